@@ -1,0 +1,35 @@
+//! The gas: viscosity law, collisions, walls and the stabiliser.
+
+mod collision;
+mod stabilizer;
+mod wall;
+
+pub use collision::{Collision, HalfSteps};
+pub use stabilizer::stabilize;
+pub use wall::Wall;
+
+use crate::simd::{Lane, exp, ln};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gas {
+    pub gas_constant: f64,
+    /// μ = viscosity (T / reference_temperature)^exponent
+    pub viscosity: f64,
+    pub exponent: f64,
+    pub reference_temperature: f64,
+    pub prandtl: f64,
+    pub collision: Collision,
+}
+
+impl Gas {
+    /// ν = p/μ.
+    #[inline(always)]
+    pub fn collision_frequency<V: Lane>(&self, density: V, theta: V) -> V {
+        let reference = self.gas_constant * self.reference_temperature;
+        let at_reference = density * (reference / self.viscosity);
+        if self.exponent == 1.0 {
+            return at_reference;
+        }
+        at_reference * exp(ln(theta * (1.0 / reference)) * (1.0 - self.exponent))
+    }
+}

@@ -1,0 +1,63 @@
+//! Maxwell's wall: a share χ of the molecules that hit it return as the wall's Maxwellian, at the
+//! density that lets no mass through, and the rest as their mirror image.
+//!
+//! Both forms take the face state `f` in a `frame` with no velocity along the normal, and replace
+//! it by the flux out of the domain in that frame.
+
+use crate::hermite::{Axis, Basis, Direction, Frame};
+use crate::simd::{Arena, Lane};
+
+pub struct Wall<V> {
+    /// The normal's axis, and +1 or −1 for the way it leaves the domain.
+    pub axis: usize,
+    pub outward: f64,
+    /// The wall's tangential velocity and θ.
+    pub frame: Frame<V>,
+    pub accommodation: V,
+}
+
+impl<V: Lane> Wall<V> {
+    /// The half flux that arrives, minus the half flux that returns. Stable at any Knudsen number
+    /// in a fixed frame.
+    #[inline(always)]
+    pub fn kinetic_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let emitted = arena.take(basis.len());
+        basis.half_flux(f, &frame.theta, self.axis, self.outward, arena);
+        basis.maxwellian_half_flux(f[0], self.frame.theta, self.axis, -self.outward, emitted);
+        basis.change_frame(emitted, &self.frame, frame);
+        for (place, index) in basis.indices.iter().enumerate() {
+            let diffuse = f[place] - emitted[place];
+            f[place] = match index[self.axis] % 2 {
+                0 => self.accommodation * diffuse,
+                _ => self.accommodation.fma(diffuse, (V::one() - self.accommodation) * f[place] * 2.0),
+            };
+        }
+    }
+
+    /// Grad's form, more accurate in local frames. Rows of odd normal degree keep the interior flux;
+    /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
+    #[inline(always)]
+    pub fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let (interior, emitted) = (arena.take(basis.len()), arena.take(basis.len()));
+        Axis(self.axis).multiply(basis, f, frame, V::splat(self.outward), V::zero(), interior);
+        emitted.fill(V::zero());
+        emitted[0] = V::one();
+        basis.change_frame(emitted, &self.frame, frame);
+        for (place, index) in basis.indices.iter().enumerate() {
+            if index[self.axis] % 2 == 1 {
+                f[place] = V::zero();
+            }
+        }
+        basis.half_flux(f, &frame.theta, self.axis, self.outward, arena.nested());
+        basis.half_flux(emitted, &frame.theta, self.axis, self.outward, arena);
+        let density = f[0] / emitted[0];
+        let weight = self.accommodation * 2.0 / (V::splat(2.0) - self.accommodation);
+        for (place, index) in basis.indices.iter().enumerate() {
+            f[place] = match index[self.axis] % 2 {
+                0 => weight * (f[place] - density * emitted[place]),
+                _ => interior[place],
+            };
+        }
+        f[0] = V::zero();
+    }
+}

@@ -1,0 +1,190 @@
+//! The stored set of multi-indices α, and the index tables built from it.
+//!
+//! Along a velocity axis with no space axis, nothing moves from a higher degree to a lower one, so
+//! total degree 3 over such axes gives the same moments as the full set. Axes along which the gas
+//! cannot move all hold the same values and are stored once, as the lumped axis.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::chains::Chains;
+use super::half_range::half_range_matrix;
+
+pub const MIN_ORDER: usize = 3;
+pub const MAX_ORDER: usize = 40;
+/// The most coefficients along one axis.
+pub const MAX_CHAIN: usize = MAX_ORDER + 1;
+/// The place of the lumped axis in a multi-index. Its degree is 0 or 2.
+pub const LUMPED: usize = 3;
+
+pub type MultiIndex = [usize; 4];
+
+/// What decides the stored set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub dim: usize,
+    pub order: usize,
+    pub degrees_of_freedom: f64,
+    /// Velocity axes that are stored one by one.
+    pub axes: usize,
+    pub full: bool,
+}
+
+impl Shape {
+    /// How many axes the lumped one stands for.
+    pub fn lumped_axes(&self) -> f64 {
+        self.degrees_of_freedom - self.axes as f64
+    }
+
+    /// The stored multi-indices, by rising order.
+    pub fn indices(&self) -> Vec<MultiIndex> {
+        let mut indices = Vec::new();
+        for order in 0..=self.order {
+            for lumped in [0, 2].into_iter().filter(|&d| d == 0 || (d <= order && self.lumped_axes() > 0.0)) {
+                for z in 0..=order - lumped {
+                    for y in 0..=order - lumped - z {
+                        let index = [order - lumped - z - y, y, z, lumped];
+                        let exists = index[self.axes..LUMPED].iter().all(|&degree| degree == 0);
+                        if exists && (self.full || index[self.dim..].iter().sum::<usize>() <= 3) {
+                            indices.push(index);
+                        }
+                    }
+                }
+            }
+        }
+        indices
+    }
+}
+
+#[derive(Clone)]
+pub struct Basis {
+    pub shape: Shape,
+    pub indices: Vec<MultiIndex>,
+    /// The unit of speed, a power of two.
+    pub unit: f64,
+    /// The largest root of He_{M+1}: the fastest wave runs at u + this × √θ.
+    pub largest_root: f64,
+    /// Lines of coefficients along each velocity axis.
+    pub chains: [Chains; 3],
+    /// Places of (α, α + 2 e_lumped).
+    pub(super) lumped_pairs: Vec<[u32; 2]>,
+    /// Places of e_i + e_j.
+    pub(super) second: [[usize; 3]; 3],
+    /// Place of 2 e_lumped.
+    pub(super) lumped_second: Option<usize>,
+    /// Places of e_i + 2 e_d, with d = `LUMPED` last.
+    pub(super) third: [[usize; 4]; 3],
+    /// α!, times the number of axes that the coefficient stands for.
+    pub(super) norm_weights: Vec<f64>,
+    pub(super) half_range: Vec<[f64; MAX_CHAIN]>,
+    order_starts: Vec<usize>,
+    places: HashMap<MultiIndex, usize>,
+}
+
+impl Basis {
+    pub fn new(shape: Shape) -> Self {
+        let indices = shape.indices();
+        let places: HashMap<_, _> = indices.iter().enumerate().map(|(place, &index)| (index, place)).collect();
+        let sum_of = |axes: &[usize]| {
+            let mut index = [0; 4];
+            axes.iter().for_each(|&axis| index[axis] += 1);
+            places.get(&index).copied()
+        };
+        let weight = |index: &MultiIndex| if index[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
+        let lumped = indices.iter().enumerate().filter(|(_, index)| index[LUMPED] > 0);
+        Self {
+            shape,
+            unit: 1.0,
+            largest_root: largest_hermite_root(shape.order + 1),
+            chains: [0, 1, 2].map(|axis| Chains::new(&indices, &places, axis)),
+            lumped_pairs: lumped.map(|(place, &[x, y, z, _])| [places[&[x, y, z, 0]] as u32, place as u32]).collect(),
+            second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
+            lumped_second: sum_of(&[LUMPED, LUMPED]),
+            third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),
+            norm_weights: indices.iter().map(|index| weight(index) * multi_factorial(index)).collect(),
+            half_range: half_range_matrix(shape.order),
+            order_starts: (0..=shape.order + 1)
+                .map(|order| indices.partition_point(|index| index.iter().sum::<usize>() < order))
+                .collect(),
+            indices,
+            places,
+        }
+    }
+
+    /// Coefficients stored per cell.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.indices.len()
+    }
+
+    pub fn place(&self, index: MultiIndex) -> Option<usize> {
+        self.places.get(&index).copied()
+    }
+
+    /// Places of the coefficients with |α| = `order`.
+    #[inline(always)]
+    pub fn of_order(&self, order: usize) -> Range<usize> {
+        self.order_starts[order]..self.order_starts[order + 1]
+    }
+
+    #[inline(always)]
+    pub fn top_order(&self) -> Range<usize> {
+        self.of_order(self.shape.order)
+    }
+
+    /// The unit of speed for a gas whose largest θ is given. It changes only in steps of 2⁴.
+    pub fn unit_for(theta: f64) -> f64 {
+        2f64.powi(4 * (theta.log2() / 8.0).round() as i32)
+    }
+
+    /// Multiplies each coefficient by `ratio`^|α|.
+    pub fn scale_by_order(&self, f: &mut [f64], ratio: f64) {
+        let mut factor = 1.0;
+        for order in 1..=self.shape.order {
+            factor *= ratio;
+            f[self.of_order(order)].iter_mut().for_each(|value| *value *= factor);
+        }
+    }
+
+    /// Turns stored coefficients into f_α √(α!) / θ^(|α|/2).
+    pub fn normalize(&self, f: &mut [f64], theta: f64) {
+        self.scale_by_order(f, self.unit / theta.sqrt());
+        f.iter_mut().zip(&self.indices).for_each(|(value, index)| *value *= multi_factorial(index).sqrt());
+    }
+
+    /// The inverse of [`Self::normalize`].
+    pub fn denormalize(&self, f: &mut [f64], theta: f64) {
+        self.scale_by_order(f, theta.sqrt() / self.unit);
+        f.iter_mut().zip(&self.indices).for_each(|(value, index)| *value /= multi_factorial(index).sqrt());
+    }
+}
+
+pub(super) fn factorial(n: usize) -> f64 {
+    (1..=n).map(|k| k as f64).product()
+}
+
+fn multi_factorial(index: &MultiIndex) -> f64 {
+    index.iter().map(|&degree| factorial(degree)).product()
+}
+
+/// He_0(x) to He_degree(x).
+pub(super) fn hermite_values(degree: usize, x: f64) -> Vec<f64> {
+    let mut values = vec![1.0, x];
+    for n in 1..degree {
+        values.push(x * values[n] - n as f64 * values[n - 1]);
+    }
+    values
+}
+
+/// Newton's method falls monotonically to the largest root from the bound 2√n.
+fn largest_hermite_root(degree: usize) -> f64 {
+    let mut x = 2.0 * (degree as f64).sqrt();
+    loop {
+        let values = hermite_values(degree, x);
+        let next = x - values[degree] / (degree as f64 * values[degree - 1]);
+        if next >= x {
+            return x;
+        }
+        x = next;
+    }
+}

@@ -1,0 +1,21 @@
+//! The algebra of one distribution, f = Σ f_α H_α, expanded about a frame (u, θ).
+//!
+//! Coefficients are stored as f_α / unit^|α|, where the unit of speed is a power of two near √θ.
+//! That keeps order 40 within the range of `f64` in any system of units and changes no rounding.
+//! Frames and moments are in the host's units.
+
+mod basis;
+mod chains;
+mod frame;
+mod half_range;
+mod moments;
+mod product;
+
+pub use basis::{Basis, LUMPED, MAX_CHAIN, MAX_ORDER, MIN_ORDER, Shape};
+pub(crate) use chains::with_length;
+pub use frame::Frame;
+pub use moments::{Moments, STRESS_AXES};
+pub use product::{Axis, Direction, Tridiagonal};
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,193 @@
+//! Between coefficients and density, velocity, temperature, stress and heat flux.
+
+use super::{Basis, Frame, LUMPED};
+use crate::simd::Lane;
+
+/// The axes of the six stress components.
+pub const STRESS_AXES: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
+
+/// The gas in one cell or at one face. Stress is the pressure tensor minus pI.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Moments<V = f64> {
+    /// Mass per volume.
+    pub density: V,
+    /// x, y, z.
+    pub velocity: [V; 3],
+    /// T, with p = ρRT.
+    pub temperature: V,
+    /// xx, yy, zz, xy, xz, yz.
+    pub stress: [V; 6],
+    /// x, y, z.
+    pub heat_flux: [V; 3],
+}
+
+impl Moments {
+    /// A gas in equilibrium: no stress and no heat flux.
+    pub fn maxwellian(density: f64, velocity: [f64; 3], temperature: f64) -> Self {
+        Self { density, velocity, temperature, ..Self::default() }
+    }
+
+    /// The 14 values in the order of the fields.
+    pub(crate) fn values(&self) -> [f64; 14] {
+        let ([u, v, w], [xx, yy, zz, xy, xz, yz], [qx, qy, qz]) = (self.velocity, self.stress, self.heat_flux);
+        [self.density, u, v, w, self.temperature, xx, yy, zz, xy, xz, yz, qx, qy, qz]
+    }
+}
+
+impl<V: Copy> Moments<V> {
+    /// The inverse of `values`.
+    #[inline(always)]
+    pub(crate) fn read(v: &[V]) -> Self {
+        Self {
+            density: v[0],
+            velocity: [v[1], v[2], v[3]],
+            temperature: v[4],
+            stress: [v[5], v[6], v[7], v[8], v[9], v[10]],
+            heat_flux: [v[11], v[12], v[13]],
+        }
+    }
+}
+
+impl Basis {
+    /// Σ_d f_{2e_d} over all D axes, as stored.
+    #[inline(always)]
+    fn second_trace<V: Lane>(&self, f: &[V]) -> V {
+        let mut sum = self.lumped_second.map_or(V::zero(), #[inline(always)] |at| f[at] * self.shape.lumped_axes());
+        for d in 0..self.shape.axes {
+            sum = sum + f[self.second[d][d]];
+        }
+        sum
+    }
+
+    /// (u − u_frame)/unit and its square.
+    #[inline(always)]
+    fn drift<V: Lane>(&self, f: &[V], volume: V) -> ([V; 3], V) {
+        let (mut drift, mut square) = ([V::zero(); 3], V::zero());
+        for d in 0..3 {
+            if d < self.shape.axes {
+                drift[d] = f[1 + d] * volume;
+                square = drift[d].fma(drift[d], square);
+            }
+        }
+        (drift, square)
+    }
+
+    /// The gas's own velocity and θ. The density is `f[0]`.
+    #[inline(always)]
+    pub fn standard_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
+        let volume = f[0].recip();
+        let (drift, square) = self.drift(f, volume);
+        let mut velocity = frame.velocity;
+        for d in 0..3 {
+            velocity[d] = drift[d].fma(V::splat(self.unit), velocity[d]);
+        }
+        let excess = (self.second_trace(f) * 2.0).fma(volume, -square);
+        let scale = self.unit * self.unit / self.shape.degrees_of_freedom;
+        Frame { velocity, theta: excess.fma(V::splat(scale), frame.theta) }
+    }
+
+    /// Mass, momentum and total energy. Applied to a flux vector it gives their fluxes.
+    #[inline(always)]
+    pub fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5] {
+        let mut totals = [f[0], V::zero(), V::zero(), V::zero(), V::zero()];
+        let thermal = frame.theta * f[0] * (0.5 * self.shape.degrees_of_freedom);
+        totals[4] = self.second_trace(f) * (self.unit * self.unit) + thermal;
+        for d in 0..self.shape.axes {
+            let (carried, own) = (frame.velocity[d] * f[0], f[1 + d] * self.unit);
+            totals[1 + d] = carried + own;
+            totals[4] = frame.velocity[d].fma(carried * 0.5 + own, totals[4]);
+        }
+        totals
+    }
+
+    /// The heat flux of `f` in any frame. With δ the drift and P_ij = (1 + δ_ij) f_{e_i+e_j},
+    /// q_i = 2 f_{3e_i} + Σ_d f_{e_i+2e_d} − Σ_j δ_j P_ij − δ_i (tr P / 2 − ρ|δ|²).
+    #[inline(always)]
+    pub fn heat_flux<V: Lane>(&self, f: &[V]) -> [V; 3] {
+        let (drift, square) = self.drift(f, f[0].recip());
+        let carried = f[0] * square - self.second_trace(f);
+        let mut heat_flux = [V::zero(); 3];
+        for i in 0..self.shape.axes {
+            let mut sum = drift[i].fma(carried - f[self.second[i][i]], f[self.third[i][i]] * 2.0);
+            for d in 0..self.shape.axes {
+                sum = sum + f[self.third[i][d]] - drift[d] * f[self.second[i][d]];
+            }
+            if self.lumped_second.is_some() {
+                sum = sum + f[self.third[i][LUMPED]] * self.shape.lumped_axes();
+            }
+            heat_flux[i] = sum * (self.unit * self.unit * self.unit);
+        }
+        heat_flux
+    }
+
+    /// The stress of `f` in its standard frame: σ_ij = (1 + δ_ij) f_{e_i+e_j}.
+    pub fn stress(&self, f: &[f64]) -> [f64; 6] {
+        let stored = STRESS_AXES.map(|[i, j]| match self.lumped_second {
+            _ if j < self.shape.axes => f[self.second[i][j]] * if i == j { 2.0 } else { 1.0 },
+            Some(lumped) if i == j && (j as f64) < self.shape.degrees_of_freedom => 2.0 * f[lumped],
+            _ => 0.0,
+        });
+        stored.map(|value| value * self.unit * self.unit)
+    }
+
+    /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the standard frame.
+    #[inline(always)]
+    pub fn add_heat_flux<V: Lane>(&self, f: &mut [V], heat_flux: &[V; 3]) {
+        let scale = 1.0 / ((self.shape.degrees_of_freedom + 2.0) * self.unit * self.unit * self.unit);
+        for i in 0..self.shape.axes {
+            let share = heat_flux[i] * scale;
+            for place in self.third[i] {
+                if let Some(value) = f.get_mut(place) {
+                    *value = *value + share;
+                }
+            }
+        }
+    }
+
+    /// Grad's 13-moment distribution in its standard frame, which is returned.
+    /// The stress loses its trace, unless internal degrees of freedom can balance it.
+    #[inline(always)]
+    pub fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, f: &mut [V]) -> Frame<V> {
+        f[..self.len()].fill(V::zero());
+        f[0] = moments.density;
+        let freedom = self.shape.degrees_of_freedom;
+        let mut mean = V::zero();
+        if freedom <= 3.0 {
+            for d in 0..3 {
+                mean = mean + moments.stress[d] * ((freedom - d as f64).clamp(0.0, 1.0) / freedom);
+            }
+        }
+        let scale = 1.0 / (self.unit * self.unit);
+        for (component, [i, j]) in STRESS_AXES.into_iter().enumerate() {
+            if j < self.shape.axes {
+                let stress = moments.stress[component];
+                f[self.second[i][j]] = if i == j { (stress - mean) * (0.5 * scale) } else { stress * scale };
+            }
+        }
+        if let Some(lumped) = self.lumped_second {
+            f[lumped] = self.second_trace(f) * (-1.0 / self.shape.lumped_axes());
+        }
+        self.add_heat_flux(f, &moments.heat_flux);
+        Frame { velocity: moments.velocity, theta: moments.temperature * gas_constant }
+    }
+
+    /// Σ α! f_α² / (θⁿ ρ²) over |α| = n, for each order n from `first` on: the squared size of that
+    /// order against the Maxwellian's.
+    #[inline(always)]
+    pub fn squared_sizes<V: Lane>(&self, f: &[V], theta: V, first: usize, sizes: &mut [V]) {
+        let per_speed = V::splat(self.unit) / theta.sqrt();
+        let mut scale = f[0].recip();
+        for _ in 0..first {
+            scale = scale * per_speed;
+        }
+        for (order, size) in (first..).zip(sizes) {
+            *size = V::zero();
+            for place in self.of_order(order) {
+                let value = f[place] * scale;
+                *size = (value * self.norm_weights[place]).fma(value, *size);
+            }
+            scale = scale * per_speed;
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! A rarefied-gas solver.
+
+mod error;
+mod gas;
+mod hermite;
+mod simd;
+mod time;
+mod workers;

@@ -1,0 +1,77 @@
+//! The exponential and the logarithm on lanes, good to a few units in the last place.
+
+use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
+
+use super::Lane;
+
+/// Σ terms[k] x^k, as an even and an odd half that run side by side.
+#[inline(always)]
+fn polynomial<V: Lane, const N: usize>(x: V, terms: &[f64; N]) -> V {
+    let square = x * x;
+    let (mut even, mut odd) = (V::splat(terms[N - 2]), V::splat(terms[N - 1]));
+    for k in (0..N / 2 - 1).rev() {
+        even = even.fma(square, V::splat(terms[2 * k]));
+        odd = odd.fma(square, V::splat(terms[2 * k + 1]));
+    }
+    odd.fma(x, even)
+}
+
+/// e^x, with x clamped to ±700.
+#[inline(always)]
+pub fn exp<V: Lane>(x: V) -> V {
+    const INVERSE_FACTORIALS: [f64; 14] = {
+        let (mut terms, mut k) = ([1.0; 14], 1);
+        while k < 14 {
+            terms[k] = terms[k - 1] / k as f64;
+            k += 1;
+        }
+        terms
+    };
+    // ln 2 in two parts, the first short enough for its multiples to be exact.
+    const LN_2_HEAD: f64 = 0.693_359_375;
+    const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+    let x = V::splat(700.0).min(V::splat(-700.0).max(x));
+    let whole = x.fma(V::splat(LOG2_E), V::splat(ROUNDER)) + -ROUNDER;
+    let rest = whole.fma(V::splat(-LN_2_TAIL), whole.fma(V::splat(-LN_2_HEAD), x));
+    polynomial(rest, &INVERSE_FACTORIALS) * whole.power_of_two()
+}
+
+/// ln x for positive x, from ln m = 2 artanh((m − 1)/(m + 1)).
+#[inline(always)]
+pub fn ln<V: Lane>(x: V) -> V {
+    const TERMS: [f64; 10] = {
+        let (mut terms, mut k) = ([0.0; 10], 0);
+        while k < 10 {
+            terms[k] = 2.0 / (2 * k + 1) as f64;
+            k += 1;
+        }
+        terms
+    };
+    let (exponent, mantissa) = x.split_exponent();
+    let large = mantissa.greater(V::splat(SQRT_2));
+    let mantissa = V::select(large, mantissa * 0.5, mantissa);
+    let exponent = V::select(large, exponent + 1.0, exponent);
+    let ratio = (mantissa + -1.0) / (mantissa + 1.0);
+    polynomial(ratio * ratio, &TERMS).fma(ratio, exponent * LN_2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::{Level, dispatch};
+
+    #[test]
+    fn exp_and_ln_match_the_standard_library_at_every_level() {
+        for level in [Level::Scalar, Level::widest()].into_iter().chain(Level::avx2()) {
+            for step in -4000..4000 {
+                let x = f64::from(step) * 0.1737;
+                let (power, logarithm) =
+                    dispatch!(level, V => (exp(V::splat(x)).largest(), ln(V::splat(x.exp())).largest()));
+                assert!((power / x.exp() - 1.0).abs() < 1e-15, "exp({x}) at {level:?}");
+                assert!((logarithm - x).abs() < 1e-15 * x.abs().max(1.0), "ln at {x}, {level:?}");
+            }
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Aligned storage, and the transposition between records (one cell's values, side by side) and
+//! packs (one vector a value, one lane a cell).
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut, Range};
+
+use super::{Lane, MAX_LANES};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct CacheLine([f64; MAX_LANES]);
+
+// SAFETY: 64 bytes of `f64` with no padding.
+unsafe impl bytemuck::Zeroable for CacheLine {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for CacheLine {}
+
+/// Values aligned to, and padded to a multiple of, the widest vector.
+#[derive(Default)]
+pub struct Buffer(Vec<CacheLine>);
+
+impl Buffer {
+    pub fn zeroed(values: usize) -> Result<Self> {
+        let (mut lines, count) = (Vec::new(), values.div_ceil(MAX_LANES));
+        lines
+            .try_reserve_exact(count)
+            .map_err(|_| Error::Memory(format!("cannot allocate {:.3e} bytes", values as f64 * 8.0)))?;
+        lines.resize(count, CacheLine([0.0; MAX_LANES]));
+        Ok(Self(lines))
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self::zeroed(self.len())?;
+        copy.copy_from_slice(self);
+        Ok(copy)
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+    #[inline(always)]
+    fn deref(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl DerefMut for Buffer {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Hands out pieces of a scratch buffer. They hold whatever was there before.
+pub struct Arena<'a, V>(&'a mut [V]);
+
+impl<'a, V: Lane> Arena<'a, V> {
+    #[inline(always)]
+    pub fn new(scratch: &'a mut [f64]) -> Self {
+        Self(bytemuck::cast_slice_mut(scratch))
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, count: usize) -> &'a mut [V] {
+        let (piece, rest) = std::mem::take(&mut self.0).split_at_mut(count);
+        self.0 = rest;
+        piece
+    }
+
+    /// An arena over what is left, whose pieces come back when it is dropped.
+    #[inline(always)]
+    pub fn nested(&mut self) -> Arena<'_, V> {
+        Arena(self.0)
+    }
+}
+
+/// Where each lane's record starts.
+pub type Offsets = [usize; MAX_LANES];
+/// The offset of a lane that is not written back.
+pub const NO_RECORD: usize = usize::MAX;
+
+/// Starts of the squares that cover a record. The last may overlap the one before.
+#[inline(always)]
+fn squares<V: Lane>(length: usize) -> impl Iterator<Item = usize> {
+    assert!(length >= V::LANES);
+    (0..length.div_ceil(V::LANES)).map(move |square| (square * V::LANES).min(length - V::LANES))
+}
+
+#[inline(always)]
+fn check_record(offset: usize, length: usize, total: usize) {
+    assert!(offset <= total && length <= total - offset, "a record lies outside its buffer");
+}
+
+/// # Safety
+/// `source` points to `total` values, of which no other thread writes these records.
+#[inline(always)]
+unsafe fn read_records<V: Lane>(source: *const f64, total: usize, offsets: &Offsets, pack: &mut [V]) {
+    for lane in 0..V::LANES {
+        check_record(offsets[lane], pack.len(), total);
+    }
+    for start in squares::<V>(pack.len()) {
+        let mut square = [V::zero(); MAX_LANES];
+        for lane in 0..V::LANES {
+            // SAFETY: the square lies within the record, which was checked above.
+            square[lane] = unsafe { source.add(offsets[lane] + start).cast::<V>().read_unaligned() };
+        }
+        V::transpose(&mut square);
+        pack[start..start + V::LANES].copy_from_slice(&square[..V::LANES]);
+    }
+}
+
+/// Reads one record of `pack.len()` values into each lane.
+#[inline(always)]
+pub fn gather<V: Lane>(source: &[f64], offsets: &Offsets, pack: &mut [V]) {
+    // SAFETY: the shared borrow excludes writers.
+    unsafe { read_records(source.as_ptr(), source.len(), offsets, pack) }
+}
+
+/// A buffer that the tasks of a parallel loop write at once. Every access is bounds-checked; that
+/// no two tasks touch the same value is the promise made to [`Disjoint::new`].
+pub struct Disjoint<'a> {
+    start: *mut f64,
+    total: usize,
+    borrow: PhantomData<&'a mut [f64]>,
+}
+
+// SAFETY: threads touch different values, by the contract of `new`.
+unsafe impl Sync for Disjoint<'_> {}
+
+impl<'a> Disjoint<'a> {
+    /// # Safety
+    /// No value that one task writes through the result is read or written by another.
+    pub unsafe fn new(values: &'a mut [f64]) -> Self {
+        Self { start: values.as_mut_ptr(), total: values.len(), borrow: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn load<V: Lane>(&self, at: usize) -> V {
+        check_record(at, V::LANES, self.total);
+        // SAFETY: in bounds, and this task's own.
+        unsafe { self.start.add(at).cast::<V>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    pub fn store<V: Lane>(&self, at: usize, value: V) {
+        check_record(at, V::LANES, self.total);
+        // SAFETY: in bounds, and this task's own.
+        unsafe { self.start.add(at).cast::<V>().write_unaligned(value) }
+    }
+
+    /// Replaces each vector in `range` by a function of its place and its value.
+    #[inline(always)]
+    pub fn update<V: Lane>(&self, range: Range<usize>, change: impl Fn(usize, V) -> V) {
+        for at in range.step_by(V::LANES) {
+            self.store(at, change(at, self.load(at)));
+        }
+    }
+
+    #[inline(always)]
+    pub fn gather<V: Lane>(&self, offsets: &Offsets, pack: &mut [V]) {
+        // SAFETY: the records are this task's own.
+        unsafe { read_records(self.start, self.total, offsets, pack) }
+    }
+
+    /// Writes each lane to its record.
+    #[inline(always)]
+    pub fn scatter<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
+        self.write_records::<V, false>(offsets, pack);
+    }
+
+    /// Adds each lane to its record. The length of `pack` is a multiple of the vector's.
+    #[inline(always)]
+    pub fn scatter_add<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
+        assert!(pack.len().is_multiple_of(V::LANES));
+        self.write_records::<V, true>(offsets, pack);
+    }
+
+    #[inline(always)]
+    fn write_records<V: Lane, const ADD: bool>(&self, offsets: &Offsets, pack: &[V]) {
+        for lane in 0..V::LANES {
+            if offsets[lane] != NO_RECORD {
+                check_record(offsets[lane], pack.len(), self.total);
+            }
+        }
+        for start in squares::<V>(pack.len()) {
+            let mut square = [V::zero(); MAX_LANES];
+            square[..V::LANES].copy_from_slice(&pack[start..start + V::LANES]);
+            V::transpose(&mut square);
+            for lane in 0..V::LANES {
+                if offsets[lane] != NO_RECORD {
+                    // SAFETY: the square lies within the record, which is in bounds and this task's own.
+                    unsafe {
+                        let place = self.start.add(offsets[lane] + start).cast::<V>();
+                        place.write_unaligned(if ADD { place.read_unaligned() + square[lane] } else { square[lane] });
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! The lane type and run-time dispatch. Every formula is generic over [`Lane`]; one lane is one cell.
+
+mod math;
+mod memory;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub mod pack;
+mod scalar;
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+pub use math::{exp, ln};
+pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, gather};
+
+/// Lanes of the widest vector. Buffers are aligned and padded to it.
+pub const MAX_LANES: usize = 8;
+
+/// A vector of `f64`, or `f64` itself.
+pub trait Lane:
+    bytemuck::Pod
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + Neg<Output = Self>
+    + Add<f64, Output = Self>
+    + Mul<f64, Output = Self>
+{
+    const LANES: usize;
+    type Mask: Copy;
+
+    /// Runs `kernel` compiled for this vector's instruction set. Use [`vectorized`].
+    fn vectorize<R>(kernel: impl FnOnce() -> R) -> R;
+    fn splat(value: f64) -> Self;
+    /// `self * factor + term`, fused where the hardware can.
+    fn fma(self, factor: Self, term: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    fn sqrt(self) -> Self;
+    fn greater(self, other: Self) -> Self::Mask;
+    fn both(first: Self::Mask, second: Self::Mask) -> Self::Mask;
+    fn select(mask: Self::Mask, chosen: Self, otherwise: Self) -> Self;
+    fn largest(self) -> f64;
+    /// 2^self, for whole numbers from -1022 to 1023.
+    fn power_of_two(self) -> Self;
+    /// The exponent, and the mantissa in [1, 2), of a positive normal number.
+    fn split_exponent(self) -> (Self, Self);
+    /// Transposes the square formed by the first `LANES` vectors.
+    fn transpose(square: &mut [Self; MAX_LANES]);
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    #[inline(always)]
+    fn one() -> Self {
+        Self::splat(1.0)
+    }
+
+    #[inline(always)]
+    fn recip(self) -> Self {
+        Self::one() / self
+    }
+
+    #[inline(always)]
+    fn any(mask: Self::Mask) -> bool {
+        Self::select(mask, Self::one(), Self::zero()).largest() > 0.0
+    }
+
+    #[inline(always)]
+    fn all(mask: Self::Mask) -> bool {
+        Self::select(mask, Self::zero(), Self::one()).largest() == 0.0
+    }
+
+    #[inline(always)]
+    fn lanes(&self) -> &[f64] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    #[inline(always)]
+    fn from_fn(value: impl Fn(usize) -> f64) -> Self {
+        let mut values = [0.0; MAX_LANES];
+        for lane in 0..Self::LANES {
+            values[lane] = value(lane);
+        }
+        Self::load(&values, 0)
+    }
+
+    /// The values from `at` on, at any alignment.
+    #[inline(always)]
+    fn load(values: &[f64], at: usize) -> Self {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + Self::LANES]))
+    }
+
+    #[inline(always)]
+    fn store(self, values: &mut [f64], at: usize) {
+        values[at..at + Self::LANES].copy_from_slice(self.lanes());
+    }
+}
+
+/// Compiles a block, and all that is inlined into it, for the instruction set of a lane type.
+/// A function that uses lanes either has such a body or is `#[inline(always)]`.
+macro_rules! vectorized {
+    ($lane:ty, $body:expr) => {
+        <$lane>::vectorize(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+pub(crate) use vectorized;
+
+/// An instruction set, with the proof that this processor has it.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Scalar,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+}
+
+impl Level {
+    pub fn widest() -> Self {
+        #[cfg(target_arch = "x86_64")]
+        let widest = pulp::x86::V4::try_new().map(Self::Avx512).or_else(Self::avx2);
+        #[cfg(target_arch = "aarch64")]
+        let widest = pulp::aarch64::Neon::try_new().map(Self::Neon);
+        #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+        let widest = None;
+        widest.unwrap_or(Self::Scalar)
+    }
+
+    pub fn avx2() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        return pulp::x86::V3::try_new().map(Self::Avx2);
+        #[cfg(not(target_arch = "x86_64"))]
+        None
+    }
+
+    pub fn lanes(self) -> usize {
+        dispatch!(self, V => V::LANES)
+    }
+}
+
+/// Evaluates an expression with `$lane` naming the vector type of a [`Level`].
+macro_rules! dispatch {
+    ($level:expr, $lane:ident => $body:expr) => {
+        match $level {
+            $crate::simd::Level::Scalar => {
+                type $lane = f64;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx2(_proof) => {
+                type $lane = $crate::simd::pack::Pack<pulp::x86::V3>;
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Level::Avx512(_proof) => {
+                type $lane = $crate::simd::pack::Pack<pulp::x86::V4>;
+                $body
+            }
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Level::Neon(_proof) => {
+                type $lane = $crate::simd::pack::Pack<pulp::aarch64::Neon>;
+                $body
+            }
+        }
+    };
+}
+pub(crate) use dispatch;

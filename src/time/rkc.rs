@@ -1,0 +1,148 @@
+//! The damped second-order Runge–Kutta–Chebyshev method. With s stages it is stable for real
+//! eigenvalues down to −0.34 (s² − 1)/Δt.
+//!
+//! W_j = W_0 + μ_j (W_{j−1} − W_0) + ν_j (W_{j−2} − W_0) + μ̃_j Δt F(W_{j−1}) + γ̃_j Δt F(W_0)
+//!
+//! Written in differences, it leaves values with no rate (the cells' frames) exactly as they are.
+//! The paper misprints ν_j as μ_j, and ω₀ = 1 + ε/s² as 1 + εs².
+
+use super::{Stage, System, combine, stage};
+use crate::error::Result;
+use crate::simd::{Buffer, Lane};
+use crate::workers::Workers;
+
+/// ε. Strong damping widens the stability region around the real axis, which transport needs.
+const DAMPING: f64 = 10.0;
+const BOUNDARY_FACTOR: f64 = 0.34;
+/// Round-off grows as s², so a step is shortened rather than given more stages.
+pub const MAX_STAGES: usize = 1000;
+
+/// T_j, T_j′ and T_j″ at one point.
+#[derive(Clone, Copy)]
+struct Chebyshev([f64; 3]);
+
+impl Chebyshev {
+    /// The values for j = 0, 1, 2, …
+    fn sequence(x: f64) -> impl Iterator<Item = Self> {
+        let first = ([1.0, 0.0, 0.0], [x, 1.0, 0.0]);
+        let pairs = std::iter::successors(Some(first), move |&(older, old): &([f64; 3], [f64; 3])| {
+            let value = 2.0 * x * old[0] - older[0];
+            let slope = 2.0 * old[0] + 2.0 * x * old[1] - older[1];
+            Some((old, [value, slope, 4.0 * old[1] + 2.0 * x * old[2] - older[2]]))
+        });
+        pairs.map(|(values, _)| Self(values))
+    }
+
+    fn at(degree: usize, x: f64) -> Self {
+        Self::sequence(x).nth(degree).expect("the sequence is endless")
+    }
+
+    fn b(self) -> f64 {
+        self.0[2] / (self.0[1] * self.0[1])
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rkc {
+    pub stages: usize,
+}
+
+impl Rkc {
+    /// The fewest stages that are stable for this Δt × spectral radius.
+    pub fn covering(stiffness: f64) -> Self {
+        Self { stages: ((stiffness / BOUNDARY_FACTOR + 1.0).sqrt().ceil() as usize).max(2) }
+    }
+
+    /// The largest Δt × spectral radius that is stable.
+    pub fn boundary(self) -> f64 {
+        BOUNDARY_FACTOR * ((self.stages * self.stages) as f64 - 1.0)
+    }
+
+    /// Advances `w` by `dt`.
+    pub fn step<V: Lane>(
+        self,
+        system: &mut dyn System,
+        workers: &Workers,
+        dt: f64,
+        w: &mut Buffer,
+        [first_change, old, older]: &mut [Buffer; 3],
+    ) -> Result<Stage> {
+        let omega0 = 1.0 + DAMPING / (self.stages * self.stages) as f64;
+        let Chebyshev([_, slope, curvature]) = Chebyshev::at(self.stages, omega0);
+        let omega1 = slope / curvature;
+        let mut b_old = Chebyshev::at(2, omega0).b();
+        let (mut b_older, mut a_old) = (b_old, 1.0 - b_old * omega0);
+
+        combine::<V, 0>(workers, first_change, [], #[inline(always)] |_, []| V::zero());
+        stage!(system.add_rate(w, dt, first_change));
+        let weight = b_old * omega1;
+        combine::<V, 2>(workers, old, [w, first_change], #[inline(always)] move |_, [start, change]| {
+            change.fma(V::splat(weight), start)
+        });
+
+        for (j, chebyshev) in Chebyshev::sequence(omega0).enumerate().take(self.stages + 1).skip(2) {
+            let b = chebyshev.b();
+            let (mu, nu, mu_tilde) = (2.0 * b * omega0 / b_old, -b / b_older, 2.0 * b * omega1 / b_old);
+            let gamma_tilde = -a_old * mu_tilde;
+            combine::<V, 3>(workers, older, [w, old, first_change], #[inline(always)] move |older, [start, old, change]| {
+                let sum = (old - start).fma(V::splat(mu), change * gamma_tilde);
+                // At j = 2, W_{j−2} is W_0 and the buffer holds nothing yet.
+                start + if j == 2 { sum } else { (older - start).fma(V::splat(nu), sum) }
+            });
+            stage!(system.add_rate(old, mu_tilde * dt, older));
+            std::mem::swap(old, older);
+            (b_older, b_old, a_old) = (b_old, b, 1.0 - b * chebyshev.0[0]);
+        }
+        std::mem::swap(w, old);
+        Ok(Stage::Physical)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Equation<F>(F);
+
+    impl<F: Fn(f64) -> f64> System for Equation<F> {
+        fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
+            out[0] += scale * self.0(w[0]);
+            Ok(Stage::Physical)
+        }
+    }
+
+    fn solve(rate: impl Fn(f64) -> f64, stages: usize, steps: usize) -> f64 {
+        let buffer = || Buffer::zeroed(1).unwrap();
+        let (mut w, mut work, workers) = (buffer(), [buffer(), buffer(), buffer()], Workers::new(1, 0).unwrap());
+        let mut equation = Equation(rate);
+        w[0] = 1.0;
+        for _ in 0..steps {
+            let stage = Rkc { stages }.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
+            assert_eq!(stage, Ok(Stage::Physical));
+        }
+        w[0]
+    }
+
+    #[test]
+    fn is_second_order_on_a_nonlinear_equation() {
+        for stages in [2, 3, 7, 40] {
+            let error = |steps| (solve(|w| -w * w, stages, steps) - 0.5).abs();
+            let order = (error(40) / error(80)).log2();
+            assert!((order - 2.0).abs() < 0.1, "order {order} with {stages} stages");
+        }
+    }
+
+    #[test]
+    fn is_stable_up_to_its_boundary_and_not_far_beyond() {
+        for stages in (2..40).chain([100, MAX_STAGES]) {
+            let boundary = Rkc { stages }.boundary();
+            for sample in 1..=200 {
+                let z = boundary * f64::from(sample) / 200.0;
+                assert!(solve(|w| -z * w, stages, 1).abs() <= 1.0, "z = {z} with {stages} stages");
+            }
+            assert!(solve(|w| -2.1 * boundary * w, stages, 1).abs() > 1.0);
+            assert_eq!(Rkc::covering(boundary * 0.9999).stages, stages);
+            assert_eq!(Rkc::covering(boundary * 1.0001).stages, stages + 1);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A solver's own threads and their scratch memory. With one thread, none is started.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use crate::error::{Error, Result};
+use crate::simd::Buffer;
+
+/// Below this many values a loop takes less time than waking the threads.
+const SMALLEST_PARALLEL_LOOP: usize = 60_000;
+/// More pieces than threads even out a core that is slowed by other work.
+const PIECES_PER_THREAD: usize = 8;
+
+/// A result of a parallel loop. Merging is exact, so the thread count cannot change it.
+pub trait Merge: Send {
+    fn merge(self, other: Self) -> Self;
+}
+
+impl Merge for () {
+    fn merge(self, (): ()) {}
+}
+
+type Job<'a, R> = dyn Fn(Range<usize>, &mut [f64]) -> R + Sync + 'a;
+
+pub struct Workers {
+    pool: Option<rayon::ThreadPool>,
+    scratch: Vec<Mutex<Buffer>>,
+}
+
+impl Workers {
+    /// `threads` = 0 is every core that the process may use.
+    pub fn new(threads: usize, scratch_values: usize) -> Result<Self> {
+        let threads = match threads {
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            given => given,
+        };
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("nrxx-{n}"));
+        let pool = (threads > 1).then(|| builder.build()).transpose();
+        let pool = pool.map_err(|cause| Error::Memory(format!("cannot start {threads} threads: {cause}")))?;
+        let scratch = (0..threads).map(|_| Buffer::zeroed(scratch_values).map(Mutex::new));
+        Ok(Self { pool, scratch: scratch.collect::<Result<_>>()? })
+    }
+
+    pub fn threads(&self) -> usize {
+        self.scratch.len()
+    }
+
+    /// Runs `job` on ranges that cover `0..tasks`. The whole loop touches about `values` values.
+    pub fn run<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {
+        match &self.pool {
+            Some(pool) if values >= SMALLEST_PARALLEL_LOOP => {
+                let piece = tasks.div_ceil(self.threads() * PIECES_PER_THREAD);
+                pool.install(|| self.divide(0..tasks, piece, job))
+            }
+            _ => self.run_on(0, 0..tasks, job),
+        }
+    }
+
+    fn divide<R: Merge>(&self, tasks: Range<usize>, piece: usize, job: &Job<R>) -> R {
+        if tasks.len() <= piece {
+            return self.run_on(rayon::current_thread_index().unwrap_or(0), tasks, job);
+        }
+        let middle = tasks.start + tasks.len() / 2;
+        let (first, second) = rayon::join(
+            || self.divide(tasks.start..middle, piece, job),
+            || self.divide(middle..tasks.end, piece, job),
+        );
+        first.merge(second)
+    }
+
+    fn run_on<R>(&self, thread: usize, tasks: Range<usize>, job: &Job<R>) -> R {
+        job(tasks, &mut self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
