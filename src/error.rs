@@ -1,5 +1,7 @@
 //! The one error type. Each variant is a status of the C API.
 
+use std::mem::discriminant;
+
 /// Why a call failed. The text names the cause and what would be accepted.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
@@ -25,6 +27,29 @@ pub enum Error {
     /// The steady solve used up its steps.
     #[error("{0}")]
     NotConverged(String),
+}
+
+impl Error {
+    /// The constructor of each variant, in the order of the C API's statuses from 1 on.
+    const VARIANTS: [fn(String) -> Self; 7] = [
+        Self::Argument,
+        Self::State,
+        Self::Breakdown,
+        Self::Memory,
+        Self::Io,
+        Self::Callback,
+        Self::NotConverged,
+    ];
+
+    pub(crate) fn status(&self) -> i32 {
+        let is_own =
+            |variant: &fn(String) -> Self| discriminant(&variant(String::new())) == discriminant(self);
+        1 + Self::VARIANTS.iter().position(is_own).expect("every variant is listed") as i32
+    }
+
+    pub(crate) fn with_status(status: i32, message: String) -> Self {
+        Self::VARIANTS[(status - 1).clamp(0, 6) as usize](message)
+    }
 }
 
 pub type Result<T = ()> = std::result::Result<T, Error>;

@@ -20,6 +20,18 @@ impl Merge for () {
     fn merge(self, (): ()) {}
 }
 
+impl Merge for u64 {
+    fn merge(self, other: Self) -> Self {
+        self + other
+    }
+}
+
+impl<A: Merge, B: Merge> Merge for (A, B) {
+    fn merge(self, other: Self) -> Self {
+        (self.0.merge(other.0), self.1.merge(other.1))
+    }
+}
+
 type Job<'a, R> = dyn Fn(Range<usize>, &mut [f64]) -> R + Sync + 'a;
 
 pub struct Workers {
@@ -34,7 +46,8 @@ impl Workers {
             0 => std::thread::available_parallelism().map_or(1, usize::from),
             given => given,
         };
-        let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("nrxx-{n}"));
+        let builder =
+            rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("nrxx-{n}"));
         let pool = (threads > 1).then(|| builder.build()).transpose();
         let pool = pool.map_err(|cause| Error::Memory(format!("cannot start {threads} threads: {cause}")))?;
         let scratch = (0..threads).map(|_| Buffer::zeroed(scratch_values).map(Mutex::new));

@@ -45,10 +45,14 @@ impl Gas {
         if self.collision == Collision::Exact {
             let exponent = frequency * -(halves.closing + halves.opening);
             let rest = exp(exponent);
-            return Decay { rest, heat_flux: if self.prandtl == 1.0 { rest } else { exp(exponent * self.prandtl) } };
+            return Decay {
+                rest,
+                heat_flux: if self.prandtl == 1.0 { rest } else { exp(exponent * self.prandtl) },
+            };
         }
         let (closing, opening) = (frequency * halves.closing, frequency * halves.opening);
-        let closed = Decay { rest: (closing + 1.0).recip(), heat_flux: (closing * self.prandtl + 1.0).recip() };
+        let closed =
+            Decay { rest: (closing + 1.0).recip(), heat_flux: (closing * self.prandtl + 1.0).recip() };
         let mut opened = Decay { rest: V::one() - opening, heat_flux: V::one() - opening * self.prandtl };
         if V::any(V::zero().greater(opened.rest.min(opened.heat_flux))) {
             let floor = overshoot_floor(basis, f, frame, &closed, arena);
@@ -60,7 +64,13 @@ impl Gas {
 
 /// The most negative factor allowed, from the size of orders 2 and 3 after the closing half step.
 #[inline(never)]
-fn overshoot_floor<V: Lane>(basis: &Basis, f: &[V], frame: &Frame<V>, closed: &Decay<V>, mut arena: Arena<V>) -> V {
+fn overshoot_floor<V: Lane>(
+    basis: &Basis,
+    f: &[V],
+    frame: &Frame<V>,
+    closed: &Decay<V>,
+    mut arena: Arena<V>,
+) -> V {
     vectorized!(V, {
         let copy = arena.take(basis.len());
         copy.copy_from_slice(&f[..basis.len()]);
@@ -73,6 +83,11 @@ fn overshoot_floor<V: Lane>(basis: &Basis, f: &[V], frame: &Frame<V>, closed: &D
 }
 
 impl<V: Lane> Decay<V> {
+    #[inline(always)]
+    pub fn scaled(self, factor: V) -> Self {
+        Self { rest: self.rest * factor, heat_flux: self.heat_flux * factor }
+    }
+
     /// The heat flux that scaling all of `f` by `rest` fails to keep.
     #[inline(always)]
     fn missing_heat_flux(&self, basis: &Basis, f: &[V]) -> [V; 3] {
@@ -93,7 +108,14 @@ impl<V: Lane> Decay<V> {
     /// Relaxes `f` in any `frame`. Only the target is moved there from the `standard` frame:
     /// moving `f` there and back would be ill-conditioned.
     #[inline(always)]
-    pub fn apply_in(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, standard: &Frame<V>, target: &mut [V]) {
+    pub fn apply_in(
+        &self,
+        basis: &Basis,
+        f: &mut [V],
+        frame: &Frame<V>,
+        standard: &Frame<V>,
+        target: &mut [V],
+    ) {
         let target = &mut target[..basis.len()];
         target.fill(V::zero());
         target[0] = f[0] * (V::one() - self.rest);

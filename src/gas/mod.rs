@@ -4,7 +4,7 @@ mod collision;
 mod stabilizer;
 mod wall;
 
-pub use collision::{Collision, HalfSteps};
+pub use collision::{Collision, Decay, HalfSteps};
 pub use stabilizer::stabilize;
 pub use wall::Wall;
 
@@ -22,6 +22,12 @@ pub struct Gas {
 }
 
 impl Gas {
+    /// θ/ν, the kinematic viscosity and the closure's κ.
+    #[inline(always)]
+    pub fn diffusivity<V: Lane>(&self, density: V, theta: V) -> V {
+        theta / self.collision_frequency(density, theta)
+    }
+
     /// ν = p/μ.
     #[inline(always)]
     pub fn collision_frequency<V: Lane>(&self, density: V, theta: V) -> V {

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use super::chains::Chains;
 use super::half_range::half_range_matrix;
+use super::rotation::arcs;
 
 pub const MIN_ORDER: usize = 3;
 pub const MAX_ORDER: usize = 40;
@@ -68,6 +69,8 @@ pub struct Basis {
     pub chains: [Chains; 3],
     /// Places of (α, α + 2 e_lumped).
     pub(super) lumped_pairs: Vec<[u32; 2]>,
+    /// For the planes x–y and x–z, the lines of coefficients that a rotation mixes.
+    pub(super) arcs: [Vec<Vec<u32>>; 2],
     /// Places of e_i + e_j.
     pub(super) second: [[usize; 3]; 3],
     /// Place of 2 e_lumped.
@@ -84,7 +87,8 @@ pub struct Basis {
 impl Basis {
     pub fn new(shape: Shape) -> Self {
         let indices = shape.indices();
-        let places: HashMap<_, _> = indices.iter().enumerate().map(|(place, &index)| (index, place)).collect();
+        let places: HashMap<_, _> =
+            indices.iter().enumerate().map(|(place, &index)| (index, place)).collect();
         let sum_of = |axes: &[usize]| {
             let mut index = [0; 4];
             axes.iter().for_each(|&axis| index[axis] += 1);
@@ -97,7 +101,11 @@ impl Basis {
             unit: 1.0,
             largest_root: largest_hermite_root(shape.order + 1),
             chains: [0, 1, 2].map(|axis| Chains::new(&indices, &places, axis)),
-            lumped_pairs: lumped.map(|(place, &[x, y, z, _])| [places[&[x, y, z, 0]] as u32, place as u32]).collect(),
+            lumped_pairs: lumped
+                .map(|(place, &[x, y, z, _])| [places[&[x, y, z, 0]] as u32, place as u32])
+                .collect(),
+            arcs: [1, 2]
+                .map(|axis| if axis < shape.dim { arcs(&indices, &places, axis) } else { Vec::new() }),
             second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),

@@ -21,7 +21,8 @@ pub struct Chains {
 
 impl Chains {
     pub(super) fn new(indices: &[MultiIndex], places: &HashMap<MultiIndex, usize>, axis: usize) -> Self {
-        let mut groups: Vec<_> = (0..=MAX_CHAIN).map(|length| ChainGroup { length, places: Vec::new() }).collect();
+        let mut groups: Vec<_> =
+            (0..=MAX_CHAIN).map(|length| ChainGroup { length, places: Vec::new() }).collect();
         for &(mut index) in indices.iter().filter(|index| index[axis] == 0) {
             let mut chain = Vec::new();
             while let Some(&place) = places.get(&index) {

@@ -8,7 +8,7 @@
 use std::mem::MaybeUninit;
 
 use super::{Basis, MAX_CHAIN, with_length};
-use crate::simd::{Lane, vectorized};
+use crate::simd::{Lane, blend, vectorized};
 
 /// The velocity and θ = RT that an expansion is centred on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +34,13 @@ impl<V: Lane> Frame<V> {
     #[inline(always)]
     pub fn values(&self) -> [V; 4] {
         [self.velocity[0], self.velocity[1], self.velocity[2], self.theta]
+    }
+
+    #[inline(always)]
+    pub fn select(mask: V::Mask, chosen: &Self, otherwise: &Self) -> Self {
+        let mut values = otherwise.values();
+        blend(mask, &chosen.values(), &mut values);
+        Self::read(&values)
     }
 
     #[inline(always)]
@@ -81,6 +88,12 @@ impl Basis {
                 f[high as usize] = half.fma(f[low as usize], f[high as usize]);
             }
         })
+    }
+
+    /// How far the fastest waves of an expansion about `frame` run ahead of its velocity.
+    #[inline(always)]
+    pub fn wave_spread<V: Lane>(&self, frame: &Frame<V>) -> V {
+        frame.theta.sqrt() * self.largest_root
     }
 
     /// Moves `f` from `frame` to its standard frame, that of its own velocity and temperature.

@@ -10,12 +10,14 @@ mod frame;
 mod half_range;
 mod moments;
 mod product;
+mod rotation;
 
 pub use basis::{Basis, LUMPED, MAX_CHAIN, MAX_ORDER, MIN_ORDER, Shape};
 pub(crate) use chains::with_length;
 pub use frame::Frame;
-pub use moments::{Moments, STRESS_AXES};
+pub use moments::{Moments, STRESS_AXES, is_positive};
 pub use product::{Axis, Direction, Tridiagonal};
+pub use rotation::Rotation;
 
 #[cfg(test)]
 mod tests;

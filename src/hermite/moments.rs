@@ -1,6 +1,6 @@
 //! Between coefficients and density, velocity, temperature, stress and heat flux.
 
-use super::{Basis, Frame, LUMPED};
+use super::{Basis, Frame, LUMPED, Shape};
 use crate::simd::Lane;
 
 /// The axes of the six stress components.
@@ -28,9 +28,12 @@ impl Moments {
         Self { density, velocity, temperature, ..Self::default() }
     }
 
-    /// The 14 values in the order of the fields.
-    pub(crate) fn values(&self) -> [f64; 14] {
-        let ([u, v, w], [xx, yy, zz, xy, xz, yz], [qx, qy, qz]) = (self.velocity, self.stress, self.heat_flux);
+    pub(crate) const VALUES: usize = 14;
+
+    /// The values in the order of the fields.
+    pub(crate) fn values(&self) -> [f64; Self::VALUES] {
+        let ([u, v, w], [xx, yy, zz, xy, xz, yz], [qx, qy, qz]) =
+            (self.velocity, self.stress, self.heat_flux);
         [self.density, u, v, w, self.temperature, xx, yy, zz, xy, xz, yz, qx, qy, qz]
     }
 }
@@ -49,11 +52,35 @@ impl<V: Copy> Moments<V> {
     }
 }
 
+#[inline(always)]
+pub fn is_positive<V: Lane>(density: V, theta: V) -> V::Mask {
+    V::both(density.greater(V::zero()), theta.greater(V::zero()))
+}
+
+impl Shape {
+    /// What an input stress loses along each axis: its trace, unless internal degrees of freedom
+    /// can balance that.
+    #[inline(always)]
+    pub fn discarded_stress<V: Lane>(&self, stress: &[V; 6]) -> V {
+        let (freedom, mut mean) = (self.degrees_of_freedom, V::zero());
+        if freedom <= 3.0 {
+            for d in 0..3 {
+                mean = mean + stress[d] * ((freedom - d as f64).clamp(0.0, 1.0) / freedom);
+            }
+        }
+        mean
+    }
+}
+
 impl Basis {
     /// Σ_d f_{2e_d} over all D axes, as stored.
     #[inline(always)]
     fn second_trace<V: Lane>(&self, f: &[V]) -> V {
-        let mut sum = self.lumped_second.map_or(V::zero(), #[inline(always)] |at| f[at] * self.shape.lumped_axes());
+        let mut sum = self.lumped_second.map_or(
+            V::zero(),
+            #[inline(always)]
+            |at| f[at] * self.shape.lumped_axes(),
+        );
         for d in 0..self.shape.axes {
             sum = sum + f[self.second[d][d]];
         }
@@ -121,14 +148,35 @@ impl Basis {
         heat_flux
     }
 
-    /// The stress of `f` in its standard frame: σ_ij = (1 + δ_ij) f_{e_i+e_j}.
-    pub fn stress(&self, f: &[f64]) -> [f64; 6] {
+    /// The moments of `f` in any frame. In the standard one, σ_ij = (1 + δ_ij) f_{e_i+e_j}.
+    pub fn moments(&self, f: &[f64], frame: &Frame, gas_constant: f64) -> Moments {
+        let (drift, square) = self.drift(f, f[0].recip());
+        let mean = (2.0 * self.second_trace(f) - f[0] * square) / self.shape.degrees_of_freedom;
         let stored = STRESS_AXES.map(|[i, j]| match self.lumped_second {
-            _ if j < self.shape.axes => f[self.second[i][j]] * if i == j { 2.0 } else { 1.0 },
-            Some(lumped) if i == j && (j as f64) < self.shape.degrees_of_freedom => 2.0 * f[lumped],
+            _ if j < self.shape.axes && i == j => 2.0 * f[self.second[i][i]] - f[1 + i] * drift[i] - mean,
+            _ if j < self.shape.axes => f[self.second[i][j]] - f[1 + i] * drift[j],
+            Some(lumped) if i == j && (j as f64) < self.shape.degrees_of_freedom => 2.0 * f[lumped] - mean,
             _ => 0.0,
         });
-        stored.map(|value| value * self.unit * self.unit)
+        let Frame { velocity, theta } = self.standard_frame(f, frame);
+        let stress = stored.map(|value| value * self.unit * self.unit);
+        Moments {
+            density: f[0],
+            velocity,
+            temperature: theta / gas_constant,
+            stress,
+            heat_flux: self.heat_flux(f),
+        }
+    }
+
+    /// Whether density and θ are positive, and all of `f` is finite.
+    #[inline(always)]
+    pub fn is_physical<V: Lane>(&self, f: &[V], standard: &Frame<V>) -> V::Mask {
+        let mut sum = standard.theta;
+        for &value in &f[..self.len()] {
+            sum = sum + value;
+        }
+        V::both(is_positive(f[0], standard.theta), V::splat(f64::INFINITY).greater(sum.abs()))
     }
 
     /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the standard frame.
@@ -146,18 +194,11 @@ impl Basis {
     }
 
     /// Grad's 13-moment distribution in its standard frame, which is returned.
-    /// The stress loses its trace, unless internal degrees of freedom can balance it.
     #[inline(always)]
     pub fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, f: &mut [V]) -> Frame<V> {
         f[..self.len()].fill(V::zero());
         f[0] = moments.density;
-        let freedom = self.shape.degrees_of_freedom;
-        let mut mean = V::zero();
-        if freedom <= 3.0 {
-            for d in 0..3 {
-                mean = mean + moments.stress[d] * ((freedom - d as f64).clamp(0.0, 1.0) / freedom);
-            }
-        }
+        let mean = self.shape.discarded_stress(&moments.stress);
         let scale = 1.0 / (self.unit * self.unit);
         for (component, [i, j]) in STRESS_AXES.into_iter().enumerate() {
             if j < self.shape.axes {

@@ -22,10 +22,20 @@ impl<V: Lane> Tridiagonal<V> {
         }
     }
 
-    /// `sum` + row `n` of the product with `chain`.
+    /// Row `n` of the product with `chain`.
+    #[inline(always)]
+    pub fn row(&self, chain: &[V], n: usize) -> V {
+        self.add_off_diagonal(chain, n, self.diagonal * chain[n])
+    }
+
+    /// `sum` + [`Self::row`].
     #[inline(always)]
     pub fn add_row(&self, chain: &[V], n: usize, sum: V) -> V {
-        let mut sum = self.diagonal.fma(chain[n], sum);
+        self.add_off_diagonal(chain, n, self.diagonal.fma(chain[n], sum))
+    }
+
+    #[inline(always)]
+    fn add_off_diagonal(&self, chain: &[V], n: usize, mut sum: V) -> V {
         if n > 0 {
             sum = self.below.fma(chain[n - 1], sum);
         }
@@ -59,8 +69,36 @@ impl<V: Lane> Direction<V> for Axis {
     }
 }
 
+/// Any unit vector within the space axes.
+impl<V: Lane> Direction<V> for [V; 3] {
+    #[inline(always)]
+    fn component(&self, vector: &[V; 3]) -> V {
+        self[0].fma(vector[0], self[1].fma(vector[1], self[2] * vector[2]))
+    }
+
+    #[inline(always)]
+    fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]) {
+        Axis(0).multiply(basis, f, frame, weight * self[0], offset, out);
+        for axis in 1..basis.shape.dim {
+            apply::<V, true>(
+                basis,
+                axis,
+                &Tridiagonal::new(basis, frame, axis, weight * self[axis], V::zero()),
+                f,
+                out,
+            );
+        }
+    }
+}
+
 #[inline(never)]
-fn apply<V: Lane, const ADD: bool>(basis: &Basis, axis: usize, matrix: &Tridiagonal<V>, f: &[V], out: &mut [V]) {
+fn apply<V: Lane, const ADD: bool>(
+    basis: &Basis,
+    axis: usize,
+    matrix: &Tridiagonal<V>,
+    f: &[V],
+    out: &mut [V],
+) {
     vectorized!(V, {
         let (matrix, out) = (*matrix, &mut out[..basis.len()]);
         let f = &f[..out.len()];
@@ -75,7 +113,11 @@ fn apply<V: Lane, const ADD: bool>(basis: &Basis, axis: usize, matrix: &Tridiago
                     }
                     for n in 0..length {
                         let sum = &mut out[chain[n] as usize];
-                        *sum = matrix.add_row(&values[..length], n, if ADD { *sum } else { V::zero() });
+                        *sum = if ADD {
+                            matrix.add_row(&values[..length], n, *sum)
+                        } else {
+                            matrix.row(&values[..length], n)
+                        };
                     }
                 }
             });

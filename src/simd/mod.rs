@@ -101,6 +101,14 @@ pub trait Lane:
     }
 }
 
+/// Copies the lanes of `mask` from `chosen` into `values`.
+#[inline(always)]
+pub fn blend<V: Lane>(mask: V::Mask, chosen: &[V], values: &mut [V]) {
+    for (value, &chosen) in values.iter_mut().zip(chosen) {
+        *value = V::select(mask, chosen, *value);
+    }
+}
+
 /// Compiles a block, and all that is inlined into it, for the instruction set of a lane type.
 /// A function that uses lanes either has such a body or is `#[inline(always)]`.
 macro_rules! vectorized {

@@ -14,6 +14,12 @@ pub fn heun<V: Lane>(
 ) -> Result<Stage> {
     copy::<V>(workers, w, predicted);
     stage!(system.add_rate(w, dt, predicted));
-    combine::<V, 1>(workers, w, [predicted], #[inline(always)] |start, [predicted]| (start + predicted) * 0.5);
+    combine::<V, 1>(
+        workers,
+        w,
+        [predicted],
+        #[inline(always)]
+        |start, [predicted]| (start + predicted) * 0.5,
+    );
     system.add_rate(predicted, 0.5 * dt, w)
 }

@@ -60,6 +60,22 @@ fn combine<V: Lane, const N: usize>(
     });
 }
 
+pub fn clear<V: Lane>(workers: &Workers, values: &mut Buffer) {
+    combine::<V, 0>(
+        workers,
+        values,
+        [],
+        #[inline(always)]
+        |_, []| V::zero(),
+    );
+}
+
 fn copy<V: Lane>(workers: &Workers, from: &Buffer, to: &mut Buffer) {
-    combine::<V, 1>(workers, to, [from], #[inline(always)] |_, [value]| value);
+    combine::<V, 1>(
+        workers,
+        to,
+        [from],
+        #[inline(always)]
+        |_, [value]| value,
+    );
 }

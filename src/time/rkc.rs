@@ -6,7 +6,7 @@
 //! Written in differences, it leaves values with no rate (the cells' frames) exactly as they are.
 //! The paper misprints ν_j as μ_j, and ω₀ = 1 + ε/s² as 1 + εs².
 
-use super::{Stage, System, combine, stage};
+use super::{Stage, System, clear, combine, stage};
 use crate::error::Result;
 use crate::simd::{Buffer, Lane};
 use crate::workers::Workers;
@@ -73,22 +73,32 @@ impl Rkc {
         let mut b_old = Chebyshev::at(2, omega0).b();
         let (mut b_older, mut a_old) = (b_old, 1.0 - b_old * omega0);
 
-        combine::<V, 0>(workers, first_change, [], #[inline(always)] |_, []| V::zero());
+        clear::<V>(workers, first_change);
         stage!(system.add_rate(w, dt, first_change));
         let weight = b_old * omega1;
-        combine::<V, 2>(workers, old, [w, first_change], #[inline(always)] move |_, [start, change]| {
-            change.fma(V::splat(weight), start)
-        });
+        combine::<V, 2>(
+            workers,
+            old,
+            [w, first_change],
+            #[inline(always)]
+            move |_, [start, change]| change.fma(V::splat(weight), start),
+        );
 
         for (j, chebyshev) in Chebyshev::sequence(omega0).enumerate().take(self.stages + 1).skip(2) {
             let b = chebyshev.b();
             let (mu, nu, mu_tilde) = (2.0 * b * omega0 / b_old, -b / b_older, 2.0 * b * omega1 / b_old);
             let gamma_tilde = -a_old * mu_tilde;
-            combine::<V, 3>(workers, older, [w, old, first_change], #[inline(always)] move |older, [start, old, change]| {
-                let sum = (old - start).fma(V::splat(mu), change * gamma_tilde);
-                // At j = 2, W_{j−2} is W_0 and the buffer holds nothing yet.
-                start + if j == 2 { sum } else { (older - start).fma(V::splat(nu), sum) }
-            });
+            combine::<V, 3>(
+                workers,
+                older,
+                [w, old, first_change],
+                #[inline(always)]
+                move |older, [start, old, change]| {
+                    let sum = (old - start).fma(V::splat(mu), change * gamma_tilde);
+                    // At j = 2, W_{j−2} is W_0 and the buffer holds nothing yet.
+                    start + if j == 2 { sum } else { (older - start).fma(V::splat(nu), sum) }
+                },
+            );
             stage!(system.add_rate(old, mu_tilde * dt, older));
             std::mem::swap(old, older);
             (b_older, b_old, a_old) = (b_old, b, 1.0 - b * chebyshev.0[0]);
@@ -113,11 +123,13 @@ mod tests {
 
     fn solve(rate: impl Fn(f64) -> f64, stages: usize, steps: usize) -> f64 {
         let buffer = || Buffer::zeroed(1).unwrap();
-        let (mut w, mut work, workers) = (buffer(), [buffer(), buffer(), buffer()], Workers::new(1, 0).unwrap());
+        let (mut w, mut work, workers) =
+            (buffer(), [buffer(), buffer(), buffer()], Workers::new(1, 0).unwrap());
         let mut equation = Equation(rate);
         w[0] = 1.0;
         for _ in 0..steps {
-            let stage = Rkc { stages }.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
+            let stage =
+                Rkc { stages }.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
             assert_eq!(stage, Ok(Stage::Physical));
         }
         w[0]

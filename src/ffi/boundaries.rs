@@ -1,0 +1,112 @@
+//! Boundary conditions, the body force, and what crosses the boundary.
+
+use super::arguments::{count, input, optional, output, outputs};
+use super::entry::{change, query};
+use super::host_arrays::HostArrays;
+use super::*;
+use crate::Boundary;
+use crate::error::{Error, ensure};
+
+/// Gives a patch one of the NRXX_BOUNDARY_ kinds. A grid's patches are 0 to 2 dim - 1: x lower,
+/// x upper, y lower and so on, and a patch's faces are numbered like the cells next to it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_boundary(solver: *mut nrxx_solver, patch: i32, kind: i32) -> i32 {
+    change(solver, |solver| match kind {
+        NRXX_BOUNDARY_PERIODIC => solver.set_boundary(patch, Boundary::Periodic),
+        NRXX_BOUNDARY_OUTFLOW => solver.set_boundary(patch, Boundary::Outflow),
+        NRXX_BOUNDARY_SYMMETRY => solver.set_boundary(patch, Boundary::Symmetry),
+        _ => Err(Error::Argument(format!(
+            "kind is {kind}; it must be NRXX_BOUNDARY_PERIODIC, _OUTFLOW or _SYMMETRY (0, 1 or 2)"
+        ))),
+    })
+}
+
+/// Makes a patch a Maxwell wall. n is its number of faces, or 1 for uniform values.
+/// velocity must lie along the wall, and null is zero. accommodation runs from 0 (a mirror) to
+/// 1 (diffuse), and null is 1. The values may change between steps.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_wall(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    n: i64,
+    velocity: *const f64,
+    temperature: *const f64,
+    accommodation: *const f64,
+) -> i32 {
+    change(solver, |solver| {
+        let n = count("n", n)?;
+        solver.check_face_count(patch, n)?;
+        let velocity = optional(velocity.cast(), n).map_or_else(|| vec![[0.0; 3]; n], <[_]>::to_vec);
+        let accommodation = optional(accommodation, n).map_or_else(|| vec![1.0; n], <[_]>::to_vec);
+        solver.set_wall(patch, &velocity, input("temperature", temperature, n)?, &accommodation)
+    })
+}
+
+/// Gives a patch the state just outside its faces, constant over a step: an inflow, a reservoir
+/// (which does not fix the pressure at the face), or the host's own reconstruction.
+/// n is its number of faces, or 1 for uniform values. The arrays are those of nrxx_set_moments.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_boundary_state(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    n: i64,
+    density: *const f64,
+    velocity: *const f64,
+    temperature: *const f64,
+    stress: *const f64,
+    heat_flux: *const f64,
+) -> i32 {
+    change(solver, |solver| {
+        let n = count("n", n)?;
+        solver.check_face_count(patch, n)?;
+        let arrays =
+            HostArrays::packed([density, velocity, temperature, stress, heat_flux], n)?.require_input()?;
+        solver.set_boundary_state(patch, &(0..n).map(|face| arrays.read(face)).collect::<Vec<_>>())
+    })
+}
+
+/// Makes two patches of a host mesh periodic: face k of one is a translate of face k of the other.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_periodic_pair(solver: *mut nrxx_solver, patch: i32, partner: i32) -> i32 {
+    change(solver, |solver| solver.set_periodic_pair(patch, partner))
+}
+
+/// Sets the body force per mass: 3 values for each of n cells, or with n = 1 for all.
+/// It acts from now on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_acceleration(
+    solver: *mut nrxx_solver,
+    n: i64,
+    acceleration: *const f64,
+) -> i32 {
+    change(solver, |solver| {
+        solver.set_acceleration(input("acceleration", acceleration.cast(), count("n", n)?)?)
+    })
+}
+
+/// Reads the number of faces of a patch, on this rank.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_get_patch_size(solver: *const nrxx_solver, patch: i32, n: *mut i64) -> i32 {
+    query(solver, |solver| {
+        *output("n", n)? = solver.patch_size(patch)? as i64;
+        Ok(())
+    })
+}
+
+/// Reads 5 values for each of a patch's n faces: the mass, momentum (3) and total energy leaving the
+/// domain, per area and time, averaged over the last nrxx_step. They account for the change of the
+/// domain's totals to round-off, apart from the acceleration's share.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_get_boundary_flux(
+    solver: *const nrxx_solver,
+    patch: i32,
+    n: i64,
+    flux: *mut f64,
+) -> i32 {
+    query(solver, |solver| {
+        let faces = solver.patch_size(patch)?;
+        ensure!(count("n", n)? == faces, Argument, "n is {n}, but patch {patch} has {faces} faces");
+        outputs("flux", flux.cast(), faces)?.copy_from_slice(&solver.boundary_flux(patch)?);
+        Ok(())
+    })
+}

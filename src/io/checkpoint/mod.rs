@@ -1,0 +1,37 @@
+//! Format version 1, as `docs/checkpoints.md` describes it. Each part has its writer and its reader
+//! side by side. What a released version wrote must stay readable.
+
+mod flow;
+mod mesh;
+mod setup;
+
+use std::io::{self, Write};
+
+use super::encoding::{Fault, Reader, Source, Writer};
+use crate::setup::Setup;
+use crate::state::Flow;
+
+fn items(setup: &Setup, flow: Option<&Flow>) -> impl Fn(&mut Writer) -> io::Result<()> {
+    move |out| {
+        mesh::write(&setup.mesh, out)?;
+        setup::write(setup, out)?;
+        out.counts(&[flow.is_some().into()])?;
+        flow.map_or(Ok(()), |flow| flow::write(flow, &setup.mesh, out))
+    }
+}
+
+pub fn size(setup: &Setup, flow: Option<&Flow>) -> u64 {
+    Writer::measure(items(setup, flow))
+}
+
+pub fn write(setup: &Setup, flow: Option<&Flow>, out: &mut dyn Write) -> io::Result<()> {
+    Writer::enclose(out, items(setup, flow))
+}
+
+pub fn read(source: &mut dyn Source) -> Result<(Setup, Option<Flow>), Fault> {
+    let mut input = Reader::open(source)?;
+    let setup = setup::read(mesh::read(&mut input)?, &mut input)?;
+    let flow = (input.count()? != 0).then(|| flow::read(&setup, &mut input)).transpose()?;
+    input.finish()?;
+    Ok((setup, flow))
+}

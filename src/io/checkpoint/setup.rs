@@ -1,0 +1,80 @@
+//! Order, options, boundary conditions and acceleration in a checkpoint.
+
+use std::io;
+
+use crate::hermite::Moments;
+use crate::io::encoding::{Fault, Reader, Writer};
+use crate::mesh::Mesh;
+use crate::setup::{Options, Setup, Value};
+use crate::state::{Condition, FaceValues};
+
+pub fn write(setup: &Setup, out: &mut Writer) -> io::Result<()> {
+    out.counts(&[setup.order, setup.options.kept().count()])?;
+    for (name, value) in setup.options.kept() {
+        out.text(name)?;
+        // The shortest decimal that reads back to the same bits.
+        out.text(&value.to_string())?;
+    }
+    for condition in &setup.conditions {
+        out.counts(&match condition {
+            Condition::Unset => [0, 0],
+            Condition::Periodic { partner } => [1, *partner],
+            Condition::Processor { rank } => [2, *rank as usize],
+            Condition::Outflow => [3, 0],
+            Condition::Symmetry => [4, 0],
+            Condition::Wall(values) => [5, values.len()],
+            Condition::State(values) => [6, values.len()],
+        })?;
+        condition
+            .values()
+            .iter()
+            .flat_map(|values| values.iter())
+            .try_for_each(|face| out.reals(&face.values()))?;
+    }
+    out.counts(&[setup.acceleration.len()])?;
+    match &setup.acceleration[..] {
+        uniform @ ([] | [_]) => out.reals(uniform.as_flattened()),
+        each => (0..each.len()).try_for_each(|cell| out.reals(&each[setup.mesh.record(cell)])),
+    }
+}
+
+pub fn read(mesh: Mesh, input: &mut Reader) -> Result<Setup, Fault> {
+    let mut setup = Setup::new(mesh, input.count()?, 1.0)?;
+    let options = input.count()?;
+    let options = input.list(options, |input| Ok((input.text()?, input.text()?)))?;
+    for patch in 0..setup.conditions.len() {
+        setup.conditions[patch] = read_condition(&setup, patch, input)?;
+    }
+    // Before the options: a promise that the values break is found when stepping, as it would have been.
+    setup.check_components()?;
+    let vectors = input.count()?;
+    if vectors > 0 {
+        setup.set_acceleration(&input.list(vectors, Reader::reals)?)?;
+    }
+    for (name, value) in options {
+        setup.options = setup.options.with(Options::name(&name)?, Value::Text(&value))?;
+    }
+    Ok(setup)
+}
+
+fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Condition, Fault> {
+    let (kind, detail, is_grid) = (input.count()?, input.count()?, matches!(*setup.mesh, Mesh::Grid(_)));
+    let mut values = || {
+        Ok::<_, Fault>(FaceValues::new(
+            &input.list(detail, |input| Ok(Moments::read(&input.reals::<{ Moments::VALUES }>()?)))?,
+        ))
+    };
+    Ok(match kind {
+        0 if !is_grid => Condition::Unset,
+        1 if is_grid && detail == patch ^ 1 => Condition::Periodic { partner: detail },
+        1 if !is_grid && detail < setup.conditions.len() => {
+            setup.check_pair(patch, detail).map(|()| Condition::Periodic { partner: detail })?
+        }
+        2 if !is_grid && detail <= i32::MAX as usize => Condition::Processor { rank: detail as i32 },
+        3 => Condition::Outflow,
+        4 => Condition::Symmetry,
+        5 => Condition::Wall(values()?),
+        6 => Condition::State(values()?),
+        _ => return Err(Fault::Unreadable(format!("patch {patch} has an invalid condition"))),
+    })
+}

@@ -1,0 +1,169 @@
+//! A uniform or stretched grid, and the block of it that this process holds.
+//! Widths always come from the whole grid, so that they do not depend on how it is divided.
+
+use std::ops::Range;
+
+use crate::error::{Result, ensure};
+
+const MAX_CELLS: f64 = (1u64 << 40) as f64;
+const AXIS_NAMES: [char; 3] = ['x', 'y', 'z'];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Spacing {
+    Uniform { lower: f64, upper: f64 },
+    Stretched { faces: Vec<f64> },
+}
+
+#[derive(Clone)]
+pub struct Grid {
+    pub dim: usize,
+    pub global: [usize; 3],
+    pub first: [usize; 3],
+    pub count: [usize; 3],
+    pub spacing: Vec<Spacing>,
+    pub(super) fineness: [f64; 4],
+}
+
+impl Grid {
+    /// A face needs the slopes of both its cells, and a slope needs both neighbours.
+    pub const HALO_LAYERS: usize = 2;
+
+    pub fn check_size(cells: &[usize]) -> Result {
+        ensure!((1..=3).contains(&cells.len()), Argument, "dim is {}; it must be 1, 2 or 3", cells.len());
+        ensure!(!cells.contains(&0), Argument, "cells is {cells:?}; each axis needs at least 1");
+        let total: f64 = cells.iter().map(|&count| count as f64).product();
+        ensure!(
+            total <= MAX_CELLS,
+            Argument,
+            "cells is {cells:?}; a grid holds at most {MAX_CELLS:.1e} in all"
+        );
+        Ok(())
+    }
+
+    pub fn new(cells: &[usize], spacing: Vec<Spacing>) -> Result<Self> {
+        Self::check_size(cells)?;
+        let dim = cells.len();
+        ensure!(spacing.len() == dim, Argument, "the grid has {dim} axes, but bounds for {}", spacing.len());
+        let global = [0, 1, 2].map(|axis| cells.get(axis).copied().unwrap_or(1));
+        let mut grid = Self { dim, global, first: [0; 3], count: global, spacing, fineness: [0.0; 4] };
+        for axis in 0..dim {
+            let inverse = 1.0 / grid.narrowest(axis)?;
+            let name = AXIS_NAMES[axis];
+            ensure!(
+                (inverse * inverse).is_normal(),
+                Argument,
+                "cells {:e} wide along {name} are out of range",
+                1.0 / inverse
+            );
+            grid.fineness[axis] = inverse;
+            grid.fineness[3] += inverse * inverse;
+        }
+        Ok(grid)
+    }
+
+    fn narrowest(&self, axis: usize) -> Result<f64> {
+        let (name, cells) = (AXIS_NAMES[axis], self.global[axis]);
+        match &self.spacing[axis] {
+            Spacing::Uniform { lower, upper } => {
+                ensure!(
+                    lower < upper && (upper - lower).is_finite(),
+                    Argument,
+                    "lower[{axis}] is {lower} and upper[{axis}] is {upper}; they must be finite, with lower < upper"
+                );
+                Ok(self.width(axis, 0))
+            }
+            Spacing::Stretched { faces } => {
+                ensure!(faces.len() == cells + 1, Argument, "{name} needs {} face positions", cells + 1);
+                for (at, pair) in faces.windows(2).enumerate() {
+                    ensure!(
+                        pair[0] < pair[1] && (pair[1] - pair[0]).is_finite(),
+                        Argument,
+                        "{name}[{at}] is {} and the next is {}; face positions must be finite and increase",
+                        pair[0],
+                        pair[1]
+                    );
+                }
+                Ok((0..cells).map(|cell| self.width(axis, cell)).fold(f64::INFINITY, f64::min))
+            }
+        }
+    }
+
+    /// The same grid, of which this process holds `count` cells from `first` on.
+    pub fn with_block(&self, first: &[usize], count: &[usize]) -> Result<Self> {
+        ensure!(
+            first.len() == self.dim && count.len() == self.dim,
+            Argument,
+            "first and count need {} entries",
+            self.dim
+        );
+        let mut block = self.clone();
+        for axis in 0..self.dim {
+            let (start, cells, global) = (first[axis], count[axis], self.global[axis]);
+            ensure!(
+                start.saturating_add(cells) <= global && cells >= Self::HALO_LAYERS.min(global),
+                Argument,
+                "first[{axis}] is {start} and count[{axis}] is {cells}; a block must lie within the grid's {global} \
+                 cells and be at least {} thick",
+                Self::HALO_LAYERS
+            );
+            (block.first[axis], block.count[axis]) = (start, cells);
+        }
+        Ok(block)
+    }
+
+    /// The width of a cell, by its index in the whole grid.
+    pub fn width(&self, axis: usize, cell: usize) -> f64 {
+        match &self.spacing[axis] {
+            Spacing::Uniform { lower, upper } => (upper - lower) / self.global[axis] as f64,
+            Spacing::Stretched { faces } => faces[cell + 1] - faces[cell],
+        }
+    }
+
+    /// The position of a face, by its index in the whole grid; 0 along an axis that the grid lacks.
+    pub fn face(&self, axis: usize, face: usize) -> f64 {
+        match self.spacing.get(axis) {
+            Some(Spacing::Uniform { lower, .. }) => lower + face as f64 * self.width(axis, 0),
+            Some(Spacing::Stretched { faces }) => faces[face],
+            None => 0.0,
+        }
+    }
+
+    /// How far apart neighbours along an axis are numbered.
+    pub fn stride(&self, axis: usize) -> usize {
+        self.count[..axis].iter().product()
+    }
+
+    /// How many lines of cells run along an axis. Each has one face on either patch of the axis.
+    pub fn lines(&self, axis: usize) -> usize {
+        self.stride(3) / self.count[axis]
+    }
+
+    /// The first cell of a line.
+    pub fn line_start(&self, axis: usize, line: usize) -> usize {
+        let stride = self.stride(axis);
+        line % stride + line / stride * stride * self.count[axis]
+    }
+
+    pub fn position(&self, cell: usize) -> [usize; 3] {
+        [0, 1, 2].map(|axis| cell / self.stride(axis) % self.count[axis])
+    }
+
+    pub(super) fn global_cell(&self, cell: usize) -> usize {
+        let position = self.position(cell);
+        (0..3).rev().fold(0, |number, axis| number * self.global[axis] + self.first[axis] + position[axis])
+    }
+
+    pub fn patch_faces(&self, patch: usize) -> Range<usize> {
+        let start = (0..patch).map(|earlier| self.lines(earlier / 2)).sum();
+        start..start + self.lines(patch / 2)
+    }
+
+    pub fn outward(patch: usize) -> f64 {
+        [-1.0, 1.0][patch % 2]
+    }
+
+    pub fn is_outer(&self, patch: usize) -> bool {
+        let axis = patch / 2;
+        [self.first[axis] == 0, self.first[axis] + self.count[axis] == self.global[axis]][patch % 2]
+    }
+}

@@ -1,0 +1,148 @@
+//! Geometry and patches, with no physics.
+
+mod grid;
+mod ordering;
+mod unstructured;
+
+use std::ops::Range;
+
+pub use grid::{Grid, Spacing};
+pub use unstructured::{HostMesh, Unstructured};
+
+pub type Vector = [f64; 3];
+
+pub fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub fn length(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub fn difference(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+/// Whether two area vectors are those of one face, seen from either side.
+pub fn areas_match(a: Vector, b: Vector) -> bool {
+    length(difference(a, b.map(|x| -x))) < 1e-3 * length(a)
+}
+
+/// The cells of this process. Boundary faces are numbered patch after patch.
+#[derive(Clone)]
+pub enum Mesh {
+    Grid(Grid),
+    Unstructured(Box<Unstructured>),
+}
+
+impl Mesh {
+    pub fn dim(&self) -> usize {
+        match self {
+            Self::Grid(grid) => grid.dim,
+            Self::Unstructured(mesh) => mesh.host.dim,
+        }
+    }
+
+    pub fn cells(&self) -> usize {
+        match self {
+            Self::Grid(grid) => grid.count.iter().product(),
+            Self::Unstructured(mesh) => mesh.cells.len(),
+        }
+    }
+
+    /// Records kept after the cells for what lies beyond the boundary faces.
+    pub fn halo_cells(&self) -> usize {
+        match self {
+            Self::Grid(grid) if grid.count == grid.global => 0,
+            Self::Grid(_) => Grid::HALO_LAYERS * self.boundary_faces(),
+            Self::Unstructured(_) => self.boundary_faces(),
+        }
+    }
+
+    /// Cells along each axis of the host's arrays.
+    pub fn extents(&self) -> [usize; 3] {
+        match self {
+            Self::Grid(grid) => grid.count,
+            Self::Unstructured(_) => [self.cells(), 1, 1],
+        }
+    }
+
+    /// The host's number of the first cell and of the first patch.
+    pub fn index_base(&self) -> usize {
+        match self {
+            Self::Grid(_) => 0,
+            Self::Unstructured(mesh) => mesh.host.index_base as usize,
+        }
+    }
+
+    /// Where the host's cell is stored.
+    pub fn record(&self, cell: usize) -> usize {
+        match self {
+            Self::Grid(_) => cell,
+            Self::Unstructured(mesh) => mesh.records[cell] as usize,
+        }
+    }
+
+    /// The number by which messages name a record's cell: on a grid, its number in the whole grid.
+    pub fn cell_number(&self, record: usize) -> usize {
+        match self {
+            Self::Grid(grid) => grid.global_cell(record),
+            Self::Unstructured(mesh) => mesh.cells[record] as usize + self.index_base(),
+        }
+    }
+
+    pub fn patches(&self) -> usize {
+        match self {
+            Self::Grid(grid) => 2 * grid.dim,
+            Self::Unstructured(mesh) => mesh.host.patches as usize,
+        }
+    }
+
+    pub fn patch_faces(&self, patch: usize) -> Range<usize> {
+        match self {
+            Self::Grid(grid) => grid.patch_faces(patch),
+            Self::Unstructured(mesh) => mesh.patch_starts[patch]..mesh.patch_starts[patch + 1],
+        }
+    }
+
+    pub fn boundary_faces(&self) -> usize {
+        self.patch_faces(self.patches() - 1).end
+    }
+
+    /// Whether a patch is part of the domain's boundary, rather than a cut between two blocks.
+    pub fn is_outer(&self, patch: usize) -> bool {
+        match self {
+            Self::Grid(grid) => grid.is_outer(patch),
+            Self::Unstructured(_) => true,
+        }
+    }
+
+    /// The outward unit normal of a patch's face.
+    pub fn normal(&self, patch: usize, face: usize) -> Vector {
+        match self {
+            Self::Grid(_) => [0, 1, 2].map(|axis| if axis == patch / 2 { Grid::outward(patch) } else { 0.0 }),
+            Self::Unstructured(mesh) => {
+                mesh.host.normal(mesh.boundary[mesh.patch_starts[patch] + face] as usize)
+            }
+        }
+    }
+
+    /// The lowest and highest coordinates.
+    pub fn bounds(&self) -> [Vector; 2] {
+        match self {
+            Self::Grid(grid) => {
+                [[0; 3], grid.global].map(|ends| [0, 1, 2].map(|axis| grid.face(axis, ends[axis])))
+            }
+            Self::Unstructured(mesh) => mesh.bounds,
+        }
+    }
+
+    /// What limits the step: 1/h along each axis, then the sum of 1/h². A mesh with no axes has
+    /// the largest Σ A/(2V) of a cell, two zeros, and the largest Σ A/(2Vd).
+    pub fn fineness(&self) -> [f64; 4] {
+        match self {
+            Self::Grid(grid) => grid.fineness,
+            Self::Unstructured(mesh) => mesh.fineness,
+        }
+    }
+}

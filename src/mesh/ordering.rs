@@ -1,0 +1,34 @@
+//! An order of cells in which neighbours are close in memory, whatever the host's numbering.
+
+use super::Vector;
+
+/// The points in the order of a k-d tree's leaves, which follows any grading of the mesh.
+pub fn spatial_order(points: &[Vector]) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..points.len() as u32).collect();
+    bisect(points, &mut order);
+    order
+}
+
+pub fn bounds(points: impl Iterator<Item = Vector>) -> [Vector; 2] {
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[lower, upper], point| {
+        [[0, 1, 2].map(|d| lower[d].min(point[d])), [0, 1, 2].map(|d| upper[d].max(point[d]))]
+    })
+}
+
+fn bisect(points: &[Vector], order: &mut [u32]) {
+    if order.len() < 2 {
+        return;
+    }
+    let [lower, upper] = bounds(order.iter().map(|&point| points[point as usize]));
+    let axis =
+        (1..3).fold(0, |best, d| if upper[d] - lower[d] > upper[best] - lower[best] { d } else { best });
+    let middle = order.len() / 2;
+    order.select_nth_unstable_by(middle, |&a, &b| {
+        let along =
+            |d: usize| points[a as usize][(axis + d) % 3].total_cmp(&points[b as usize][(axis + d) % 3]);
+        along(0).then_with(|| along(1)).then_with(|| along(2)).then(a.cmp(&b))
+    });
+    let (first, second) = order.split_at_mut(middle);
+    bisect(points, first);
+    bisect(points, second);
+}

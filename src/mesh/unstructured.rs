@@ -1,0 +1,205 @@
+//! The host's own mesh: a list of faces, each with an owner and perhaps a neighbour.
+
+use super::ordering::{bounds, spatial_order};
+use super::{Vector, difference, dot, length};
+use crate::error::{Result, ensure};
+
+/// A cell is closed if its area vectors sum to less than this share of its surface.
+/// Geometry rounded to 6 significant digits leaves about 1e-6.
+const CLOSURE_TOLERANCE: f64 = 1e-4;
+
+/// A mesh as finite-volume codes hold it. In 2D, z is ignored.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct HostMesh {
+    /// 2 or 3.
+    pub dim: usize,
+    /// The centroid of each cell.
+    pub cell_centres: Vec<[f64; 3]>,
+    /// The volume of each cell.
+    pub cell_volumes: Vec<f64>,
+    /// The centroid of each face.
+    pub face_centres: Vec<[f64; 3]>,
+    /// The area vector of each face, which points out of its owner.
+    pub face_areas: Vec<[f64; 3]>,
+    /// The cell behind each face.
+    pub owner: Vec<i64>,
+    /// The cell in front of each face; below `index_base` on the boundary.
+    pub neighbour: Vec<i64>,
+    /// The number of patches.
+    pub patches: i32,
+    /// The patch of each face; read on the boundary only.
+    pub patch: Vec<i32>,
+    /// The number of the first cell and of the first patch: 0 or 1.
+    pub index_base: i32,
+}
+
+impl HostMesh {
+    const MAX_COUNT: usize = i32::MAX as usize / 2;
+    const MAX_PATCHES: i32 = 1 << 20;
+
+    pub(crate) fn owner_of(&self, face: usize) -> usize {
+        (self.owner[face] - i64::from(self.index_base)) as usize
+    }
+
+    pub(crate) fn neighbour_of(&self, face: usize) -> Option<usize> {
+        usize::try_from(self.neighbour[face].saturating_sub(self.index_base.into())).ok()
+    }
+
+    pub(crate) fn normal(&self, face: usize) -> Vector {
+        let area = length(self.face_areas[face]);
+        self.face_areas[face].map(|component| component / area)
+    }
+
+    /// From a cell's centre to a face's.
+    pub(crate) fn arm(&self, cell: usize, face: usize) -> Vector {
+        difference(self.face_centres[face], self.cell_centres[cell])
+    }
+
+    pub(crate) fn check_counts(cells: usize, faces: usize) -> Result {
+        for (name, count) in [("n_cells", cells), ("n_faces", faces)] {
+            ensure!(
+                (1..=Self::MAX_COUNT).contains(&count),
+                Argument,
+                "{name} is {count}; it must be 1 to {}",
+                Self::MAX_COUNT
+            );
+        }
+        Ok(())
+    }
+
+    fn check_sizes(&self) -> Result {
+        let (cells, faces, base) = (self.cell_volumes.len(), self.owner.len(), self.index_base);
+        ensure!(matches!(self.dim, 2 | 3), Argument, "dim is {}; a host mesh needs 2 or 3", self.dim);
+        ensure!(matches!(base, 0 | 1), Argument, "index_base is {base}; it must be 0 or 1");
+        let (patches, most) = (self.patches, Self::MAX_PATCHES);
+        ensure!((1..=most).contains(&patches), Argument, "n_patches is {patches}; it must be 1 to {most}");
+        Self::check_counts(cells, faces)?;
+        let face_lengths =
+            [self.face_centres.len(), self.face_areas.len(), self.neighbour.len(), self.patch.len()];
+        ensure!(
+            self.cell_centres.len() == cells && face_lengths == [faces; 4],
+            Argument,
+            "each array of cells needs {cells} entries, and each array of faces {faces}"
+        );
+        Ok(())
+    }
+
+    fn check_face(&self, face: usize) -> Result {
+        let base = i64::from(self.index_base);
+        let (number, last) = (face as i64 + base, self.cell_volumes.len() as i64 - 1 + base);
+        let (owner, neighbour, patch) = (self.owner[face], self.neighbour[face], i64::from(self.patch[face]));
+        ensure!(
+            (base..=last).contains(&owner),
+            Argument,
+            "face {number} has owner {owner}; cells run from {base} to {last}"
+        );
+        ensure!(
+            neighbour <= last && neighbour != owner,
+            Argument,
+            "face {number} has neighbour {neighbour}; it must differ from the owner and be at most {last}"
+        );
+        let last_patch = i64::from(self.patches) - 1 + base;
+        ensure!(
+            neighbour >= base || (base..=last_patch).contains(&patch),
+            Argument,
+            "boundary face {number} has patch {patch}; patches run from {base} to {last_patch}"
+        );
+        let (centre, area) = (self.face_centres[face], self.face_areas[face]);
+        ensure!(
+            centre.iter().all(|x| x.is_finite()) && length(area).is_normal(),
+            Argument,
+            "face {number} has centre {centre:?} and area vector {area:?}; both must be finite, and the area not zero"
+        );
+        let front = self.neighbour_of(face).map_or(centre, |cell| self.cell_centres[cell]);
+        ensure!(
+            dot(area, difference(front, self.cell_centres[self.owner_of(face)])) > 0.0,
+            Argument,
+            "the area vector of face {number} points into its owner, cell {owner}; it must point out"
+        );
+        Ok(())
+    }
+
+    /// Checks the geometry, and returns what [`super::Mesh::fineness`] describes.
+    fn check_geometry(&self) -> Result<[f64; 4]> {
+        let base = self.index_base as usize;
+        for (number, (centre, &volume)) in (base..).zip(self.cell_centres.iter().zip(&self.cell_volumes)) {
+            ensure!(
+                volume > 0.0 && volume.is_normal(),
+                Argument,
+                "cell {number} has volume {volume}; it must be positive and finite"
+            );
+            ensure!(
+                centre.iter().all(|x| x.is_finite()),
+                Argument,
+                "cell {number} has centre {centre:?}; it must be finite"
+            );
+        }
+        // Per cell: the sums of the area vectors, of the areas, and of area over distance.
+        let mut sums = vec![([0.0; 3], 0.0, 0.0); self.cell_volumes.len()];
+        for face in 0..self.owner.len() {
+            self.check_face(face)?;
+            let (owner, neighbour, area) =
+                (self.owner_of(face), self.neighbour_of(face), self.face_areas[face]);
+            let arm = self.arm(owner, face);
+            let span = difference(arm, neighbour.map_or(arm.map(|x| -x), |cell| self.arm(cell, face)));
+            for (cell, sign) in neighbour.map(|cell| (cell, -1.0)).into_iter().chain([(owner, 1.0)]) {
+                let (gap, surface, conductance) = &mut sums[cell];
+                *gap = [0, 1, 2].map(|d| gap[d] + sign * area[d]);
+                *surface += length(area);
+                *conductance += dot(area, area) / dot(area, span);
+            }
+        }
+        let mut fineness = [0.0f64; 4];
+        for (number, (&(gap, surface, conductance), volume)) in
+            (base..).zip(sums.iter().zip(&self.cell_volumes))
+        {
+            ensure!(
+                length(gap) < CLOSURE_TOLERANCE * surface,
+                Argument,
+                "cell {number} is not closed: its area vectors sum to {gap:?}, against a surface of {surface:e}; \
+                 is a face missing or flipped?"
+            );
+            fineness[0] = fineness[0].max(surface / (2.0 * volume));
+            fineness[3] = fineness[3].max(conductance / (2.0 * volume));
+        }
+        Ok(fineness)
+    }
+}
+
+/// A checked host mesh, with its cells in storage order and its boundary faces by patch.
+#[derive(Clone)]
+pub struct Unstructured {
+    pub host: HostMesh,
+    /// The host's cell of each record, and the record of each cell.
+    pub cells: Vec<u32>,
+    pub records: Vec<u32>,
+    /// The host's face of each boundary face.
+    pub boundary: Vec<u32>,
+    pub(super) patch_starts: Vec<usize>,
+    pub(super) bounds: [Vector; 2],
+    pub(super) fineness: [f64; 4],
+}
+
+impl Unstructured {
+    pub fn new(mut host: HostMesh) -> Result<Self> {
+        host.check_sizes()?;
+        if host.dim == 2 {
+            let vectors =
+                host.cell_centres.iter_mut().chain(&mut host.face_centres).chain(&mut host.face_areas);
+            vectors.for_each(|vector| vector[2] = 0.0);
+        }
+        let fineness = host.check_geometry()?;
+        let cells = spatial_order(&host.cell_centres);
+        let mut records = vec![0; cells.len()];
+        (0..).zip(&cells).for_each(|(record, &cell)| records[cell as usize] = record);
+        let patch_of = |face: &u32| host.patch[*face as usize] - host.index_base;
+        let mut boundary: Vec<u32> =
+            (0..host.owner.len() as u32).filter(|&face| host.neighbour_of(face as usize).is_none()).collect();
+        boundary.sort_by_key(patch_of);
+        let patch_starts =
+            (0..=host.patches).map(|patch| boundary.partition_point(|face| patch_of(face) < patch)).collect();
+        let bounds = bounds(host.face_centres.iter().copied());
+        Ok(Self { host, cells, records, boundary, patch_starts, bounds, fineness })
+    }
+}

@@ -1,0 +1,85 @@
+//! What the schemes built on an integrator share: the convection as a system of equations, and the
+//! way of the top order to the diffusion and back.
+
+use std::marker::PhantomData;
+
+use super::cells::TopSink;
+use super::retry::mark_failures;
+use super::{CellPass, Step};
+use crate::error::Result;
+use crate::simd::{Buffer, Disjoint, Lane};
+use crate::state::Survey;
+use crate::time::{Stage, System};
+use crate::transport::{Driver, Model, TopLayout};
+
+/// dw/dt = −∇·(HLL flux)
+pub struct Convection<'a, V> {
+    pub step: &'a Step<'a>,
+    pub driver: &'a mut Driver,
+    marks: &'a mut Buffer,
+    pub evaluations: u64,
+    lane: PhantomData<V>,
+}
+
+impl<'a, V> Convection<'a, V> {
+    pub fn new(step: &'a Step<'a>, driver: &'a mut Driver, marks: &'a mut Buffer) -> Self {
+        Self { step, driver, marks, evaluations: 0, lane: PhantomData }
+    }
+}
+
+impl<V: Lane> System for Convection<'_, V> {
+    fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
+        let Step { model, exchange, careful, .. } = self.step;
+        if *careful && exchange.any(mark_failures(model, w, self.marks))? {
+            return Ok(Stage::Unphysical);
+        }
+        self.evaluations += 1;
+        self.driver.convect::<V>(model, exchange, w, scale, out)?;
+        Ok(Stage::Physical)
+    }
+}
+
+impl Step<'_> {
+    /// Runs `pass`, which also leaves the top order and κ in their own buffers.
+    pub(super) fn extract_top<V: Lane>(
+        &self,
+        driver: &Driver,
+        pass: CellPass,
+        (from, to): (Option<&[f64]>, Option<&mut Buffer>),
+        [top, diffusivity]: [&mut Buffer; 2],
+    ) -> Result<(Survey, u64)> {
+        // SAFETY: each cell has its own slot.
+        let (top, shared) = unsafe { (&Disjoint::new(top), &Disjoint::new(diffusivity)) };
+        let sink = TopSink {
+            layout: driver.top_layout(),
+            top,
+            diffusivity: shared,
+            longest_path: self.limits.longest_path(),
+        };
+        let found = CellPass { sink: Some(sink), ..pass }.run::<V>(&self.model, from, to);
+        driver.spread_diffusivity(self.exchange, diffusivity)?;
+        Ok(found)
+    }
+}
+
+/// Replaces each top-order coefficient of `field` by `combine`(it, its value in `top`).
+pub fn return_top(
+    model: &Model,
+    layout: &TopLayout,
+    top: &[f64],
+    field: &mut Buffer,
+    combine: impl Fn(f64, f64) -> f64 + Sync,
+) {
+    let (stride, places) = (model.layout.stride, model.basis.top_order());
+    // SAFETY: each task has its own cells.
+    let field = &unsafe { Disjoint::new(field) };
+    model.workers.run(model.layout.cells, model.layout.values(), &|cells, _| {
+        for cell in cells {
+            let slot = layout.slots[cell] as usize;
+            for (value, place) in places.clone().enumerate() {
+                let at = cell * stride + place;
+                field.store(at, combine(field.load(at), top[layout.spread.at(slot, value)]));
+            }
+        }
+    });
+}

@@ -1,0 +1,54 @@
+//! The paper's scheme: RKC over the whole flux, convection and closure together.
+
+use super::local::{Convection, return_top};
+use super::{Attempt, CellPass, Report, Step, Work};
+use crate::error::Result;
+use crate::simd::{Buffer, Lane};
+use crate::time::{Stage, System, clear};
+
+struct WholeFlux<'a, V> {
+    convection: Convection<'a, V>,
+    top: &'a mut Buffer,
+    diffusivity: &'a mut Buffer,
+    top_change: &'a mut Buffer,
+}
+
+impl<V: Lane> System for WholeFlux<'_, V> {
+    fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
+        if self.convection.add_rate(w, scale, out)? == Stage::Unphysical {
+            return Ok(Stage::Unphysical);
+        }
+        let (step, driver) = (self.convection.step, &mut *self.convection.driver);
+        let standardize = CellPass { standardize: true, ..CellPass::default() };
+        step.extract_top::<V>(driver, standardize, (Some(w), None), [self.top, self.diffusivity])?;
+        clear::<V>(step.model.workers, self.top_change);
+        driver.diffuse::<V>(
+            &step.model,
+            step.exchange,
+            (self.top, self.diffusivity),
+            scale,
+            self.top_change,
+        )?;
+        return_top(&step.model, driver.top_layout(), self.top_change, out, |value, change| value + change);
+        Ok(Stage::Physical)
+    }
+}
+
+pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<Attempt> {
+    let Work { driver, next, spare, top, top_spare: [top_change, ..], diffusivity, marks, .. } = work;
+    let (model, rkc) = (&step.model, step.limits.initial_rkc(step.dt));
+    let opened = step.opening().run::<V>(model, Some(state), Some(next));
+    next[model.layout.flux_start()..].fill(0.0);
+
+    let mut system =
+        WholeFlux { convection: Convection::<V>::new(step, driver, marks), top, diffusivity, top_change };
+    let stage = rkc.step::<V>(&mut system, model.workers, step.dt, next, spare)?;
+    let flux_evaluations = system.convection.evaluations;
+    if stage == Stage::Unphysical {
+        return Ok(Attempt { report: None, flux_evaluations });
+    }
+
+    let report = step.conclude(opened, step.closing().run::<V>(model, None, Some(next)).0)?;
+    work.collect_boundary_flux(model.layout);
+    Ok(Attempt { report: Some(Report { rkc_stages: rkc.stages, ..report }), flux_evaluations })
+}

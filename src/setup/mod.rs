@@ -1,0 +1,121 @@
+//! All that the host has set, apart from the gas in the cells, and the checks on it.
+
+mod boundaries;
+mod input;
+mod options;
+
+use std::sync::Arc;
+
+pub use input::{check_finite, check_moments, check_positive, check_velocity};
+pub use options::{Options, Value, canonical};
+
+use crate::error::{Result, ensure};
+use crate::gas::Gas;
+use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape};
+use crate::mesh::{Mesh, Vector};
+use crate::state::{Condition, Layout};
+use crate::transport::Model;
+use crate::workers::Workers;
+
+#[derive(Clone)]
+pub struct Setup {
+    pub mesh: Arc<Mesh>,
+    pub order: usize,
+    pub options: Options,
+    /// One a patch.
+    pub conditions: Vec<Condition>,
+    /// Of each record, or one for all, or none.
+    pub acceleration: Vec<Vector>,
+}
+
+impl Setup {
+    pub fn new(mesh: Mesh, order: usize, viscosity: f64) -> Result<Self> {
+        ensure!(
+            (MIN_ORDER..=MAX_ORDER).contains(&order),
+            Argument,
+            "order is {order}; it must be {MIN_ORDER} to {MAX_ORDER}"
+        );
+        let options = Options::new(mesh.dim(), viscosity)?;
+        let initial = |patch: usize| match mesh {
+            Mesh::Grid(_) => Condition::Periodic { partner: patch ^ 1 },
+            Mesh::Unstructured(_) => Condition::Unset,
+        };
+        let conditions = (0..mesh.patches()).map(initial).collect();
+        Ok(Self { mesh: Arc::new(mesh), order, options, conditions, acceleration: Vec::new() })
+    }
+
+    pub fn shape(&self) -> Shape {
+        let options = &self.options;
+        let degrees_of_freedom = options.degrees_of_freedom;
+        let axes = if options.full_basis { options.most_components() } else { options.velocity_components() };
+        Shape { dim: self.mesh.dim(), order: self.order, degrees_of_freedom, axes, full: options.full_basis }
+    }
+
+    pub fn model<'a>(
+        &'a self,
+        gas: &'a Gas,
+        basis: &'a Basis,
+        layout: Layout,
+        common: Option<Frame>,
+        workers: &'a Workers,
+    ) -> Model<'a> {
+        Model {
+            basis,
+            gas,
+            layout,
+            conditions: &self.conditions,
+            limiter: self.options.limiter(),
+            common,
+            workers,
+        }
+    }
+
+    /// Checks what the host could still have put right before the first step.
+    pub fn check_consistency(&self) -> Result {
+        self.check_viscosity_law()?;
+        self.check_conditions()
+    }
+
+    /// With the default reference temperature of 1, an SI viscosity would be about 300 times too large.
+    pub fn check_viscosity_law(&self) -> Result {
+        let options = &self.options;
+        ensure!(
+            options.gas_constant == 1.0
+                || options.viscosity_exponent == 0.0
+                || options.reference_temperature.is_some(),
+            State,
+            "gas_constant is {} but reference_temperature is not set; set it to the temperature at which the viscosity is {:e}",
+            options.gas_constant,
+            options.viscosity
+        );
+        Ok(())
+    }
+
+    pub fn set_acceleration(&mut self, acceleration: &[Vector]) -> Result {
+        let (given, cells) = (acceleration.len(), self.mesh.cells());
+        ensure!(
+            given == 1 || given == cells,
+            Argument,
+            "n is {given}; it must be 1 or the number of cells, {cells}"
+        );
+        let mut stored = vec![[0.0; 3]; given];
+        for (cell, &vector) in acceleration.iter().enumerate() {
+            let place = format_args!("cell {}", cell + self.mesh.index_base());
+            let scale = crate::mesh::length(vector);
+            stored[if given == 1 { 0 } else { self.mesh.record(cell) }] =
+                check_velocity(&self.options, "acceleration", vector, scale, place)?;
+        }
+        self.acceleration = if stored.iter().all(|&vector| vector == [0.0; 3]) { Vec::new() } else { stored };
+        Ok(())
+    }
+
+    /// Checks that the boundary values and the acceleration keep the promise of `velocity_components`.
+    pub fn check_components(&self) -> Result {
+        self.acceleration.iter().try_for_each(|&vector| {
+            check_velocity(&self.options, "acceleration", vector, 0.0, format_args!("a cell")).map(drop)
+        })?;
+        let frame_velocity = self.options.frame_velocity.map(|given| given.unwrap_or(0.0));
+        check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, format_args!("the options"))?;
+        (0..self.conditions.len()).try_for_each(|patch| self.check_values(patch, &self.conditions[patch]))
+    }
+}

@@ -1,0 +1,127 @@
+//! Boundary conditions, the body force, and what crosses the boundary.
+
+use super::Solver;
+use crate::error::{Error, Result, ensure};
+use crate::hermite::Moments;
+use crate::mesh::Mesh;
+use crate::state::{Condition, Layout};
+
+/// A boundary condition that needs no values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// Joined to the opposite side of a grid.
+    Periodic,
+    /// Zero gradient.
+    Outflow,
+    /// A mirror plane.
+    Symmetry,
+}
+
+impl Solver {
+    /// Gives a patch a condition that needs no values.
+    pub fn set_boundary(&mut self, patch: i32, kind: Boundary) -> Result {
+        let patch = self.setup.patch(patch.into())?;
+        let condition = match kind {
+            Boundary::Periodic => {
+                ensure!(
+                    matches!(self.mesh(), Mesh::Grid(_)),
+                    Argument,
+                    "a periodic patch of a host mesh needs its partner; use nrxx_set_periodic_pair"
+                );
+                Condition::Periodic { partner: patch ^ 1 }
+            }
+            Boundary::Outflow => Condition::Outflow,
+            Boundary::Symmetry => Condition::Symmetry,
+        };
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// Makes a patch a Maxwell wall. The three slices have one entry a face, or one for all.
+    pub fn set_wall(
+        &mut self,
+        patch: i32,
+        velocity: &[[f64; 3]],
+        temperature: &[f64],
+        accommodation: &[f64],
+    ) -> Result {
+        let (patch, count) = (self.setup.patch(patch.into())?, temperature.len());
+        ensure!(
+            velocity.len() == count && accommodation.len() == count,
+            Argument,
+            "velocity, temperature and accommodation differ in length"
+        );
+        let faces: Vec<_> = (0..count)
+            .map(|face| Moments::maxwellian(accommodation[face], velocity[face], temperature[face]))
+            .collect();
+        let condition = self.setup.wall(patch, &faces)?;
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// Gives a patch the state outside it: one a face, or one for all.
+    pub fn set_boundary_state(&mut self, patch: i32, faces: &[Moments]) -> Result {
+        let patch = self.setup.patch(patch.into())?;
+        let condition = self.setup.boundary_state(patch, faces)?;
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// Joins two patches of a host mesh, of which face k of one is a translate of face k of the other.
+    pub fn set_periodic_pair(&mut self, patch: i32, partner: i32) -> Result {
+        let [first, second] = [self.host_patch(patch)?, self.host_patch(partner)?];
+        self.setup.check_pair(first, second)?;
+        self.set_condition(first, Condition::Periodic { partner: second });
+        self.set_condition(second, Condition::Periodic { partner: first });
+        Ok(())
+    }
+
+    pub(crate) fn set_processor_patch(&mut self, patch: i32, rank: i32) -> Result {
+        let patch = self.host_patch(patch)?;
+        ensure!(rank >= 0, Argument, "rank is {rank}; ranks start at 0");
+        self.set_condition(patch, Condition::Processor { rank });
+        Ok(())
+    }
+
+    fn host_patch(&self, patch: i32) -> Result<usize> {
+        ensure!(
+            matches!(self.mesh(), Mesh::Unstructured(_)),
+            Argument,
+            "this call is for host meshes; a grid has nrxx_set_boundary and nrxx_set_block"
+        );
+        self.setup.patch(patch.into())
+    }
+
+    fn set_condition(&mut self, patch: usize, condition: Condition) {
+        if !condition.same_kind(&self.setup.conditions[patch]) {
+            self.engine = None;
+        }
+        self.setup.conditions[patch] = condition;
+    }
+
+    /// Sets the body force per mass: one vector a cell, or one for all.
+    pub fn set_acceleration(&mut self, acceleration: &[[f64; 3]]) -> Result {
+        self.setup.set_acceleration(acceleration)
+    }
+
+    pub(crate) fn patch_size(&self, patch: i32) -> Result<usize> {
+        Ok(self.mesh().patch_faces(self.setup.patch(patch.into())?).len())
+    }
+
+    pub(crate) fn check_face_count(&self, patch: i32, given: usize) -> Result {
+        self.setup.check_face_count(self.setup.patch(patch.into())?, given)
+    }
+
+    /// Mass, momentum and energy leaving through each face of a patch, per area and time,
+    /// averaged over the last call that stepped.
+    pub fn boundary_flux(&self, patch: i32) -> Result<Vec<[f64; 5]>> {
+        let faces = self.mesh().patch_faces(self.setup.patch(patch.into())?);
+        let stepped = self.flow.as_ref().and_then(|flow| Some((flow, flow.flux_duration?)));
+        let (flow, duration) =
+            stepped.ok_or_else(|| Error::State("boundary fluxes exist only after a step".into()))?;
+        let per_time = if duration > 0.0 { 1.0 / duration } else { 0.0 };
+        let amounts = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0;
+        Ok(amounts[faces].iter().map(|face| face.map(|amount| amount * per_time)).collect())
+    }
+}

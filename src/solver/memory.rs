@@ -1,0 +1,51 @@
+//! Refusing a state that the machine cannot hold. Linux grants the allocation and kills the process
+//! later, so the size is checked beforehand.
+
+use super::Solver;
+use crate::error::{Result, ensure};
+use crate::mesh::Mesh;
+use crate::state::Layout;
+
+/// Records and slots are numbered in 32 bits, with room for ghosts.
+const MOST_CELLS: usize = 1 << 27;
+
+fn available_bytes() -> f64 {
+    // SAFETY: `sysconf` only reads system constants.
+    let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
+    let physical = if pages > 0 && page > 0 { pages as f64 * page as f64 } else { f64::INFINITY };
+    let container =
+        std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|limit| limit.trim().parse().ok());
+    physical.min(container.unwrap_or(f64::INFINITY))
+}
+
+impl Solver {
+    /// The layout of the state, if it and a step's work fit in memory.
+    pub(super) fn affordable_layout(&self) -> Result<Layout> {
+        let (mesh, scheme) = (self.mesh(), self.setup.options.scheme);
+        let layout = Layout::new(mesh, self.setup.shape().indices().len(), scheme.is_local());
+        let half_faces = match mesh {
+            Mesh::Grid(_) => 0,
+            Mesh::Unstructured(mesh) => 2 * mesh.host.owner.len(),
+        };
+        // The closure's buffers, or the cells' first frames, come to about one more copy.
+        let records =
+            (scheme.work_fields() + 2) as f64 * (layout.cells + layout.halo_cells) as f64 + half_faces as f64;
+        let (needed, available) = (records * (layout.stride * size_of::<f64>()) as f64, available_bytes());
+        ensure!(
+            needed <= available,
+            Memory,
+            "{} cells of {} coefficients need about {:.3e} bytes, and this machine has {available:.3e}; \
+             use fewer cells, a lower order or more ranks",
+            layout.cells,
+            layout.coefficients,
+            needed
+        );
+        ensure!(
+            layout.cells <= MOST_CELLS,
+            Memory,
+            "one rank holds at most {MOST_CELLS} cells, not {}; use more ranks",
+            layout.cells
+        );
+        Ok(layout)
+    }
+}

@@ -1,0 +1,201 @@
+//! What all ranks must know alike before a step: the domain, the extremes of the gas in it and at
+//! its boundaries, and from those the common frame.
+
+use super::Solver;
+use crate::error::{Error, Result, ensure};
+use crate::hermite::Frame;
+use crate::mesh::{Mesh, Vector};
+use crate::scheme::{Extent, Limits};
+use crate::setup::{Options, Value};
+use crate::state::{Condition, Flow, Survey};
+use crate::workers::Merge;
+
+/// An automatic frame stays while the largest e lies within these multiples of its θ, and the
+/// middle of the velocities within this many √θ of its own. Its expansion diverges above 2.
+const ENERGY_RANGE: std::ops::RangeInclusive<f64> = 0.6..=1.5;
+const LARGEST_DRIFT: f64 = 0.5;
+/// A normal with less than this along an axis does not reflect along it.
+const GRAZING: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+pub struct Outlook {
+    pub extent: Extent,
+    /// Of the whole domain with its boundaries, and of this process's boundaries.
+    pub survey: Survey,
+    pub boundaries: Survey,
+    /// Whether any rank has no common frame yet, no engine, or a progress callback.
+    pub needs_frame: bool,
+    pub needs_engine: bool,
+    pub reports_progress: bool,
+}
+
+impl Solver {
+    /// Collective. `checked` is this rank's verdict on the call's arguments, and `arguments` must be
+    /// the same on every rank.
+    pub(super) fn outlook(&self, checked: Result, arguments: [f64; 2]) -> Result<Outlook> {
+        self.exchange.agree(checked.and_then(|()| self.check_ready()))?;
+        let (flow, mesh) = (self.flow()?, self.mesh());
+        let ([lower, upper], [x, y, z, squares], signature) =
+            (mesh.bounds(), mesh.fineness(), self.signature());
+        let largest = |d: usize| {
+            self.setup.acceleration.iter().fold(0.0, |largest, vector| vector[d].abs().max(largest))
+        };
+        let flags = [flow.common.is_none(), self.engine.is_none(), self.progress.is_some()].map(f64::from);
+        let alike = [arguments[0], arguments[1], signature];
+        let mut shared = [
+            [x, y, z],
+            [squares; 3],
+            lower.map(|x| -x),
+            upper,
+            [0, 1, 2].map(largest),
+            self.reflecting_axes(),
+            flags,
+            alike,
+            alike.map(|x| -x),
+        ];
+        self.exchange.maximum(shared.as_flattened_mut())?;
+        let [[x, y, z], [squares, ..], lower, upper, acceleration, reflects, flags, most, least] = shared;
+        ensure!(
+            most[..2] == [-least[0], -least[1]],
+            Argument,
+            "the ranks passed different arguments, from {:?} to {:?}",
+            -least[0],
+            most[0]
+        );
+        ensure!(most[2] == -least[2], State, "the ranks differ in their options, order, grid or step count");
+        let size = (0..3).map(|d| upper[d] + lower[d]).fold(0.0, f64::max);
+        let is_grid = matches!(mesh, Mesh::Grid(_));
+        let extent = Extent {
+            is_grid,
+            fineness: [x, y, z, squares],
+            size,
+            acceleration,
+            reflects: reflects.map(|share| share > GRAZING),
+        };
+        let [needs_frame, needs_engine, reports_progress] = flags.map(|flag| flag > 0.0);
+        let centre = flow.common.map_or([0.0; 3], |common| common.velocity);
+        let (survey, boundaries) = self.survey(flow, flow.survey, centre)?;
+        Ok(Outlook { extent, survey, boundaries, needs_frame, needs_engine, reports_progress })
+    }
+
+    fn check_ready(&self) -> Result {
+        self.flow()?;
+        self.setup.check_consistency()?;
+        if self.engine.is_none() {
+            self.setup.check_components().map_err(|cause| Error::State(cause.to_string()))?;
+        }
+        Ok(())
+    }
+
+    /// A checksum of what every rank must have set alike.
+    fn signature(&self) -> f64 {
+        if self.exchange.ranks == 1 {
+            return 0.0;
+        }
+        let mut hasher = crc32fast::Hasher::new();
+        for name in Options::kept_names() {
+            match self.setup.options.get(name) {
+                Value::Number(number) => hasher.update(&number.to_le_bytes()),
+                Value::Text(text) => hasher.update(text.as_bytes()),
+            }
+        }
+        let odd = self.flow.as_ref().map_or(0, |flow| flow.counters.steps as usize % 2);
+        hasher.update(bytemuck::cast_slice(&[self.setup.order, odd]));
+        if let Mesh::Grid(grid) = self.mesh() {
+            hasher.update(bytemuck::cast_slice(&grid.global));
+        }
+        hasher.finalize().into()
+    }
+
+    fn outer_conditions(&self) -> impl Iterator<Item = (usize, &Condition)> {
+        let is_present = |&(patch, _): &(usize, _)| {
+            self.mesh().is_outer(patch) && !self.mesh().patch_faces(patch).is_empty()
+        };
+        self.setup.conditions.iter().enumerate().filter(is_present)
+    }
+
+    fn reflecting_axes(&self) -> Vector {
+        let (mesh, mut shares) = (self.mesh(), [0.0f64; 3]);
+        for (patch, _) in self.outer_conditions().filter(|(_, condition)| condition.reflects()) {
+            let distinct = if matches!(mesh, Mesh::Grid(_)) { 1 } else { mesh.patch_faces(patch).len() };
+            for normal in (0..distinct).map(|face| mesh.normal(patch, face)) {
+                shares = [0, 1, 2].map(|d| shares[d].max(normal[d].abs()));
+            }
+        }
+        shares
+    }
+
+    pub(super) fn survey_boundaries(&self, flow: &Flow, centre: Vector) -> Survey {
+        let mut survey = Survey::empty();
+        for values in self.outer_conditions().filter_map(|(_, condition)| condition.values()) {
+            // A wall with no accommodation emits nothing of its own.
+            for face in values.iter().filter(|face| face.density > 0.0) {
+                let frame = Frame {
+                    velocity: face.velocity,
+                    theta: face.temperature * self.setup.options.gas_constant,
+                };
+                survey.add(&flow.basis, &frame, &centre);
+                survey.add_waves(&flow.basis, &frame);
+            }
+        }
+        survey
+    }
+
+    pub(super) fn survey_cells(&self, flow: &Flow, centre: Vector) -> Survey {
+        let (basis, gas, mut survey) = (&flow.basis, self.setup.options.gas(), Survey::empty());
+        for (f, mut frame) in (0..flow.layout.cells).map(|record| flow.cell(record)) {
+            match flow.layout.local {
+                true => survey.add_local(basis, &gas, f[0], &frame),
+                false => frame = basis.standard_frame(f, &frame),
+            }
+            survey.add(basis, &frame, &centre);
+        }
+        survey
+    }
+
+    /// The survey of the whole domain, and that of this process's boundaries. Collective.
+    fn survey(&self, flow: &Flow, cells: Option<Survey>, centre: Vector) -> Result<(Survey, Survey)> {
+        let boundaries = self.survey_boundaries(flow, centre);
+        let mut all = cells.unwrap_or_else(|| self.survey_cells(flow, centre)).merge(boundaries);
+        self.exchange.maximum(all.values_mut())?;
+        Ok((all, boundaries))
+    }
+
+    /// The common frame for the next step, if the scheme has one, and the limits of that step.
+    /// Where the frame is new, `outlook` is renewed for it. Collective.
+    pub(super) fn plan(&self, outlook: &mut Outlook) -> Result<(Option<Frame>, Limits)> {
+        let (flow, options) = (self.flow()?, &self.setup.options);
+        let mut common = flow.common;
+        if !flow.layout.local
+            && (outlook.needs_frame || !common.is_some_and(|frame| self.covers(&frame, outlook)))
+        {
+            let velocity = self.centre(&self.survey(flow, None, [0.0; 3])?.0, &outlook.extent);
+            (outlook.survey, outlook.boundaries) = self.survey(flow, None, velocity)?;
+            let [hottest, coldest] = [outlook.survey.energy[0], -outlook.survey.energy[1]];
+            let theta = options
+                .frame_temperature
+                .map_or(0.75 * hottest + 0.25 * coldest, |given| given * options.gas_constant);
+            (common, outlook.needs_frame) = (Some(Frame { velocity, theta }), false);
+        }
+        Ok((
+            common,
+            Limits::new(options.scheme, options.cfl, &flow.basis, outlook.extent, outlook.survey, common),
+        ))
+    }
+
+    /// The middle of the velocities of the gas and of its mirror images, unless the host gave one.
+    fn centre(&self, survey: &Survey, extent: &Extent) -> Vector {
+        let middle = |d: usize| {
+            if extent.reflects[d] { 0.0 } else { 0.5 * (survey.velocity[0][d] - survey.velocity[1][d]) }
+        };
+        [0, 1, 2].map(|d| self.setup.options.frame_velocity[d].unwrap_or(middle(d)))
+    }
+
+    fn covers(&self, frame: &Frame, Outlook { survey, extent, .. }: &Outlook) -> bool {
+        let centre = self.centre(survey, extent);
+        let slack = |d: usize| if extent.reflects[d] { 0.0 } else { LARGEST_DRIFT * frame.theta.sqrt() };
+        (0..3).all(|d| (centre[d] - frame.velocity[d]).abs() <= slack(d))
+            && (self.setup.options.frame_temperature.is_some()
+                || ENERGY_RANGE.contains(&(survey.energy[0] / frame.theta)))
+    }
+}

@@ -1,0 +1,201 @@
+//! Advancing in time.
+
+use super::outlook::Outlook;
+use super::{Solver, no_state};
+use crate::error::{Error, Result, ensure};
+use crate::hermite::{Basis, Frame};
+use crate::mesh::Mesh;
+use crate::scheme::{Limits, Scheme, Step, Work};
+use crate::simd::dispatch;
+use crate::transport::Plan;
+use crate::workers::Workers;
+
+const MOST_STEPS: f64 = 1e9;
+/// A `dt` that exceeds a whole number of stable steps by round-off takes no further step.
+const ROUND_OFF: f64 = 1e-12;
+
+pub struct Engine {
+    pub workers: Workers,
+    work: Work,
+}
+
+#[derive(Clone, Copy)]
+pub struct Progress {
+    /// Steps taken in this call.
+    pub steps: i64,
+    pub time: f64,
+    /// The share of `dt` done, or the residual.
+    pub measure: f64,
+}
+
+/// Returns whether to go on.
+pub type ProgressCallback = Box<dyn Fn(&Solver, Progress) -> bool + Send>;
+
+impl Solver {
+    /// The longest `dt` that [`Self::step`] would now take in one step.
+    pub fn stable_dt(&self) -> Result<f64> {
+        Ok(self.plan(&mut self.outlook(Ok(()), [0.0; 2])?)?.1.stable_dt())
+    }
+
+    /// Advances by exactly `dt`, in as many equal stable steps as that takes.
+    pub fn step(&mut self, dt: f64) -> Result {
+        let check = || {
+            ensure!(
+                dt >= 0.0 && dt.is_finite(),
+                Argument,
+                "dt is {dt:?}; it must be finite and not negative"
+            );
+            Ok(())
+        };
+        let mut outlook = self.outlook(check(), [dt, 0.0])?;
+        let (start, mut remaining, mut steps) = (self.flow()?.counters.time, dt, 0);
+        while remaining > 0.0 {
+            let (common, limits) = self.plan(&mut outlook)?;
+            let needed = (remaining / limits.stable_dt() * (1.0 - ROUND_OFF)).ceil().max(1.0);
+            if needed > MOST_STEPS || needed.is_nan() {
+                let message = format!(
+                    "advancing by {remaining:e} needs {needed:.1e} steps of {:e}; at most {MOST_STEPS:e} are allowed",
+                    limits.stable_dt()
+                );
+                return Err(if steps == 0 {
+                    Error::Argument(format!("dt is too long: {message}"))
+                } else {
+                    Error::Breakdown(message)
+                });
+            }
+            remaining -= self.take_step(&mut outlook, (common, &limits), remaining / needed, steps == 0)?;
+            self.flow.as_mut().ok_or_else(no_state)?.counters.time = start + (dt - remaining);
+            steps += 1;
+            self.report_progress(&outlook, steps, 1.0 - remaining / dt)?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn set_progress(&mut self, callback: Option<ProgressCallback>) {
+        self.progress = callback;
+    }
+
+    pub(super) fn report_progress(&self, outlook: &Outlook, steps: i64, measure: f64) -> Result {
+        if outlook.reports_progress {
+            let time = self.flow()?.counters.time;
+            let stops = self
+                .progress
+                .as_ref()
+                .is_some_and(|goes_on| !goes_on(self, Progress { steps, time, measure }));
+            ensure!(
+                !self.exchange.any(stops)?,
+                Callback,
+                "the progress callback stopped the run at time {time:e}"
+            );
+        }
+        Ok(())
+    }
+
+    fn build_engine(&mut self) -> Result {
+        self.engine = None;
+        let (flow, options) = (self.flow()?, &self.setup.options);
+        let lanes = options.level().lanes();
+        let plan = Plan {
+            mesh: self.mesh(),
+            basis: &flow.basis,
+            layout: flow.layout,
+            conditions: &self.setup.conditions,
+            lanes,
+        };
+        let work = Work::new(options.scheme, plan, &self.exchange)?;
+        let workers = self.exchange.agree(Workers::new(options.threads, work.scratch(flow.layout)))?;
+        self.engine = Some(Engine { workers, work });
+        Ok(())
+    }
+
+    /// Takes a step of `dt`, or less after failed attempts, and returns its length. With `afresh`,
+    /// the boundary fluxes start anew. Collective.
+    pub(super) fn take_step(
+        &mut self,
+        outlook: &mut Outlook,
+        (common, limits): (Option<Frame>, &Limits),
+        dt: f64,
+        afresh: bool,
+    ) -> Result<f64> {
+        if std::mem::take(&mut outlook.needs_engine) {
+            self.build_engine()?;
+        }
+        let (Some(flow), Some(Engine { workers, work })) = (&mut self.flow, &mut self.engine) else {
+            return Err(no_state());
+        };
+        flow.set_unit(Basis::unit_for(common.map_or(outlook.survey.theta, |common| common.theta)));
+        if let Some(frame) = common {
+            flow.counters.frame_excess =
+                flow.counters.frame_excess.max(outlook.survey.energy[0] / frame.theta);
+            if flow.common != common {
+                flow.move_to(frame);
+            }
+        }
+        if afresh {
+            flow.boundary_flux.fill(0.0);
+            (flow.flux_duration, flow.counters.recently_stabilized) = (Some(0.0), 0);
+        }
+
+        let (options, gas, counters) = (&self.setup.options, self.setup.options.gas(), &mut flow.counters);
+        let step = Step {
+            model: self.setup.model(&gas, &flow.basis, flow.layout, common, workers),
+            exchange: &self.exchange,
+            limits,
+            dt,
+            pending: flow.pending,
+            stabilizer_bound: options.stabilizer_bound,
+            acceleration: match &self.setup.acceleration[..] {
+                // Every rank takes the same path through a step.
+                [] if outlook.extent.acceleration != [0.0; 3] => &[[0.0; 3]],
+                given => given,
+            },
+            boundaries: outlook.boundaries,
+            odd: counters.steps % 2 == 1,
+            careful: false,
+        };
+        let outcome =
+            dispatch!(options.level(), V => options.scheme.advance::<V>(step, &mut flow.field, work))?;
+        counters.flux_evaluations += outcome.flux_evaluations;
+        counters.rejected_steps += outcome.rejected;
+        let (dt, report) = match outcome.taken {
+            Ok(taken) => taken,
+            Err(record) => return Err(self.breakdown(record)?),
+        };
+        counters.time += dt;
+        counters.steps += 1;
+        counters.stabilized_cells += report.stabilized;
+        counters.recently_stabilized += report.stabilized;
+        (counters.rkc_stages, counters.max_nu_dt) = (report.rkc_stages as u64, report.all.frequency * dt);
+        flow.boundary_flux.iter_mut().zip(work.boundary_flux.iter()).for_each(|(sum, amount)| *sum += amount);
+        flow.flux_duration = Some(flow.flux_duration.unwrap_or(0.0) + dt);
+        (flow.pending, flow.survey, outlook.survey) = (0.5 * dt, Some(report.own), report.all);
+        Ok(dt)
+    }
+
+    /// The error of a step that no retry saved, the same on every rank.
+    fn breakdown(&self, record: Option<usize>) -> Result<Error> {
+        let numbers =
+            self.exchange.gather(&[record.map_or(-1.0, |record| self.mesh().cell_number(record) as f64)])?;
+        let failing =
+            numbers.iter().enumerate().filter(|entry| *entry.1 >= 0.0).min_by(|a, b| a.1.total_cmp(b.1));
+        let place = match failing {
+            Some((rank, cell)) if self.exchange.ranks > 1 && !matches!(self.mesh(), Mesh::Grid(_)) => {
+                format!("cell {cell} of rank {rank}")
+            }
+            Some((_, cell)) => format!("cell {cell}"),
+            None => "a cell".into(),
+        };
+        let remedy = match self.setup.options.scheme {
+            Scheme::Spectral => {
+                "scheme nrxx-split, which copes better with near vacuum and large temperature ratios, or a higher order"
+            }
+            _ if self.setup.options.stabilizer_bound == 0.0 => "stabilizer_bound = 1",
+            _ => "a lower order, reconstruction minmod, or scheme spectral for strong shocks",
+        };
+        Ok(Error::Breakdown(format!(
+            "breakdown at time {:e}: no step keeps the density and temperature of {place} positive. \
+             The state at that time is kept. Try {remedy}",
+            self.flow()?.counters.time
+        )))
+    }
+}

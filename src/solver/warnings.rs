@@ -1,0 +1,90 @@
+//! Reasons to distrust the current result, each with its remedy.
+
+use super::Solver;
+use crate::gas::Collision;
+use crate::hermite::MAX_ORDER;
+use crate::scheme::Scheme;
+use crate::state::Flow;
+use crate::workers::Merge;
+
+/// The size of the highest orders, against the Maxwellian's, above which errors of a per cent or
+/// more are usual.
+const LARGEST_TAIL: f64 = 0.1;
+const LARGEST_INFLATION: f64 = 1.05;
+/// An expansion diverges for gas more than twice as hot as its frame.
+const LARGEST_FRAME_EXCESS: f64 = 2.0;
+
+impl Solver {
+    /// Reasons to distrust the current result, each with its remedy.
+    pub fn warnings(&self) -> Vec<String> {
+        let Some(flow) = &self.flow else { return Vec::new() };
+        [
+            self.order_warning(flow),
+            self.stabilizer_warning(flow),
+            self.splitting_warning(flow),
+            self.frame_warning(flow),
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
+    }
+
+    fn order_warning(&self, flow: &Flow) -> Option<String> {
+        let order = self.setup.order;
+        let (mut largest, mut place) = (0.0, 0);
+        self.visit_coefficients(flow, &mut |cell, f, frame| {
+            // Two orders, because symmetry can empty every other one. Order 2 is the stress itself.
+            let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
+            flow.basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
+            let size = (sizes[0] + sizes[1]).sqrt();
+            if size > largest {
+                (largest, place) = (size, cell + self.mesh().index_base());
+            }
+        });
+        let remedy = match self.setup.options.scheme {
+            Scheme::Spectral if order == MAX_ORDER => "try scheme nrxx-split",
+            Scheme::Spectral => "raise the order until the result stops changing",
+            _ => {
+                "raise the order until the result stops changing, or use scheme spectral, which converges further from equilibrium"
+            }
+        };
+        (largest > LARGEST_TAIL).then(|| format!("order {order} is too low for this flow: the highest orders reach {largest:.2} of the Maxwellian in cell {place}; {remedy}"))
+    }
+
+    fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {
+        let count = flow.counters.recently_stabilized;
+        (count > 0).then(|| format!("the stabilizer is acting ({count} cell updates in the last call), so a higher order will not converge; use scheme spectral"))
+    }
+
+    fn splitting_warning(&self, flow: &Flow) -> Option<String> {
+        let half = 0.5 * flow.counters.max_nu_dt;
+        let inflation = half / half.tanh();
+        (self.setup.options.gas().collision == Collision::Exact && inflation > LARGEST_INFLATION).then(|| {
+            format!(
+                "a step spans {:.2} collision times, so splitting multiplies the viscosity by up to {inflation:.2}; set collision to trapezoidal, or refine the mesh",
+                2.0 * half
+            )
+        })
+    }
+
+    fn frame_warning(&self, flow: &Flow) -> Option<String> {
+        let options = &self.setup.options;
+        let given = options.frame_temperature.filter(|_| !flow.layout.local)?;
+        let present = match flow.common {
+            Some(frame) => {
+                self.survey_cells(flow, frame.velocity)
+                    .merge(self.survey_boundaries(flow, frame.velocity))
+                    .energy[0]
+            }
+            None => self.survey_cells(flow, [0.0; 3]).merge(self.survey_boundaries(flow, [0.0; 3])).theta,
+        };
+        let excess = flow.counters.frame_excess.max(present / (given * options.gas_constant));
+        (excess > LARGEST_FRAME_EXCESS).then(|| {
+            format!(
+                "the given frame is too cold: the gas has reached {excess:.2} times frame_temperature, and the expansion diverges above 2; \
+                 set frame_temperature to about {:.3e}, or leave it automatic",
+                0.75 * excess * given
+            )
+        })
+    }
+}

@@ -1,0 +1,81 @@
+//! What the host has set on each patch.
+
+use crate::hermite::Moments;
+use crate::simd::{Lane, Offsets, gather};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Condition {
+    Unset,
+    /// Face k is a translate of face k of this patch.
+    Periodic {
+        partner: usize,
+    },
+    /// Face k is face k of a patch on this rank.
+    Processor {
+        rank: i32,
+    },
+    Outflow,
+    Symmetry,
+    /// The accommodation stands in the place of the density.
+    Wall(FaceValues),
+    State(FaceValues),
+}
+
+impl Condition {
+    /// Whether cells lie beyond the patch.
+    pub fn is_link(&self) -> bool {
+        matches!(self, Self::Periodic { .. } | Self::Processor { .. })
+    }
+
+    pub fn reflects(&self) -> bool {
+        matches!(self, Self::Symmetry | Self::Wall(_))
+    }
+
+    pub fn values(&self) -> Option<&FaceValues> {
+        match self {
+            Self::Wall(values) | Self::State(values) => Some(values),
+            _ => None,
+        }
+    }
+
+    /// Whether the two differ in nothing but their values.
+    pub fn same_kind(&self, other: &Self) -> bool {
+        matches!((self, other), (Self::Wall(_), Self::Wall(_)) | (Self::State(_), Self::State(_)))
+            || self == other
+    }
+}
+
+/// The moments at each face of a patch, or one set for all its faces.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FaceValues(Vec<f64>);
+
+impl FaceValues {
+    pub fn new(faces: &[Moments]) -> Self {
+        let mut values = Vec::with_capacity(faces.len() * Moments::VALUES);
+        faces.iter().for_each(|face| values.extend_from_slice(&face.values()));
+        Self(values)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len() / Moments::VALUES
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Moments> {
+        self.0.chunks_exact(Moments::VALUES).map(Moments::read)
+    }
+
+    #[inline(always)]
+    pub fn gather<V: Lane>(&self, faces: &Offsets) -> Moments<V> {
+        let stride = if self.len() == 1 { 0 } else { Moments::VALUES };
+        let mut values = [V::zero(); Moments::VALUES];
+        gather(
+            &self.0,
+            &faces.map(
+                #[inline(always)]
+                |face| face * stride,
+            ),
+            &mut values,
+        );
+        Moments::read(&values)
+    }
+}

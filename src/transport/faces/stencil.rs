@@ -1,0 +1,256 @@
+//! The geometry of every cell's half faces, laid out for batches of cells.
+
+use super::links::Partner;
+use super::{BoundaryFace, InteriorFace};
+use crate::mesh::{Unstructured, Vector, difference, dot, length};
+use crate::simd::{Lane, MAX_LANES, NO_RECORD, Offsets};
+use crate::state::Condition;
+use crate::transport::Plan;
+
+/// Below this determinant of Σ d̂ d̂ᵀ, the neighbours alone do not pin a wall cell's gradient down.
+const WEAKEST_STENCIL: f64 = 0.2;
+
+/// The vectors kept for a half face, with d from the cell's centre to its neighbour's.
+#[derive(Clone, Copy)]
+pub enum Kind {
+    /// The least-squares gradient is the sum of this times the difference to the neighbour.
+    Gradient,
+    Span,
+    /// From where d pierces the face's plane to the face's centre.
+    Skew,
+    /// The area vector over twice the cell's volume; zero at a wall, which the closure does not cross.
+    Area,
+    /// n/(d·n)
+    Normal,
+}
+const KINDS: usize = 5;
+
+pub struct Stencils {
+    /// Cell c owns the half faces `starts[c]..starts[c + 1]`.
+    pub starts: Vec<u32>,
+    /// Of each half face: where its flux is stored, and the weight of that flux in the cell's rate.
+    pub inflows: Vec<(u32, f64)>,
+    pub most_faces: usize,
+    /// Batch b has the rows `rows[b]..rows[b + 1]`. Row k holds the k-th half face of each lane;
+    /// a cell that has none is its own neighbour there, with zero weights.
+    rows: Vec<u32>,
+    neighbours: Vec<u32>,
+    geometry: Vec<f64>,
+}
+
+/// One half face in each lane.
+pub struct Row<'a, const DIM: usize> {
+    neighbours: &'a [u32],
+    geometry: &'a [f64],
+}
+
+impl<const DIM: usize> Row<'_, DIM> {
+    #[inline(always)]
+    pub fn neighbours<V: Lane>(&self, stride: usize) -> Offsets {
+        let mut offsets = [0; MAX_LANES];
+        for lane in 0..V::LANES {
+            offsets[lane] = self.neighbours[lane] as usize * stride;
+        }
+        offsets
+    }
+
+    /// The share of d that lies within the cell; zero at a wall.
+    #[inline(always)]
+    pub fn fraction<V: Lane>(&self) -> V {
+        V::load(self.geometry, 0)
+    }
+
+    #[inline(always)]
+    pub fn vector<V: Lane>(&self, kind: Kind) -> [V; DIM] {
+        let mut vector = [V::zero(); DIM];
+        for d in 0..DIM {
+            vector[d] = V::load(self.geometry, (1 + kind as usize * DIM + d) * V::LANES);
+        }
+        vector
+    }
+}
+
+impl Stencils {
+    pub fn batches(&self) -> usize {
+        self.rows.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn row_count(&self, batch: usize) -> usize {
+        (self.rows[batch + 1] - self.rows[batch]) as usize
+    }
+
+    #[inline(always)]
+    pub fn row<V: Lane, const DIM: usize>(&self, batch: usize, k: usize) -> Row<'_, DIM> {
+        let (row, width) = (self.rows[batch] as usize + k, (1 + KINDS * DIM) * V::LANES);
+        Row {
+            neighbours: &self.neighbours[row * V::LANES..][..V::LANES],
+            geometry: &self.geometry[row * width..][..width],
+        }
+    }
+
+    /// Where row `k` of a batch is stored among the half faces.
+    #[inline(always)]
+    pub fn halves<V: Lane>(&self, batch: usize, k: usize, stride: usize) -> Offsets {
+        let mut offsets = [NO_RECORD; MAX_LANES];
+        for (offset, range) in offsets[..V::LANES].iter_mut().zip(self.starts[batch * V::LANES..].windows(2))
+        {
+            if range[0] as usize + k < range[1] as usize {
+                *offset = (range[0] as usize + k) * stride;
+            }
+        }
+        offsets
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Half {
+    neighbour: usize,
+    arm: Vector,
+    span: Vector,
+    /// Out of the cell.
+    area: Vector,
+    wall: bool,
+    /// Where the flux is stored, and its sign.
+    flux: (usize, f64),
+}
+
+pub fn build(
+    mesh: &Unstructured,
+    plan: Plan,
+    partners: &[Option<Partner>],
+) -> (Stencils, Vec<InteriorFace>, Vec<BoundaryFace>) {
+    let (host, cells) = (&mesh.host, plan.layout.cells);
+    let mut pairs: Vec<_> = (0..host.owner.len())
+        .filter_map(|face| {
+            Some(([host.owner_of(face), host.neighbour_of(face)?].map(|cell| mesh.records[cell]), face))
+        })
+        .collect();
+    pairs.sort_unstable_by_key(|&([owner, neighbour], face)| {
+        (owner.min(neighbour), owner.max(neighbour), face)
+    });
+    let edge_cell = |face: &u32| mesh.records[host.owner_of(*face as usize)];
+    let mut starts = vec![0u32; cells + 1];
+    pairs
+        .iter()
+        .flat_map(|pair| pair.0)
+        .chain(mesh.boundary.iter().map(edge_cell))
+        .for_each(|cell| starts[cell as usize + 1] += 1);
+    (0..cells).for_each(|cell| starts[cell + 1] += starts[cell]);
+
+    let mut halves = vec![Half::default(); starts[cells] as usize];
+    let mut free = starts.clone();
+    let mut claim = |cell: u32| {
+        free[cell as usize] += 1;
+        free[cell as usize] - 1
+    };
+    let mut interior = Vec::with_capacity(pairs.len());
+    for (records, face) in pairs {
+        let (places, arms) = (
+            records.map(&mut claim),
+            records.map(|record| host.arm(mesh.cells[record as usize] as usize, face)),
+        );
+        for (side, sign) in [(0, 1.0), (1, -1.0)] {
+            halves[places[side] as usize] = Half {
+                neighbour: records[1 - side] as usize,
+                arm: arms[side],
+                span: difference(arms[side], arms[1 - side]),
+                area: host.face_areas[face].map(|component| sign * component),
+                wall: false,
+                // In a common frame one copy of the flux serves both cells.
+                flux: (places[if plan.layout.local { side } else { 0 }] as usize, sign),
+            };
+        }
+        interior.push(InteriorFace { halves: places, cells: records, normal: host.normal(face) });
+    }
+    let mut boundary = Vec::with_capacity(mesh.boundary.len());
+    for (patch, condition) in plan.conditions.iter().enumerate() {
+        for number in plan.mesh.patch_faces(patch) {
+            let (face, cell) = (mesh.boundary[number] as usize, edge_cell(&mesh.boundary[number]));
+            let (half, arm, given, normal) =
+                (claim(cell), host.arm(host.owner_of(face), face), host.face_areas[face], host.normal(face));
+            let (span, area) = match (partners[number], condition) {
+                (Some(partner), _) => {
+                    (difference(arm, partner.arm), difference(given, partner.area).map(|x| 0.5 * x))
+                }
+                (None, Condition::State(_)) => (arm.map(|x| 2.0 * x), given),
+                (None, _) => (normal.map(|x| 2.0 * dot(arm, normal) * x), given),
+            };
+            let wall = matches!(condition, Condition::Wall(_));
+            halves[half as usize] =
+                Half { neighbour: cells + number, arm, span, area, wall, flux: (half as usize, 1.0) };
+            boundary.push(BoundaryFace {
+                half,
+                cell,
+                normal: area.map(|x| x / length(area)),
+                area_ratio: length(area) / length(given),
+            });
+        }
+    }
+    (tabulate(mesh, plan.lanes, starts, &halves), interior, boundary)
+}
+
+fn tabulate(mesh: &Unstructured, lanes: usize, starts: Vec<u32>, halves: &[Half]) -> Stencils {
+    let (dim, cells) = (mesh.host.dim, mesh.cells.len());
+    let of_cell = |cell: usize| &halves[starts[cell] as usize..starts[cell + 1] as usize];
+    let width = (1 + KINDS * dim) * lanes;
+    let (mut rows, mut neighbours, mut geometry, mut inflows) =
+        (vec![0], Vec::new(), Vec::new(), Vec::with_capacity(halves.len()));
+    for first in (0..cells).step_by(lanes) {
+        let (batch, first_row) = (first..cells.min(first + lanes), neighbours.len() / lanes);
+        let end_row = first_row + batch.clone().map(|cell| of_cell(cell).len()).max().unwrap_or(0);
+        (first_row..end_row)
+            .for_each(|_| neighbours.extend((first..first + lanes).map(|cell| cell.min(cells - 1) as u32)));
+        geometry.resize(end_row * width, 0.0);
+        rows.push(end_row as u32);
+        for (lane, cell) in batch.enumerate() {
+            let (volume, weight) =
+                (mesh.host.cell_volumes[mesh.cells[cell] as usize], least_squares(dim, of_cell(cell)));
+            for (row, half) in (first_row..).zip(of_cell(cell)) {
+                let (reach, open) = (dot(half.span, half.area), f64::from(!half.wall));
+                let fraction = open * (dot(half.arm, half.area) / reach).clamp(0.0, 1.0);
+                let skew = difference(half.arm, half.span.map(|x| fraction * x));
+                let vectors = [
+                    weight(half),
+                    half.span,
+                    skew,
+                    half.area.map(|x| open * x / (2.0 * volume)),
+                    half.area.map(|x| x / reach),
+                ];
+                for (at, &value) in
+                    [fraction].iter().chain(vectors.iter().flat_map(|vector| &vector[..dim])).enumerate()
+                {
+                    geometry[row * width + at * lanes + lane] = value;
+                }
+                neighbours[row * lanes + lane] = half.neighbour as u32;
+                inflows.push((half.flux.0 as u32, -half.flux.1 * length(half.area) / volume));
+            }
+        }
+    }
+    let most_faces = (0..cells).map(|cell| of_cell(cell).len()).max().unwrap_or(0);
+    Stencils { starts, inflows, most_faces, rows, neighbours, geometry }
+}
+
+/// Each half face's weight in the gradient that best fits the neighbours, by inverse squared
+/// distance. Walls are left out, unless the rest is too weak; then they ask for no normal gradient.
+fn least_squares(dim: usize, halves: &[Half]) -> impl Fn(&Half) -> Vector {
+    let invert = |with_walls: bool| {
+        let mut matrix = [0, 1, 2].map(|i| [0, 1, 2].map(|j| f64::from(i == j && i >= dim)));
+        for span in halves.iter().filter(|half| with_walls || !half.wall).map(|half| half.span) {
+            matrix = [0, 1, 2].map(|i| [0, 1, 2].map(|j| matrix[i][j] + span[i] * span[j] / dot(span, span)));
+        }
+        let entry = |i: usize, j: usize| matrix[i % 3][j % 3];
+        let adjugate = [0, 1, 2].map(|i| {
+            [0, 1, 2].map(|j| {
+                entry(i + 1, j + 1) * entry(i + 2, j + 2) - entry(i + 1, j + 2) * entry(i + 2, j + 1)
+            })
+        });
+        (adjugate, dot(matrix[0], adjugate[0]))
+    };
+    let with_walls = invert(false).1 < WEAKEST_STENCIL;
+    let (adjugate, determinant) = invert(with_walls);
+    move |half| match (with_walls || !half.wall) && determinant > f64::EPSILON {
+        true => adjugate.map(|row| dot(row, half.span) / (determinant * dot(half.span, half.span))),
+        false => [0.0; 3],
+    }
+}

@@ -1,0 +1,201 @@
+//! A bundle is one segment of a line in each lane. Its tile holds a pack for each position.
+//!
+//! ```text
+//! pack    0   1 | 2   3  …  m+1 | m+2 m+3
+//!        margin |    segment    | margin
+//! ```
+
+use super::lines::{Lines, MARGIN};
+use super::neighbours::Beyond;
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
+use crate::state::Condition;
+use crate::transport::Model;
+use crate::transport::boundary::{Side, extrapolate};
+
+pub struct Bundle<'a> {
+    pub lines: &'a Lines,
+    stride: usize,
+    line: Offsets,
+    line_start: Offsets,
+    /// The position of each segment, and how many of its cells this lane writes.
+    start: Offsets,
+    owned: Offsets,
+    /// Where each segment's first record starts.
+    offset: Offsets,
+    aligned: bool,
+}
+
+/// The lanes whose segment ends at the domain's boundary on one side.
+pub struct End<'a, V: Lane> {
+    pub lanes: V::Mask,
+    pub side: Side<'a, V>,
+}
+
+impl<V: Lane> End<'_, V> {
+    #[inline(always)]
+    pub fn lanes(end: &Option<Self>) -> V::Mask {
+        match end {
+            Some(end) => end.lanes,
+            None => V::zero().greater(V::one()),
+        }
+    }
+}
+
+impl<'a> Bundle<'a> {
+    pub fn count<V: Lane>(lines: &Lines) -> usize {
+        (lines.count * lines.segments).div_ceil(V::LANES)
+    }
+
+    #[inline(always)]
+    pub fn new<V: Lane>(lines: &'a Lines, stride: usize, index: usize) -> Self {
+        let none = [0; MAX_LANES];
+        let mut bundle = Self {
+            lines,
+            stride,
+            line: none,
+            line_start: none,
+            start: none,
+            owned: none,
+            offset: none,
+            aligned: true,
+        };
+        let last = lines.count * lines.segments - 1;
+        for lane in 0..V::LANES {
+            let wanted = index * V::LANES + lane;
+            let (segment, line) = (wanted.min(last) / lines.count, wanted.min(last) % lines.count);
+            let start = lines.segment_start(segment);
+            (bundle.line[lane], bundle.line_start[lane], bundle.start[lane]) =
+                (line, lines.line_start(line), start);
+            bundle.owned[lane] = if wanted <= last { lines.segment_start(segment + 1) - start } else { 0 };
+            bundle.offset[lane] = (bundle.line_start[lane] + start * lines.step) * stride;
+            bundle.aligned &= lines.uniform || start == bundle.start[0];
+        }
+        bundle
+    }
+
+    /// The pack of the first or last cell of the segment.
+    #[inline(always)]
+    pub fn edge(&self, side: usize) -> usize {
+        MARGIN + side * (self.lines.segment_length - 1)
+    }
+
+    #[inline(always)]
+    pub fn gather<V: Lane>(&self, field: &[f64], pack: usize, into: &mut [V]) {
+        let mut offsets = [0; MAX_LANES];
+        if (self.edge(0)..=self.edge(1)).contains(&pack) {
+            for lane in 0..V::LANES {
+                offsets[lane] = self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride;
+            }
+        } else {
+            for lane in 0..V::LANES {
+                let position = (self.start[lane] + pack) as isize - MARGIN as isize;
+                offsets[lane] =
+                    self.lines.record_from(self.line[lane], self.line_start[lane], position) * self.stride;
+            }
+        }
+        gather(field, &offsets, into);
+    }
+
+    /// Where a pack of the segment is written.
+    #[inline(always)]
+    pub fn writes<V: Lane>(&self, pack: usize) -> Offsets {
+        let mut offsets = [NO_RECORD; MAX_LANES];
+        for lane in 0..V::LANES {
+            if pack - MARGIN < self.owned[lane] {
+                offsets[lane] = self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride;
+            }
+        }
+        offsets
+    }
+
+    /// [`Lines::weights`] of a pack, with the limiter's gain and the no-slope flag applied.
+    #[inline(always)]
+    pub fn weights<V: Lane>(&self, model: &Model, pack: usize, record: &[V]) -> [V; 3] {
+        let (table, mut weights) = (&self.lines.weights[pack - 1..], [V::zero(); 3]);
+        for kind in 0..3 {
+            weights[kind] = match self.aligned {
+                true => V::splat(table[self.start[0]][kind]),
+                false => V::from_fn(
+                    #[inline(always)]
+                    |lane| table[self.start[lane]][kind],
+                ),
+            };
+        }
+        let gain = (V::one() - record[model.layout.flag()]) * model.limiter.gain();
+        [weights[0] * gain, weights[1] * gain, weights[2]]
+    }
+
+    #[inline(always)]
+    fn reaches(&self, side: usize, lane: usize) -> bool {
+        self.start[lane] == side * (self.lines.length - self.lines.segment_length)
+    }
+
+    /// The boundary face at which each lane's segment ends, if it ends its line.
+    #[inline(always)]
+    pub fn end_faces<V: Lane>(&self, side: usize) -> Option<Offsets> {
+        let mut faces = [NO_RECORD; MAX_LANES];
+        for lane in 0..V::LANES {
+            if self.reaches(side, lane) && self.owned[lane] > 0 {
+                faces[lane] = self.lines.first_face[side] + self.line[lane];
+            }
+        }
+        (faces != [NO_RECORD; MAX_LANES]).then_some(faces)
+    }
+
+    #[inline(always)]
+    pub fn end<V: Lane>(&self, model: &Model<'a>, side: usize) -> Option<End<'a, V>> {
+        let lanes = V::from_fn(
+            #[inline(always)]
+            |lane| f64::from(self.reaches(side, lane)),
+        )
+        .greater(V::zero());
+        if self.lines.beyond[side] != Beyond::Boundary || !V::any(lanes) {
+            return None;
+        }
+        let (axis, outward) = (self.lines.axis, [-1.0, 1.0][side]);
+        let condition = &model.conditions[2 * axis + side];
+        Some(End { lanes, side: Side { condition, faces: self.line, axis, outward, rotation: None } })
+    }
+
+    /// Puts the boundary's ghost cells next to the segment, in the frames of the edge cells.
+    #[inline(always)]
+    pub fn fill_ghosts<V: Lane>(
+        &self,
+        model: &Model,
+        ends: &[Option<End<V>>; 2],
+        tile: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        let (basis, stride) = (model.basis, self.stride);
+        let (ghost, next) = (arena.take(stride), arena.take(stride));
+        // Walls come last: in a line of one cell they extrapolate from the other side's ghost.
+        for walls in [false, true] {
+            for side in [0, 1] {
+                let Some(end) = &ends[side] else { continue };
+                if matches!(end.side.condition, Condition::Wall(_)) != walls {
+                    continue;
+                }
+                let edge = self.edge(side);
+                let (outside, inside) = [(edge - 1, edge + 1), (edge + 1, edge - 1)][side];
+                let inner = &tile[edge * stride..][..stride];
+                let frame = model.frame(inner);
+                ghost.copy_from_slice(inner);
+                if !walls {
+                    end.side.ghost(model, inner, &frame, ghost, arena.nested());
+                } else if self.lines.length > 1
+                    || !matches!(
+                        &ends[1 - side],
+                        Some(End { side: Side { condition: Condition::Wall(_), .. }, .. })
+                    )
+                {
+                    next.copy_from_slice(&tile[inside * stride..][..stride]);
+                    if model.common.is_none() {
+                        basis.change_frame(next, &model.frame(next), &frame);
+                    }
+                    extrapolate(&mut ghost[..basis.len()], next);
+                }
+                blend(end.lanes, ghost, &mut tile[outside * stride..][..stride]);
+            }
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! The closure's diffusion on a grid. Each top-order coefficient has a plane of its own, with one
+//! layer of ghost cells, so that a vector is a run of cells along x.
+
+use super::lines::{Lines, MARGIN, link_sides};
+use super::neighbours::Beyond;
+use crate::error::Result;
+use crate::mesh::Grid;
+use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, vectorized};
+use crate::state::{Condition, Exchange, Links, Spread};
+use crate::transport::closure::{Term, closure_terms};
+use crate::transport::{Plan, TopLayout};
+use crate::workers::Workers;
+
+/// Cells of a row that one task takes.
+const RUN: usize = 32 * MAX_LANES;
+
+/// Per cell along an axis: at its lower and upper face, ½/(width × distance between the centres)
+/// and ¼/width, both zero at a wall; and 1/(distance between its neighbours' centres).
+type Metric = [Vec<f64>; 5];
+
+#[derive(Default)]
+struct AxisData {
+    step: usize,
+    metric: Metric,
+    links: Links,
+    /// The ghost slots at symmetry planes, and the coefficients that change sign there.
+    mirrored: Vec<usize>,
+    odd: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Diffusion {
+    pub layout: TopLayout,
+    count: [usize; 3],
+    /// The slot of the first cell.
+    origin: usize,
+    axes: Vec<AxisData>,
+    terms: Vec<[[Term; 3]; 3]>,
+}
+
+impl Diffusion {
+    pub fn new(grid: &Grid, plan: Plan, lines: &[Lines], exchange: &Exchange) -> Self {
+        let ghosts = |axis: usize| usize::from(axis < grid.dim);
+        // Rows start on a vector boundary; a row's lower ghost is the last slot of the row before.
+        let pitch = (grid.count[0] + 2).next_multiple_of(MAX_LANES);
+        let steps = [1, pitch, pitch * (grid.count[1] + 2 * ghosts(1))];
+        let origin = MAX_LANES + ghosts(1) * steps[1] + ghosts(2) * steps[2];
+        // An odd number of cache lines keeps the planes from competing for the same cache sets.
+        let slot_count = (steps[2] * (grid.count[2] + 2 * ghosts(2)) + 2 * MAX_LANES) | MAX_LANES;
+        let slot = |at: [isize; 3]| {
+            origin.wrapping_add_signed((0..3).map(|axis| at[axis] * steps[axis] as isize).sum())
+        };
+        let top = &plan.basis.indices[plan.basis.top_order()];
+
+        let axis_data = |lines: &Lines| {
+            let (axis, end) = (lines.axis, lines.length as isize);
+            // Axes are filled in turn, and each takes the ghosts of those before it along: the corners.
+            let range = |other: usize| {
+                if other < axis { -1..grid.count[other] as isize + 1 } else { 0..grid.count[other] as isize }
+            };
+            let layer = |at: isize| {
+                let along = move |other: usize| if other == axis { at..at + 1 } else { range(other) };
+                along(2)
+                    .flat_map(|z| along(1).flat_map(move |y| along(0).map(move |x| slot([x, y, z]))))
+                    .collect::<Vec<_>>()
+            };
+            let (edge, ghost) =
+                (|side: usize| layer([0, end - 1][side]), |side: usize| layer([-1, end][side]));
+            let mut links = link_sides(lines.beyond, edge, ghost);
+            let condition = |side: usize| {
+                (lines.beyond[side] == Beyond::Boundary).then(|| &plan.conditions[2 * axis + side])
+            };
+            let mut mirrored = Vec::new();
+            for side in [0, 1].into_iter().filter(|&side| !matches!(lines.beyond[side], Beyond::Rank(_))) {
+                let source = edge(if lines.beyond[side] == Beyond::Wrap { 1 - side } else { side });
+                links.copies.extend(source.into_iter().zip(ghost(side)).map(<[usize; 2]>::from));
+                mirrored.extend(
+                    ghost(side).into_iter().filter(|_| condition(side) == Some(&Condition::Symmetry)),
+                );
+            }
+            exchange.reserve(&links, top.len());
+            let walls = [0, 1].map(|side| matches!(condition(side), Some(Condition::Wall(_))));
+            let odd = (0..top.len()).filter(|&place| top[place][axis] % 2 == 1).collect();
+            AxisData { step: steps[axis], metric: metric(lines, walls), links, mirrored, odd }
+        };
+        let slots = (0..plan.layout.cells)
+            .map(|cell| slot(grid.position(cell).map(|at| at as isize)) as u32)
+            .collect();
+        let spread = Spread { values: top.len(), item_step: 1, value_step: slot_count };
+        Self {
+            layout: TopLayout { slots, slot_count, spread, values: top.len() * slot_count },
+            count: grid.count,
+            origin,
+            axes: lines.iter().map(axis_data).collect(),
+            terms: closure_terms(plan.basis),
+        }
+    }
+
+    pub fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut [f64]) -> Result {
+        self.axes
+            .iter()
+            .try_for_each(|axis| exchange.fill_ghosts(&axis.links, Spread::records(1), diffusivity))
+    }
+
+    pub fn fill_ghosts(&self, exchange: &Exchange, top: &mut [f64]) -> Result {
+        for axis in &self.axes {
+            exchange.fill_ghosts(&axis.links, self.layout.spread, top)?;
+            for &place in &axis.odd {
+                axis.mirrored.iter().for_each(|&slot| top[self.layout.spread.at(slot, place)] *= -1.0);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn add_rate<V: Lane>(
+        &self,
+        workers: &Workers,
+        top: &[f64],
+        diffusivity: &[f64],
+        scale: f64,
+        out: &mut Buffer,
+    ) {
+        // SAFETY: each task writes whole vectors of its own run of a row.
+        let out = &unsafe { Disjoint::new(out) };
+        let runs = self.count[0].div_ceil(RUN);
+        workers.run(runs * self.count[1] * self.count[2], 2 * top.len(), &|tasks, _| {
+            for task in tasks {
+                let start = [task % runs * RUN, task / runs % self.count[1], task / runs / self.count[1]];
+                match self.axes.len() {
+                    1 => self.add_run::<V, 1>(start, top, diffusivity, scale, out),
+                    2 => self.add_run::<V, 2>(start, top, diffusivity, scale, out),
+                    _ => self.add_run::<V, 3>(start, top, diffusivity, scale, out),
+                }
+            }
+        });
+    }
+
+    #[inline(never)]
+    fn add_run<V: Lane, const DIM: usize>(
+        &self,
+        start: [usize; 3],
+        top: &[f64],
+        diffusivity: &[f64],
+        scale: f64,
+        out: &Disjoint,
+    ) {
+        vectorized!(V, {
+            let steps: [usize; DIM] = std::array::from_fn(|axis| self.axes[axis].step);
+            let row = self.origin + (1..DIM).map(|axis| start[axis] * steps[axis]).sum::<usize>();
+            let plane = self.layout.slot_count;
+            for x in (start[0]..self.count[0].min(start[0] + RUN)).step_by(V::LANES) {
+                let slot = row + x;
+                let mut metric = [[V::zero(); 5]; DIM];
+                for axis in 0..DIM {
+                    for kind in 0..5 {
+                        let table = &self.axes[axis].metric[kind];
+                        metric[axis][kind] =
+                            if axis == 0 { V::load(table, x) } else { V::splat(table[start[axis]]) };
+                    }
+                }
+                // weights[j][k]: of the gradient along k, at the lower and the upper face along j.
+                let mut weights = [[[V::zero(); 2]; DIM]; DIM];
+                for j in 0..DIM {
+                    for (side, beyond) in [slot - steps[j], slot + steps[j]].into_iter().enumerate() {
+                        let kappa = (V::load(diffusivity, slot) + V::load(diffusivity, beyond)) * scale;
+                        for k in 0..DIM {
+                            weights[j][k][side] = kappa
+                                * if j == k { metric[j][side] } else { metric[j][2 + side] * metric[k][4] };
+                        }
+                    }
+                }
+                for (place, terms) in self.terms.iter().enumerate() {
+                    let mut rate = out.load::<V>(place * plane + slot);
+                    for j in 0..DIM {
+                        for k in 0..DIM {
+                            let Term { factor, source } = terms[j][k];
+                            if j == k || factor != 0.0 {
+                                let at = if j == k { place } else { source } * plane + slot;
+                                let [lower, upper] =
+                                    differences::<V>(top, at, steps[j], (j != k).then_some(steps[k]));
+                                rate = weights[j][k][1]
+                                    .fma(upper, -(weights[j][k][0] * lower))
+                                    .fma(V::splat(factor), rate);
+                            }
+                        }
+                    }
+                    out.store(place * plane + slot, rate);
+                }
+            }
+        })
+    }
+}
+
+/// At the lower and upper face along `step`: the difference through the face, or the sum of both
+/// cells' central differences `across` it.
+#[inline(always)]
+fn differences<V: Lane>(top: &[f64], at: usize, step: usize, across: Option<usize>) -> [V; 2] {
+    let Some(across) = across else {
+        let centre = V::load(top, at);
+        return [centre - V::load(top, at - step), V::load(top, at + step) - centre];
+    };
+    let centre = central::<V>(top, at, across);
+    [centre + central::<V>(top, at - step, across), centre + central::<V>(top, at + step, across)]
+}
+
+#[inline(always)]
+fn central<V: Lane>(top: &[f64], at: usize, step: usize) -> V {
+    V::load(top, at + step) - V::load(top, at - step)
+}
+
+fn metric(lines: &Lines, walls: [bool; 2]) -> Metric {
+    let entry = |kind: usize, cell: usize| {
+        let (side, h) = (kind % 2, &lines.widths[cell + MARGIN - 1..]);
+        match kind {
+            4 => 1.0 / (h[1] + 0.5 * (h[0] + h[2])),
+            _ if walls[side] && cell == side * (lines.length - 1) => 0.0,
+            0 | 1 => 1.0 / (h[1] * (h[1] + h[2 * side])),
+            _ => 0.25 / h[1],
+        }
+    };
+    let padded = 0..lines.length.next_multiple_of(MAX_LANES);
+    [0, 1, 2, 3, 4].map(|kind| {
+        padded.clone().map(|cell| if cell < lines.length { entry(kind, cell) } else { 0.0 }).collect()
+    })
+}

@@ -1,0 +1,130 @@
+//! The HLL sweep with each cell in its own frame.
+//!
+//! A record's frame is its home. It stays fixed through a step, so that stages add linearly.
+//! Slopes are taken in each cell's standard frame, and ξf in each face state's.
+
+use super::bundle::Bundle;
+use super::lines::{Lines, MARGIN};
+use crate::hermite::{Axis, Frame};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
+use crate::transport::Model;
+use crate::transport::boundary::Tally;
+use crate::transport::hll::hll_flux;
+use crate::transport::reconstruction::{Expansion, drop_slope, is_admissible};
+
+/// `out` −= `scale` × ∂(ξf)/∂x along the axis of `lines`.
+pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &[f64], scale: f64, out: &mut Buffer) {
+    // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
+    let out = &unsafe { Disjoint::new(out) };
+    model.workers.run(Bundle::count::<V>(lines), 4 * w.len(), &|bundles, scratch| {
+        for index in bundles {
+            sweep_bundle::<V>(
+                &Bundle::new::<V>(lines, model.layout.stride, index),
+                model,
+                w,
+                scale,
+                out,
+                Arena::new(scratch),
+            );
+        }
+    });
+}
+
+#[inline(never)]
+fn sweep_bundle<V: Lane>(
+    bundle: &Bundle,
+    model: &Model,
+    w: &[f64],
+    scale: f64,
+    out: &Disjoint,
+    mut arena: Arena<V>,
+) {
+    vectorized!(V, {
+        let (basis, layout, packs) = (model.basis, model.layout, bundle.lines.tile_packs());
+        let (tile, homes) = (arena.take(packs * layout.stride), arena.take(packs * Frame::<V>::VALUES));
+        for (pack, record) in tile.chunks_exact_mut(layout.stride).enumerate() {
+            bundle.gather(w, pack, record);
+            let home = layout.frame(record);
+            homes[pack * Frame::<V>::VALUES..][..Frame::<V>::VALUES].copy_from_slice(&home.values());
+            let standard = basis.standardize(record, &home);
+            layout.set_frame(record, &standard);
+        }
+        let ends = [bundle.end::<V>(model, 0), bundle.end::<V>(model, 1)];
+        bundle.fill_ghosts(model, &ends, tile, arena.nested());
+
+        let n = basis.len();
+        let (mut left, mut lower, mut upper) =
+            (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
+        let (mut flux, mut spare) = (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
+        let (inflow, change) = (arena.take(n), arena.take(layout.padded()));
+        change.fill(V::zero());
+        let mut left_ratio = V::zero();
+        for pack in 1..packs - 1 {
+            let cells = &tile[(pack - 1) * layout.stride..];
+            let weights = bundle.weights(model, pack, &cells[layout.stride..]);
+            reconstruct(model, cells, weights, &mut lower, &mut upper);
+            if pack > 1 {
+                // The face between this pack and the one before.
+                flux.frame = Frame::read(&homes[(pack - 1) * Frame::<V>::VALUES..]);
+                hll_flux(basis, &Axis(bundle.lines.axis), [&left, &lower], &mut flux, spare.f);
+                if let Some(side) = [MARGIN, packs - MARGIN].iter().position(
+                    #[inline(always)]
+                    |&end| end == pack,
+                ) {
+                    if let Some(end) = &ends[side] {
+                        spare.frame = flux.frame;
+                        end.side.flux(model, [&lower, &left][side], &mut spare, arena.nested());
+                        blend(end.lanes, spare.f, flux.f);
+                    }
+                    if let Some(faces) = bundle.end_faces::<V>(side) {
+                        Tally { buffer: out, start: layout.flux_start() }.add(
+                            basis,
+                            &faces,
+                            &flux,
+                            V::splat([-scale, scale][side]),
+                        );
+                    }
+                }
+                if pack > MARGIN {
+                    for ((change, &inflow), &outflow) in
+                        change.iter_mut().zip(inflow.iter()).zip(flux.f.iter())
+                    {
+                        *change = (inflow - outflow) * left_ratio;
+                    }
+                    out.scatter_add(&bundle.writes::<V>(pack - 1), change);
+                }
+                flux.move_to(basis, &Frame::read(&homes[pack * Frame::<V>::VALUES..]));
+                inflow.copy_from_slice(flux.f);
+            }
+            left_ratio = weights[2] * scale;
+            std::mem::swap(&mut left, &mut upper);
+        }
+    })
+}
+
+/// The face states of the middle one of three `cells`, each in its standard frame.
+#[inline(always)]
+fn reconstruct<V: Lane>(
+    model: &Model,
+    cells: &[V],
+    weights: [V; 3],
+    lower: &mut Expansion<V>,
+    upper: &mut Expansion<V>,
+) {
+    let (basis, layout, n) = (model.basis, model.layout, model.basis.len());
+    let (behind, cell, ahead) = (cells, &cells[layout.stride..], &cells[2 * layout.stride..]);
+    let frame = layout.frame(cell);
+    lower.f.copy_from_slice(&behind[..n]);
+    upper.f.copy_from_slice(&ahead[..n]);
+    basis.change_frame(lower.f, &layout.frame(behind), &frame);
+    basis.change_frame(upper.f, &layout.frame(ahead), &frame);
+    for ((lower, upper), &value) in lower.f.iter_mut().zip(upper.f.iter_mut()).zip(cell) {
+        let change = model.limiter.limit((value - *lower) * weights[0], (*upper - value) * weights[1]);
+        (*lower, *upper) = (value - change, value + change);
+    }
+    let admissible = V::both(is_admissible(basis, lower.f, &frame), is_admissible(basis, upper.f, &frame));
+    drop_slope(admissible, cell, lower.f);
+    drop_slope(admissible, cell, upper.f);
+    lower.frame = basis.standardize(lower.f, &frame);
+    upper.frame = basis.standardize(upper.f, &frame);
+}

@@ -1,0 +1,98 @@
+//! Transport on a grid, as sweeps along lines of cells. 1D has one line.
+
+mod bundle;
+mod diffusion;
+mod lines;
+mod local;
+mod neighbours;
+mod spectral;
+
+pub use spectral::{Sweep, TileHook};
+
+use super::{Model, Plan, TopLayout};
+use crate::error::Result;
+use crate::mesh::Grid;
+use crate::simd::{Buffer, Lane};
+use crate::state::{Exchange, Spread};
+use diffusion::Diffusion;
+use lines::Lines;
+
+pub struct GridDriver {
+    axes: Vec<Lines>,
+    diffusion: Diffusion,
+}
+
+impl GridDriver {
+    pub(super) fn new(grid: &Grid, plan: Plan, exchange: &Exchange) -> Result<Self> {
+        let beyond = exchange.agree(neighbours::find(grid, plan.conditions, exchange))?;
+        let axes: Vec<_> = (0..grid.dim)
+            .map(|axis| Lines::new(grid, plan, axis, [beyond[2 * axis], beyond[2 * axis + 1]]))
+            .collect();
+        axes.iter().for_each(|lines| exchange.reserve(&lines.links, plan.layout.stride));
+        let diffusion = if plan.layout.local {
+            Diffusion::new(grid, plan, &axes, exchange)
+        } else {
+            Diffusion::default()
+        };
+        Ok(Self { axes, diffusion })
+    }
+
+    pub(super) fn packs_in_flight(&self) -> usize {
+        self.axes.iter().map(Lines::tile_packs).max().unwrap_or(0)
+    }
+
+    pub(super) fn convect<V: Lane>(
+        &self,
+        model: &Model,
+        exchange: &Exchange,
+        w: &mut Buffer,
+        scale: f64,
+        out: &mut Buffer,
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(model.layout.stride), w)?;
+            local::sweep::<V>(lines, model, w, scale, out);
+        }
+        Ok(())
+    }
+
+    pub(super) fn top_layout(&self) -> &TopLayout {
+        &self.diffusion.layout
+    }
+
+    pub(super) fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut Buffer) -> Result {
+        self.diffusion.spread_diffusivity(exchange, diffusivity)
+    }
+
+    pub(super) fn diffuse<V: Lane>(
+        &self,
+        model: &Model,
+        exchange: &Exchange,
+        (top, diffusivity): (&mut Buffer, &Buffer),
+        scale: f64,
+        out: &mut Buffer,
+    ) -> Result {
+        self.diffusion.fill_ghosts(exchange, top)?;
+        self.diffusion.add_rate::<V>(model.workers, top, diffusivity, scale, out);
+        Ok(())
+    }
+
+    pub(super) fn visit_near_marks(
+        &self,
+        exchange: &Exchange,
+        marks: &mut [f64],
+        visit: &mut dyn FnMut(usize),
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(1), marks)?;
+            for line in 0..lines.count {
+                for position in 0..lines.length as isize {
+                    if (position - 1..=position + 1).any(|near| marks[lines.record(line, near)] > 0.0) {
+                        visit(lines.record(line, position));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

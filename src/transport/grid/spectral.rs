@@ -1,0 +1,224 @@
+//! The MUSCL-Hancock sweep with all cells in one frame.
+//!
+//! There ξ is a constant tridiagonal matrix on each chain, and chains do not interact. So each
+//! chain walks along the segment by itself, with its slopes and fluxes in registers.
+
+use super::GridDriver;
+use super::bundle::{Bundle, End};
+use super::lines::MARGIN;
+use crate::error::Result;
+use crate::hermite::{Axis, Frame, Tridiagonal, with_length};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
+use crate::state::{Exchange, Spread, Survey};
+use crate::transport::boundary::Tally;
+use crate::transport::hll::Hll;
+use crate::transport::reconstruction::Expansion;
+use crate::transport::{Limiter, Model};
+
+/// Work on whole packs of records that is cheapest while they are in a tile.
+pub type TileHook<'a, V> = &'a (dyn Fn(&mut [V], &mut Survey<V>, Arena<V>) + Sync);
+
+/// One step along one axis.
+pub struct Sweep<'a, V> {
+    pub axis: usize,
+    pub dt: f64,
+    pub before: Option<TileHook<'a, V>>,
+    pub after: Option<TileHook<'a, V>>,
+}
+
+impl GridDriver {
+    /// Writes the swept cells of `from` to `to`, and adds what left the block to `boundary_flux`.
+    /// Returns what the hooks surveyed.
+    pub fn sweep<V: Lane>(
+        &self,
+        model: &Model,
+        exchange: &Exchange,
+        sweep: &Sweep<V>,
+        [from, to, boundary_flux]: [&mut Buffer; 3],
+    ) -> Result<Survey> {
+        let lines = &self.axes[sweep.axis];
+        exchange.fill_ghosts(&lines.links, Spread::records(model.layout.stride), from)?;
+        // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
+        let (to, buffer) = unsafe { (&Disjoint::new(to), &Disjoint::new(boundary_flux)) };
+        let (from, tally) = (&from[..], Tally { buffer, start: 0 });
+        Ok(model.workers.run(Bundle::count::<V>(lines), from.len(), &|bundles, scratch| {
+            vectorized!(V, {
+                let mut survey = Survey::<V>::empty();
+                for index in bundles {
+                    let bundle = Bundle::new::<V>(lines, model.layout.stride, index);
+                    sweep.bundle(&bundle, model, (from, to, tally), &mut survey, Arena::new(scratch));
+                }
+                survey.over_lanes()
+            })
+        }))
+    }
+}
+
+impl<V: Lane> Sweep<'_, V> {
+    #[inline(always)]
+    fn bundle(
+        &self,
+        bundle: &Bundle,
+        model: &Model,
+        (from, to, tally): (&[f64], &Disjoint, Tally),
+        survey: &mut Survey<V>,
+        mut arena: Arena<V>,
+    ) {
+        let (basis, stride, packs) = (model.basis, model.layout.stride, bundle.lines.tile_packs());
+        let (tile, weights) = (arena.take(packs * stride), arena.take(packs * 3).as_chunks_mut().0);
+        let ends = [bundle.end::<V>(model, 0), bundle.end::<V>(model, 1)];
+        let closed = [End::lanes(&ends[0]), End::lanes(&ends[1])];
+        let used = MARGIN * usize::from(V::all(closed[0]))..packs - MARGIN * usize::from(V::all(closed[1]));
+        tile[..used.start * stride].fill(V::zero());
+        tile[used.end * stride..].fill(V::zero());
+        for pack in used.clone() {
+            bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
+        }
+        if let Some(hook) = self.before {
+            hook(&mut tile[used.start * stride..used.end * stride], survey, arena.nested());
+        }
+        bundle.fill_ghosts(model, &ends, tile, arena.nested());
+        weights[0] = [V::zero(); 3];
+        for pack in 1..packs - 1 {
+            let [behind, ahead, inverse_width] = bundle.weights(model, pack, &tile[pack * stride..]);
+            weights[pack] = [behind, ahead, inverse_width * self.dt];
+        }
+
+        let frame = model.frame::<V>(tile);
+        let mut walk = Walk {
+            xi: Tridiagonal::new(basis, &frame, self.axis, V::one(), V::zero()),
+            hll: Hll::new(basis, &Axis(self.axis), &frame, &frame),
+            limiter: model.limiter,
+            stride,
+            weights,
+            closed,
+            end_states: [arena.take(basis.len()), arena.take(basis.len())],
+            end_fluxes: [arena.take(basis.len()), arena.take(basis.len())],
+        };
+        for group in &basis.chains[self.axis].groups {
+            let length = group.length;
+            with_length!(length, CAPACITY, walk.chains::<CAPACITY>(tile, &group.places, length));
+        }
+        for side in [0, 1] {
+            walk.finish_end(bundle, model, (side, &ends[side], frame), tile, arena.nested());
+            if let Some(faces) = bundle.end_faces::<V>(side) {
+                tally.add(
+                    basis,
+                    &faces,
+                    &Expansion { f: walk.end_fluxes[side], frame },
+                    V::splat([-self.dt, self.dt][side]),
+                );
+            }
+        }
+
+        if let Some(hook) = self.after {
+            hook(&mut tile[MARGIN * stride..(packs - MARGIN) * stride], survey, arena);
+        }
+        for pack in MARGIN..packs - MARGIN {
+            to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
+        }
+    }
+}
+
+struct Walk<'a, V: Lane> {
+    xi: Tridiagonal<V>,
+    hll: Hll<V>,
+    limiter: Limiter,
+    stride: usize,
+    /// Of each pack: the slope's two weights, and Δt/width.
+    weights: &'a [[V; 3]],
+    /// The lanes in which the boundary supplies the flux at either end.
+    closed: [V::Mask; 2],
+    /// The inner state and the flux at the face at either end.
+    end_states: [&'a mut [V]; 2],
+    end_fluxes: [&'a mut [V]; 2],
+}
+
+impl<V: Lane> Walk<'_, V> {
+    /// Advances the chains of one `length`.
+    #[inline(never)]
+    fn chains<const CAPACITY: usize>(&mut self, tile: &mut [V], places: &[u32], length: usize) {
+        vectorized!(V, {
+            let length = if CAPACITY < crate::hermite::MAX_CHAIN { CAPACITY } else { length };
+            for chain in places.chunks_exact(length) {
+                match self.limiter {
+                    Limiter::VanLeer => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::VanLeer),
+                    Limiter::Mc => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::Mc),
+                    // The weights of a first-order run are zero.
+                    _ => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::Minmod),
+                }
+            }
+        })
+    }
+
+    #[inline(always)]
+    fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
+        let (xi, hll, stride, length, packs) =
+            (self.xi, self.hll, self.stride, chain.len(), self.weights.len());
+        let zeros = [V::zero(); CAPACITY];
+        let (mut places, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros);
+        let (mut change, mut lower, mut upper, mut mean, mut flux) = (zeros, zeros, zeros, zeros, zeros);
+        for n in 0..length {
+            places[n] = chain[n] as usize;
+            assert!(places[n] < stride);
+        }
+        let mut difference = zeros;
+        for n in 0..length {
+            difference[n] = tile[stride + places[n]] - tile[places[n]];
+        }
+        for pack in 1..packs - 1 {
+            let (previous, rest) = tile[(pack - 1) * stride..].split_at_mut(stride);
+            let (cell, rest) = rest.split_at(stride);
+            let (next, [behind, ahead, ratio]) = (&rest[..stride], self.weights[pack]);
+            for n in 0..length {
+                let onward = next[places[n]] - cell[places[n]];
+                change[n] = limiter.limit(difference[n] * behind, onward * ahead);
+                difference[n] = onward;
+            }
+            // Hancock's half step: both face states move by −(Δt/2) ξ ∂f/∂x.
+            for n in 0..length {
+                let centre = xi.row(&change[..length], n).fma(-ratio, cell[places[n]]);
+                (lower[n], upper[n]) = (centre - change[n], centre + change[n]);
+                mean[n] = hll.mean(left[n], lower[n]);
+            }
+            for n in 0..length {
+                flux[n] = xi.add_row(&mean[..length], n, hll.dissipation(left[n], lower[n]));
+            }
+            if pack == MARGIN || pack == packs - MARGIN {
+                let side = usize::from(pack > MARGIN);
+                for n in 0..length {
+                    flux[n] = V::select(self.closed[side], V::zero(), flux[n]);
+                    self.end_states[side][places[n]] = if side == 0 { lower[n] } else { left[n] };
+                    self.end_fluxes[side][places[n]] = flux[n];
+                }
+            }
+            // This also spoils the margin, which is not written back.
+            let left_ratio = self.weights[pack - 1][2];
+            for n in 0..length {
+                previous[places[n]] = (inflow[n] - flux[n]).fma(left_ratio, previous[places[n]]);
+                (inflow[n], left[n]) = (flux[n], upper[n]);
+            }
+        }
+    }
+
+    /// Lets the boundary's flux, which couples the chains, into the edge cell.
+    #[inline(always)]
+    fn finish_end(
+        &mut self,
+        bundle: &Bundle,
+        model: &Model,
+        (side, end, frame): (usize, &Option<End<V>>, Frame<V>),
+        tile: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        let Some(end) = end else { return };
+        let mut flux = Expansion { f: arena.take(model.basis.len()), frame };
+        end.side.flux(model, &Expansion { f: self.end_states[side], frame }, &mut flux, arena);
+        blend(end.lanes, flux.f, self.end_fluxes[side]);
+        let edge = bundle.edge(side);
+        let ratio = self.weights[edge][2] * -end.side.outward;
+        for (value, &flux) in tile[edge * self.stride..].iter_mut().zip(flux.f.iter()) {
+            *value = V::select(end.lanes, flux.fma(ratio, *value), *value);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The HLL flux, with wave speeds u ∓ C√θ over both sides of the face.
+
+use super::reconstruction::Expansion;
+use crate::hermite::{Basis, Direction, Frame};
+use crate::simd::Lane;
+
+/// flux = ξ (`left` f_L + `right` f_R) + `jump` (f_R − f_L)
+#[derive(Clone, Copy)]
+pub struct Hll<V> {
+    pub left: V,
+    pub right: V,
+    pub jump: V,
+}
+
+impl<V: Lane> Hll<V> {
+    #[inline(always)]
+    pub fn new(basis: &Basis, normal: &impl Direction<V>, left: &Frame<V>, right: &Frame<V>) -> Self {
+        let (left_speed, left_spread) = (normal.component(&left.velocity), basis.wave_spread(left));
+        let (right_speed, right_spread) = (normal.component(&right.velocity), basis.wave_spread(right));
+        let slowest = V::zero().min((left_speed - left_spread).min(right_speed - right_spread));
+        let fastest = V::zero().max((left_speed + left_spread).max(right_speed + right_spread));
+        let left = fastest / (fastest - slowest);
+        Self { left, right: V::one() - left, jump: slowest * left }
+    }
+
+    /// The state that ξ acts on, where both sides share a frame.
+    #[inline(always)]
+    pub fn mean(&self, left: V, right: V) -> V {
+        self.left.fma(left, self.right * right)
+    }
+
+    #[inline(always)]
+    pub fn dissipation(&self, left: V, right: V) -> V {
+        self.jump * (right - left)
+    }
+}
+
+/// The flux along `normal`, in the frame of `flux`. Each side's share is formed in that side's frame.
+#[inline(always)]
+pub fn hll_flux<V: Lane>(
+    basis: &Basis,
+    normal: &impl Direction<V>,
+    [left, right]: [&Expansion<V>; 2],
+    flux: &mut Expansion<V>,
+    spare: &mut [V],
+) {
+    let hll = Hll::new(basis, normal, &left.frame, &right.frame);
+    normal.multiply(basis, left.f, &left.frame, hll.left, -hll.jump, flux.f);
+    normal.multiply(basis, right.f, &right.frame, hll.right, hll.jump, spare);
+    basis.change_frame(flux.f, &left.frame, &flux.frame);
+    basis.change_frame(spare, &right.frame, &flux.frame);
+    for (sum, &share) in flux.f.iter_mut().zip(&spare[..basis.len()]) {
+        *sum = *sum + share;
+    }
+}
+
+/// The flux along `normal` where both sides are in `frame`. It overwrites both.
+#[inline(always)]
+pub fn common_hll_flux<V: Lane>(
+    basis: &Basis,
+    normal: &impl Direction<V>,
+    [left, right]: [&mut [V]; 2],
+    frame: &Frame<V>,
+    flux: &mut [V],
+) {
+    let hll = Hll::new(basis, normal, frame, frame);
+    for (left, right) in left.iter_mut().zip(&mut right[..basis.len()]) {
+        (*left, *right) = (hll.mean(*left, *right), hll.dissipation(*left, *right));
+    }
+    normal.multiply(basis, left, frame, V::one(), V::zero(), flux);
+    for (sum, &share) in flux.iter_mut().zip(&right[..basis.len()]) {
+        *sum = *sum + share;
+    }
+}

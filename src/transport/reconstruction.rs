@@ -1,0 +1,70 @@
+//! Limited linear reconstruction of the coefficients, in the cell's own frame. That makes it
+//! conservative, which a reconstruction of u and θ would not be.
+
+use crate::hermite::{Basis, Frame, is_positive};
+use crate::simd::{Lane, blend};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limiter {
+    Minmod,
+    VanLeer,
+    Mc,
+    Constant,
+}
+
+impl Limiter {
+    /// How many times the gentler one-sided slope the limited one may be.
+    #[inline(always)]
+    pub fn gain(self) -> f64 {
+        match self {
+            Self::Constant => 0.0,
+            Self::Minmod => 1.0,
+            Self::VanLeer | Self::Mc => 2.0,
+        }
+    }
+
+    /// The change from a cell's centre to its face, given both one-sided estimates times the gain.
+    #[inline(always)]
+    pub fn limit<V: Lane>(self, behind: V, ahead: V) -> V {
+        if self == Self::VanLeer {
+            let agree = (behind * ahead).greater(V::zero());
+            return V::select(agree, behind * (ahead / (behind + ahead)), V::zero());
+        }
+        // The central slope, clamped between zero and the gentler estimate.
+        let central = (behind + ahead) * if self == Self::Mc { 0.25 } else { 0.5 };
+        central.max(behind.max(ahead).min(V::zero())).min(behind.min(ahead).max(V::zero()))
+    }
+}
+
+/// A distribution and the frame it is expanded about.
+pub struct Expansion<'a, V> {
+    pub f: &'a mut [V],
+    pub frame: Frame<V>,
+}
+
+impl<'a, V: Lane> Expansion<'a, V> {
+    #[inline(always)]
+    pub fn new(f: &'a mut [V]) -> Self {
+        Self { f, frame: Frame { velocity: [V::zero(); 3], theta: V::one() } }
+    }
+
+    #[inline(always)]
+    pub fn move_to(&mut self, basis: &Basis, frame: &Frame<V>) {
+        basis.change_frame(self.f, &self.frame, frame);
+        self.frame = *frame;
+    }
+}
+
+/// The lanes in which a face state, in `frame`, has positive density and θ.
+#[inline(always)]
+pub fn is_admissible<V: Lane>(basis: &Basis, face: &[V], frame: &Frame<V>) -> V::Mask {
+    is_positive(face[0], basis.standard_frame(face, frame).theta)
+}
+
+/// Takes the slope away from a face state in all lanes but the `admissible` ones.
+#[inline(always)]
+pub fn drop_slope<V: Lane>(admissible: V::Mask, cell: &[V], face: &mut [V]) {
+    if !V::all(admissible) {
+        blend(V::select(admissible, V::zero(), V::one()).greater(V::zero()), cell, face);
+    }
+}
