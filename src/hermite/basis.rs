@@ -1,8 +1,4 @@
-//! The stored set of multi-indices α, and the index tables built from it.
-//!
-//! Along a velocity axis with no space axis, nothing moves from a higher degree to a lower one, so
-//! total degree 3 over such axes gives the same moments as the full set. Axes along which the gas
-//! cannot move all hold the same values and are stored once, as the lumped axis.
+//! The index tables of a stored set.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -10,52 +6,10 @@ use std::ops::Range;
 use super::chains::Chains;
 use super::half_range::half_range_matrix;
 use super::rotation::arcs;
+use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
 
-pub const MIN_ORDER: usize = 3;
-pub const MAX_ORDER: usize = 40;
 /// The most coefficients along one axis.
 pub const MAX_CHAIN: usize = MAX_ORDER + 1;
-/// The place of the lumped axis in a multi-index. Its degree is 0 or 2.
-pub const LUMPED: usize = 3;
-
-pub type MultiIndex = [usize; 4];
-
-/// What decides the stored set.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shape {
-    pub dim: usize,
-    pub order: usize,
-    pub degrees_of_freedom: f64,
-    /// Velocity axes that are stored one by one.
-    pub axes: usize,
-    pub full: bool,
-}
-
-impl Shape {
-    /// How many axes the lumped one stands for.
-    pub fn lumped_axes(&self) -> f64 {
-        self.degrees_of_freedom - self.axes as f64
-    }
-
-    /// The stored multi-indices, by rising order.
-    pub fn indices(&self) -> Vec<MultiIndex> {
-        let mut indices = Vec::new();
-        for order in 0..=self.order {
-            for lumped in [0, 2].into_iter().filter(|&d| d == 0 || (d <= order && self.lumped_axes() > 0.0)) {
-                for z in 0..=order - lumped {
-                    for y in 0..=order - lumped - z {
-                        let index = [order - lumped - z - y, y, z, lumped];
-                        let exists = index[self.axes..LUMPED].iter().all(|&degree| degree == 0);
-                        if exists && (self.full || index[self.dim..].iter().sum::<usize>() <= 3) {
-                            indices.push(index);
-                        }
-                    }
-                }
-            }
-        }
-        indices
-    }
-}
 
 #[derive(Clone)]
 pub struct Basis {
@@ -65,10 +19,8 @@ pub struct Basis {
     pub unit: f64,
     /// The largest root of He_{M+1}: the fastest wave runs at u + this × √θ.
     pub largest_root: f64,
-    /// Lines of coefficients along each velocity axis.
-    pub chains: [Chains; 3],
-    /// Places of (α, α + 2 e_lumped).
-    pub(super) lumped_pairs: Vec<[u32; 2]>,
+    /// Lines of coefficients along each velocity axis, and along the lumped one.
+    pub chains: [Chains; 4],
     /// For the planes x–y and x–z, the lines of coefficients that a rotation mixes.
     pub(super) arcs: [Vec<Vec<u32>>; 2],
     /// Places of e_i + e_j.
@@ -80,7 +32,9 @@ pub struct Basis {
     /// α!, times the number of axes that the coefficient stands for.
     pub(super) norm_weights: Vec<f64>,
     pub(super) half_range: Vec<[f64; MAX_CHAIN]>,
-    order_starts: Vec<usize>,
+    /// Which instance of the chain kernels suits this set.
+ pub(super) table_place: usize,
+ order_starts: Vec<usize>,
     places: HashMap<MultiIndex, usize>,
 }
 
@@ -95,15 +49,11 @@ impl Basis {
             places.get(&index).copied()
         };
         let weight = |index: &MultiIndex| if index[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
-        let lumped = indices.iter().enumerate().filter(|(_, index)| index[LUMPED] > 0);
         Self {
             shape,
-            unit: 1.0,
+            unit: 1.0, table_place: super::unrolled::table_place(&shape),
             largest_root: largest_hermite_root(shape.order + 1),
-            chains: [0, 1, 2].map(|axis| Chains::new(&indices, &places, axis)),
-            lumped_pairs: lumped
-                .map(|(place, &[x, y, z, _])| [places[&[x, y, z, 0]] as u32, place as u32])
-                .collect(),
+            chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&indices, &places, axis)),
             arcs: [1, 2]
                 .map(|axis| if axis < shape.dim { arcs(&indices, &places, axis) } else { Vec::new() }),
             second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
@@ -138,6 +88,12 @@ impl Basis {
     #[inline(always)]
     pub fn top_order(&self) -> Range<usize> {
         self.of_order(self.shape.order)
+    }
+
+    /// 1/unit, by negating the exponent.
+    #[inline(always)]
+    pub fn per_unit(&self) -> f64 {
+        f64::from_bits(2 * 1f64.to_bits() - self.unit.to_bits())
     }
 
     /// The unit of speed for a gas whose largest θ is given. It changes only in steps of 2⁴.

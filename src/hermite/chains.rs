@@ -3,7 +3,8 @@
 
 use std::collections::HashMap;
 
-use super::basis::{MAX_CHAIN, MultiIndex};
+use super::basis::{Basis, MAX_CHAIN};
+use super::shape::{LUMPED, MultiIndex, degree_step};
 
 /// All chains of one length, so that a kernel is unrolled once for the lot.
 #[derive(Clone)]
@@ -27,7 +28,7 @@ impl Chains {
             let mut chain = Vec::new();
             while let Some(&place) = places.get(&index) {
                 chain.push(place as u32);
-                index[axis] += 1;
+                index[axis] += degree_step(axis);
             }
             groups[chain.len()].places.extend(chain);
         }
@@ -66,3 +67,57 @@ macro_rules! with_length {
     };
 }
 pub(crate) use with_length;
+
+/// Work on one chain, which has at most `CAPACITY` coefficients.
+pub trait ChainKernel {
+    fn apply<const CAPACITY: usize>(&mut self, chain: &[u32]);
+}
+
+/// A way to run a kernel on the chains of a stored set.
+pub trait ChainSet {
+ const MOST_DIMENSIONS: usize;
+    fn coefficients(basis: &Basis) -> usize;
+    fn longest<const AXIS: usize>(basis: &Basis) -> usize;
+    /// Runs `kernel` on each chain of at least `shortest` coefficients.
+    fn each_chain<const AXIS: usize>(basis: &Basis, shortest: usize, kernel: &mut impl ChainKernel);
+}
+
+/// Looks the chains up in the basis.
+pub struct AnySet;
+
+impl ChainSet for AnySet {
+ const MOST_DIMENSIONS: usize = 3;
+
+    #[inline(always)]
+    fn coefficients(basis: &Basis) -> usize {
+        basis.len()
+    }
+
+    #[inline(always)]
+    fn longest<const AXIS: usize>(basis: &Basis) -> usize {
+        basis.chains[AXIS].longest()
+    }
+
+    #[inline(always)]
+    fn each_chain<const AXIS: usize>(basis: &Basis, shortest: usize, kernel: &mut impl ChainKernel) {
+        for group in &basis.chains[AXIS].groups {
+            let (length, mut rest) = (group.length, &group.places[..]);
+            if length < shortest {
+                break;
+            }
+            if AXIS == LUMPED {
+                rest.as_chunks::<2>().0.iter().for_each(
+                    #[inline(always)]
+                    |pair| kernel.apply::<2>(pair),
+                );
+                continue;
+            }
+            with_length!(length, CAPACITY, {
+                while let Some((chain, later)) = rest.split_at_checked(length) {
+                    kernel.apply::<CAPACITY>(chain);
+                    rest = later;
+                }
+            });
+        }
+    }
+}

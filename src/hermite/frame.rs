@@ -7,8 +7,10 @@
 
 use std::mem::MaybeUninit;
 
-use super::{Basis, MAX_CHAIN, with_length};
-use crate::simd::{Lane, blend, vectorized};
+use super::chains::{ChainKernel, ChainSet};
+use super::unrolled::kernels;
+use super::{Basis, LUMPED, MAX_CHAIN};
+use crate::simd::{Lane, vectorized};
 
 /// The velocity and θ = RT that an expansion is centred on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,13 +39,6 @@ impl<V: Lane> Frame<V> {
     }
 
     #[inline(always)]
-    pub fn select(mask: V::Mask, chosen: &Self, otherwise: &Self) -> Self {
-        let mut values = otherwise.values();
-        blend(mask, &chosen.values(), &mut values);
-        Self::read(&values)
-    }
-
-    #[inline(always)]
     pub fn with_velocity(mut self, axis: usize, component: V) -> Self {
         self.velocity[axis] = component;
         self
@@ -61,33 +56,9 @@ const INVERSES: [f64; MAX_CHAIN] = {
 
 impl Basis {
     /// Re-expands `f` about another frame. All stored moments keep their values.
-    #[inline(never)]
+    #[inline(always)]
     pub fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
-        vectorized!(V, {
-            let per_unit = 1.0 / self.unit;
-            let heating = (from.theta - to.theta) * (per_unit * per_unit);
-            for axis in 0..self.shape.axes {
-                let shift = (from.velocity[axis] - to.velocity[axis]) * per_unit;
-                let chains = &self.chains[axis];
-                let mut h = [const { MaybeUninit::<V>::uninit() }; MAX_CHAIN];
-                let (mut older, mut old) = (V::zero(), V::one());
-                h[0].write(old);
-                for k in 1..chains.longest() {
-                    (older, old) = (old, (shift * INVERSES[k]).fma(old, heating * INVERSES[k] * older));
-                    h[k].write(old);
-                }
-                // SAFETY: these entries were just written.
-                let h = unsafe { std::slice::from_raw_parts(h.as_ptr().cast::<V>(), chains.longest()) };
-                for group in &chains.groups {
-                    let length = group.length;
-                    with_length!(length, CAPACITY, convolve::<V, CAPACITY>(f, h, &group.places, length));
-                }
-            }
-            let half = heating * 0.5;
-            for &[low, high] in &self.lumped_pairs {
-                f[high as usize] = half.fma(f[low as usize], f[high as usize]);
-            }
-        })
+        (const { &kernels!(change_frame, V) })[self.table_place](self, f, from, to);
     }
 
     /// How far the fastest waves of an expansion about `frame` run ahead of its velocity.
@@ -116,26 +87,51 @@ impl Basis {
     }
 }
 
+fn change_frame<V: Lane, Set: ChainSet>(basis: &Basis, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
+    vectorized!(V, {
+        let per_unit = basis.per_unit();
+ let (f, heating) = (&mut f[..Set::coefficients(basis)], (from.theta - to.theta) * (per_unit * per_unit));
+        move_along::<V, Set, 0>(basis, f, (from.velocity[0] - to.velocity[0]) * per_unit, heating);
+        move_along::<V, Set, 1>(basis, f, (from.velocity[1] - to.velocity[1]) * per_unit, heating);
+        move_along::<V, Set, 2>(basis, f, (from.velocity[2] - to.velocity[2]) * per_unit, heating);
+        Set::each_chain::<LUMPED>(basis, 2, &mut Convolution { f, h: &[V::one(), heating * 0.5] });
+    })
+}
+
 #[inline(always)]
-fn convolve<V: Lane, const CAPACITY: usize>(f: &mut [V], h: &[V], places: &[u32], length: usize) {
+fn move_along<V: Lane, Set: ChainSet, const AXIS: usize>(basis: &Basis, f: &mut [V], shift: V, heating: V) {
+    let (mut h, length) = ([const { MaybeUninit::<V>::uninit() }; MAX_CHAIN], Set::longest::<AXIS>(basis));
     if length < 2 {
         return;
     }
-    let h = &h[..length];
-    let mut old = [V::zero(); CAPACITY];
-    let mut rest = places;
-    while let Some((chain, later)) = rest.split_at_checked(length) {
-        rest = later;
-        for n in 0..length {
-            let value = &mut f[chain[n] as usize];
-            old[n] = *value;
-            if n > 0 {
-                let mut sum = old[n];
-                for k in 1..n + 1 {
-                    sum = h[k].fma(old[n - k], sum);
-                }
-                *value = sum;
+    let (mut older, mut old) = (*h[0].write(V::one()), *h[1].write(shift));
+    for k in 2..length {
+        (older, old) = (old, (shift * INVERSES[k]).fma(old, heating * INVERSES[k] * older));
+        h[k].write(old);
+    }
+    // SAFETY: these entries were just written.
+    let h = unsafe { std::slice::from_raw_parts(h.as_ptr().cast::<V>(), length) };
+    Set::each_chain::<AXIS>(basis, 2, &mut Convolution { f, h });
+}
+
+struct Convolution<'a, V> {
+    f: &'a mut [V],
+    h: &'a [V],
+}
+
+impl<V: Lane> ChainKernel for Convolution<'_, V> {
+    #[inline(always)]
+    fn apply<const CAPACITY: usize>(&mut self, chain: &[u32]) {
+        let (h, mut old) = (&self.h[..chain.len()], [V::zero(); CAPACITY]);
+        for n in 0..chain.len() {
+            old[n] = self.f[chain[n] as usize];
+        }
+        for n in 1..chain.len() {
+            let mut sum = old[n];
+            for k in 1..n + 1 {
+                sum = h[k].fma(old[n - k], sum);
             }
+            self.f[chain[n] as usize] = sum;
         }
     }
 }

@@ -11,13 +11,16 @@ mod half_range;
 mod moments;
 mod product;
 mod rotation;
+mod shape;
+mod unrolled;
 
-pub use basis::{Basis, LUMPED, MAX_CHAIN, MAX_ORDER, MIN_ORDER, Shape};
+pub use basis::{Basis, MAX_CHAIN};
 pub(crate) use chains::with_length;
 pub use frame::Frame;
 pub use moments::{Moments, STRESS_AXES, is_positive};
 pub use product::{Axis, Direction, Tridiagonal};
 pub use rotation::Rotation;
+pub use shape::{LUMPED, MAX_ORDER, MIN_ORDER, Shape};
 
 #[cfg(test)]
 mod tests;

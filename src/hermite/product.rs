@@ -1,7 +1,9 @@
 //! Multiplication by the molecular velocity: (ξ_j f)_α = θ f_{α−e_j} + u_j f_α + (α_j + 1) f_{α+e_j}.
 //! Order M + 1 counts as zero here; the regularisation supplies it separately.
 
-use super::{Basis, Frame, with_length};
+use super::chains::{ChainKernel, ChainSet};
+use super::unrolled::kernels;
+use super::{Basis, Frame};
 use crate::simd::{Lane, vectorized};
 
 /// The matrix of `weight` × ξ + `offset` on a chain.
@@ -16,7 +18,7 @@ impl<V: Lane> Tridiagonal<V> {
     #[inline(always)]
     pub fn new(basis: &Basis, frame: &Frame<V>, axis: usize, weight: V, offset: V) -> Self {
         Self {
-            below: weight * frame.theta * (1.0 / basis.unit),
+            below: weight * frame.theta * basis.per_unit(),
             diagonal: weight.fma(frame.velocity[axis], offset),
             above: weight * basis.unit,
         }
@@ -65,7 +67,8 @@ impl<V: Lane> Direction<V> for Axis {
 
     #[inline(always)]
     fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]) {
-        apply::<V, false>(basis, self.0, &Tridiagonal::new(basis, frame, self.0, weight, offset), f, out);
+        let matrix = Tridiagonal::new(basis, frame, self.0, weight, offset);
+        (const { &kernels!(multiply_along, V) })[basis.table_place](basis, self.0, &matrix, f, out);
     }
 }
 
@@ -78,49 +81,64 @@ impl<V: Lane> Direction<V> for [V; 3] {
 
     #[inline(always)]
     fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]) {
-        Axis(0).multiply(basis, f, frame, weight * self[0], offset, out);
-        for axis in 1..basis.shape.dim {
-            apply::<V, true>(
-                basis,
-                axis,
-                &Tridiagonal::new(basis, frame, axis, weight * self[axis], V::zero()),
-                f,
-                out,
-            );
+        let mut matrices = [Tridiagonal::new(basis, frame, 0, weight * self[0], offset); 3];
+        for axis in 1..3 {
+            matrices[axis] = Tridiagonal::new(basis, frame, axis, weight * self[axis], V::zero());
         }
+        (const { &kernels!(multiply_obliquely, V) })[basis.table_place](basis, &matrices, f, out);
     }
 }
 
-#[inline(never)]
-fn apply<V: Lane, const ADD: bool>(
-    basis: &Basis,
-    axis: usize,
-    matrix: &Tridiagonal<V>,
-    f: &[V],
-    out: &mut [V],
-) {
+fn multiply_along<V: Lane, Set: ChainSet>(basis: &Basis, axis: usize, matrix: &Tridiagonal<V>, f: &[V], out: &mut [V]) {
     vectorized!(V, {
-        let (matrix, out) = (*matrix, &mut out[..basis.len()]);
-        let f = &f[..out.len()];
-        for group in &basis.chains[axis].groups {
-            let length = group.length;
-            with_length!(length, CAPACITY, {
-                let (mut values, mut rest) = ([V::zero(); CAPACITY], &group.places[..]);
-                while let Some((chain, later)) = rest.split_at_checked(length) {
-                    rest = later;
-                    for n in 0..length {
-                        values[n] = f[chain[n] as usize];
-                    }
-                    for n in 0..length {
-                        let sum = &mut out[chain[n] as usize];
-                        *sum = if ADD {
-                            matrix.add_row(&values[..length], n, *sum)
-                        } else {
-                            matrix.row(&values[..length], n)
-                        };
-                    }
-                }
-            });
+        let product = &mut Product::<V, false>::new(Set::coefficients(basis), *matrix, f, out);
+        match axis {
+            2 if const { Set::MOST_DIMENSIONS > 2 } => Set::each_chain::<2>(basis, 1, product),
+            1 if const { Set::MOST_DIMENSIONS > 1 } => Set::each_chain::<1>(basis, 1, product),
+            _ => Set::each_chain::<0>(basis, 1, product),
         }
     })
+}
+
+fn multiply_obliquely<V: Lane, Set: ChainSet>(basis: &Basis, matrices: &[Tridiagonal<V>; 3], f: &[V], out: &mut [V]) {
+    if const { Set::MOST_DIMENSIONS == 1 } {
+        unreachable!("only a host mesh has oblique faces, and it has two or three dimensions");
+    } else {
+        vectorized!(V, {
+            let count = Set::coefficients(basis);
+            Set::each_chain::<0>(basis, 1, &mut Product::<V, false>::new(count, matrices[0], f, out));
+            Set::each_chain::<1>(basis, 1, &mut Product::<V, true>::new(count, matrices[1], f, out));
+            if const { Set::MOST_DIMENSIONS > 2 } && basis.shape.dim > 2 {
+                Set::each_chain::<2>(basis, 1, &mut Product::<V, true>::new(count, matrices[2], f, out));
+            }
+        })
+    }
+}
+
+/// `out` = `matrix` `f`, or with `ADD`, `out` += that.
+struct Product<'a, V, const ADD: bool> {
+    matrix: Tridiagonal<V>,
+    f: &'a [V],
+    out: &'a mut [V],
+}
+
+impl<'a, V: Lane, const ADD: bool> Product<'a, V, ADD> {
+    #[inline(always)]
+    fn new(coefficients: usize, matrix: Tridiagonal<V>, f: &'a [V], out: &'a mut [V]) -> Self {
+        Self { matrix, f: &f[..coefficients], out: &mut out[..coefficients] }
+    }
+}
+
+impl<V: Lane, const ADD: bool> ChainKernel for Product<'_, V, ADD> {
+    #[inline(always)]
+    fn apply<const CAPACITY: usize>(&mut self, chain: &[u32]) {
+        let values = &mut [V::zero(); CAPACITY][..chain.len()];
+        for n in 0..chain.len() {
+            values[n] = self.f[chain[n] as usize];
+        }
+        for n in 0..chain.len() {
+            let sum = &mut self.out[chain[n] as usize];
+            *sum = if ADD { self.matrix.add_row(values, n, *sum) } else { self.matrix.row(values, n) };
+        }
+    }
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::basis::MultiIndex;
+use super::shape::MultiIndex;
 use super::{Basis, Frame};
 use crate::simd::{Arena, Lane, vectorized};
 

@@ -84,9 +84,11 @@ impl CellPass<'_> {
         if self.standardize && local {
             frame = basis.standardize(record, &frame);
         }
+        let frequency = if local { model.gas.collision_frequency(record[0], frame.theta) } else { V::one() };
         match self.collide {
             Some(collide) if local => {
-                stabilized = collide.in_own_frame(model, batch, (record, &frame), survey, arena)
+                survey.frequency = survey.frequency.max(frequency);
+                stabilized = collide.in_own_frame(model, batch, (record, &frame), frequency, arena);
             }
             Some(collide) => collide.in_common_frame(model, record, survey, arena),
             None => {}
@@ -106,11 +108,15 @@ impl CellPass<'_> {
         if local {
             model.layout.set_frame(record, &frame);
         }
+        let diffusivity = frame.theta / frequency;
         if self.survey {
             survey_pack(model, record, survey);
+            if local {
+                survey.add_local(basis, &frame, diffusivity);
+            }
         }
         if let Some(sink) = &self.sink {
-            sink.write(model, batch, record, frame.theta);
+            sink.write(batch, &record[basis.top_order()], diffusivity.min(frame.theta.sqrt() * sink.longest_path));
         }
         stabilized
     }
@@ -119,9 +125,8 @@ impl CellPass<'_> {
 #[inline(always)]
 pub fn survey_pack<V: Lane>(model: &Model, record: &[V], survey: &mut Survey<V>) {
     let (basis, mut frame) = (model.basis, model.frame(record));
-    match &model.common {
-        Some(_) => frame = basis.standard_frame(record, &frame),
-        None => survey.add_local(basis, model.gas, record[0], &frame),
+    if model.common.is_some() {
+        frame = basis.standard_frame(record, &frame);
     }
     survey.add(
         basis,
@@ -146,13 +151,11 @@ impl Collide {
         &self,
         model: &Model,
         batch: Batch,
-        (record, frame): (&mut [V], &Frame<V>),
-        survey: &mut Survey<V>,
+        (record, frame): (&mut [V], &Frame<V>), frequency: V,
         mut arena: Arena<V>,
     ) -> u64 {
-        let (basis, frequency) = (model.basis, model.gas.collision_frequency(record[0], frame.theta));
-        survey.frequency = survey.frequency.max(frequency);
-        let decay = model.gas.decay(basis, (record, frame), frequency, self.halves(), arena.nested());
+        let basis = model.basis;
+let decay = model.gas.decay(basis, (record, frame), frequency, self.halves(), arena.nested());
         // A cell flagged after a failed attempt restarts from its Maxwellian.
         decay.scaled(V::one() - record[model.layout.flag()]).apply(basis, record);
         if self.stabilizer_bound == 0.0 {
@@ -185,10 +188,9 @@ impl Collide {
 
 impl TopSink<'_> {
     #[inline(always)]
-    fn write<V: Lane>(&self, model: &Model, batch: Batch, record: &[V], theta: V) {
-        let kappa = model.gas.diffusivity(record[0], theta).min(theta.sqrt() * self.longest_path);
-        let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
-        let (first, top) = (slots[0] as usize, &record[model.basis.top_order()]);
+    fn write<V: Lane>(&self, batch: Batch, top: &[V], kappa: V) {
+let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
+        let first = slots[0] as usize;
         if spread.item_step == 1
             && batch.count == V::LANES
             && slots[V::LANES - 1] as usize == first + V::LANES - 1

@@ -4,7 +4,7 @@ use super::Scheme;
 use crate::hermite::{Basis, Frame};
 use crate::mesh::{Vector, length};
 use crate::state::Survey;
-use crate::time::{MAX_STAGES, Rkc};
+use crate::time::{Damping, MAX_STAGES, Rkc};
 
 /// The closure takes the mean free path to be at most this many domain sizes. Its diffusion is as
 /// good as instant there, and the cost of a step stays bounded towards vacuum.
@@ -99,6 +99,9 @@ impl Limits {
             }
             _ => 2.0 * (order + 1.0) * kappa * squares,
         };
-        Rkc::covering(dt * radius / self.cfl)
+        Rkc::covering(
+            dt * radius / self.cfl,
+            if self.scheme == Scheme::Nrxx { Damping::STRONG } else { Damping::LIGHT },
+        )
     }
 }

@@ -33,8 +33,8 @@ impl<V: Lane> System for Convection<'_, V> {
         if *careful && exchange.any(mark_failures(model, w, self.marks))? {
             return Ok(Stage::Unphysical);
         }
+        self.driver.convect::<V>(&Model { in_standard_frames: self.evaluations == 0, ..*model }, exchange, w, scale, out)?;
         self.evaluations += 1;
-        self.driver.convect::<V>(model, exchange, w, scale, out)?;
         Ok(Stage::Physical)
     }
 }
@@ -75,11 +75,9 @@ pub fn return_top(
     let field = &unsafe { Disjoint::new(field) };
     model.workers.run(model.layout.cells, model.layout.values(), &|cells, _| {
         for cell in cells {
-            let slot = layout.slots[cell] as usize;
-            for (value, place) in places.clone().enumerate() {
-                let at = cell * stride + place;
-                field.store(at, combine(field.load(at), top[layout.spread.at(slot, value)]));
-            }
+            let (first, step) = (cell * stride + places.start, layout.spread.value_step);
+            let top = &top[layout.spread.at(layout.slots[cell] as usize, 0)..];
+            field.update(first..first + places.len(), |at, value| combine(value, top[(at - first) * step]));
         }
     });
 }

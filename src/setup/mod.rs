@@ -65,9 +65,7 @@ impl Setup {
             layout,
             conditions: &self.conditions,
             limiter: self.options.limiter(),
-            common,
-            workers,
-        }
+            common, in_standard_frames: false, workers }
     }
 
     /// Checks what the host could still have put right before the first step.

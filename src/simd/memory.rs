@@ -89,16 +89,46 @@ fn squares<V: Lane>(length: usize) -> impl Iterator<Item = usize> {
 
 #[inline(always)]
 fn check_record(offset: usize, length: usize, total: usize) {
-    assert!(offset <= total && length <= total - offset, "a record lies outside its buffer");
+    assert!(length <= total && offset <= total - length, "a record lies outside its buffer");
+}
+
+#[inline(always)]
+fn furthest<V: Lane>(offsets: &Offsets) -> usize {
+    let mut furthest = offsets[0];
+    for lane in 1..V::LANES {
+        furthest = furthest.max(offsets[lane]);
+    }
+    furthest
+}
+
+/// The vectors within a fixed reach of a place in a buffer, checked once for all.
+#[derive(Clone, Copy)]
+pub struct Stencil<'a, V> {
+    centre: *const f64,
+    borrow: PhantomData<&'a [V]>,
+}
+
+impl<'a, V: Lane> Stencil<'a, V> {
+    #[inline(always)]
+    pub fn new(values: &'a [f64], centre: usize, reach: usize) -> Self {
+        check_record(centre.wrapping_sub(reach), 2 * reach + V::LANES, values.len());
+        Self { centre: values.as_ptr().wrapping_add(centre), borrow: PhantomData }
+    }
+
+    /// # Safety
+    /// `offset` is within the reach.
+    #[inline(always)]
+    pub unsafe fn at(self, offset: isize) -> V {
+        // SAFETY: `new` checked the whole reach.
+        unsafe { self.centre.offset(offset).cast::<V>().read_unaligned() }
+    }
 }
 
 /// # Safety
 /// `source` points to `total` values, of which no other thread writes these records.
 #[inline(always)]
 unsafe fn read_records<V: Lane>(source: *const f64, total: usize, offsets: &Offsets, pack: &mut [V]) {
-    for lane in 0..V::LANES {
-        check_record(offsets[lane], pack.len(), total);
-    }
+    check_record(furthest::<V>(offsets), pack.len(), total);
     for start in squares::<V>(pack.len()) {
         let mut square = [V::zero(); MAX_LANES];
         for lane in 0..V::LANES {
@@ -152,8 +182,14 @@ impl<'a> Disjoint<'a> {
     /// Replaces each vector in `range` by a function of its place and its value.
     #[inline(always)]
     pub fn update<V: Lane>(&self, range: Range<usize>, change: impl Fn(usize, V) -> V) {
-        for at in range.step_by(V::LANES) {
-            self.store(at, change(at, self.load(at)));
+        check_record(range.start, range.len(), self.total);
+        for vector in 0..range.len() / V::LANES {
+            let at = range.start + vector * V::LANES;
+            // SAFETY: in bounds, and this task's own.
+            unsafe {
+                let place = self.start.add(at).cast::<V>();
+                place.write_unaligned(change(at, place.read_unaligned()));
+            }
         }
     }
 
@@ -178,26 +214,33 @@ impl<'a> Disjoint<'a> {
 
     #[inline(always)]
     fn write_records<V: Lane, const ADD: bool>(&self, offsets: &Offsets, pack: &[V]) {
-        for lane in 0..V::LANES {
-            if offsets[lane] != NO_RECORD {
-                check_record(offsets[lane], pack.len(), self.total);
+        match furthest::<V>(offsets) {
+            NO_RECORD => self.write_lanes::<V, ADD, false>(offsets, pack),
+            last => {
+                check_record(last, pack.len(), self.total);
+                self.write_lanes::<V, ADD, true>(offsets, pack);
             }
         }
+    }
+
+    /// With `ALL`, every lane has a record and the caller has checked them.
+    #[inline(always)]
+    fn write_lanes<V: Lane, const ADD: bool, const ALL: bool>(&self, offsets: &Offsets, pack: &[V]) {
         for start in squares::<V>(pack.len()) {
             let mut square = [V::zero(); MAX_LANES];
             square[..V::LANES].copy_from_slice(&pack[start..start + V::LANES]);
             V::transpose(&mut square);
             for lane in 0..V::LANES {
-                if offsets[lane] != NO_RECORD {
-                    // SAFETY: the square lies within the record, which is in bounds and this task's own.
-                    unsafe {
-                        let place = self.start.add(offsets[lane] + start).cast::<V>();
-                        place.write_unaligned(if ADD {
-                            place.read_unaligned() + square[lane]
-                        } else {
-                            square[lane]
-                        });
+                if !ALL {
+                    if offsets[lane] == NO_RECORD {
+                        continue;
                     }
+                    check_record(offsets[lane], pack.len(), self.total);
+                }
+                // SAFETY: the square lies within the record, which is in bounds and this task's own.
+                unsafe {
+                    let place = self.start.add(offsets[lane] + start).cast::<V>();
+                    place.write_unaligned(if ADD { place.read_unaligned() + square[lane] } else { square[lane] });
                 }
             }
         }

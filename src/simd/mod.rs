@@ -9,7 +9,7 @@ mod scalar;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use math::{exp, ln};
-pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, gather};
+pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.
 pub const MAX_LANES: usize = 8;
@@ -93,11 +93,6 @@ pub trait Lane:
     #[inline(always)]
     fn load(values: &[f64], at: usize) -> Self {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + Self::LANES]))
-    }
-
-    #[inline(always)]
-    fn store(self, values: &mut [f64], at: usize) {
-        values[at..at + Self::LANES].copy_from_slice(self.lanes());
     }
 }
 

@@ -145,7 +145,7 @@ impl Solver {
         let (basis, gas, mut survey) = (&flow.basis, self.setup.options.gas(), Survey::empty());
         for (f, mut frame) in (0..flow.layout.cells).map(|record| flow.cell(record)) {
             match flow.layout.local {
-                true => survey.add_local(basis, &gas, f[0], &frame),
+                true => survey.add_local(basis, &frame, gas.diffusivity(f[0], frame.theta)),
                 false => frame = basis.standard_frame(f, &frame),
             }
             survey.add(basis, &frame, &centre);

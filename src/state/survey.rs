@@ -1,7 +1,7 @@
 //! The extremes of a flow, from which steps and frames are chosen. All are maxima, so they merge
 //! exactly over lanes, threads and ranks.
 
-use crate::gas::Gas;
+
 use crate::hermite::{Basis, Frame};
 use crate::simd::Lane;
 use crate::workers::Merge;
@@ -61,9 +61,9 @@ impl<V: Lane> Survey<V> {
 
     /// Takes in a cell that has its own frame, the standard one.
     #[inline(always)]
-    pub fn add_local(&mut self, basis: &Basis, gas: &Gas, density: V, frame: &Frame<V>) {
+    pub fn add_local(&mut self, basis: &Basis, frame: &Frame<V>, diffusivity: V) {
         self.add_waves(basis, frame);
-        self.diffusivity = self.diffusivity.max(gas.diffusivity(density, frame.theta));
+        self.diffusivity = self.diffusivity.max(diffusivity);
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ mod heun;
 mod rkc;
 
 pub use heun::heun;
-pub use rkc::{MAX_STAGES, Rkc};
+pub use rkc::{Damping, MAX_STAGES, Rkc};
 
 use crate::error::Result;
 use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, vectorized};
@@ -40,7 +40,7 @@ fn combine<V: Lane, const N: usize>(
     inputs: [&Buffer; N],
     formula: impl Fn(V, [V; N]) -> V + Sync + Copy,
 ) {
-    let (values, inputs) = (out.len(), inputs.map(|input| &input[..]));
+    let (values, inputs) = (out.len(), inputs.map(|input| bytemuck::cast_slice::<f64, V>(&input[..out.len()])));
     // SAFETY: each task has its own range.
     let out = &unsafe { Disjoint::new(out) };
     workers.run(values / MAX_LANES, values, &|lines, _| {
@@ -51,7 +51,7 @@ fn combine<V: Lane, const N: usize>(
                 |at, own| {
                     let mut others = [V::zero(); N];
                     for input in 0..N {
-                        others[input] = V::load(inputs[input], at);
+                        others[input] = inputs[input][at / V::LANES];
                     }
                     formula(own, others)
                 },

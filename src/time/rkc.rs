@@ -1,5 +1,5 @@
 //! The damped second-order Runge–Kutta–Chebyshev method. With s stages it is stable for real
-//! eigenvalues down to −0.34 (s² − 1)/Δt.
+//! eigenvalues down to a multiple of −(s² − 1)/Δt.
 //!
 //! W_j = W_0 + μ_j (W_{j−1} − W_0) + ν_j (W_{j−2} − W_0) + μ̃_j Δt F(W_{j−1}) + γ̃_j Δt F(W_0)
 //!
@@ -11,9 +11,20 @@ use crate::error::Result;
 use crate::simd::{Buffer, Lane};
 use crate::workers::Workers;
 
-/// ε. Strong damping widens the stability region around the real axis, which transport needs.
-const DAMPING: f64 = 10.0;
-const BOUNDARY_FACTOR: f64 = 0.34;
+/// ε, and the c for which s stages are stable up to Δt × spectral radius = c (s² − 1).
+#[derive(Clone, Copy, Debug)]
+pub struct Damping {
+    epsilon: f64,
+    boundary_factor: f64,
+}
+
+impl Damping {
+    /// The paper's. It widens the stability region around the real axis, which convection needs.
+    pub const STRONG: Self = Self { epsilon: 10.0, boundary_factor: 0.34 };
+    /// For diffusion alone. The shortest waves still lose a third or more in a step.
+    pub const LIGHT: Self = Self { epsilon: 2.0, boundary_factor: 0.53 };
+}
+
 /// Round-off grows as s², so a step is shortened rather than given more stages.
 pub const MAX_STAGES: usize = 1000;
 
@@ -45,17 +56,13 @@ impl Chebyshev {
 #[derive(Clone, Copy, Debug)]
 pub struct Rkc {
     pub stages: usize,
+    damping: Damping,
 }
 
 impl Rkc {
     /// The fewest stages that are stable for this Δt × spectral radius.
-    pub fn covering(stiffness: f64) -> Self {
-        Self { stages: ((stiffness / BOUNDARY_FACTOR + 1.0).sqrt().ceil() as usize).max(2) }
-    }
-
-    /// The largest Δt × spectral radius that is stable.
-    pub fn boundary(self) -> f64 {
-        BOUNDARY_FACTOR * ((self.stages * self.stages) as f64 - 1.0)
+    pub fn covering(stiffness: f64, damping: Damping) -> Self {
+        Self { stages: ((stiffness / damping.boundary_factor + 1.0).sqrt().ceil() as usize).max(2), damping }
     }
 
     /// Advances `w` by `dt`.
@@ -67,7 +74,7 @@ impl Rkc {
         w: &mut Buffer,
         [first_change, old, older]: &mut [Buffer; 3],
     ) -> Result<Stage> {
-        let omega0 = 1.0 + DAMPING / (self.stages * self.stages) as f64;
+        let omega0 = 1.0 + self.damping.epsilon / (self.stages * self.stages) as f64;
         let Chebyshev([_, slope, curvature]) = Chebyshev::at(self.stages, omega0);
         let omega1 = slope / curvature;
         let mut b_old = Chebyshev::at(2, omega0).b();
@@ -121,40 +128,43 @@ mod tests {
         }
     }
 
-    fn solve(rate: impl Fn(f64) -> f64, stages: usize, steps: usize) -> f64 {
+    fn solve(rate: impl Fn(f64) -> f64, rkc: Rkc, steps: usize) -> f64 {
         let buffer = || Buffer::zeroed(1).unwrap();
         let (mut w, mut work, workers) =
             (buffer(), [buffer(), buffer(), buffer()], Workers::new(1, 0).unwrap());
         let mut equation = Equation(rate);
         w[0] = 1.0;
         for _ in 0..steps {
-            let stage =
-                Rkc { stages }.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
+            let stage = rkc.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
             assert_eq!(stage, Ok(Stage::Physical));
         }
         w[0]
     }
 
+    fn methods(stages: impl Iterator<Item = usize>) -> impl Iterator<Item = Rkc> {
+        stages.flat_map(|stages| [Damping::STRONG, Damping::LIGHT].map(|damping| Rkc { stages, damping }))
+    }
+
     #[test]
     fn is_second_order_on_a_nonlinear_equation() {
-        for stages in [2, 3, 7, 40] {
-            let error = |steps| (solve(|w| -w * w, stages, steps) - 0.5).abs();
-            let order = (error(40) / error(80)).log2();
-            assert!((order - 2.0).abs() < 0.1, "order {order} with {stages} stages");
+        for rkc in methods([2, 3, 7, 40].into_iter()) {
+            let error = |steps| (solve(|w| -w * w, rkc, steps) - 0.5).abs();
+            let order = (error(80) / error(160)).log2();
+            assert!((order - 2.0).abs() < 0.1, "order {order} with {rkc:?}");
         }
     }
 
     #[test]
     fn is_stable_up_to_its_boundary_and_not_far_beyond() {
-        for stages in (2..40).chain([100, MAX_STAGES]) {
-            let boundary = Rkc { stages }.boundary();
+        for rkc in methods((2..40).chain([100, MAX_STAGES])) {
+            let boundary = rkc.damping.boundary_factor * (rkc.stages.pow(2) - 1) as f64;
             for sample in 1..=200 {
                 let z = boundary * f64::from(sample) / 200.0;
-                assert!(solve(|w| -z * w, stages, 1).abs() <= 1.0, "z = {z} with {stages} stages");
+                assert!(solve(|w| -z * w, rkc, 1).abs() <= 1.0, "z = {z} with {rkc:?}");
             }
-            assert!(solve(|w| -2.1 * boundary * w, stages, 1).abs() > 1.0);
-            assert_eq!(Rkc::covering(boundary * 0.9999).stages, stages);
-            assert_eq!(Rkc::covering(boundary * 1.0001).stages, stages + 1);
+            assert!(solve(|w| -2.1 * boundary * w, rkc, 1).abs() > 1.0);
+            assert_eq!(Rkc::covering(boundary * 0.9999, rkc.damping).stages, rkc.stages);
+            assert_eq!(Rkc::covering(boundary * 1.0001, rkc.damping).stages, rkc.stages + 1);
         }
     }
 }

@@ -31,10 +31,19 @@ pub struct Model<'a> {
     pub limiter: Limiter,
     /// The frame of all cells, if they share one.
     pub common: Option<Frame>,
+    /// Whether the records' own frames are known to be their standard ones, as at a step's start.
+    pub in_standard_frames: bool,
     pub workers: &'a Workers,
 }
 
 impl Model<'_> {
+    /// Moves a pack of records that have their own frames to their standard frames. Returns its frame.
+    #[inline(always)]
+    pub fn standardize<V: Lane>(&self, record: &mut [V]) -> Frame<V> {
+        let frame = self.frame(record);
+        if self.in_standard_frames || self.common.is_some() { frame } else { self.basis.standardize(record, &frame) }
+    }
+
     /// The frame of a pack of records.
     #[inline(always)]
     pub fn frame<V: Lane>(&self, record: &[V]) -> Frame<V> {

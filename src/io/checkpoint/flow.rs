@@ -59,9 +59,14 @@ pub fn read(setup: &Setup, input: &mut Reader) -> Result<Flow, Fault> {
         (input.count()? != 0).then(|| input.reals::<4>()).transpose()?.map(|values| Frame::read(&values));
     let basis = Basis::new(setup.shape());
     let frame_fits = common.map_or(local || pending == 0.0, |common| !local && common.theta > 0.0);
-    require(coefficients == basis.len() && pending >= 0.0 && unit > 0.0 && frame_fits, || {
-        "its state does not fit its options".into()
-    })?;
+    require(
+        coefficients == basis.len()
+            && pending >= 0.0
+            && unit.is_normal()
+            && unit == Basis::unit_for(unit * unit)
+            && frame_fits,
+        || "its state does not fit its options".into(),
+    )?;
     input.expect(mesh.cells(), coefficients)?;
 
     let mut flow = Flow::new(basis, Layout::new(mesh, coefficients, local))?;

@@ -88,10 +88,9 @@ fn reconstruct_batch<V: Lane, const DIM: usize>(
         let (cell, faces) = (arena.take(stride), arena.take(stencils.row_count(batch) * stride));
         let gradients = arena.take(DIM * basis.len()).as_chunks_mut::<DIM>().0;
         gather(w, &Batch::new::<V>(batch, layout.cells).reads(stride), cell);
-        let home = model.frame(cell);
-        let frame = if layout.local { basis.standardize(cell, &home) } else { home };
+        let frame = model.standardize(cell);
 
-        gradients.fill([V::zero(); DIM]);
+gradients.fill([V::zero(); DIM]);
         for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
             let row = stencils.row::<V, DIM>(batch, k);
             gather(w, &row.neighbours::<V>(stride), face);

@@ -5,7 +5,7 @@ use super::lines::{Lines, MARGIN, link_sides};
 use super::neighbours::Beyond;
 use crate::error::Result;
 use crate::mesh::Grid;
-use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, vectorized};
+use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, Stencil, vectorized};
 use crate::state::{Condition, Exchange, Links, Spread};
 use crate::transport::closure::{Term, closure_terms};
 use crate::transport::{Plan, TopLayout};
@@ -145,7 +145,7 @@ impl Diffusion {
         out: &Disjoint,
     ) {
         vectorized!(V, {
-            let steps: [usize; DIM] = std::array::from_fn(|axis| self.axes[axis].step);
+            let steps: [usize; DIM] = std::array::from_fn(|axis| if axis == 0 { 1 } else { self.axes[axis].step });
             let row = self.origin + (1..DIM).map(|axis| start[axis] * steps[axis]).sum::<usize>();
             let plane = self.layout.slot_count;
             for x in (start[0]..self.count[0].min(start[0] + RUN)).step_by(V::LANES) {
@@ -174,13 +174,10 @@ impl Diffusion {
                     for j in 0..DIM {
                         for k in 0..DIM {
                             let Term { factor, source } = terms[j][k];
-                            if j == k || factor != 0.0 {
+                            if j == k || factor.to_bits() != 0 {
                                 let at = if j == k { place } else { source } * plane + slot;
-                                let [lower, upper] =
-                                    differences::<V>(top, at, steps[j], (j != k).then_some(steps[k]));
-                                rate = weights[j][k][1]
-                                    .fma(upper, -(weights[j][k][0] * lower))
-                                    .fma(V::splat(factor), rate);
+                                let [lower, upper] = differences::<V>(top, at, steps[j], (j != k).then_some(steps[k]));
+                                rate = weights[j][k][1].fma(upper, -(weights[j][k][0] * lower)).fma(V::splat(factor), rate);
                             }
                         }
                     }
@@ -195,17 +192,16 @@ impl Diffusion {
 /// cells' central differences `across` it.
 #[inline(always)]
 fn differences<V: Lane>(top: &[f64], at: usize, step: usize, across: Option<usize>) -> [V; 2] {
-    let Some(across) = across else {
-        let centre = V::load(top, at);
-        return [centre - V::load(top, at - step), V::load(top, at + step) - centre];
-    };
-    let centre = central::<V>(top, at, across);
-    [centre + central::<V>(top, at - step, across), centre + central::<V>(top, at + step, across)]
-}
-
-#[inline(always)]
-fn central<V: Lane>(top: &[f64], at: usize, step: usize) -> V {
-    V::load(top, at + step) - V::load(top, at - step)
+    let stencil = Stencil::<V>::new(top, at, step + across.unwrap_or(0));
+    let step = step as isize;
+    // SAFETY: no offset is longer than the two steps together.
+    unsafe {
+        let Some(across) = across.map(usize::cast_signed) else {
+            return [stencil.at(0) - stencil.at(-step), stencil.at(step) - stencil.at(0)];
+        };
+        let centre = stencil.at(across) - stencil.at(-across);
+        [centre + (stencil.at(across - step) - stencil.at(-across - step)), centre + (stencil.at(across + step) - stencil.at(step - across))]
+    }
 }
 
 fn metric(lines: &Lines, walls: [bool; 2]) -> Metric {

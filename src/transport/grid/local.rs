@@ -46,7 +46,7 @@ fn sweep_bundle<V: Lane>(
             bundle.gather(w, pack, record);
             let home = layout.frame(record);
             homes[pack * Frame::<V>::VALUES..][..Frame::<V>::VALUES].copy_from_slice(&home.values());
-            let standard = basis.standardize(record, &home);
+            let standard = model.standardize(record);
             layout.set_frame(record, &standard);
         }
         let ends = [bundle.end::<V>(model, 0), bundle.end::<V>(model, 1)];
@@ -56,7 +56,7 @@ fn sweep_bundle<V: Lane>(
         let (mut left, mut lower, mut upper) =
             (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
         let (mut flux, mut spare) = (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
-        let (inflow, change) = (arena.take(n), arena.take(layout.padded()));
+        let (mut inflow, change) = (arena.take(n), arena.take(layout.padded()));
         change.fill(V::zero());
         let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
@@ -94,7 +94,7 @@ fn sweep_bundle<V: Lane>(
                     out.scatter_add(&bundle.writes::<V>(pack - 1), change);
                 }
                 flux.move_to(basis, &Frame::read(&homes[pack * Frame::<V>::VALUES..]));
-                inflow.copy_from_slice(flux.f);
+                std::mem::swap(&mut inflow, &mut flux.f);
             }
             left_ratio = weights[2] * scale;
             std::mem::swap(&mut left, &mut upper);

@@ -1,0 +1,65 @@
+//! The stored set of multi-indices α.
+//!
+//! Along a velocity axis with no space axis, nothing moves from a higher degree to a lower one, so
+//! total degree 3 over such axes gives the same moments as the full set. Axes along which the gas
+//! cannot move all hold the same values and are stored once, as the lumped axis.
+
+pub const MIN_ORDER: usize = 3;
+pub const MAX_ORDER: usize = 40;
+/// The place of the lumped axis in a multi-index. Its degree is 0 or 2.
+pub const LUMPED: usize = 3;
+
+pub type MultiIndex = [usize; 4];
+
+/// What decides the stored set.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub dim: usize,
+    pub order: usize,
+    pub degrees_of_freedom: f64,
+    /// Velocity axes that are stored one by one.
+    pub axes: usize,
+    pub full: bool,
+}
+
+impl Shape {
+    /// How many axes the lumped one stands for.
+    pub const fn lumped_axes(&self) -> f64 {
+        self.degrees_of_freedom - self.axes as f64
+    }
+
+    /// The stored multi-indices, by rising order.
+    pub fn indices(&self) -> Vec<MultiIndex> {
+        std::iter::successors(Some([0; 4]), |&index| self.after(index)).collect()
+    }
+
+    /// The next stored multi-index. Checkpoints depend on this order.
+    pub(super) const fn after(&self, mut index: MultiIndex) -> Option<MultiIndex> {
+        loop {
+            let [x, y, z, lumped] = index;
+            index = match index {
+                _ if x > 0 => [x - 1, y + 1, z, lumped],
+                _ if y > 0 => [y - 1, 0, z + 1, lumped],
+                _ if z >= 2 && lumped == 0 => [z - 2, 0, 0, 2],
+                _ if z + lumped < self.order => [z + lumped + 1, 0, 0, 0],
+                _ => return None,
+            };
+            if self.holds(index) {
+                return Some(index);
+            }
+        }
+    }
+
+    const fn holds(&self, [_, y, z, lumped]: MultiIndex) -> bool {
+        let exists = (y == 0 || self.axes > 1)
+            && (z == 0 || self.axes > 2)
+            && (lumped == 0 || self.lumped_axes() > 0.0);
+        let across = if self.dim < 2 { y } else { 0 } + if self.dim < 3 { z } else { 0 } + lumped;
+        exists && (self.full || across <= 3)
+    }
+}
+
+/// The step from one coefficient of a chain to the next.
+pub(super) const fn degree_step(axis: usize) -> usize {
+    if axis == LUMPED { 2 } else { 1 }
+}
