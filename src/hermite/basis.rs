@@ -33,8 +33,8 @@ pub struct Basis {
     pub(super) norm_weights: Vec<f64>,
     pub(super) half_range: Vec<[f64; MAX_CHAIN]>,
     /// Which instance of the chain kernels suits this set.
- pub(super) table_place: usize,
- order_starts: Vec<usize>,
+    pub(super) table_place: usize,
+    order_starts: Vec<usize>,
     places: HashMap<MultiIndex, usize>,
 }
 
@@ -51,7 +51,8 @@ impl Basis {
         let weight = |index: &MultiIndex| if index[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
         Self {
             shape,
-            unit: 1.0, table_place: super::unrolled::table_place(&shape),
+            unit: 1.0,
+            table_place: super::unrolled::table_place(&shape),
             largest_root: largest_hermite_root(shape.order + 1),
             chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&indices, &places, axis)),
             arcs: [1, 2]

@@ -75,7 +75,7 @@ pub trait ChainKernel {
 
 /// A way to run a kernel on the chains of a stored set.
 pub trait ChainSet {
- const MOST_DIMENSIONS: usize;
+    const MOST_DIMENSIONS: usize;
     fn coefficients(basis: &Basis) -> usize;
     fn longest<const AXIS: usize>(basis: &Basis) -> usize;
     /// Runs `kernel` on each chain of at least `shortest` coefficients.
@@ -86,7 +86,7 @@ pub trait ChainSet {
 pub struct AnySet;
 
 impl ChainSet for AnySet {
- const MOST_DIMENSIONS: usize = 3;
+    const MOST_DIMENSIONS: usize = 3;
 
     #[inline(always)]
     fn coefficients(basis: &Basis) -> usize {

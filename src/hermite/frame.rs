@@ -58,7 +58,12 @@ impl Basis {
     /// Re-expands `f` about another frame. All stored moments keep their values.
     #[inline(always)]
     pub fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
-        (const { &kernels!(change_frame, V) })[self.table_place](self, f, from, to);
+        let per_unit = self.per_unit();
+        let mut jump = Frame { velocity: from.velocity, theta: (from.theta - to.theta) * (per_unit * per_unit) };
+        for d in 0..3 {
+            jump.velocity[d] = (from.velocity[d] - to.velocity[d]) * per_unit;
+        }
+        (const { &kernels!(change_frame, V) })[self.table_place](self, f, &jump);
     }
 
     /// How far the fastest waves of an expansion about `frame` run ahead of its velocity.
@@ -87,13 +92,13 @@ impl Basis {
     }
 }
 
-fn change_frame<V: Lane, Set: ChainSet>(basis: &Basis, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
+/// `jump` is the old frame minus the new one, in the unit of speed.
+fn change_frame<V: Lane, Set: ChainSet>(basis: &Basis, f: &mut [V], jump: &Frame<V>) {
     vectorized!(V, {
-        let per_unit = basis.per_unit();
- let (f, heating) = (&mut f[..Set::coefficients(basis)], (from.theta - to.theta) * (per_unit * per_unit));
-        move_along::<V, Set, 0>(basis, f, (from.velocity[0] - to.velocity[0]) * per_unit, heating);
-        move_along::<V, Set, 1>(basis, f, (from.velocity[1] - to.velocity[1]) * per_unit, heating);
-        move_along::<V, Set, 2>(basis, f, (from.velocity[2] - to.velocity[2]) * per_unit, heating);
+        let (f, Frame { velocity: shift, theta: heating }) = (&mut f[..Set::coefficients(basis)], *jump);
+        move_along::<V, Set, 0>(basis, f, shift[0], heating);
+        move_along::<V, Set, 1>(basis, f, shift[1], heating);
+        move_along::<V, Set, 2>(basis, f, shift[2], heating);
         Set::each_chain::<LUMPED>(basis, 2, &mut Convolution { f, h: &[V::one(), heating * 0.5] });
     })
 }

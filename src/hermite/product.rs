@@ -89,7 +89,13 @@ impl<V: Lane> Direction<V> for [V; 3] {
     }
 }
 
-fn multiply_along<V: Lane, Set: ChainSet>(basis: &Basis, axis: usize, matrix: &Tridiagonal<V>, f: &[V], out: &mut [V]) {
+fn multiply_along<V: Lane, Set: ChainSet>(
+    basis: &Basis,
+    axis: usize,
+    matrix: &Tridiagonal<V>,
+    f: &[V],
+    out: &mut [V],
+) {
     vectorized!(V, {
         let product = &mut Product::<V, false>::new(Set::coefficients(basis), *matrix, f, out);
         match axis {
@@ -100,7 +106,12 @@ fn multiply_along<V: Lane, Set: ChainSet>(basis: &Basis, axis: usize, matrix: &T
     })
 }
 
-fn multiply_obliquely<V: Lane, Set: ChainSet>(basis: &Basis, matrices: &[Tridiagonal<V>; 3], f: &[V], out: &mut [V]) {
+fn multiply_obliquely<V: Lane, Set: ChainSet>(
+    basis: &Basis,
+    matrices: &[Tridiagonal<V>; 3],
+    f: &[V],
+    out: &mut [V],
+) {
     if const { Set::MOST_DIMENSIONS == 1 } {
         unreachable!("only a host mesh has oblique faces, and it has two or three dimensions");
     } else {

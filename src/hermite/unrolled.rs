@@ -62,7 +62,7 @@ impl<const DIM: usize, const AXES: usize, const ORDER: usize> Unrolled<DIM, AXES
 }
 
 impl<const DIM: usize, const AXES: usize, const ORDER: usize> ChainSet for Unrolled<DIM, AXES, ORDER> {
- const MOST_DIMENSIONS: usize = DIM;
+    const MOST_DIMENSIONS: usize = DIM;
 
     #[inline(always)]
     fn coefficients(_: &Basis) -> usize {
@@ -93,7 +93,9 @@ impl<const DIM: usize, const AXES: usize, const ORDER: usize> ChainSet for Unrol
 /// Where the kernels for a shape are in a table made by `kernels!`.
 pub(super) fn table_place(shape: &Shape) -> usize {
     let has_table = !shape.full && shape.order < LONGEST && (shape.lumped_axes() > 0.0) == (shape.axes < 3);
-    let pair = [[1, 1], [1, 2], [1, 3], [2, 2], [2, 3], [3, 3]].iter().position(|&pair| pair == [shape.dim, shape.axes]);
+    let pair = [[1, 1], [1, 2], [1, 3], [2, 2], [2, 3], [3, 3]]
+        .iter()
+        .position(|&pair| pair == [shape.dim, shape.axes]);
     pair.filter(|_| has_table).map_or(0, |pair| 1 + 4 * pair + shape.order - MIN_ORDER)
 }
 

@@ -116,7 +116,11 @@ impl CellPass<'_> {
             }
         }
         if let Some(sink) = &self.sink {
-            sink.write(batch, &record[basis.top_order()], diffusivity.min(frame.theta.sqrt() * sink.longest_path));
+            sink.write(
+                batch,
+                &record[basis.top_order()],
+                diffusivity.min(frame.theta.sqrt() * sink.longest_path),
+            );
         }
         stabilized
     }
@@ -151,11 +155,12 @@ impl Collide {
         &self,
         model: &Model,
         batch: Batch,
-        (record, frame): (&mut [V], &Frame<V>), frequency: V,
+        (record, frame): (&mut [V], &Frame<V>),
+        frequency: V,
         mut arena: Arena<V>,
     ) -> u64 {
         let basis = model.basis;
-let decay = model.gas.decay(basis, (record, frame), frequency, self.halves(), arena.nested());
+        let decay = model.gas.decay(basis, (record, frame), frequency, self.halves(), arena.nested());
         // A cell flagged after a failed attempt restarts from its Maxwellian.
         decay.scaled(V::one() - record[model.layout.flag()]).apply(basis, record);
         if self.stabilizer_bound == 0.0 {
@@ -189,13 +194,9 @@ let decay = model.gas.decay(basis, (record, frame), frequency, self.halves(), ar
 impl TopSink<'_> {
     #[inline(always)]
     fn write<V: Lane>(&self, batch: Batch, top: &[V], kappa: V) {
-let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
-        let first = slots[0] as usize;
-        if spread.item_step == 1
-            && batch.count == V::LANES
-            && slots[V::LANES - 1] as usize == first + V::LANES - 1
-        {
-            self.diffusivity.store(first, kappa);
+        let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
+        if let Some(first) = self.layout.run::<V>(batch) {
+self.diffusivity.store(first, kappa);
             for (place, &value) in top.iter().enumerate() {
                 self.top.store(spread.at(first, place), value);
             }

@@ -7,8 +7,8 @@ use super::cells::TopSink;
 use super::retry::mark_failures;
 use super::{CellPass, Step};
 use crate::error::Result;
-use crate::simd::{Buffer, Disjoint, Lane};
-use crate::state::Survey;
+use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
+use crate::state::{Batch, Survey};
 use crate::time::{Stage, System};
 use crate::transport::{Driver, Model, TopLayout};
 
@@ -33,7 +33,13 @@ impl<V: Lane> System for Convection<'_, V> {
         if *careful && exchange.any(mark_failures(model, w, self.marks))? {
             return Ok(Stage::Unphysical);
         }
-        self.driver.convect::<V>(&Model { in_standard_frames: self.evaluations == 0, ..*model }, exchange, w, scale, out)?;
+        self.driver.convect::<V>(
+            &Model { in_standard_frames: self.evaluations == 0, ..*model },
+            exchange,
+            w,
+            scale,
+            out,
+        )?;
         self.evaluations += 1;
         Ok(Stage::Physical)
     }
@@ -62,22 +68,28 @@ impl Step<'_> {
     }
 }
 
-/// Replaces each top-order coefficient of `field` by `combine`(it, its value in `top`).
-pub fn return_top(
-    model: &Model,
-    layout: &TopLayout,
-    top: &[f64],
-    field: &mut Buffer,
-    combine: impl Fn(f64, f64) -> f64 + Sync,
-) {
-    let (stride, places) = (model.layout.stride, model.basis.top_order());
-    // SAFETY: each task has its own cells.
+/// Writes `top` to the top-order coefficients of `field`, or adds it to them.
+pub fn return_top<V: Lane>(model: &Model, layout: &TopLayout, top: &[f64], field: &mut Buffer, add: bool) {
+    let (cells, stride, places) = (model.layout.cells, model.layout.stride, model.basis.top_order());
+    // The part of a record that moves is at least a vector long.
+    let start = places.start.min(places.end.saturating_sub(V::LANES));
+    let (skipped, length) = (places.start - start, (places.end - start).max(V::LANES));
+    // SAFETY: each batch has its own cells.
     let field = &unsafe { Disjoint::new(field) };
-    model.workers.run(model.layout.cells, model.layout.values(), &|cells, _| {
-        for cell in cells {
-            let (first, step) = (cell * stride + places.start, layout.spread.value_step);
-            let top = &top[layout.spread.at(layout.slots[cell] as usize, 0)..];
-            field.update(first..first + places.len(), |at, value| combine(value, top[(at - first) * step]));
-        }
+    model.workers.run(cells.div_ceil(V::LANES), model.layout.values(), &|batches, scratch| {
+        vectorized!(V, {
+            let part = Arena::<V>::new(scratch).take(length);
+            for batch in batches {
+                let batch = Batch::new::<V>(batch, cells);
+                if add || length > layout.spread.values {
+                    field.gather(&batch.reads(stride).map(#[inline(always)] |offset| offset + start), part);
+                }
+                for (place, value) in part[skipped..][..layout.spread.values].iter_mut().enumerate() {
+                    let returned = layout.load::<V>(top, batch, place);
+                    *value = if add { *value + returned } else { returned };
+                }
+                field.scatter(&batch.writes(stride).map(#[inline(always)] |offset| offset.saturating_add(start)), part);
+            }
+        })
     });
 }

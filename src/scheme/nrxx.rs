@@ -29,7 +29,7 @@ impl<V: Lane> System for WholeFlux<'_, V> {
             scale,
             self.top_change,
         )?;
-        return_top(&step.model, driver.top_layout(), self.top_change, out, |value, change| value + change);
+        return_top::<V>(&step.model, driver.top_layout(), self.top_change, out, true);
         Ok(Stage::Physical)
     }
 }

@@ -65,7 +65,10 @@ impl Setup {
             layout,
             conditions: &self.conditions,
             limiter: self.options.limiter(),
-            common, in_standard_frames: false, workers }
+            common,
+            in_standard_frames: false,
+            workers,
+        }
     }
 
     /// Checks what the host could still have put right before the first step.

@@ -240,7 +240,11 @@ impl<'a> Disjoint<'a> {
                 // SAFETY: the square lies within the record, which is in bounds and this task's own.
                 unsafe {
                     let place = self.start.add(offsets[lane] + start).cast::<V>();
-                    place.write_unaligned(if ADD { place.read_unaligned() + square[lane] } else { square[lane] });
+                    place.write_unaligned(if ADD {
+                        place.read_unaligned() + square[lane]
+                    } else {
+                        square[lane]
+                    });
                 }
             }
         }

@@ -1,7 +1,6 @@
 //! The extremes of a flow, from which steps and frames are chosen. All are maxima, so they merge
 //! exactly over lanes, threads and ranks.
 
-
 use crate::hermite::{Basis, Frame};
 use crate::simd::Lane;
 use crate::workers::Merge;

@@ -40,7 +40,8 @@ fn combine<V: Lane, const N: usize>(
     inputs: [&Buffer; N],
     formula: impl Fn(V, [V; N]) -> V + Sync + Copy,
 ) {
-    let (values, inputs) = (out.len(), inputs.map(|input| bytemuck::cast_slice::<f64, V>(&input[..out.len()])));
+    let (values, inputs) =
+        (out.len(), inputs.map(|input| bytemuck::cast_slice::<f64, V>(&input[..out.len()])));
     // SAFETY: each task has its own range.
     let out = &unsafe { Disjoint::new(out) };
     workers.run(values / MAX_LANES, values, &|lines, _| {

@@ -41,7 +41,11 @@ impl Model<'_> {
     #[inline(always)]
     pub fn standardize<V: Lane>(&self, record: &mut [V]) -> Frame<V> {
         let frame = self.frame(record);
-        if self.in_standard_frames || self.common.is_some() { frame } else { self.basis.standardize(record, &frame) }
+        if self.in_standard_frames || self.common.is_some() {
+            frame
+        } else {
+            self.basis.standardize(record, &frame)
+        }
     }
 
     /// The frame of a pack of records.

@@ -1,8 +1,8 @@
 //! Limited linear reconstruction of the coefficients, in the cell's own frame. That makes it
 //! conservative, which a reconstruction of u and θ would not be.
 
-use crate::hermite::{Basis, Frame, is_positive};
-use crate::simd::{Lane, blend};
+use crate::hermite::{Basis, Frame};
+use crate::simd::Lane;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Limiter {
@@ -31,7 +31,8 @@ impl Limiter {
             return V::select(agree, behind * (ahead / (behind + ahead)), V::zero());
         }
         // The central slope, clamped between zero and the gentler estimate.
-        let central = (behind + ahead) * if self == Self::Mc { 0.25 } else { 0.5 };
+        let weight = V::splat(if self == Self::Mc { 0.25 } else { 0.5 });
+ let central = behind.fma(weight, ahead * weight);
         central.max(behind.max(ahead).min(V::zero())).min(behind.min(ahead).max(V::zero()))
     }
 }
@@ -55,16 +56,9 @@ impl<'a, V: Lane> Expansion<'a, V> {
     }
 }
 
-/// The lanes in which a face state, in `frame`, has positive density and θ.
-#[inline(always)]
-pub fn is_admissible<V: Lane>(basis: &Basis, face: &[V], frame: &Frame<V>) -> V::Mask {
-    is_positive(face[0], basis.standard_frame(face, frame).theta)
-}
-
-/// Takes the slope away from a face state in all lanes but the `admissible` ones.
+/// Takes the slope away from a face state in all lanes but the `admissible` ones, where every face
+/// of the cell has positive density and θ.
 #[inline(always)]
 pub fn drop_slope<V: Lane>(admissible: V::Mask, cell: &[V], face: &mut [V]) {
-    if !V::all(admissible) {
-        blend(V::select(admissible, V::zero(), V::one()).greater(V::zero()), cell, face);
-    }
+    for (value, &own) in face.iter_mut().zip(cell) { *value = V::select(admissible, *value, own); }
 }

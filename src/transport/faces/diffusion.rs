@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
 use crate::state::{Batch, Condition, Exchange, Spread};
 use crate::transport::Model;
+use crate::transport::closure::Term;
 use crate::transport::reconstruction::Expansion;
 
 impl FaceDriver {
@@ -187,10 +188,11 @@ impl FaceDriver {
                 }
             }
             cell.fill(V::zero());
-            for (rate, terms) in cell.iter_mut().zip(&self.terms) {
+            for (sum, terms) in sums.iter().zip(&self.terms) {
                 for j in 0..DIM {
                     for k in 0..DIM {
-                        *rate = sums[terms[j][k].source][j][k].fma(V::splat(terms[j][k].factor), *rate);
+                        let Term { factor, target } = terms[j][k];
+                        cell[target] = sum[j][k].fma(V::splat(factor), cell[target]);
                     }
                 }
             }

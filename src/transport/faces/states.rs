@@ -6,10 +6,11 @@
 
 use super::FaceDriver;
 use super::stencil::{Kind, Stencils};
+use crate::hermite::is_positive;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
 use crate::state::Batch;
 use crate::transport::Model;
-use crate::transport::reconstruction::{drop_slope, is_admissible};
+use crate::transport::reconstruction::drop_slope;
 
 #[inline(always)]
 pub fn dot<V: Lane, const DIM: usize>(a: &[V; DIM], b: &[V; DIM]) -> V {
@@ -90,7 +91,7 @@ fn reconstruct_batch<V: Lane, const DIM: usize>(
         gather(w, &Batch::new::<V>(batch, layout.cells).reads(stride), cell);
         let frame = model.standardize(cell);
 
-gradients.fill([V::zero(); DIM]);
+        gradients.fill([V::zero(); DIM]);
         for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
             let row = stencils.row::<V, DIM>(batch, k);
             gather(w, &row.neighbours::<V>(stride), face);
@@ -114,13 +115,13 @@ gradients.fill([V::zero(); DIM]);
                 *value = own + dot(gradient, &skew) + limiter.limit(dot(gradient, &span) - ahead, ahead);
             }
             if layout.local {
-                admissible = V::both(admissible, is_admissible(basis, face, &frame));
+                admissible = V::both(admissible, is_positive(face[0], basis.standard_frame(face, &frame).theta));
             }
         }
 
         for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
             if layout.local {
-                drop_slope(admissible, &cell[..basis.len()], face);
+                if !V::all(admissible) { drop_slope(admissible, &cell[..basis.len()], face); }
                 let standard = basis.standardize(face, &frame);
                 layout.set_frame(face, &standard);
             }

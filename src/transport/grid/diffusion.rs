@@ -5,7 +5,7 @@ use super::lines::{Lines, MARGIN, link_sides};
 use super::neighbours::Beyond;
 use crate::error::Result;
 use crate::mesh::Grid;
-use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, Stencil, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, Stencil, vectorized};
 use crate::state::{Condition, Exchange, Links, Spread};
 use crate::transport::closure::{Term, closure_terms};
 use crate::transport::{Plan, TopLayout};
@@ -123,13 +123,13 @@ impl Diffusion {
         // SAFETY: each task writes whole vectors of its own run of a row.
         let out = &unsafe { Disjoint::new(out) };
         let runs = self.count[0].div_ceil(RUN);
-        workers.run(runs * self.count[1] * self.count[2], 2 * top.len(), &|tasks, _| {
+        workers.run(runs * self.count[1] * self.count[2], 2 * top.len(), &|tasks, scratch| {
             for task in tasks {
                 let start = [task % runs * RUN, task / runs % self.count[1], task / runs / self.count[1]];
                 match self.axes.len() {
-                    1 => self.add_run::<V, 1>(start, top, diffusivity, scale, out),
-                    2 => self.add_run::<V, 2>(start, top, diffusivity, scale, out),
-                    _ => self.add_run::<V, 3>(start, top, diffusivity, scale, out),
+                    1 => self.add_run::<V, 1>(start, [top, diffusivity], scale, out, scratch),
+                    2 => self.add_run::<V, 2>(start, [top, diffusivity], scale, out, scratch),
+                    _ => self.add_run::<V, 3>(start, [top, diffusivity], scale, out, scratch),
                 }
             }
         });
@@ -138,16 +138,13 @@ impl Diffusion {
     #[inline(never)]
     fn add_run<V: Lane, const DIM: usize>(
         &self,
-        start: [usize; 3],
-        top: &[f64],
-        diffusivity: &[f64],
-        scale: f64,
-        out: &Disjoint,
-    ) {
+        start: [usize; 3], [top, diffusivity]: [&[f64]; 2], scale: f64, out: &Disjoint, scratch: &mut [f64]) {
         vectorized!(V, {
-            let steps: [usize; DIM] = std::array::from_fn(|axis| if axis == 0 { 1 } else { self.axes[axis].step });
+            let steps: [usize; DIM] =
+                std::array::from_fn(|axis| if axis == 0 { 1 } else { self.axes[axis].step });
             let row = self.origin + (1..DIM).map(|axis| start[axis] * steps[axis]).sum::<usize>();
-            let plane = self.layout.slot_count;
+            let (plane, rates) = (self.layout.slot_count, Arena::<V>::new(scratch).take(self.terms.len()));
+ rates.fill(V::zero());
             for x in (start[0]..self.count[0].min(start[0] + RUN)).step_by(V::LANES) {
                 let slot = row + x;
                 let mut metric = [[V::zero(); 5]; DIM];
@@ -170,38 +167,52 @@ impl Diffusion {
                     }
                 }
                 for (place, terms) in self.terms.iter().enumerate() {
-                    let mut rate = out.load::<V>(place * plane + slot);
+                    let sums = second_differences(top, place * plane + slot, steps, &weights);
+                    let mut own = rates[place];
+                    for j in 0..DIM {
+                        own = sums[j][j].fma(V::splat(terms[j][j].factor), own);
+                    }
+                    rates[place] = own;
                     for j in 0..DIM {
                         for k in 0..DIM {
-                            let Term { factor, source } = terms[j][k];
-                            if j == k || factor.to_bits() != 0 {
-                                let at = if j == k { place } else { source } * plane + slot;
-                                let [lower, upper] = differences::<V>(top, at, steps[j], (j != k).then_some(steps[k]));
-                                rate = weights[j][k][1].fma(upper, -(weights[j][k][0] * lower)).fma(V::splat(factor), rate);
+                            let Term { factor, target } = terms[j][k];
+                            if j != k && factor.to_bits() != 0 {
+                                rates[target] = sums[j][k].fma(V::splat(factor), rates[target]);
                             }
                         }
                     }
-                    out.store(place * plane + slot, rate);
+                }
+                for (place, rate) in rates.iter_mut().enumerate() {
+                    let at = place * plane + slot;
+                    out.store(at, out.load::<V>(at) + std::mem::replace(rate, V::zero()));
                 }
             }
         })
     }
 }
 
-/// At the lower and upper face along `step`: the difference through the face, or the sum of both
-/// cells' central differences `across` it.
+/// ∂_j (κ ∂_k f) at `at`. Through a face the gradient is the difference of its two cells, and along
+/// it the mean of their central differences.
 #[inline(always)]
-fn differences<V: Lane>(top: &[f64], at: usize, step: usize, across: Option<usize>) -> [V; 2] {
-    let stencil = Stencil::<V>::new(top, at, step + across.unwrap_or(0));
-    let step = step as isize;
-    // SAFETY: no offset is longer than the two steps together.
-    unsafe {
-        let Some(across) = across.map(usize::cast_signed) else {
-            return [stencil.at(0) - stencil.at(-step), stencil.at(step) - stencil.at(0)];
-        };
-        let centre = stencil.at(across) - stencil.at(-across);
-        [centre + (stencil.at(across - step) - stencil.at(-across - step)), centre + (stencil.at(across + step) - stencil.at(step - across))]
+fn second_differences<V: Lane, const DIM: usize>(top: &[f64], at: usize, steps: [usize; DIM], weights: &[[[V; 2]; DIM]; DIM]) -> [[V; DIM]; DIM] {
+    let stencil = Stencil::<V>::new(top, at, steps[DIM - 1] + if DIM > 1 { steps[DIM - 2] } else { 0 });
+    let mut sums = [[V::zero(); DIM]; DIM];
+    for j in 0..DIM {
+        for k in 0..DIM {
+            let (step, across) = (steps[j] as isize, steps[k] as isize);
+            // SAFETY: steps grow with the axis, so no offset is longer than the last two together.
+            let (lower, upper) = unsafe {
+                if j == k {
+                    (stencil.at(0) - stencil.at(-step), stencil.at(step) - stencil.at(0))
+                } else {
+                    let centre = stencil.at(across) - stencil.at(-across);
+                    (centre + (stencil.at(across - step) - stencil.at(-across - step)), centre + (stencil.at(across + step) - stencil.at(step - across)))
+                }
+            };
+            sums[j][k] = weights[j][k][1].fma(upper, -(weights[j][k][0] * lower));
+        }
     }
+    sums
 }
 
 fn metric(lines: &Lines, walls: [bool; 2]) -> Metric {

@@ -3,14 +3,14 @@
 //! A record's frame is its home. It stays fixed through a step, so that stages add linearly.
 //! Slopes are taken in each cell's standard frame, and ξf in each face state's.
 
-use super::bundle::Bundle;
+use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
-use crate::hermite::{Axis, Frame};
+use crate::hermite::{Axis, Frame, is_positive};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
 use crate::transport::Model;
 use crate::transport::boundary::Tally;
 use crate::transport::hll::hll_flux;
-use crate::transport::reconstruction::{Expansion, drop_slope, is_admissible};
+use crate::transport::reconstruction::{Expansion, drop_slope};
 
 /// `out` −= `scale` × ∂(ξf)/∂x along the axis of `lines`.
 pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &[f64], scale: f64, out: &mut Buffer) {
@@ -50,7 +50,8 @@ fn sweep_bundle<V: Lane>(
             layout.set_frame(record, &standard);
         }
         let ends = [bundle.end::<V>(model, 0), bundle.end::<V>(model, 1)];
-        bundle.fill_ghosts(model, &ends, tile, arena.nested());
+        let closed = [V::all(End::lanes(&ends[0])), V::all(End::lanes(&ends[1]))];
+ bundle.fill_ghosts(model, &ends, tile, arena.nested());
 
         let n = basis.len();
         let (mut left, mut lower, mut upper) =
@@ -60,9 +61,12 @@ fn sweep_bundle<V: Lane>(
         change.fill(V::zero());
         let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
-            let cells = &tile[(pack - 1) * layout.stride..];
+            let cells = &mut tile[(pack - 1) * layout.stride..];
             let weights = bundle.weights(model, pack, &cells[layout.stride..]);
-            reconstruct(model, cells, weights, &mut lower, &mut upper);
+            // Beyond a boundary that all lanes share, no face state is needed.
+            if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {
+                reconstruct(model, cells, weights, &mut lower, &mut upper);
+            }
             if pack > 1 {
                 // The face between this pack and the one before.
                 flux.frame = Frame::read(&homes[(pack - 1) * Frame::<V>::VALUES..]);
@@ -97,34 +101,34 @@ fn sweep_bundle<V: Lane>(
                 std::mem::swap(&mut inflow, &mut flux.f);
             }
             left_ratio = weights[2] * scale;
-            std::mem::swap(&mut left, &mut upper);
+            std::mem::swap(&mut left.f, &mut upper.f);
+ left.frame = upper.frame;
         }
     })
 }
 
 /// The face states of the middle one of three `cells`, each in its standard frame.
+/// The first cell is not needed again, and is overwritten.
 #[inline(always)]
-fn reconstruct<V: Lane>(
-    model: &Model,
-    cells: &[V],
-    weights: [V; 3],
-    lower: &mut Expansion<V>,
-    upper: &mut Expansion<V>,
-) {
-    let (basis, layout, n) = (model.basis, model.layout, model.basis.len());
-    let (behind, cell, ahead) = (cells, &cells[layout.stride..], &cells[2 * layout.stride..]);
-    let frame = layout.frame(cell);
-    lower.f.copy_from_slice(&behind[..n]);
-    upper.f.copy_from_slice(&ahead[..n]);
-    basis.change_frame(lower.f, &layout.frame(behind), &frame);
+fn reconstruct<'a, V: Lane>(model: &Model, cells: &mut [V], weights: [V; 3], lower: &mut Expansion<'a, V>, upper: &mut Expansion<'a, V>) {
+    let (basis, layout) = (model.basis, model.layout);
+    let (behind, cell) = cells.split_at_mut(layout.stride);
+    let (frame, ahead) = (layout.frame(cell), &cell[layout.stride..]);
+    upper.f.copy_from_slice(&ahead[..basis.len()]);
+    basis.change_frame(behind, &layout.frame(behind), &frame);
     basis.change_frame(upper.f, &layout.frame(ahead), &frame);
-    for ((lower, upper), &value) in lower.f.iter_mut().zip(upper.f.iter_mut()).zip(cell) {
-        let change = model.limiter.limit((value - *lower) * weights[0], (*upper - value) * weights[1]);
-        (*lower, *upper) = (value - change, value + change);
+    let sloped = V::one() - cell[layout.flag()];
+    for (((lower, upper), &value), &behind) in lower.f.iter_mut().zip(upper.f.iter_mut()).zip(cell.iter()).zip(behind.iter()) {
+        let change = model.limiter.limit((value - behind) * weights[0], (*upper - value) * weights[1]);
+        (*lower, *upper) = (change.fma(-sloped, value), change.fma(sloped, value));
     }
-    let admissible = V::both(is_admissible(basis, lower.f, &frame), is_admissible(basis, upper.f, &frame));
-    drop_slope(admissible, cell, lower.f);
-    drop_slope(admissible, cell, upper.f);
-    lower.frame = basis.standardize(lower.f, &frame);
-    upper.frame = basis.standardize(upper.f, &frame);
+    (lower.frame, upper.frame) = (basis.standard_frame(lower.f, &frame), basis.standard_frame(upper.f, &frame));
+    let admissible = V::both(is_positive(lower.f[0], lower.frame.theta), is_positive(upper.f[0], upper.frame.theta));
+    for face in [lower, upper] {
+        if !V::all(admissible) {
+            drop_slope(admissible, cell, face.f);
+            face.frame = basis.standard_frame(face.f, &frame);
+        }
+        basis.change_frame(face.f, &frame, &face.frame);
+    }
 }
