@@ -1,0 +1,85 @@
+//! Flows between parallel diffuse walls, against solutions of the linearised BGK equation.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use nrxx::{Error, Solver};
+
+use crate::support::*;
+
+const SMALL: f64 = 1e-3;
+
+fn channel(rarefaction: f64, faces: &[f64], order: usize, scheme: &str, [speed, heat]: [f64; 2]) -> Solver {
+    let solver = Solver::rectilinear(&[faces], order, 1.0 / (SQRT_2 * rarefaction)).unwrap();
+    let mut solver = configured(solver, &format!("scheme={scheme} velocity_components=2 reconstruction=mc"));
+    for (patch, side) in [(0, -0.5), (1, 0.5)] {
+        solver.set_wall(patch, &[[0.0, side * speed, 0.0]], &[1.0 + side * heat], &[1.0]).unwrap();
+    }
+    solver.set_moments(&vec![at_rest(1.0, 1.0); faces.len() - 1]).unwrap();
+    solver
+}
+
+fn steady(mut solver: Solver) -> Solver {
+    solver.solve_steady(3e-4, 1_000_000).unwrap();
+    solver
+}
+
+/// Shear: Jiang and Luo 2016, J. Comput. Phys. 316, 416. Heat flux: an unpublished calculation with
+/// 70 discrete ordinates.
+#[test]
+fn couette_shear_and_fourier_heat_flux() {
+    for scheme in SCHEMES {
+        for (rarefaction, shear, heat_flux) in [(1.0, 0.169462575, 0.640853), (10.0, 0.041556078, 0.175788)] {
+            let order = if scheme == "spectral" { 12 } else { 11 };
+            let flux = steady(channel(rarefaction, &stretched(32, 0.5), order, scheme, [SMALL, SMALL])).boundary_flux(0).unwrap()[0];
+            // The wall's own work is part of the energy flux.
+            let (drag, heat) = (flux[2], flux[4] + 0.5 * SMALL * flux[2]);
+            assert_close(&format!("shear, {scheme}, δ = {rarefaction}"), drag / (SQRT_2 * SMALL), shear, 0.01);
+            assert_close(&format!("heat flux, {scheme}, δ = {rarefaction}"), heat / ((2.0 / PI).sqrt() * SMALL), heat_flux, 0.01);
+        }
+    }
+}
+
+/// Cercignani and Pagani 1966, as quoted by Sharipov and Seleznev 1998.
+#[test]
+fn poiseuille_flow_rate() {
+    for (scheme, order) in [("nrxx", 11), ("nrxx-split", 11), ("spectral", 12)] {
+        for (rarefaction, rate, tolerance) in [(1.0, 1.5389, 0.02), (10.0, 2.7638, 0.01)] {
+            let faces = stretched(if scheme == "nrxx" { 32 } else { 64 }, 0.5);
+            let mut solver = channel(rarefaction, &faces, order, scheme, [0.0, 0.0]);
+            solver.set_acceleration(&[[0.0, SMALL, 0.0]]).unwrap();
+            let mean: f64 = field(&steady(solver), |cell| cell.velocity[1]).iter().zip(faces.windows(2)).map(|(v, x)| v * (x[1] - x[0])).sum();
+            assert_close(&format!("{scheme}, δ = {rarefaction}"), SQRT_2 * mean / SMALL, rate, tolerance);
+        }
+    }
+}
+
+/// Without collisions, each wall passes on the share χ/(2 − χ) of the diffuse shear ρU √(θ/2π).
+#[test]
+fn free_molecular_shear_follows_the_accommodation() {
+    for accommodation in [1.0, 0.5, 0.2] {
+        let mut solver = channel(1e-3, &stretched(8, 0.0), 12, "spectral", [SMALL, 0.0]);
+        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0, SMALL * f64::from(patch), 0.0]], &[1.0], &[accommodation]).unwrap());
+        let expected = accommodation / (2.0 - accommodation) * SMALL / (2.0 * PI).sqrt();
+        assert_close(&format!("χ = {accommodation}"), steady(solver).boundary_flux(0).unwrap()[0][2], expected, 0.01);
+    }
+}
+
+#[test]
+fn the_residual_bounds_the_error_however_fine_the_mesh_or_slow_the_flow() {
+    for (cells, speed) in [(16, 0.1), (128, 0.1), (16, 1e-7)] {
+        let mut solver = channel(20.0, &stretched(cells, 0.0), 4, "spectral", [speed, 0.0]);
+        solver.solve_steady(1e-3, 1_000_000).unwrap();
+        let early = field(&solver, |cell| cell.velocity[1]);
+        let settled = field(&advanced(solver, 60.0), |cell| cell.velocity[1]);
+        assert_below(&format!("{cells} cells at {speed}"), largest(early.iter().zip(settled).map(|(a, b)| (a - b).abs())) / speed, 1e-3);
+    }
+}
+
+#[test]
+fn a_steady_solve_that_runs_out_of_steps_keeps_them() {
+    let mut solver = channel(10.0, &stretched(16, 0.0), 4, "nrxx", [0.1, 0.0]);
+    assert!(matches!(solver.solve_steady(1e-6, 25), Err(Error::NotConverged(_))));
+    assert_eq!(solver.statistic("steps"), Ok(25.0));
+    solver.solve_steady(1e-6, 100_000).unwrap();
+    assert!(solver.statistic("residual").unwrap() <= 1e-6);
+}

@@ -1,0 +1,176 @@
+//! The host's own meshes, against grids and 1D.
+
+use nrxx::{Boundary, Error, HostMesh, Moments, Solver};
+
+use crate::balance::{imbalance, set_mixed_boundaries};
+use crate::grids::{ObliqueWave, mirrored_gas};
+use crate::support::meshes::*;
+use crate::support::problems::*;
+use crate::support::*;
+
+fn solver_on(mesh: &HostMesh, order: usize, viscosity: f64, options: &str) -> Solver {
+    configured(Solver::unstructured(mesh.clone(), order, viscosity).unwrap(), options)
+}
+
+fn periodic(mut solver: Solver) -> Solver {
+    (0..solver.statistic("dimension").unwrap() as i32).for_each(|axis| solver.set_periodic_pair(2 * axis, 2 * axis + 1).unwrap());
+    solver
+}
+
+fn cavity_on(mesh: &HostMesh, order: usize, scheme: &str, direction: [f64; 3]) -> Solver {
+    enclose(solver_on(mesh, order, CAVITY_VISCOSITY, &format!("scheme={scheme} {CAVITY_GAS} velocity_components={} reconstruction=mc", mesh.dim)), direction)
+}
+
+/// The mean velocity in each square or cube of a lattice with `parts` cells in each.
+fn lattice_velocities(solver: &Solver, parts: usize) -> Vec<[f64; 3]> {
+    velocities(solver).chunks(parts).map(|cells| [0, 1, 2].map(|d| cells.iter().map(|cell| cell[d]).sum::<f64>() / parts as f64)).collect()
+}
+
+#[test]
+fn a_uniform_flow_stays_uniform_on_distorted_meshes() {
+    let gas = Moments::maxwellian(1.2, [0.7, -0.4, 0.2], 0.9);
+    for mesh in [lattice(Cell::Quadrilateral, 9, 0.3), lattice(Cell::Triangle, 9, 0.25), lattice(Cell::Tetrahedron, 3, 0.15)] {
+        for scheme in SCHEMES {
+            let (mut solver, uniform) = (solver_on(&mesh, 4, 0.05, &format!("scheme={scheme}")), vec![gas; mesh.cell_volumes.len()]);
+            (0..mesh.patches).for_each(|patch| solver.set_boundary_state(patch, &[gas]).unwrap());
+            solver.set_boundary(1, Boundary::Outflow).unwrap();
+            solver.set_moments(&uniform).unwrap();
+            assert_below(scheme, distance(&advanced(solver, 1.0).moments().unwrap(), &uniform), 1e-12);
+        }
+    }
+}
+
+#[test]
+fn boundary_fluxes_balance_the_totals_with_exact_and_rounded_geometry() {
+    let exact = lattice(Cell::Triangle, 8, 0.25);
+    let round = |value: f64| format!("{value:.5e}").parse().unwrap();
+    let mut rounded = mapped(exact.clone(), |vector| vector.map(round));
+    rounded.cell_volumes.iter_mut().for_each(|volume| *volume = round(*volume));
+    for scheme in SCHEMES {
+        let runs = [&exact, &rounded].map(|mesh| {
+            let mut solver = solver_on(mesh, 4, 0.05, &format!("scheme={scheme}"));
+            set_mixed_boundaries(&mut solver);
+            fill(&mut solver, &mesh.cell_centres, mirrored_gas);
+            assert_below(scheme, imbalance(&mut solver, 0.2, |cell| mesh.cell_volumes[cell], |patch, face| patch_areas(mesh, patch)[face]), 1e-12);
+            solver.moments().unwrap()
+        });
+        assert_below("effect of rounding", distance(&runs[0], &runs[1]), 1e-4);
+    }
+}
+
+#[test]
+fn a_smooth_wave_converges_at_second_order_on_triangles() {
+    for scheme in SCHEMES {
+        let wave = ObliqueWave::new(scheme, 3);
+        let [coarse, fine] = [24, 48].map(|n| {
+            let mesh = lattice(Cell::Triangle, n, 0.15);
+            wave.error(periodic(solver_on(&mesh, 3, ObliqueWave::VISCOSITY, &ObliqueWave::options(scheme))), &mesh.cell_centres)
+        });
+        println!("{scheme}: {coarse:.2e}, {fine:.2e}, order {:.2}", (coarse / fine).log2());
+        assert!((coarse / fine).log2() >= 1.7, "{scheme}: {coarse:e}, {fine:e}");
+    }
+}
+
+#[test]
+fn the_cavity_on_triangles_and_on_turned_quadrilaterals_matches_the_grid() {
+    const N: usize = 20;
+    let angle = 30f64.to_radians();
+    for scheme in SCHEMES {
+        let grid = centre_lines(&velocities(&advanced(cavity(&[N, N], 4, &format!("scheme={scheme} reconstruction=mc")), 5.0)), N);
+        let gap = |velocity: Vec<[f64; 3]>| largest(centre_lines(&velocity, N).iter().zip(&grid).map(|(a, b)| (a - b).abs()));
+        let triangles = advanced(cavity_on(&lattice(Cell::Triangle, N, 0.0), 4, scheme, [1.0, 0.0, 0.0]), 5.0);
+        assert_below(&format!("{scheme}, triangles"), gap(lattice_velocities(&triangles, 2)), 0.01);
+        let turned = mapped(lattice(Cell::Quadrilateral, N, 0.0), |vector| turn(vector, angle));
+        let turned = advanced(cavity_on(&turned, 4, scheme, turn([1.0, 0.0, 0.0], angle)), 5.0);
+        assert_below(&format!("{scheme}, turned"), gap(velocities(&turned).into_iter().map(|velocity| turn(velocity, -angle)).collect()), 0.01);
+    }
+}
+
+#[test]
+fn a_cavity_of_tetrahedra_agrees_with_its_grid_twin() {
+    for scheme in SCHEMES {
+        let grid = velocities(&advanced(cavity(&[8, 8, 8], 3, &format!("scheme={scheme} reconstruction=mc")), 0.8));
+        let own = lattice_velocities(&advanced(cavity_on(&lattice(Cell::Tetrahedron, 8, 0.0), 3, scheme, [1.0, 0.0, 0.0]), 0.8), 6);
+        let gaps: Vec<_> = own.as_flattened().iter().zip(grid.as_flattened()).map(|(a, b)| (a - b).abs() / LID_SPEED).collect();
+        assert_below(&format!("{scheme}, mean"), gaps.iter().sum::<f64>() / gaps.len() as f64, 0.005);
+        assert_below(&format!("{scheme}, largest"), largest(gaps), 0.05);
+    }
+}
+
+#[test]
+fn an_oblique_symmetry_plane_equals_the_whole_domain() {
+    let angle = 0.7;
+    for scheme in SCHEMES {
+        // First order, since limiters act on each coefficient and so depend on the axes.
+        let options = format!("scheme={scheme} reconstruction=constant");
+        let run = |angle: f64| {
+            let mesh = lattice(Cell::Triangle, 6, 0.2);
+            let mut solver = solver_on(&mapped(mesh.clone(), |vector| turn(vector, angle)), 3, 0.1, &options);
+            (0..3).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+            solver.set_wall(3, &[turn([0.2, 0.0, 0.1], angle)], &[1.2], &[0.8]).unwrap();
+            fill(&mut solver, &mesh.cell_centres, |point| at_rest(mirrored_gas(point).density, 1.0));
+            (0..40).for_each(|_| solver.step(0.004).unwrap());
+            density(&solver)
+        };
+        assert_below(scheme, error(&run(angle), &run(0.0)), 1e-6);
+    }
+}
+
+#[test]
+fn quadrilaterals_reproduce_the_grid_at_symmetry_planes() {
+    let run = |mut solver: Solver| {
+        (0..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+        fill(&mut solver, &centres(&[10, 10]), mirrored_gas);
+        (0..20).for_each(|_| solver.step(0.005).unwrap());
+        solver.moments().unwrap()
+    };
+    let (mesh, grid) = (run(solver_on(&lattice(Cell::Quadrilateral, 10, 0.0), 4, 0.1, "")), run(unit_box(&[10, 10], 4, 0.1, "")));
+    assert_below("distance", distance(&mesh, &grid), 1e-12);
+}
+
+#[test]
+fn the_steady_residual_falls_on_distorted_triangles() {
+    for scheme in SCHEMES {
+        for reconstruction in ["minmod", "van_leer", "mc"] {
+            let mut solver = configured(cavity_on(&lattice(Cell::Triangle, 8, 0.2), 4, scheme, [1.0, 0.0, 0.0]), &format!("reconstruction={reconstruction}"));
+            assert_eq!(solver.solve_steady(1e-7, 20_000), Ok(()), "{scheme}, {reconstruction}");
+        }
+    }
+}
+
+#[test]
+fn the_hosts_numbering_changes_nothing() {
+    let mesh = lattice(Cell::Triangle, 7, 0.2);
+    let (other, numbers) = shuffled(&mesh);
+    let [first, second] = [&mesh, &other].map(|mesh| {
+        let mut solver = periodic(solver_on(mesh, 3, 0.1, "scheme=nrxx-split"));
+        solver.set_acceleration(&mesh.cell_centres).unwrap();
+        fill(&mut solver, &mesh.cell_centres, mirrored_gas);
+        advanced(solver, 0.1).moments().unwrap()
+    });
+    assert_eq!(first, numbers.iter().map(|&number| second[number]).collect::<Vec<_>>());
+}
+
+#[test]
+fn bad_meshes_are_refused_by_cell_face_or_patch() {
+    let good = lattice(Cell::Quadrilateral, 3, 0.0);
+    let refusal = |spoil: &dyn Fn(&mut HostMesh)| {
+        let mut mesh = good.clone();
+        spoil(&mut mesh);
+        let Err(Error::Argument(message)) = Solver::unstructured(mesh, 3, 1.0) else { panic!("accepted") };
+        message
+    };
+    assert!(refusal(&|mesh| mesh.owner[5] = 9).contains("face 5 has owner 9"));
+    assert!(refusal(&|mesh| mesh.neighbour[1] = 99).contains("face 1 has neighbour 99"));
+    assert!(refusal(&|mesh| mesh.patch[0] = 4).contains("face 0 has patch 4"));
+    assert!(refusal(&|mesh| mesh.cell_volumes[4] = 0.0).contains("cell 4 has volume 0"));
+    assert!(refusal(&|mesh| mesh.face_areas[0][1] *= 1.1).contains("cell 0 is not closed"));
+    assert!(refusal(&|mesh| mesh.face_areas[1][0] *= -1.0).contains("face 1 points into its owner"));
+    assert!(refusal(&|mesh| mesh.face_centres[2][0] = f64::NAN).contains("face 2"));
+
+    let mut solver = solver_on(&good, 3, 1.0, "");
+    solver.set_moments(&[at_rest(1.0, 1.0); 9]).unwrap();
+    assert!(solver.set_periodic_pair(0, 2).unwrap_err().to_string().contains("not a translate"));
+    solver.set_periodic_pair(0, 1).unwrap();
+    assert!(matches!(solver.step(0.1), Err(Error::State(message)) if message.contains("patch 2")));
+}

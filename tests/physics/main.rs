@@ -1,0 +1,18 @@
+//! The solver against published values, exact solutions and independent solvers.
+//! `make test-long` adds the tests marked `ignore`; `--nocapture` prints each measured figure.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod balance;
+mod cavity;
+mod channels;
+mod continuum;
+mod grids;
+mod host_meshes;
+mod invariance;
+mod paper;
+mod restart;
+mod robustness;
+mod shocks;
+mod warnings;

@@ -1,0 +1,54 @@
+//! Each warning comes when it should, and well-resolved runs give none.
+
+use nrxx::Solver;
+
+use crate::support::problems::*;
+use crate::support::*;
+
+fn warns(solver: &Solver, about: &str) -> bool {
+    solver.warnings().iter().any(|warning| warning.contains(about))
+}
+
+#[test]
+fn well_resolved_runs_give_none() {
+    let runs = [
+        WAVE.solve(100, 20, "scheme=spectral"),
+        WAVE.solve(100, 9, "viscosity=0.05"),
+        shock_tube(7.833e-4).solve(400, 3, ""),
+        shock(2.0).solve(100, 12, "scheme=spectral"),
+        advanced(cavity(&[24, 24], 4, "scheme=spectral"), 2.0),
+        advanced(cavity(&[24, 24], 4, "scheme=nrxx-split"), 2.0),
+    ];
+    for solver in runs {
+        assert_eq!(solver.warnings(), Vec::<String>::new());
+    }
+}
+
+#[test]
+fn an_order_that_is_too_low() {
+    for scheme in SCHEMES {
+        assert!(warns(&shock(8.0).solve(100, 3, &format!("scheme={scheme}")), "order 3 is too low"), "{scheme}");
+        assert!(warns(&shock_tube(0.1).solve(100, 4, &format!("scheme={scheme}")), "order 4 is too low"), "{scheme}");
+    }
+}
+
+#[test]
+fn the_stabilizer_at_work() {
+    let solver = shock(8.0).solve(100, 6, "scheme=nrxx-split");
+    assert!(warns(&solver, "stabilizer") && solver.statistic("stabilized_cells").unwrap() > 0.0);
+}
+
+#[test]
+fn splitting_that_inflates_the_viscosity() {
+    assert!(warns(&shock_tube(1e-5).solve(100, 3, ""), "trapezoidal"));
+    assert!(!warns(&shock_tube(1e-5).solve(100, 3, "collision=trapezoidal"), "trapezoidal"));
+}
+
+#[test]
+fn a_given_frame_that_is_too_cold_and_never_moves() {
+    let mut solver = advanced(WAVE.solver(50, 6, "scheme=spectral frame_temperature=0.6"), 0.01);
+    assert!(!warns(&solver, "too cold"));
+    (0..2).for_each(|patch| solver.set_boundary_state(patch, &[at_rest(1.0, 1.5)]).unwrap());
+    assert!(warns(&solver, "too cold"));
+    assert_eq!(advanced(solver, 0.01).option("frame_temperature"), Ok(0.6));
+}

@@ -1,0 +1,122 @@
+//! Host meshes of the unit square and cube, with the patches of a grid.
+
+use std::collections::HashMap;
+
+use nrxx::HostMesh;
+
+type Point = [f64; 3];
+
+pub struct Random(pub u64);
+
+impl Random {
+    /// Uniform in [0, 1), by SplitMix64.
+    pub fn next(&mut self) -> f64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((mixed ^ (mixed >> 31)) >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Cell {
+    Quadrilateral,
+    /// Two a square, cut along alternating diagonals.
+    Triangle,
+    /// Six a cube.
+    Tetrahedron,
+}
+
+fn minus(a: Point, b: Point) -> Point {
+    [0, 1, 2].map(|d| a[d] - b[d])
+}
+
+fn dot(a: Point, b: Point) -> f64 {
+    (0..3).map(|d| a[d] * b[d]).sum()
+}
+
+fn mean(points: impl ExactSizeIterator<Item = Point>) -> Point {
+    let count = points.len() as f64;
+    points.fold([0.0; 3], |sum, point| [0, 1, 2].map(|d| sum[d] + point[d] / count))
+}
+
+/// `n` squares or cubes a side, in a grid's order, each cut into cells. Inner points move at random
+/// by up to `jitter` of the spacing.
+pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
+    let (dim, side, mut random) = (if kind == Cell::Tetrahedron { 3 } else { 2 }, n + 1, Random(7));
+    let place = |point: usize| [point % side, point / side % side, point / side / side];
+    let mut locate = |point: usize| {
+        let inner = place(point)[..dim].iter().all(|&at| at % n != 0);
+        [0, 1, 2].map(|d| (place(point)[d] as f64 + if inner && d < dim { jitter * (2.0 * random.next() - 1.0) } else { 0.0 }) / n as f64)
+    };
+    let points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).collect();
+    let mut mesh = HostMesh::default();
+    (mesh.dim, mesh.patches) = (dim, 2 * dim as i32);
+    let mut open = HashMap::new();
+    for corner in (0..points.len()).filter(|&point| place(point).iter().all(|&at| at < n)) {
+        let [a, b, c, d] = [corner, corner + 1, corner + side + 1, corner + side];
+        let cells = match kind {
+            Cell::Quadrilateral => vec![vec![a, b, c, d]],
+            Cell::Triangle if (place(a)[0] + place(a)[1]) % 2 == 0 => vec![vec![a, b, c], vec![a, c, d]],
+            Cell::Triangle => vec![vec![a, b, d], vec![b, c, d]],
+            Cell::Tetrahedron => {
+                let path = |[i, j]: [u32; 2]| vec![a, a + side.pow(i), a + side.pow(i) + side.pow(j), c + side * side];
+                [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]].map(path).to_vec()
+            }
+        };
+        for vertices in cells {
+            let (number, inside) = (mesh.cell_volumes.len() as i64, mean(vertices.iter().map(|&vertex| points[vertex])));
+            let (mut volume, mut moment) = (0.0, [0.0; 3]);
+            for first in 0..vertices.len() {
+                let mut face: Vec<_> = (0..dim).map(|k| vertices[(first + k) % vertices.len()]).collect();
+                face.sort();
+                let (centre, u) = (mean(face.iter().map(|&vertex| points[vertex])), minus(points[face[1]], points[face[0]]));
+                let v = if dim == 3 { minus(points[face[2]], points[face[0]]).map(|x| 0.5 * x) } else { [0.0, 0.0, 1.0] };
+                let area = [0, 1, 2].map(|d| u[(d + 1) % 3] * v[(d + 2) % 3] - u[(d + 2) % 3] * v[(d + 1) % 3]);
+                let (arm, height) = (minus(centre, inside), dot(area, minus(centre, inside)));
+                volume += height.abs() / dim as f64;
+                moment = [0, 1, 2].map(|d| moment[d] + height.abs() * arm[d] / (dim + 1) as f64);
+                if let Some(known) = open.remove(&face) {
+                    mesh.neighbour[known] = number;
+                    continue;
+                }
+                let patch = (0..2 * dim).find(|patch| face.iter().all(|&vertex| place(vertex)[patch / 2] == n * (patch % 2)));
+                open.insert(face, mesh.owner.len());
+                mesh.face_centres.push(centre);
+                mesh.face_areas.push(area.map(|x| x * height.signum()));
+                mesh.owner.push(number);
+                mesh.neighbour.push(-1);
+                mesh.patch.push(patch.map_or(-1, |patch| patch as i32));
+            }
+            mesh.cell_volumes.push(volume);
+            mesh.cell_centres.push([0, 1, 2].map(|d| inside[d] + moment[d] / volume));
+        }
+    }
+    mesh
+}
+
+pub fn turn([x, y, z]: Point, angle: f64) -> Point {
+    [x * angle.cos() - y * angle.sin(), x * angle.sin() + y * angle.cos(), z]
+}
+
+pub fn mapped(mut mesh: HostMesh, map: impl Fn(Point) -> Point) -> HostMesh {
+    mesh.cell_centres.iter_mut().chain(&mut mesh.face_centres).chain(&mut mesh.face_areas).for_each(|vector| *vector = map(*vector));
+    mesh
+}
+
+/// The same mesh with its cells numbered at random, and the new number of each cell.
+pub fn shuffled(mesh: &HostMesh) -> (HostMesh, Vec<usize>) {
+    let (mut numbers, mut random, mut new): (Vec<usize>, _, _) = ((0..mesh.cell_volumes.len()).collect(), Random(3), mesh.clone());
+    (1..numbers.len()).rev().for_each(|last| numbers.swap(last, (random.next() * (last + 1) as f64) as usize));
+    for (cell, &number) in numbers.iter().enumerate() {
+        (new.cell_centres[number], new.cell_volumes[number]) = (mesh.cell_centres[cell], mesh.cell_volumes[cell]);
+    }
+    new.owner.iter_mut().chain(&mut new.neighbour).filter(|cell| **cell >= 0).for_each(|cell| *cell = numbers[*cell as usize] as i64);
+    (new, numbers)
+}
+
+/// The areas of a patch's faces.
+pub fn patch_areas(mesh: &HostMesh, patch: i32) -> Vec<f64> {
+    let faces = (0..mesh.owner.len()).filter(|&face| mesh.neighbour[face] < 0 && mesh.patch[face] == patch);
+    faces.map(|face| dot(mesh.face_areas[face], mesh.face_areas[face]).sqrt()).collect()
+}

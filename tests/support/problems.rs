@@ -1,0 +1,117 @@
+//! The standard problems.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use nrxx::{Boundary, Moments, Solver};
+
+use super::*;
+
+/// An initial-value problem in 1D.
+#[derive(Clone, Copy)]
+pub struct Problem {
+    pub bounds: [f64; 2],
+    pub viscosity: f64,
+    pub end_time: f64,
+    pub start: Start,
+}
+
+#[derive(Clone, Copy)]
+pub enum Start {
+    /// The periodic wave of Cai, Li and Wang.
+    Wave,
+    /// Two states that meet in the middle, with zero gradients at the ends.
+    Step([Moments; 2]),
+    /// The same, with the two states held outside the ends.
+    Held([Moments; 2]),
+}
+
+pub const WAVE: Problem = Problem { bounds: [-1.0, 1.0], viscosity: 0.5, end_time: 0.4, start: Start::Wave };
+
+pub fn wave_state(x: f64) -> Moments {
+    let (density, swing) = (2.0 + 0.5 * (PI * x).cos(), 0.5 * (PI * x).sin());
+    Moments::maxwellian(density, [1.0 + swing, swing, 0.0], 1.0 / density)
+}
+
+/// Left and right as density, velocity and temperature.
+pub fn riemann(sides: [[f64; 3]; 2], viscosity: f64, end_time: f64) -> Problem {
+    let states = sides.map(|[density, velocity, temperature]| Moments::maxwellian(density, [velocity, 0.0, 0.0], temperature));
+    Problem { bounds: [0.0, 1.0], viscosity, end_time, start: Start::Step(states) }
+}
+
+/// The paper's shock tube has viscosity 7.833e-4.
+pub fn shock_tube(viscosity: f64) -> Problem {
+    riemann([[0.445, 0.698 * SQRT_2, 13.21], [0.5, 0.0, 1.9]], viscosity, 0.1314 / SQRT_2)
+}
+
+/// A standing shock in a monatomic gas, 50 upstream mean free paths wide, while the upstream gas
+/// travels four times that far.
+pub fn shock(mach: f64) -> Problem {
+    let (speed, square) = (mach * (5.0f64 / 3.0).sqrt(), mach * mach);
+    let (compression, pressure) = (4.0 * square / (square + 3.0), (5.0 * square - 1.0) / 4.0);
+    let downstream = Moments::maxwellian(compression, [speed / compression, 0.0, 0.0], pressure / compression);
+    let start = Start::Held([Moments::maxwellian(1.0, [speed, 0.0, 0.0], 1.0), downstream]);
+    Problem { bounds: [-25.0, 25.0], viscosity: 5.0 * (2.0 * PI).sqrt() / 16.0, end_time: 200.0 / speed, start }
+}
+
+impl Problem {
+    pub fn positions(&self, cells: usize) -> Vec<f64> {
+        centres(&[cells]).iter().map(|centre| self.bounds[0] + centre[0] * (self.bounds[1] - self.bounds[0])).collect()
+    }
+
+    pub fn initial(&self, cells: usize) -> Vec<Moments> {
+        let state = |(cell, x): (usize, f64)| match self.start {
+            Start::Wave => wave_state(x),
+            Start::Step(states) | Start::Held(states) => states[2 * cell / cells],
+        };
+        self.positions(cells).into_iter().enumerate().map(state).collect()
+    }
+
+    pub fn solver(&self, cells: usize, order: usize, options: &str) -> Solver {
+        let mut solver = configured(Solver::new(&[cells], &self.bounds[..1], &self.bounds[1..], order, self.viscosity).unwrap(), options);
+        for patch in 0..2 {
+            match self.start {
+                Start::Wave => {}
+                Start::Step(_) => solver.set_boundary(patch, Boundary::Outflow).unwrap(),
+                Start::Held(states) => solver.set_boundary_state(patch, &[states[patch as usize]]).unwrap(),
+            }
+        }
+        solver.set_moments(&self.initial(cells)).unwrap();
+        solver
+    }
+
+    pub fn solve(&self, cells: usize, order: usize, options: &str) -> Solver {
+        advanced(self.solver(cells, order, options), self.end_time)
+    }
+}
+
+pub const LID_SPEED: f64 = 0.21;
+pub const CAVITY_VISCOSITY: f64 = 0.05873;
+pub const CAVITY_GAS: &str = "viscosity_exponent=0.81 prandtl=0.6666666666666666";
+
+/// Makes `solver` a cavity at rest whose lid, patch 3, moves along the unit vector `direction`.
+pub fn enclose(mut solver: Solver, direction: [f64; 3]) -> Solver {
+    for patch in 0..2 * solver.statistic("dimension").unwrap() as i32 {
+        let velocity = direction.map(|component| if patch == 3 { LID_SPEED * component } else { 0.0 });
+        solver.set_wall(patch, &[velocity], &[1.0], &[1.0]).unwrap();
+    }
+    solver.set_moments(&vec![at_rest(1.0, 1.0); solver.statistic("cells").unwrap() as usize]).unwrap();
+    solver
+}
+
+/// The lid-driven cavity of John, Gu and Emerson at Kn = 0.075, which is steady by t = 8.
+pub fn cavity(cells: &[usize], order: usize, options: &str) -> Solver {
+    enclose(unit_box(cells, order, CAVITY_VISCOSITY, &format!("{CAVITY_GAS} velocity_components={} {options}", cells.len())), [1.0, 0.0, 0.0])
+}
+
+/// u on the vertical and then v on the horizontal centre line of a square grid, over the lid speed,
+/// averaged down to `points` each.
+pub fn centre_lines(velocity: &[[f64; 3]], points: usize) -> Vec<f64> {
+    let n = velocity.len().isqrt();
+    let u = (0..n).map(|y| velocity[y * n + n / 2 - 1][0] + velocity[y * n + n / 2][0]);
+    let v = (0..n).map(|x| velocity[(n / 2 - 1) * n + x][1] + velocity[n / 2 * n + x][1]);
+    u.chain(v).collect::<Vec<_>>().chunks(n / points).map(|run| run.iter().sum::<f64>() / (2.0 * LID_SPEED * run.len() as f64)).collect()
+}
+
+pub fn velocities(solver: &Solver) -> Vec<[f64; 3]> {
+    solver.moments().unwrap().iter().map(|cell| cell.velocity).collect()
+}
