@@ -42,9 +42,16 @@ fn allocated_by(work: impl FnOnce()) -> usize {
 fn steps_after_the_first_allocate_nothing() {
     for scheme in SCHEMES {
         let options = format!("scheme={scheme}");
-        let host_mesh = Solver::unstructured(meshes::lattice(meshes::Cell::Triangle, 6, 0.1), 4, 0.1).unwrap();
-        let near_vacuum = riemann([[1.0, 0.0, 1.0], [1e-3, 0.0, 1.0]], 1e-3, 0.0).solver(50, 6, "scheme=nrxx-split");
-        for solver in [WAVE.solver(50, 12, &options), cavity(&[9, 9], 4, &options), enclose(configured(host_mesh, &options), [1.0, 0.0, 0.0]), near_vacuum] {
+        let host_mesh =
+            Solver::unstructured(meshes::lattice(meshes::Cell::Triangle, 6, 0.1), 4, 0.1).unwrap();
+        let near_vacuum =
+            riemann([[1.0, 0.0, 1.0], [1e-3, 0.0, 1.0]], 1e-3, 0.0).solver(50, 6, "scheme=nrxx-split");
+        for solver in [
+            WAVE.solver(50, 12, &options),
+            cavity(&[9, 9], 4, &options),
+            enclose(configured(host_mesh, &options), [1.0, 0.0, 0.0]),
+            near_vacuum,
+        ] {
             let mut solver = advanced(solver, 1e-4);
             assert_eq!(allocated_by(|| solver.step(0.1).unwrap()), 0, "{scheme}");
         }
@@ -66,7 +73,8 @@ fn a_run_needs_few_copies_of_the_state() {
 fn a_checkpoint_that_claims_huge_counts_allocates_little() {
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("huge.nrxx");
     for name in ["grid", "host_mesh"] {
-        let valid = std::fs::read(format!("{}/tests/data/version_1_{name}.nrxx", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let valid = std::fs::read(format!("{}/tests/data/version_1_{name}.nrxx", env!("CARGO_MANIFEST_DIR")))
+            .unwrap();
         let end = valid.len() - 8;
         for at in 16..1500 {
             let mut forged = valid.clone();

@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 
 type Switch = unsafe extern "C" fn(unsafe extern "C" fn(*mut c_void), *mut c_void);
 
+/// cbindgen:ignore
+#[allow(unused_doc_comments)]
 unsafe extern "C" {
     fn nrxx_run_in_default_environment(body: unsafe extern "C" fn(*mut c_void), data: *mut c_void);
     fn nrxx_run_in_host_environment(body: unsafe extern "C" fn(*mut c_void), data: *mut c_void);

@@ -2,9 +2,9 @@
 
 use libc::c_char;
 
-use super::arguments::{count, counts, input};
+use super::arguments::{count, counts, input, text};
 use super::{entry, nrxx_solver};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::mesh::Grid;
 use crate::{HostMesh, Solver};
 
@@ -25,6 +25,13 @@ pub extern "C" fn nrxx_version() -> *const c_char {
 #[unsafe(no_mangle)]
 pub extern "C" fn nrxx_last_error() -> *const c_char {
     entry::last_error()
+}
+
+/// For language bindings that check arguments themselves: makes message this thread's latest
+/// failure, and returns NRXX_ERROR_ARGUMENT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_refuse_argument(message: *const c_char) -> i32 {
+    entry::enter(|| Err(Error::Argument(text("message", message)?.into())))
 }
 
 /// Creates a solver on a uniform grid, periodic until told otherwise. On failure *solver is null.

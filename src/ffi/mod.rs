@@ -13,14 +13,22 @@ mod arguments;
 mod entry;
 mod host_arrays;
 
-mod boundaries;
-mod cells;
-mod coupling;
+// The header lists the calls in this order; the blank lines keep it.
 mod lifetime;
-mod options;
-mod parallel;
+
+mod cells;
+
 mod stepping;
+
+mod options;
+
+mod boundaries;
+
+mod coupling;
+
 mod storage;
+
+mod parallel;
 
 /// Success.
 pub const NRXX_OK: i32 = 0;

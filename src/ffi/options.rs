@@ -49,7 +49,7 @@ pub unsafe extern "C" fn nrxx_get_option_text(
 }
 
 /// Reads one of: time, steps, flux_evaluations, rkc_stages, coefficients, stabilized_cells,
-/// rejected_steps, max_nu_dt, residual, cells, dimension, order, simd_lanes.
+/// rejected_steps, max_nu_dt, residual, cells, cells_x, cells_y, cells_z, dimension, order, simd_lanes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_get_statistic(
     solver: *const nrxx_solver,

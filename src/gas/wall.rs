@@ -7,6 +7,9 @@
 use crate::hermite::{Axis, Basis, Direction, Frame};
 use crate::simd::{Arena, Lane};
 
+/// The normal velocities, over √θ, between which the kinetic form takes over.
+const KINETIC_ABOVE: [f64; 2] = [0.05, 0.25];
+
 pub struct Wall<V> {
     /// The normal's axis, and +1 or −1 for the way it leaves the domain.
     pub axis: usize,
@@ -37,7 +40,7 @@ impl<V: Lane> Wall<V> {
     /// Grad's form, more accurate in local frames. Rows of odd normal degree keep the interior flux;
     /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
     #[inline(always)]
-    pub fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+    fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
         let (interior, emitted) = (arena.take(basis.len()), arena.take(basis.len()));
         Axis(self.axis).multiply(basis, f, frame, V::splat(self.outward), V::zero(), interior);
         emitted.fill(V::zero());
@@ -59,5 +62,25 @@ impl<V: Lane> Wall<V> {
             };
         }
         f[0] = V::zero();
+        // Like a mirror, the wall pushes back on gas that drifts into it. That damps sound.
+        let normal = 1 + self.axis;
+        f[normal] = (frame.theta.sqrt() * (self.outward * basis.per_unit())).fma(interior[0], f[normal]);
+    }
+
+    /// The flux for a gas in its own frame, which meets the wall at the normal velocity `drift`.
+    /// Grad's form is linear in that, so a fast gas gets the kinetic form, which keeps it positive.
+    #[inline(always)]
+    pub fn blended_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, drift: V, mut arena: Arena<V>) {
+        let [slow, fast] = KINETIC_ABOVE;
+        let share = ((drift.abs() / frame.theta.sqrt() + -slow) * (1.0 / (fast - slow))).min(V::one());
+        let (kinetic, is_fast) = (arena.take(basis.len()), share.greater(V::zero()));
+        if V::any(is_fast) {
+            kinetic.copy_from_slice(f);
+            self.kinetic_flux(basis, kinetic, frame, arena.nested());
+        }
+        self.parity_flux(basis, f, frame, arena);
+        for (flux, &kinetic) in f.iter_mut().zip(kinetic.iter()) {
+            *flux = V::select(is_fast, (kinetic - *flux).fma(share, *flux), *flux);
+        }
     }
 }

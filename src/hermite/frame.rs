@@ -59,7 +59,8 @@ impl Basis {
     #[inline(always)]
     pub fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
         let per_unit = self.per_unit();
-        let mut jump = Frame { velocity: from.velocity, theta: (from.theta - to.theta) * (per_unit * per_unit) };
+        let mut jump =
+            Frame { velocity: from.velocity, theta: (from.theta - to.theta) * (per_unit * per_unit) };
         for d in 0..3 {
             jump.velocity[d] = (from.velocity[d] - to.velocity[d]) * per_unit;
         }

@@ -22,19 +22,27 @@ fn coefficients(basis: &Basis, normalized: &[f64], theta: f64) -> Vec<f64> {
 
 /// ∫ `weight`(ξ) H_n(ξ) dξ along one axis, by the midpoint rule.
 fn integral(degree: usize, velocity: f64, theta: f64, weight: impl Fn(f64) -> f64) -> f64 {
-    const STEP: f64 = 0.004;
-    let term = |z: f64| weight(velocity + z * theta.sqrt()) * hermite_values(degree, z)[degree] * (-0.5 * z * z).exp();
-    (-3500..3500).map(|node| term((f64::from(node) + 0.5) * STEP)).sum::<f64>() * STEP / TAU.sqrt() / theta.powf(0.5 * degree as f64)
+    const STEP: f64 = 0.001;
+    let term = |z: f64| {
+        weight(velocity + z * theta.sqrt()) * hermite_values(degree, z)[degree] * (-0.5 * z * z).exp()
+    };
+    (-16_000..16_000).map(|node| term((f64::from(node) + 0.5) * STEP)).sum::<f64>() * STEP
+        / TAU.sqrt()
+        / theta.powf(0.5 * degree as f64)
 }
 
 /// ∫ ξ^powers f dξ for a basis with no lumped axis.
 fn raw_moment(basis: &Basis, f: &[f64], frame: &Frame, powers: [usize; 3]) -> f64 {
     let along = |axis: usize| {
-        let of_degree = |degree| integral(degree, frame.velocity[axis], frame.theta, |xi| xi.powi(powers[axis] as i32));
+        let of_degree =
+            |degree| integral(degree, frame.velocity[axis], frame.theta, |xi| xi.powi(powers[axis] as i32));
         (0..=basis.shape.order).map(of_degree).collect::<Vec<_>>()
     };
     let factors = [0, 1, 2].map(along);
-    f.iter().zip(&basis.indices).map(|(value, index)| (0..3).fold(*value, |product, axis| product * factors[axis][index[axis]])).sum()
+    f.iter()
+        .zip(&basis.indices)
+        .map(|(value, index)| (0..3).fold(*value, |product, axis| product * factors[axis][index[axis]]))
+        .sum()
 }
 
 fn frames() -> impl Strategy<Value = Frame> {
@@ -89,7 +97,8 @@ proptest! {
 
 #[test]
 fn unrolled_kernels_equal_the_general_ones() {
-    let (from, to) = (Frame { velocity: [0.3, -0.2, 0.1], theta: 1.2 }, Frame { velocity: [0.0, 0.1, 0.4], theta: 0.9 });
+    let (from, to) =
+        (Frame { velocity: [0.3, -0.2, 0.1], theta: 1.2 }, Frame { velocity: [0.0, 0.1, 0.4], theta: 0.9 });
     for (dim, axes) in [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)] {
         for order in 3..=6 {
             let unrolled = basis(dim, axes, 3.0, order);
@@ -118,8 +127,14 @@ fn the_half_flux_matches_quadrature_up_to_the_highest_order() {
         basis.half_flux(&mut f, &theta, 0, sign, Arena::new(&mut [0.0; 3 * MAX_CHAIN]));
         basis.normalize(&mut f, theta);
         for row in [0, 1, 13, 40] {
-            let weight = |xi: f64| (sign * xi).max(0.0) * hermite_values(row, xi / theta.sqrt())[row] / basis::factorial(row).sqrt();
-            assert!((f[row] - scale * integral(degree, 0.0, theta, weight)).abs() < 2e-5, "row {row} of degree {degree}");
+            let weight = |xi: f64| {
+                (sign * xi).max(0.0) * hermite_values(row, xi / theta.sqrt())[row]
+                    / basis::factorial(row).sqrt()
+            };
+            assert!(
+                (f[row] - scale * integral(degree, 0.0, theta, weight)).abs() < 2e-5,
+                "row {row} of degree {degree}"
+            );
         }
     }
 }

@@ -8,6 +8,9 @@ use crate::error::{Result, ensure};
 /// Geometry rounded to 6 significant digits leaves about 1e-6.
 const CLOSURE_TOLERANCE: f64 = 1e-4;
 
+/// Triangles and tetrahedra take steps this much shorter: at a wall they extrapolate further.
+const SIMPLEX_MARGIN: f64 = 1.3;
+
 /// A mesh as finite-volume codes hold it. In 2D, z is ignored.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -135,8 +138,8 @@ impl HostMesh {
                 "cell {number} has centre {centre:?}; it must be finite"
             );
         }
-        // Per cell: the sums of the area vectors, of the areas, and of area over distance.
-        let mut sums = vec![([0.0; 3], 0.0, 0.0); self.cell_volumes.len()];
+        // Per cell: the sums of the area vectors, of the areas and of area over distance, and the faces.
+        let mut sums = vec![([0.0; 3], 0.0, 0.0, 0); self.cell_volumes.len()];
         for face in 0..self.owner.len() {
             self.check_face(face)?;
             let (owner, neighbour, area) =
@@ -144,14 +147,15 @@ impl HostMesh {
             let arm = self.arm(owner, face);
             let span = difference(arm, neighbour.map_or(arm.map(|x| -x), |cell| self.arm(cell, face)));
             for (cell, sign) in neighbour.map(|cell| (cell, -1.0)).into_iter().chain([(owner, 1.0)]) {
-                let (gap, surface, conductance) = &mut sums[cell];
+                let (gap, surface, conductance, faces) = &mut sums[cell];
+                *faces += 1;
                 *gap = [0, 1, 2].map(|d| gap[d] + sign * area[d]);
                 *surface += length(area);
                 *conductance += dot(area, area) / dot(area, span);
             }
         }
         let mut fineness = [0.0f64; 4];
-        for (number, (&(gap, surface, conductance), volume)) in
+        for (number, (&(gap, surface, conductance, faces), volume)) in
             (base..).zip(sums.iter().zip(&self.cell_volumes))
         {
             ensure!(
@@ -160,7 +164,8 @@ impl HostMesh {
                 "cell {number} is not closed: its area vectors sum to {gap:?}, against a surface of {surface:e}; \
                  is a face missing or flipped?"
             );
-            fineness[0] = fineness[0].max(surface / (2.0 * volume));
+            let margin = if faces == self.dim + 1 { SIMPLEX_MARGIN } else { 1.0 };
+            fineness[0] = fineness[0].max(margin * surface / (2.0 * volume));
             fineness[3] = fineness[3].max(conductance / (2.0 * volume));
         }
         Ok(fineness)

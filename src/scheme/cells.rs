@@ -196,7 +196,7 @@ impl TopSink<'_> {
     fn write<V: Lane>(&self, batch: Batch, top: &[V], kappa: V) {
         let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
         if let Some(first) = self.layout.run::<V>(batch) {
-self.diffusivity.store(first, kappa);
+            self.diffusivity.store(first, kappa);
             for (place, &value) in top.iter().enumerate() {
                 self.top.store(spread.at(first, place), value);
             }

@@ -82,13 +82,25 @@ pub fn return_top<V: Lane>(model: &Model, layout: &TopLayout, top: &[f64], field
             for batch in batches {
                 let batch = Batch::new::<V>(batch, cells);
                 if add || length > layout.spread.values {
-                    field.gather(&batch.reads(stride).map(#[inline(always)] |offset| offset + start), part);
+                    field.gather(
+                        &batch.reads(stride).map(
+                            #[inline(always)]
+                            |offset| offset + start,
+                        ),
+                        part,
+                    );
                 }
                 for (place, value) in part[skipped..][..layout.spread.values].iter_mut().enumerate() {
                     let returned = layout.load::<V>(top, batch, place);
                     *value = if add { *value + returned } else { returned };
                 }
-                field.scatter(&batch.writes(stride).map(#[inline(always)] |offset| offset.saturating_add(start)), part);
+                field.scatter(
+                    &batch.writes(stride).map(
+                        #[inline(always)]
+                        |offset| offset.saturating_add(start),
+                    ),
+                    part,
+                );
             }
         })
     });

@@ -7,7 +7,7 @@ use crate::state::Counters;
 
 type Reader = fn(&Solver, &Counters) -> f64;
 
-const STATISTICS: [(&str, Reader); 13] = [
+const STATISTICS: [(&str, Reader); 16] = [
     ("time", |_, counters| counters.time),
     ("steps", |_, counters| counters.steps as f64),
     ("flux_evaluations", |_, counters| counters.flux_evaluations as f64),
@@ -18,6 +18,9 @@ const STATISTICS: [(&str, Reader); 13] = [
     ("max_nu_dt", |_, counters| counters.max_nu_dt),
     ("residual", |_, counters| counters.residual),
     ("cells", |solver, _| solver.mesh().cells() as f64),
+    ("cells_x", |solver, _| solver.mesh().extents()[0] as f64),
+    ("cells_y", |solver, _| solver.mesh().extents()[1] as f64),
+    ("cells_z", |solver, _| solver.mesh().extents()[2] as f64),
     ("dimension", |solver, _| solver.mesh().dim() as f64),
     ("order", |solver, _| solver.setup.order as f64),
     ("simd_lanes", |solver, _| solver.setup.options.level().lanes() as f64),

@@ -16,6 +16,10 @@ const REMEMBERED_AMPLITUDE: f64 = 1e-3;
 /// A relative change below this is round-off.
 const NOISE: f64 = 2e-14;
 
+/// Limiters can keep a flow flickering at the longest stable step. If the residual has not halved
+/// in this many of the slowest time scales, the step is halved, once.
+const PATIENCE: f64 = 2.0;
+
 const VALUES: usize = Moments::VALUES;
 /// The place of the first stress among the values of [`Moments`].
 const FIRST_FLUX: usize = 5;
@@ -45,13 +49,18 @@ impl Solver {
         let mut previous = vec![[0.0; VALUES]; self.mesh().cells()];
         let mut seen = self.observe(&outlook, &mut previous)?;
         let (mut steps, mut largest_amplitude, mut residual) = (0, seen.amplitude, 1.0);
+        let (mut step_share, mut best, mut waited) = (1.0, f64::INFINITY, 0.0);
         while steps < max_steps {
             let (first, mut elapsed) = (steps, 0.0);
             // An even count, because the order of a grid's sweeps alternates.
             while steps < max_steps && (elapsed < INTERVAL * seen.crossing_time || (steps - first) % 2 == 1) {
                 let (common, limits) = self.plan(&mut outlook)?;
-                elapsed +=
-                    self.take_step(&mut outlook, (common, &limits), limits.stable_dt(), steps == first)?;
+                elapsed += self.take_step(
+                    &mut outlook,
+                    (common, &limits),
+                    step_share * limits.stable_dt(),
+                    steps == first,
+                )?;
                 steps += 1;
                 self.report_progress(&outlook, steps, residual)?;
             }
@@ -64,9 +73,14 @@ impl Solver {
             if residual <= tolerance {
                 return Ok(());
             }
+            (best, waited) = if residual < 0.5 * best { (residual, 0.0) } else { (best, waited + elapsed) };
+            if waited > PATIENCE * seen.slowest_time {
+                step_share = 0.5;
+            }
         }
         Err(Error::NotConverged(format!(
-            "the residual is {residual:.2e} after max_steps = {max_steps} steps, above the tolerance {tolerance:e}; call again to go on"
+            "the residual is {residual:.2e} after max_steps = {max_steps} steps, above the tolerance {tolerance:e}; \
+             call again to go on, or if it has stopped falling, set reconstruction to minmod"
         )))
     }
 

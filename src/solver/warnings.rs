@@ -7,9 +7,10 @@ use crate::scheme::Scheme;
 use crate::state::Flow;
 use crate::workers::Merge;
 
-/// The size of the highest orders, against the Maxwellian's, above which errors of a per cent or
-/// more are usual.
-const LARGEST_TAIL: f64 = 0.1;
+/// Limits on the size of the highest orders against the Maxwellian's: its mean over the mass, above
+/// which errors of a per cent or more are usual, and its peak. The stabiliser alone keeps that to √2.
+const LARGEST_MEAN_TAIL: f64 = 0.125;
+const LARGEST_TAIL: f64 = 1.5;
 const LARGEST_INFLATION: f64 = 1.05;
 /// An expansion diverges for gas more than twice as hot as its frame.
 const LARGEST_FRAME_EXCESS: f64 = 2.0;
@@ -31,12 +32,13 @@ impl Solver {
 
     fn order_warning(&self, flow: &Flow) -> Option<String> {
         let order = self.setup.order;
-        let (mut largest, mut place) = (0.0, 0);
+        let (mut largest, mut place, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
         self.visit_coefficients(flow, &mut |cell, f, frame| {
             // Two orders, because symmetry can empty every other one. Order 2 is the stress itself.
             let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
             flow.basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
             let size = (sizes[0] + sizes[1]).sqrt();
+            (weighted, mass) = (weighted + f[0] * size, mass + f[0]);
             if size > largest {
                 (largest, place) = (size, cell + self.mesh().index_base());
             }
@@ -48,7 +50,11 @@ impl Solver {
                 "raise the order until the result stops changing, or use scheme spectral, which converges further from equilibrium"
             }
         };
-        (largest > LARGEST_TAIL).then(|| format!("order {order} is too low for this flow: the highest orders reach {largest:.2} of the Maxwellian in cell {place}; {remedy}"))
+        let mean = weighted / mass;
+        (mean > LARGEST_MEAN_TAIL || largest > LARGEST_TAIL).then(|| {
+            format!("order {order} is too low for this flow: the highest orders average {mean:.2} of the Maxwellian, \
+                     and reach {largest:.2} in cell {place}; {remedy}")
+        })
     }
 
     fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {

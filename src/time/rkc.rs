@@ -162,7 +162,8 @@ mod tests {
                 let z = boundary * f64::from(sample) / 200.0;
                 assert!(solve(|w| -z * w, rkc, 1).abs() <= 1.0, "z = {z} with {rkc:?}");
             }
-            assert!(solve(|w| -2.1 * boundary * w, rkc, 1).abs() > 1.0);
+            let beyond = solve(|w| -2.1 * boundary * w, rkc, 1);
+            assert!(beyond.abs() > 1.0 || beyond.is_nan());
             assert_eq!(Rkc::covering(boundary * 0.9999, rkc.damping).stages, rkc.stages);
             assert_eq!(Rkc::covering(boundary * 1.0001, rkc.damping).stages, rkc.stages + 1);
         }

@@ -124,6 +124,7 @@ impl<V: Lane> Side<'_, V> {
         let frame = Frame { velocity, theta: given.temperature * model.gas.gas_constant }
             .with_velocity(self.axis, V::zero());
         let wall = Wall { axis: self.axis, outward: self.outward, frame, accommodation: given.density };
+        let drift = inner.frame.velocity[self.axis];
         flux.frame = inner.frame.with_velocity(self.axis, V::zero());
         if model.common.is_none_or(
             #[inline(always)]
@@ -133,7 +134,7 @@ impl<V: Lane> Side<'_, V> {
         }
         match model.common {
             Some(_) => wall.kinetic_flux(basis, inner.f, &flux.frame, arena),
-            None => wall.parity_flux(basis, inner.f, &flux.frame, arena),
+            None => wall.blended_flux(basis, inner.f, &flux.frame, drift, arena),
         }
         for (along, &outgoing) in flux.f.iter_mut().zip(inner.f.iter()) {
             *along = outgoing * self.outward;

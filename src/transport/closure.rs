@@ -27,7 +27,9 @@ pub fn closure_terms(basis: &Basis) -> Vec<[[Term; 3]; 3]> {
         index[j] = index[j].checked_sub(1)?;
         Some(Term { factor, target: basis.place(index)? - top.start })
     };
-    top.clone().map(|place| [0, 1, 2].map(|j| [0, 1, 2].map(|k| term(place, j, k).unwrap_or_default()))).collect()
+    top.clone()
+        .map(|place| [0, 1, 2].map(|j| [0, 1, 2].map(|k| term(place, j, k).unwrap_or_default())))
+        .collect()
 }
 
 /// Where the top-order coefficients lie in a buffer of their own. κ is at the bare slot number.
@@ -45,14 +47,18 @@ impl TopLayout {
     #[inline(always)]
     pub fn run<V: Lane>(&self, batch: Batch) -> Option<usize> {
         let (first, last) = (self.slots[batch.first] as usize, self.slots[batch.item(V::LANES - 1)] as usize);
-        (self.spread.item_step == 1 && batch.count == V::LANES && last == first + V::LANES - 1).then_some(first)
+        (self.spread.item_step == 1 && batch.count == V::LANES && last == first + V::LANES - 1)
+            .then_some(first)
     }
 
     #[inline(always)]
     pub fn load<V: Lane>(&self, top: &[f64], batch: Batch, place: usize) -> V {
         match self.run::<V>(batch) {
             Some(first) => V::load(top, self.spread.at(first, place)),
-            None => V::from_fn(#[inline(always)] |lane| top[self.spread.at(self.slots[batch.item(lane)] as usize, place)]),
+            None => V::from_fn(
+                #[inline(always)]
+                |lane| top[self.spread.at(self.slots[batch.item(lane)] as usize, place)],
+            ),
         }
     }
 }

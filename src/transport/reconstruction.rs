@@ -32,7 +32,7 @@ impl Limiter {
         }
         // The central slope, clamped between zero and the gentler estimate.
         let weight = V::splat(if self == Self::Mc { 0.25 } else { 0.5 });
- let central = behind.fma(weight, ahead * weight);
+        let central = behind.fma(weight, ahead * weight);
         central.max(behind.max(ahead).min(V::zero())).min(behind.min(ahead).max(V::zero()))
     }
 }
@@ -60,5 +60,7 @@ impl<'a, V: Lane> Expansion<'a, V> {
 /// of the cell has positive density and θ.
 #[inline(always)]
 pub fn drop_slope<V: Lane>(admissible: V::Mask, cell: &[V], face: &mut [V]) {
-    for (value, &own) in face.iter_mut().zip(cell) { *value = V::select(admissible, *value, own); }
+    for (value, &own) in face.iter_mut().zip(cell) {
+        *value = V::select(admissible, *value, own);
+    }
 }

@@ -6,7 +6,12 @@ use crate::support::problems::*;
 use crate::support::*;
 
 /// The largest gap between the change of a total over `dt` and what the boundary fluxes report.
-pub fn imbalance(solver: &mut Solver, dt: f64, volume: impl Fn(usize) -> f64 + Copy, area: impl Fn(i32, usize) -> f64) -> f64 {
+pub fn imbalance(
+    solver: &mut Solver,
+    dt: f64,
+    volume: impl Fn(usize) -> f64 + Copy,
+    area: impl Fn(i32, usize) -> f64,
+) -> f64 {
     let mut expected = totals(solver, volume);
     solver.step(dt).unwrap();
     for patch in 0..2 * solver.statistic("dimension").unwrap() as i32 {
@@ -14,7 +19,8 @@ pub fn imbalance(solver: &mut Solver, dt: f64, volume: impl Fn(usize) -> f64 + C
             (0..5).for_each(|k| expected[k] -= dt * area(patch, face) * flux[k]);
         }
     }
-    largest(totals(solver, volume).iter().zip(expected).map(|(total, expected)| (total - expected).abs())) / expected[4]
+    largest(totals(solver, volume).iter().zip(expected).map(|(total, expected)| (total - expected).abs()))
+        / expected[4]
 }
 
 /// A moving wall, an inflow, an outflow and a symmetry plane on the patches of a square.
@@ -41,11 +47,19 @@ fn boundary_fluxes_balance_the_totals_on_a_stretched_grid() {
     let faces = [stretched(13, 0.5), stretched(10, 0.3)];
     let width = |axis: usize, cell: usize| faces[axis][cell + 1] - faces[axis][cell];
     for scheme in SCHEMES {
-        let mut solver = configured(Solver::rectilinear(&[&faces[0], &faces[1]], 5, 0.05).unwrap(), &format!("scheme={scheme}"));
+        let mut solver = configured(
+            Solver::rectilinear(&[&faces[0], &faces[1]], 5, 0.05).unwrap(),
+            &format!("scheme={scheme}"),
+        );
         solver.set_moments(&[at_rest(1.0, 1.0); 130]).unwrap();
         set_mixed_boundaries(&mut solver);
         for dt in [0.3, 1e-3, 0.1] {
-            let gap = imbalance(&mut solver, dt, |cell| width(0, cell % 13) * width(1, cell / 13), |patch, face| width(1 - patch as usize / 2, face));
+            let gap = imbalance(
+                &mut solver,
+                dt,
+                |cell| width(0, cell % 13) * width(1, cell / 13),
+                |patch, face| width(1 - patch as usize / 2, face),
+            );
             assert_below(scheme, gap, 1e-12);
             solver.set_wall(2, &[[-dt, 0.0, 0.0]], &[1.0 + dt], &[1.0]).unwrap();
         }
@@ -55,7 +69,11 @@ fn boundary_fluxes_balance_the_totals_on_a_stretched_grid() {
 #[test]
 fn boundary_fluxes_balance_the_totals_through_retries() {
     for scheme in &SCHEMES[..2] {
-        let mut solver = riemann([[1.0, 0.0, 1.0], [1e-4, 0.0, 1.0]], 1e-3, 0.0).solver(100, 6, &format!("scheme={scheme}"));
+        let mut solver = riemann([[1.0, 0.0, 1.0], [1e-4, 0.0, 1.0]], 1e-3, 0.0).solver(
+            100,
+            6,
+            &format!("scheme={scheme}"),
+        );
         assert_below(scheme, imbalance(&mut solver, 0.15, |_| 0.01, |_, _| 1.0), 1e-12);
         assert!(solver.statistic("rejected_steps").unwrap() > 0.0, "{scheme} needed no retry");
     }
@@ -75,8 +93,13 @@ fn a_closed_box_keeps_its_mass() {
 fn a_gas_in_equilibrium_with_its_walls_stays_there() {
     for scheme in SCHEMES {
         for (order, accommodation) in [(3, 1.0), (4, 0.5), (9, 0.0), (20, 1.0)] {
-            let (mut solver, gas) = (unit_box(&[10], order, 0.3, &format!("scheme={scheme}")), Moments::maxwellian(0.7, [0.0, 0.4, -0.2], 1.9));
-            (0..2).for_each(|patch| solver.set_wall(patch, &[gas.velocity], &[gas.temperature], &[accommodation]).unwrap());
+            let (mut solver, gas) = (
+                unit_box(&[10], order, 0.3, &format!("scheme={scheme}")),
+                Moments::maxwellian(0.7, [0.0, 0.4, -0.2], 1.9),
+            );
+            (0..2).for_each(|patch| {
+                solver.set_wall(patch, &[gas.velocity], &[gas.temperature], &[accommodation]).unwrap()
+            });
             solver.set_moments(&[gas; 10]).unwrap();
             assert_below(scheme, distance(&advanced(solver, 1.0).moments().unwrap(), &[gas; 10]), 1e-12);
         }

@@ -29,19 +29,28 @@ fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
                 let (mut cells, mut upper) = ([3; 3], [1e9; 3]);
                 (cells[axis], upper[axis]) = (CELLS, 1.0);
                 let solver = Solver::new(&cells[..dim], &[0.0; 3][..dim], &upper[..dim], 5, 0.1).unwrap();
-                let mut solver = configured(solver, &format!("scheme={scheme} {CAVITY_GAS} stabilizer_bound=0"));
+                let mut solver =
+                    configured(solver, &format!("scheme={scheme} {CAVITY_GAS} stabilizer_bound=0"));
                 if walls {
                     let wall = exchanged(Moments::maxwellian(1.0, [0.0, 0.2, -0.1], 0.7), axis);
                     solver.set_wall(2 * axis as i32, &[wall.velocity], &[wall.temperature], &[0.9]).unwrap();
-                    solver.set_boundary_state(2 * axis as i32 + 1, &[exchanged(wave_state(0.3), axis)]).unwrap();
+                    solver
+                        .set_boundary_state(2 * axis as i32 + 1, &[exchanged(wave_state(0.3), axis)])
+                        .unwrap();
                 }
                 fill(&mut solver, &centres(&cells[..dim]), |x| exchanged(wave_state(2.0 * x[axis]), axis));
                 let all = advanced(solver, 0.05).moments().unwrap();
-                (0..CELLS).map(|cell| exchanged(all[cell * 3usize.pow(axis as u32)], axis)).collect::<Vec<_>>()
+                (0..CELLS)
+                    .map(|cell| exchanged(all[cell * 3usize.pow(axis as u32)], axis))
+                    .collect::<Vec<_>>()
             };
             let line = run(1, 0);
             for (dim, axis) in [(2, 0), (2, 1), (3, 0), (3, 1), (3, 2)] {
-                assert_below(&format!("{scheme}, axis {axis} of {dim}"), distance(&run(dim, axis), &line), 1e-12);
+                assert_below(
+                    &format!("{scheme}, axis {axis} of {dim}"),
+                    distance(&run(dim, axis), &line),
+                    1e-12,
+                );
             }
         }
     }
@@ -57,7 +66,9 @@ impl ObliqueWave {
     pub const END_TIME: f64 = 0.1;
 
     pub fn options(scheme: &str) -> String {
-        format!("scheme={scheme} velocity_components=2 reconstruction=mc frame_temperature=0.65 frame_velocity_x=0 frame_velocity_y=0")
+        format!(
+            "scheme={scheme} velocity_components=2 reconstruction=mc frame_temperature=0.65 frame_velocity_x=0 frame_velocity_y=0"
+        )
     }
 
     fn state(phase: f64) -> Moments {
@@ -68,7 +79,10 @@ impl ObliqueWave {
 
     pub fn new(scheme: &str, order: usize) -> Self {
         let scheme = if scheme == "nrxx" { "nrxx-split" } else { scheme };
-        let mut solver = configured(Solver::new(&[1024], &[0.0], &[1.0 / SQRT_2], order, Self::VISCOSITY).unwrap(), &Self::options(scheme));
+        let mut solver = configured(
+            Solver::new(&[1024], &[0.0], &[1.0 / SQRT_2], order, Self::VISCOSITY).unwrap(),
+            &Self::options(scheme),
+        );
         fill(&mut solver, &centres(&[1024]), |x| Self::state(x[0]));
         Self { line: density(&advanced(solver, Self::END_TIME)) }
     }
@@ -81,7 +95,8 @@ impl ObliqueWave {
         });
         let exact = |&[x, y, _]: &[f64; 3]| {
             let at = (x + y + 1.0) * 1024.0 - 0.5;
-            (1.0 - at.fract()) * self.line[at as usize % 1024] + at.fract() * self.line[(at as usize + 1) % 1024]
+            (1.0 - at.fract()) * self.line[at as usize % 1024]
+                + at.fract() * self.line[(at as usize + 1) % 1024]
         };
         error(&density(&advanced(solver, Self::END_TIME)), &points.iter().map(exact).collect::<Vec<_>>())
     }
@@ -95,8 +110,14 @@ fn an_oblique_wave_converges_at_second_order_on_uniform_and_stretched_grids() {
         for strength in [0.0, 0.4] {
             let [coarse, fine] = [40, 80].map(|cells| {
                 let (x, y) = (stretched(cells, strength), stretched(cells + cells / 4, -0.5 * strength));
-                let solver = configured(Solver::rectilinear(&[&x, &y], 3, ObliqueWave::VISCOSITY).unwrap(), &ObliqueWave::options(scheme));
-                let points: Vec<_> = midpoints(&y).into_iter().flat_map(|y| midpoints(&x).into_iter().map(move |x| [x, y, 0.0])).collect();
+                let solver = configured(
+                    Solver::rectilinear(&[&x, &y], 3, ObliqueWave::VISCOSITY).unwrap(),
+                    &ObliqueWave::options(scheme),
+                );
+                let points: Vec<_> = midpoints(&y)
+                    .into_iter()
+                    .flat_map(|y| midpoints(&x).into_iter().map(move |x| [x, y, 0.0]))
+                    .collect();
                 wave.error(solver, &points)
             });
             println!("{scheme}, stretched by {strength}: {coarse:.2e}, {fine:.2e}");
@@ -108,20 +129,32 @@ fn an_oblique_wave_converges_at_second_order_on_uniform_and_stretched_grids() {
 /// Even in x about ½, with no symmetry in y.
 pub fn mirrored_gas([x, y, _]: [f64; 3]) -> Moments {
     let (bump, phase) = ((-20.0 * (x - 0.5).powi(2)).exp(), std::f64::consts::TAU * y);
-    Moments::maxwellian(1.0 + bump * (0.5 + 0.2 * phase.sin()), [(x - 0.5) * bump, 0.2 * bump * phase.cos(), 0.0], 1.0 + 0.2 * bump)
+    Moments::maxwellian(
+        1.0 + bump * (0.5 + 0.2 * phase.sin()),
+        [(x - 0.5) * bump, 0.2 * bump * phase.cos(), 0.0],
+        1.0 + 0.2 * bump,
+    )
 }
 
 #[test]
 fn half_a_domain_with_a_symmetry_plane_equals_the_whole() {
     for scheme in SCHEMES {
         let run = |columns: usize, upper: f64| {
-            let mut solver = configured(Solver::new(&[columns, 9], &[0.0; 2], &[upper, 1.0], 4, 0.05).unwrap(), &format!("scheme={scheme}"));
+            let mut solver = configured(
+                Solver::new(&[columns, 9], &[0.0; 2], &[upper, 1.0], 4, 0.05).unwrap(),
+                &format!("scheme={scheme}"),
+            );
             (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0, 0.1, 0.0]], &[1.1], &[1.0]).unwrap());
             if upper < 1.0 {
                 solver.set_boundary(1, Boundary::Symmetry).unwrap();
             }
             fill(&mut solver, &centres(&[columns, 9]), |[x, y, z]| mirrored_gas([x * upper, y, z]));
-            advanced(solver, 0.3).moments().unwrap().chunks(columns).flat_map(|row| row[..7].to_vec()).collect::<Vec<_>>()
+            advanced(solver, 0.3)
+                .moments()
+                .unwrap()
+                .chunks(columns)
+                .flat_map(|row| row[..7].to_vec())
+                .collect::<Vec<_>>()
         };
         assert_below(scheme, distance(&run(7, 0.5), &run(14, 1.0)), 1e-12);
     }
@@ -130,10 +163,19 @@ fn half_a_domain_with_a_symmetry_plane_equals_the_whole() {
 #[test]
 fn any_cell_count_works() {
     for scheme in SCHEMES {
-        for cells in (1..=19).map(|n| vec![n]).chain([vec![131], vec![1, 1], vec![2, 67], vec![70, 1], vec![1, 2, 3], vec![5, 1, 9]]) {
+        for cells in (1..=19).map(|n| vec![n]).chain([
+            vec![131],
+            vec![1, 1],
+            vec![2, 67],
+            vec![70, 1],
+            vec![1, 2, 3],
+            vec![5, 1, 9],
+        ]) {
             let run = |simd: &str| {
                 let mut solver = unit_box(&cells, 3, 0.1, &format!("scheme={scheme} simd={simd}"));
-                (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0, f64::from(patch), 0.0]], &[1.0], &[1.0]).unwrap());
+                (0..2).for_each(|patch| {
+                    solver.set_wall(patch, &[[0.0, f64::from(patch), 0.0]], &[1.0], &[1.0]).unwrap()
+                });
                 fill(&mut solver, &centres(&cells), mirrored_gas);
                 advanced(solver, 0.03).moments().unwrap()
             };

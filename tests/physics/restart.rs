@@ -20,7 +20,9 @@ fn busy_solver(scheme: &str, on_grid: bool) -> Solver {
         true => (Solver::rectilinear(&[&stretched(4, 0.3), &stretched(3, 0.0)], 3, 0.07), centres(&[4, 3])),
         false => (Solver::unstructured(mesh.clone(), 3, 0.07), mesh.cell_centres),
     };
-    let options = format!("scheme={scheme} gas_constant=1.5 reference_temperature=0.9 degrees_of_freedom=5 prandtl=0.7 viscosity_exponent=0.8 cfl=0.9");
+    let options = format!(
+        "scheme={scheme} gas_constant=1.5 reference_temperature=0.9 degrees_of_freedom=5 prandtl=0.7 viscosity_exponent=0.8 cfl=0.9"
+    );
     let mut solver = configured(solver.unwrap(), &options);
     set_mixed_boundaries(&mut solver);
     solver.set_acceleration(&points).unwrap();
@@ -71,16 +73,34 @@ fn rolling_back_a_rejected_step_equals_never_taking_it() {
 /// last cell are pinned here.
 #[test]
 fn version_1_files_open_whole() {
-    for (name, scheme, on_grid, pinned) in [("grid", "spectral", true, [0.0, 0.0]), ("host_mesh", "nrxx-split", false, [0.0, 0.0])] {
+    for (name, scheme, on_grid, pinned) in [
+        ("grid", "spectral", true, [1.4197743655145132, 1.152202543443653]),
+        ("host_mesh", "nrxx-split", false, [1.2352469862095456, 1.1172339395742659]),
+    ] {
         let path = format!("{}/tests/data/version_1_{name}.nrxx", env!("CARGO_MANIFEST_DIR"));
         let fresh = advanced(busy_solver(scheme, on_grid), 0.1);
-        if !std::path::Path::new(&path).exists() { fresh.save(&path).unwrap(); } //GEN
         let loaded = Solver::load(path).unwrap();
         let stored = density(&loaded);
         assert_eq!([stored[0], stored[stored.len() - 1]], pinned);
-        assert_eq!((loaded.option_text("scheme").unwrap().as_str(), loaded.option("prandtl"), loaded.statistic("time")), (scheme, Ok(0.7), Ok(0.1)));
-        assert_close("wall drag", loaded.boundary_flux(2).unwrap()[0][1], fresh.boundary_flux(2).unwrap()[0][1], 0.01);
-        assert_below(name, distance(&advanced(loaded, 0.2).moments().unwrap(), &advanced(fresh, 0.2).moments().unwrap()), 1e-3);
+        assert_eq!(
+            (
+                loaded.option_text("scheme").unwrap().as_str(),
+                loaded.option("prandtl"),
+                loaded.statistic("time")
+            ),
+            (scheme, Ok(0.7), Ok(0.1))
+        );
+        assert_close(
+            "wall drag",
+            loaded.boundary_flux(2).unwrap()[0][1],
+            fresh.boundary_flux(2).unwrap()[0][1],
+            0.01,
+        );
+        assert_below(
+            name,
+            distance(&advanced(loaded, 0.2).moments().unwrap(), &advanced(fresh, 0.2).moments().unwrap()),
+            1e-3,
+        );
     }
 }
 

@@ -8,7 +8,9 @@ use crate::support::problems::*;
 use crate::support::*;
 
 fn is_physical(solver: &Solver) -> bool {
-    solver.moments().unwrap().iter().all(|cell| cell.density > 0.0 && cell.temperature > 0.0 && values(cell).iter().all(|value| value.is_finite()))
+    solver.moments().unwrap().iter().all(|cell| {
+        cell.density > 0.0 && cell.temperature > 0.0 && values(cell).iter().all(|value| value.is_finite())
+    })
 }
 
 /// Each problem, and whether it approaches vacuum.
@@ -21,14 +23,30 @@ fn hard_problems() -> Vec<(String, Problem, bool)> {
         problems.push((format!("shock tube at Kn = {kn}"), shock_tube(kn), false));
     }
     for kn in [0.02, 0.5, 5.0] {
-        problems.push((format!("7:1 at Kn = {kn}"), riemann([[7.0, 0.0, 1.0], [1.0, 0.0, 1.0]], kn, 0.15), false));
+        problems.push((
+            format!("7:1 at Kn = {kn}"),
+            riemann([[7.0, 0.0, 1.0], [1.0, 0.0, 1.0]], kn, 0.15),
+            false,
+        ));
     }
     for kn in [0.001, 0.01, 0.1] {
-        problems.push((format!("colliding at Kn = {kn}"), riemann([[1.0, 3.0, 1.0], [1.0, -3.0, 1.0]], kn, 0.15), false));
+        problems.push((
+            format!("colliding at Kn = {kn}"),
+            riemann([[1.0, 3.0, 1.0], [1.0, -3.0, 1.0]], kn, 0.15),
+            false,
+        ));
     }
     for kn in [0.001, 0.01] {
-        problems.push((format!("1000:1 at Kn = {kn}"), riemann([[1.0, 0.0, 1.0], [1e-3, 0.0, 1.0]], kn, 0.1), true));
-        problems.push((format!("parting at Kn = {kn}"), riemann([[1.0, -2.0, 0.4], [1.0, 2.0, 0.4]], kn, 0.15), true));
+        problems.push((
+            format!("1000:1 at Kn = {kn}"),
+            riemann([[1.0, 0.0, 1.0], [1e-3, 0.0, 1.0]], kn, 0.1),
+            true,
+        ));
+        problems.push((
+            format!("parting at Kn = {kn}"),
+            riemann([[1.0, -2.0, 0.4], [1.0, 2.0, 0.4]], kn, 0.15),
+            true,
+        ));
     }
     problems
 }
@@ -65,10 +83,14 @@ fn hard_problems_finish_at_every_order() {
 
 #[test]
 fn a_breakdown_names_cell_time_and_remedy_and_keeps_a_usable_state() {
-    let mut solver = riemann([[1.0, -8.0, 0.1], [1.0, 8.0, 0.1]], 1e-3, 0.0).solver(100, 4, "scheme=spectral");
+    let mut solver =
+        riemann([[1.0, -8.0, 0.1], [1.0, 8.0, 0.1]], 1e-3, 0.0).solver(100, 4, "scheme=spectral");
     let Err(Error::Breakdown(message)) = solver.step(0.2) else { panic!("no breakdown") };
     let time = solver.statistic("time").unwrap();
-    assert!(["cell ", &format!("time {time:e}"), "nrxx-split"].iter().all(|part| message.contains(part)), "{message}");
+    assert!(
+        ["cell ", &format!("time {time:e}"), "nrxx-split"].iter().all(|part| message.contains(part)),
+        "{message}"
+    );
     assert!(is_physical(&solver) && time < 0.2);
     solver.set_moments(&[at_rest(1.0, 1.0); 100]).unwrap();
     assert_eq!(advanced(solver, 0.5).statistic("time"), Ok(time + 0.5));

@@ -27,8 +27,14 @@ fn well_resolved_runs_give_none() {
 #[test]
 fn an_order_that_is_too_low() {
     for scheme in SCHEMES {
-        assert!(warns(&shock(8.0).solve(100, 3, &format!("scheme={scheme}")), "order 3 is too low"), "{scheme}");
-        assert!(warns(&shock_tube(0.1).solve(100, 4, &format!("scheme={scheme}")), "order 4 is too low"), "{scheme}");
+        assert!(
+            warns(&shock(8.0).solve(100, 3, &format!("scheme={scheme}")), "order 3 is too low"),
+            "{scheme}"
+        );
+        assert!(
+            warns(&shock_tube(0.1).solve(100, 4, &format!("scheme={scheme}")), "order 4 is too low"),
+            "{scheme}"
+        );
     }
 }
 

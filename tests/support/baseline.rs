@@ -18,20 +18,43 @@ impl Baseline {
     pub fn build(velocities: usize) -> Self {
         let program = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("dvm_cavity_{velocities}"));
         let mut compile = Command::new("cc");
-        compile.args(["-O3", "-march=native", "-ffast-math", "-Wall", "-Wextra", "-Werror", &format!("-DNV={velocities}")]);
+        compile.args([
+            "-O3",
+            "-march=native",
+            "-ffast-math",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            &format!("-DNV={velocities}"),
+        ]);
         if cfg!(target_arch = "x86_64") {
             compile.arg("-mprefer-vector-width=512");
         }
-        let status = compile.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/dvm_cavity.c")).arg("-lm").arg("-o").arg(&program).status();
+        let status = compile
+            .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/dvm_cavity.c"))
+            .arg("-lm")
+            .arg("-o")
+            .arg(&program)
+            .status();
         assert!(status.unwrap().success());
         Self(program)
     }
 
     pub fn run(&self, cells: usize, end_time: f64) -> Run {
-        let output = Command::new(&self.0).args([cells as f64, CAVITY_VISCOSITY, end_time].map(|value| value.to_string())).output().unwrap();
-        let numbers = |line: &str| line.split([',', ' ']).filter_map(|word| word.parse().ok()).collect::<Vec<f64>>();
+        let output = Command::new(&self.0)
+            .args([cells as f64, CAVITY_VISCOSITY, end_time].map(|value| value.to_string()))
+            .output()
+            .unwrap();
+        let numbers =
+            |line: &str| line.split([',', ' ']).filter_map(|word| word.parse().ok()).collect::<Vec<f64>>();
         let timing = numbers(&String::from_utf8(output.stderr).unwrap());
-        let velocity = String::from_utf8(output.stdout).unwrap().lines().skip(1).map(numbers).map(|row| [row[3], row[4], 0.0]).collect();
+        let velocity = String::from_utf8(output.stdout)
+            .unwrap()
+            .lines()
+            .skip(1)
+            .map(numbers)
+            .map(|row| [row[3], row[4], 0.0])
+            .collect();
         Run { seconds: timing[0], steps: timing[1], velocity }
     }
 }

@@ -20,7 +20,8 @@ impl Velocities {
         let (count, [u, v, _], theta, step) = (self.nodes.len(), gas.velocity, gas.temperature, self.spacing);
         let peak = (((u - self.nodes[0]) / step).round().max(0.0) as usize).min(count - 1);
         let (offset, curvature) = (self.nodes[peak] - u, (-step * step / theta).exp());
-        let height = (1.0 - keep) * gas.density * step / (TAU * theta).sqrt() * (-0.5 * offset * offset / theta).exp();
+        let height =
+            (1.0 - keep) * gas.density * step / (TAU * theta).sqrt() * (-0.5 * offset * offset / theta).exp();
         let mut blend = |node: usize, gain: f64| {
             for (part, weight) in [1.0, v, theta + 0.5 * v * v].into_iter().enumerate() {
                 f[part * count + node] = keep * f[part * count + node] + weight * gain;
@@ -47,7 +48,12 @@ impl Velocities {
     fn moments(&self, f: &[f64]) -> Moments {
         let (count, mut sums) = (self.nodes.len(), [0.0; 4]);
         for (node, &speed) in self.nodes.iter().enumerate() {
-            let shares = [f[node], speed * f[node], f[count + node], 0.5 * speed * speed * f[node] + f[2 * count + node]];
+            let shares = [
+                f[node],
+                speed * f[node],
+                f[count + node],
+                0.5 * speed * speed * f[node] + f[2 * count + node],
+            ];
             (0..4).for_each(|k| sums[k] += shares[k]);
         }
         let [density, u, v, energy] = [sums[0], sums[1] / sums[0], sums[2] / sums[0], sums[3] / sums[0]];
@@ -59,21 +65,32 @@ impl Velocities {
 /// speeds beyond every initial state.
 pub fn solve(problem: &Problem, cells: usize, count: usize, reach: f64) -> Vec<Moments> {
     let initial = problem.initial(cells);
-    let edge = |sign: f64| sign * super::largest(initial.iter().map(|gas| sign * gas.velocity[0] + reach * gas.temperature.sqrt()));
+    let edge = |sign: f64| {
+        sign * super::largest(
+            initial.iter().map(|gas| sign * gas.velocity[0] + reach * gas.temperature.sqrt()),
+        )
+    };
     let (lowest, highest) = (edge(-1.0), edge(1.0));
     let spacing = (highest - lowest) / (count - 1) as f64;
-    let velocities = Velocities { nodes: (0..count).map(|node| lowest + node as f64 * spacing).collect(), spacing };
+    let velocities =
+        Velocities { nodes: (0..count).map(|node| lowest + node as f64 * spacing).collect(), spacing };
     let width = (problem.bounds[1] - problem.bounds[0]) / cells as f64;
     let steps = (problem.end_time * highest.max(-lowest) / (0.95 * width)).ceil();
     let dt = problem.end_time / steps;
-    let courant: Vec<f64> = velocities.nodes.iter().map(|speed| speed * dt / width).cycle().take(3 * count).collect();
+    let courant: Vec<f64> =
+        velocities.nodes.iter().map(|speed| speed * dt / width).cycle().take(3 * count).collect();
 
     // Two ghost cells at either end.
-    let mut f: Vec<_> = (0..cells + 4).map(|cell| velocities.maxwellian(&initial[cell.clamp(2, cells + 1) - 2])).collect();
+    let mut f: Vec<_> =
+        (0..cells + 4).map(|cell| velocities.maxwellian(&initial[cell.clamp(2, cells + 1) - 2])).collect();
     for step in 0..steps as usize {
         for cell in &mut f[2..cells + 2] {
             let gas = velocities.moments(cell);
-            velocities.relax(cell, &gas, (-gas.density / problem.viscosity * if step == 0 { 0.5 * dt } else { dt }).exp());
+            velocities.relax(
+                cell,
+                &gas,
+                (-gas.density / problem.viscosity * if step == 0 { 0.5 * dt } else { dt }).exp(),
+            );
         }
         let copies = match problem.start {
             Start::Wave => &[[cells, 0], [cells + 1, 1], [2, cells + 2], [3, cells + 3]][..],
@@ -102,10 +119,17 @@ fn advect(f: &mut [Vec<f64>], courant: &[f64]) {
         let (previous, here, next) = (&mut previous[..count], &here[..count], &next[..count]);
         let inside = f64::from(cell > 2);
         for k in 0..count {
-            let (back, ahead) = (if cell == 1 { here[k] - previous[k] } else { behind[k] }, next[k] - here[k]);
+            let (back, ahead) =
+                (if cell == 1 { here[k] - previous[k] } else { behind[k] }, next[k] - here[k]);
             let gentler = if back.abs() < ahead.abs() { 2.0 * back } else { 2.0 * ahead };
             let central = 0.5 * (back + ahead);
-            let slope = if back * ahead <= 0.0 { 0.0 } else if central.abs() < gentler.abs() { central } else { gentler };
+            let slope = if back * ahead <= 0.0 {
+                0.0
+            } else if central.abs() < gentler.abs() {
+                central
+            } else {
+                gentler
+            };
             let lag = 0.5 * (1.0 - courant[k].abs()) * slope;
             let flux = courant[k] * if courant[k] > 0.0 { rightward[k] } else { here[k] - lag };
             previous[k] += inside * (inflow[k] - flux);

@@ -47,7 +47,11 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
     let place = |point: usize| [point % side, point / side % side, point / side / side];
     let mut locate = |point: usize| {
         let inner = place(point)[..dim].iter().all(|&at| at % n != 0);
-        [0, 1, 2].map(|d| (place(point)[d] as f64 + if inner && d < dim { jitter * (2.0 * random.next() - 1.0) } else { 0.0 }) / n as f64)
+        [0, 1, 2].map(|d| {
+            (place(point)[d] as f64
+                + if inner && d < dim { jitter * (2.0 * random.next() - 1.0) } else { 0.0 })
+                / n as f64
+        })
     };
     let points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).collect();
     let mut mesh = HostMesh::default();
@@ -60,19 +64,30 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
             Cell::Triangle if (place(a)[0] + place(a)[1]) % 2 == 0 => vec![vec![a, b, c], vec![a, c, d]],
             Cell::Triangle => vec![vec![a, b, d], vec![b, c, d]],
             Cell::Tetrahedron => {
-                let path = |[i, j]: [u32; 2]| vec![a, a + side.pow(i), a + side.pow(i) + side.pow(j), c + side * side];
+                let path = |[i, j]: [u32; 2]| {
+                    vec![a, a + side.pow(i), a + side.pow(i) + side.pow(j), c + side * side]
+                };
                 [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]].map(path).to_vec()
             }
         };
         for vertices in cells {
-            let (number, inside) = (mesh.cell_volumes.len() as i64, mean(vertices.iter().map(|&vertex| points[vertex])));
+            let (number, inside) =
+                (mesh.cell_volumes.len() as i64, mean(vertices.iter().map(|&vertex| points[vertex])));
             let (mut volume, mut moment) = (0.0, [0.0; 3]);
             for first in 0..vertices.len() {
                 let mut face: Vec<_> = (0..dim).map(|k| vertices[(first + k) % vertices.len()]).collect();
                 face.sort();
-                let (centre, u) = (mean(face.iter().map(|&vertex| points[vertex])), minus(points[face[1]], points[face[0]]));
-                let v = if dim == 3 { minus(points[face[2]], points[face[0]]).map(|x| 0.5 * x) } else { [0.0, 0.0, 1.0] };
-                let area = [0, 1, 2].map(|d| u[(d + 1) % 3] * v[(d + 2) % 3] - u[(d + 2) % 3] * v[(d + 1) % 3]);
+                let (centre, u) = (
+                    mean(face.iter().map(|&vertex| points[vertex])),
+                    minus(points[face[1]], points[face[0]]),
+                );
+                let v = if dim == 3 {
+                    minus(points[face[2]], points[face[0]]).map(|x| 0.5 * x)
+                } else {
+                    [0.0, 0.0, 1.0]
+                };
+                let area =
+                    [0, 1, 2].map(|d| u[(d + 1) % 3] * v[(d + 2) % 3] - u[(d + 2) % 3] * v[(d + 1) % 3]);
                 let (arm, height) = (minus(centre, inside), dot(area, minus(centre, inside)));
                 volume += height.abs() / dim as f64;
                 moment = [0, 1, 2].map(|d| moment[d] + height.abs() * arm[d] / (dim + 1) as f64);
@@ -80,7 +95,8 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
                     mesh.neighbour[known] = number;
                     continue;
                 }
-                let patch = (0..2 * dim).find(|patch| face.iter().all(|&vertex| place(vertex)[patch / 2] == n * (patch % 2)));
+                let patch = (0..2 * dim)
+                    .find(|patch| face.iter().all(|&vertex| place(vertex)[patch / 2] == n * (patch % 2)));
                 open.insert(face, mesh.owner.len());
                 mesh.face_centres.push(centre);
                 mesh.face_areas.push(area.map(|x| x * height.signum()));
@@ -100,18 +116,30 @@ pub fn turn([x, y, z]: Point, angle: f64) -> Point {
 }
 
 pub fn mapped(mut mesh: HostMesh, map: impl Fn(Point) -> Point) -> HostMesh {
-    mesh.cell_centres.iter_mut().chain(&mut mesh.face_centres).chain(&mut mesh.face_areas).for_each(|vector| *vector = map(*vector));
+    mesh.cell_centres
+        .iter_mut()
+        .chain(&mut mesh.face_centres)
+        .chain(&mut mesh.face_areas)
+        .for_each(|vector| *vector = map(*vector));
     mesh
 }
 
 /// The same mesh with its cells numbered at random, and the new number of each cell.
 pub fn shuffled(mesh: &HostMesh) -> (HostMesh, Vec<usize>) {
-    let (mut numbers, mut random, mut new): (Vec<usize>, _, _) = ((0..mesh.cell_volumes.len()).collect(), Random(3), mesh.clone());
-    (1..numbers.len()).rev().for_each(|last| numbers.swap(last, (random.next() * (last + 1) as f64) as usize));
+    let (mut numbers, mut random, mut new): (Vec<usize>, _, _) =
+        ((0..mesh.cell_volumes.len()).collect(), Random(3), mesh.clone());
+    (1..numbers.len())
+        .rev()
+        .for_each(|last| numbers.swap(last, (random.next() * (last + 1) as f64) as usize));
     for (cell, &number) in numbers.iter().enumerate() {
-        (new.cell_centres[number], new.cell_volumes[number]) = (mesh.cell_centres[cell], mesh.cell_volumes[cell]);
+        (new.cell_centres[number], new.cell_volumes[number]) =
+            (mesh.cell_centres[cell], mesh.cell_volumes[cell]);
     }
-    new.owner.iter_mut().chain(&mut new.neighbour).filter(|cell| **cell >= 0).for_each(|cell| *cell = numbers[*cell as usize] as i64);
+    new.owner
+        .iter_mut()
+        .chain(&mut new.neighbour)
+        .filter(|cell| **cell >= 0)
+        .for_each(|cell| *cell = numbers[*cell as usize] as i64);
     (new, numbers)
 }
 

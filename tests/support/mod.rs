@@ -5,6 +5,7 @@ pub mod baseline;
 pub mod dvm;
 pub mod meshes;
 pub mod problems;
+pub mod programs;
 
 use nrxx::{Moments, Solver};
 
@@ -51,7 +52,8 @@ pub fn error(values: &[f64], reference: &[f64]) -> f64 {
     let ratio = reference.len() / values.len();
     assert_eq!(ratio * values.len(), reference.len());
     let averages = || reference.chunks(ratio).map(|cells| cells.iter().sum::<f64>() / ratio as f64);
-    values.iter().zip(averages()).map(|(value, exact)| (value - exact).abs()).sum::<f64>() / averages().map(f64::abs).sum::<f64>()
+    values.iter().zip(averages()).map(|(value, exact)| (value - exact).abs()).sum::<f64>()
+        / averages().map(f64::abs).sum::<f64>()
 }
 
 /// Mass, momentum and energy of a monatomic gas with gas constant 1.
@@ -68,14 +70,19 @@ pub fn totals(solver: &Solver, volume: impl Fn(usize) -> f64) -> [f64; 5] {
 /// The cell centres of a uniform grid on the unit cube.
 pub fn centres(cells: &[usize]) -> Vec<[f64; 3]> {
     let centre = |cell: usize, axis: usize| match cells.get(axis) {
-        Some(&count) => ((cell / cells[..axis].iter().product::<usize>() % count) as f64 + 0.5) / count as f64,
+        Some(&count) => {
+            ((cell / cells[..axis].iter().product::<usize>() % count) as f64 + 0.5) / count as f64
+        }
         None => 0.0,
     };
     (0..cells.iter().product()).map(|cell| [0, 1, 2].map(|axis| centre(cell, axis))).collect()
 }
 
 pub fn unit_box(cells: &[usize], order: usize, viscosity: f64, options: &str) -> Solver {
-    configured(Solver::new(cells, &[0.0; 3][..cells.len()], &[1.0; 3][..cells.len()], order, viscosity).unwrap(), options)
+    configured(
+        Solver::new(cells, &[0.0; 3][..cells.len()], &[1.0; 3][..cells.len()], order, viscosity).unwrap(),
+        options,
+    )
 }
 
 pub fn fill(solver: &mut Solver, points: &[[f64; 3]], gas: impl Fn([f64; 3]) -> Moments) {

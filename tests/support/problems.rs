@@ -34,7 +34,9 @@ pub fn wave_state(x: f64) -> Moments {
 
 /// Left and right as density, velocity and temperature.
 pub fn riemann(sides: [[f64; 3]; 2], viscosity: f64, end_time: f64) -> Problem {
-    let states = sides.map(|[density, velocity, temperature]| Moments::maxwellian(density, [velocity, 0.0, 0.0], temperature));
+    let states = sides.map(|[density, velocity, temperature]| {
+        Moments::maxwellian(density, [velocity, 0.0, 0.0], temperature)
+    });
     Problem { bounds: [0.0, 1.0], viscosity, end_time, start: Start::Step(states) }
 }
 
@@ -48,14 +50,23 @@ pub fn shock_tube(viscosity: f64) -> Problem {
 pub fn shock(mach: f64) -> Problem {
     let (speed, square) = (mach * (5.0f64 / 3.0).sqrt(), mach * mach);
     let (compression, pressure) = (4.0 * square / (square + 3.0), (5.0 * square - 1.0) / 4.0);
-    let downstream = Moments::maxwellian(compression, [speed / compression, 0.0, 0.0], pressure / compression);
+    let downstream =
+        Moments::maxwellian(compression, [speed / compression, 0.0, 0.0], pressure / compression);
     let start = Start::Held([Moments::maxwellian(1.0, [speed, 0.0, 0.0], 1.0), downstream]);
-    Problem { bounds: [-25.0, 25.0], viscosity: 5.0 * (2.0 * PI).sqrt() / 16.0, end_time: 200.0 / speed, start }
+    Problem {
+        bounds: [-25.0, 25.0],
+        viscosity: 5.0 * (2.0 * PI).sqrt() / 16.0,
+        end_time: 200.0 / speed,
+        start,
+    }
 }
 
 impl Problem {
     pub fn positions(&self, cells: usize) -> Vec<f64> {
-        centres(&[cells]).iter().map(|centre| self.bounds[0] + centre[0] * (self.bounds[1] - self.bounds[0])).collect()
+        centres(&[cells])
+            .iter()
+            .map(|centre| self.bounds[0] + centre[0] * (self.bounds[1] - self.bounds[0]))
+            .collect()
     }
 
     pub fn initial(&self, cells: usize) -> Vec<Moments> {
@@ -67,7 +78,10 @@ impl Problem {
     }
 
     pub fn solver(&self, cells: usize, order: usize, options: &str) -> Solver {
-        let mut solver = configured(Solver::new(&[cells], &self.bounds[..1], &self.bounds[1..], order, self.viscosity).unwrap(), options);
+        let mut solver = configured(
+            Solver::new(&[cells], &self.bounds[..1], &self.bounds[1..], order, self.viscosity).unwrap(),
+            options,
+        );
         for patch in 0..2 {
             match self.start {
                 Start::Wave => {}
@@ -100,7 +114,15 @@ pub fn enclose(mut solver: Solver, direction: [f64; 3]) -> Solver {
 
 /// The lid-driven cavity of John, Gu and Emerson at Kn = 0.075, which is steady by t = 8.
 pub fn cavity(cells: &[usize], order: usize, options: &str) -> Solver {
-    enclose(unit_box(cells, order, CAVITY_VISCOSITY, &format!("{CAVITY_GAS} velocity_components={} {options}", cells.len())), [1.0, 0.0, 0.0])
+    enclose(
+        unit_box(
+            cells,
+            order,
+            CAVITY_VISCOSITY,
+            &format!("{CAVITY_GAS} velocity_components={} {options}", cells.len()),
+        ),
+        [1.0, 0.0, 0.0],
+    )
 }
 
 /// u on the vertical and then v on the horizontal centre line of a square grid, over the lid speed,
@@ -109,7 +131,11 @@ pub fn centre_lines(velocity: &[[f64; 3]], points: usize) -> Vec<f64> {
     let n = velocity.len().isqrt();
     let u = (0..n).map(|y| velocity[y * n + n / 2 - 1][0] + velocity[y * n + n / 2][0]);
     let v = (0..n).map(|x| velocity[(n / 2 - 1) * n + x][1] + velocity[n / 2 * n + x][1]);
-    u.chain(v).collect::<Vec<_>>().chunks(n / points).map(|run| run.iter().sum::<f64>() / (2.0 * LID_SPEED * run.len() as f64)).collect()
+    u.chain(v)
+        .collect::<Vec<_>>()
+        .chunks(n / points)
+        .map(|run| run.iter().sum::<f64>() / (2.0 * LID_SPEED * run.len() as f64))
+        .collect()
 }
 
 pub fn velocities(solver: &Solver) -> Vec<[f64; 3]> {

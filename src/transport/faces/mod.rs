@@ -4,6 +4,7 @@
 
 mod diffusion;
 mod fluxes;
+mod least_squares;
 mod links;
 mod states;
 mod stencil;

@@ -115,13 +115,16 @@ fn reconstruct_batch<V: Lane, const DIM: usize>(
                 *value = own + dot(gradient, &skew) + limiter.limit(dot(gradient, &span) - ahead, ahead);
             }
             if layout.local {
-                admissible = V::both(admissible, is_positive(face[0], basis.standard_frame(face, &frame).theta));
+                admissible =
+                    V::both(admissible, is_positive(face[0], basis.standard_frame(face, &frame).theta));
             }
         }
 
         for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
             if layout.local {
-                if !V::all(admissible) { drop_slope(admissible, &cell[..basis.len()], face); }
+                if !V::all(admissible) {
+                    drop_slope(admissible, &cell[..basis.len()], face);
+                }
                 let standard = basis.standardize(face, &frame);
                 layout.set_frame(face, &standard);
             }

@@ -1,14 +1,12 @@
 //! The geometry of every cell's half faces, laid out for batches of cells.
 
+use super::least_squares::LeastSquares;
 use super::links::Partner;
 use super::{BoundaryFace, InteriorFace};
 use crate::mesh::{Unstructured, Vector, difference, dot, length};
 use crate::simd::{Lane, MAX_LANES, NO_RECORD, Offsets};
 use crate::state::Condition;
 use crate::transport::Plan;
-
-/// Below this determinant of Σ d̂ d̂ᵀ, the neighbours alone do not pin a wall cell's gradient down.
-const WEAKEST_STENCIL: f64 = 0.2;
 
 /// The vectors kept for a half face, with d from the cell's centre to its neighbour's.
 #[derive(Clone, Copy)]
@@ -115,6 +113,13 @@ struct Half {
     flux: (usize, f64),
 }
 
+impl Half {
+    /// How much it counts in a gradient. The less a wall's ghost does, the less it flattens and damps.
+    fn share(&self) -> f64 {
+        if self.wall { 0.4 } else { 1.0 }
+    }
+}
+
 pub fn build(
     mesh: &Unstructured,
     plan: Plan,
@@ -204,14 +209,18 @@ fn tabulate(mesh: &Unstructured, lanes: usize, starts: Vec<u32>, halves: &[Half]
         geometry.resize(end_row * width, 0.0);
         rows.push(end_row as u32);
         for (lane, cell) in batch.enumerate() {
-            let (volume, weight) =
-                (mesh.host.cell_volumes[mesh.cells[cell] as usize], least_squares(dim, of_cell(cell)));
+            let (volume, fit) =
+                (mesh.host.cell_volumes[mesh.cells[cell] as usize], CellFit::new(dim, of_cell(cell)));
             for (row, half) in (first_row..).zip(of_cell(cell)) {
                 let (reach, open) = (dot(half.span, half.area), f64::from(!half.wall));
                 let fraction = open * (dot(half.arm, half.area) / reach).clamp(0.0, 1.0);
-                let skew = difference(half.arm, half.span.map(|x| fraction * x));
+                let skew = if half.wall {
+                    fit.wall_arm(half)
+                } else {
+                    difference(half.arm, half.span.map(|x| fraction * x))
+                };
                 let vectors = [
-                    weight(half),
+                    fit.weight(half),
                     half.span,
                     skew,
                     half.area.map(|x| open * x / (2.0 * volume)),
@@ -231,26 +240,46 @@ fn tabulate(mesh: &Unstructured, lanes: usize, starts: Vec<u32>, halves: &[Half]
     Stencils { starts, inflows, most_faces, rows, neighbours, geometry }
 }
 
-/// Each half face's weight in the gradient that best fits the neighbours, by inverse squared
-/// distance. Walls are left out, unless the rest is too weak; then they ask for no normal gradient.
-fn least_squares(dim: usize, halves: &[Half]) -> impl Fn(&Half) -> Vector {
-    let invert = |with_walls: bool| {
-        let mut matrix = [0, 1, 2].map(|i| [0, 1, 2].map(|j| f64::from(i == j && i >= dim)));
-        for span in halves.iter().filter(|half| with_walls || !half.wall).map(|half| half.span) {
-            matrix = [0, 1, 2].map(|i| [0, 1, 2].map(|j| matrix[i][j] + span[i] * span[j] / dot(span, span)));
+/// A wall cell takes its gradient from its neighbours alone, if it can. In a triangle or tetrahedron
+/// that fit is exact, which leaves no jumps to damp and is unstable. There, and where the neighbours
+/// are too few, the ghost behind the wall counts too: a copy, which flattens the gradient.
+struct CellFit<'a> {
+    halves: &'a [Half],
+    neighbours: LeastSquares,
+    with_ghosts: Option<LeastSquares>,
+}
+
+impl<'a> CellFit<'a> {
+    fn new(dim: usize, halves: &'a [Half]) -> Self {
+        let neighbours =
+            LeastSquares::new(dim, halves.iter().filter(|half| !half.wall).map(|half| (half.span, 1.0)));
+        let needs_ghosts = halves.len() == dim + 1 || !neighbours.is_firm();
+        Self {
+            halves,
+            neighbours,
+            with_ghosts: needs_ghosts
+                .then(|| LeastSquares::new(dim, halves.iter().map(|half| (half.span, half.share())))),
         }
-        let entry = |i: usize, j: usize| matrix[i % 3][j % 3];
-        let adjugate = [0, 1, 2].map(|i| {
-            [0, 1, 2].map(|j| {
-                entry(i + 1, j + 1) * entry(i + 2, j + 2) - entry(i + 1, j + 2) * entry(i + 2, j + 1)
-            })
-        });
-        (adjugate, dot(matrix[0], adjugate[0]))
-    };
-    let with_walls = invert(false).1 < WEAKEST_STENCIL;
-    let (adjugate, determinant) = invert(with_walls);
-    move |half| match (with_walls || !half.wall) && determinant > f64::EPSILON {
-        true => adjugate.map(|row| dot(row, half.span) / (determinant * dot(half.span, half.span))),
-        false => [0.0; 3],
+    }
+
+    fn weight(&self, half: &Half) -> Vector {
+        match &self.with_ghosts {
+            Some(fit) => fit.weight(half.span).map(|x| half.share() * x),
+            None if half.wall => [0.0; 3],
+            None => self.neighbours.weight(half.span),
+        }
+    }
+
+    /// The way to a wall's face, lengthened so that a flattened gradient gives the state there that
+    /// the neighbours alone would. The wall's flux then stays second order.
+    fn wall_arm(&self, wall: &Half) -> Vector {
+        let ghosts = self
+            .halves
+            .iter()
+            .filter(|half| half.wall && self.with_ghosts.is_some() && self.neighbours.is_firm());
+        ghosts.fold(wall.arm, |arm, ghost| {
+            let share = ghost.share() * dot(self.neighbours.weight(ghost.span), wall.arm);
+            [0, 1, 2].map(|d| arm[d] + share * ghost.span[d])
+        })
     }
 }

@@ -138,13 +138,18 @@ impl Diffusion {
     #[inline(never)]
     fn add_run<V: Lane, const DIM: usize>(
         &self,
-        start: [usize; 3], [top, diffusivity]: [&[f64]; 2], scale: f64, out: &Disjoint, scratch: &mut [f64]) {
+        start: [usize; 3],
+        [top, diffusivity]: [&[f64]; 2],
+        scale: f64,
+        out: &Disjoint,
+        scratch: &mut [f64],
+    ) {
         vectorized!(V, {
             let steps: [usize; DIM] =
                 std::array::from_fn(|axis| if axis == 0 { 1 } else { self.axes[axis].step });
             let row = self.origin + (1..DIM).map(|axis| start[axis] * steps[axis]).sum::<usize>();
             let (plane, rates) = (self.layout.slot_count, Arena::<V>::new(scratch).take(self.terms.len()));
- rates.fill(V::zero());
+            rates.fill(V::zero());
             for x in (start[0]..self.count[0].min(start[0] + RUN)).step_by(V::LANES) {
                 let slot = row + x;
                 let mut metric = [[V::zero(); 5]; DIM];
@@ -194,7 +199,12 @@ impl Diffusion {
 /// ∂_j (κ ∂_k f) at `at`. Through a face the gradient is the difference of its two cells, and along
 /// it the mean of their central differences.
 #[inline(always)]
-fn second_differences<V: Lane, const DIM: usize>(top: &[f64], at: usize, steps: [usize; DIM], weights: &[[[V; 2]; DIM]; DIM]) -> [[V; DIM]; DIM] {
+fn second_differences<V: Lane, const DIM: usize>(
+    top: &[f64],
+    at: usize,
+    steps: [usize; DIM],
+    weights: &[[[V; 2]; DIM]; DIM],
+) -> [[V; DIM]; DIM] {
     let stencil = Stencil::<V>::new(top, at, steps[DIM - 1] + if DIM > 1 { steps[DIM - 2] } else { 0 });
     let mut sums = [[V::zero(); DIM]; DIM];
     for j in 0..DIM {
@@ -206,7 +216,10 @@ fn second_differences<V: Lane, const DIM: usize>(top: &[f64], at: usize, steps: 
                     (stencil.at(0) - stencil.at(-step), stencil.at(step) - stencil.at(0))
                 } else {
                     let centre = stencil.at(across) - stencil.at(-across);
-                    (centre + (stencil.at(across - step) - stencil.at(-across - step)), centre + (stencil.at(across + step) - stencil.at(step - across)))
+                    (
+                        centre + (stencil.at(across - step) - stencil.at(-across - step)),
+                        centre + (stencil.at(across + step) - stencil.at(step - across)),
+                    )
                 }
             };
             sums[j][k] = weights[j][k][1].fma(upper, -(weights[j][k][0] * lower));

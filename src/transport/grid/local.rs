@@ -51,7 +51,7 @@ fn sweep_bundle<V: Lane>(
         }
         let ends = [bundle.end::<V>(model, 0), bundle.end::<V>(model, 1)];
         let closed = [V::all(End::lanes(&ends[0])), V::all(End::lanes(&ends[1]))];
- bundle.fill_ghosts(model, &ends, tile, arena.nested());
+        bundle.fill_ghosts(model, &ends, tile, arena.nested());
 
         let n = basis.len();
         let (mut left, mut lower, mut upper) =
@@ -102,7 +102,7 @@ fn sweep_bundle<V: Lane>(
             }
             left_ratio = weights[2] * scale;
             std::mem::swap(&mut left.f, &mut upper.f);
- left.frame = upper.frame;
+            left.frame = upper.frame;
         }
     })
 }
@@ -110,7 +110,13 @@ fn sweep_bundle<V: Lane>(
 /// The face states of the middle one of three `cells`, each in its standard frame.
 /// The first cell is not needed again, and is overwritten.
 #[inline(always)]
-fn reconstruct<'a, V: Lane>(model: &Model, cells: &mut [V], weights: [V; 3], lower: &mut Expansion<'a, V>, upper: &mut Expansion<'a, V>) {
+fn reconstruct<'a, V: Lane>(
+    model: &Model,
+    cells: &mut [V],
+    weights: [V; 3],
+    lower: &mut Expansion<'a, V>,
+    upper: &mut Expansion<'a, V>,
+) {
     let (basis, layout) = (model.basis, model.layout);
     let (behind, cell) = cells.split_at_mut(layout.stride);
     let (frame, ahead) = (layout.frame(cell), &cell[layout.stride..]);
@@ -118,12 +124,16 @@ fn reconstruct<'a, V: Lane>(model: &Model, cells: &mut [V], weights: [V; 3], low
     basis.change_frame(behind, &layout.frame(behind), &frame);
     basis.change_frame(upper.f, &layout.frame(ahead), &frame);
     let sloped = V::one() - cell[layout.flag()];
-    for (((lower, upper), &value), &behind) in lower.f.iter_mut().zip(upper.f.iter_mut()).zip(cell.iter()).zip(behind.iter()) {
+    for (((lower, upper), &value), &behind) in
+        lower.f.iter_mut().zip(upper.f.iter_mut()).zip(cell.iter()).zip(behind.iter())
+    {
         let change = model.limiter.limit((value - behind) * weights[0], (*upper - value) * weights[1]);
         (*lower, *upper) = (change.fma(-sloped, value), change.fma(sloped, value));
     }
-    (lower.frame, upper.frame) = (basis.standard_frame(lower.f, &frame), basis.standard_frame(upper.f, &frame));
-    let admissible = V::both(is_positive(lower.f[0], lower.frame.theta), is_positive(upper.f[0], upper.frame.theta));
+    (lower.frame, upper.frame) =
+        (basis.standard_frame(lower.f, &frame), basis.standard_frame(upper.f, &frame));
+    let admissible =
+        V::both(is_positive(lower.f[0], lower.frame.theta), is_positive(upper.f[0], upper.frame.theta));
     for face in [lower, upper] {
         if !V::all(admissible) {
             drop_slope(admissible, cell, face.f);

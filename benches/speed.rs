@@ -1,0 +1,270 @@
+//! The speed targets. Each figure is a ratio of timings that take turns within this run, and each
+//! timing is the best of its turns. `make bench ONLY="cavity threads"` runs some sections alone.
+
+#[path = "../tests/support/mod.rs"]
+mod support;
+
+use std::ops::RangeBounds;
+use std::time::Instant;
+
+use nrxx::Solver;
+use support::baseline::Baseline;
+use support::meshes::{Cell, lattice, shuffled};
+use support::problems::*;
+use support::programs::*;
+use support::*;
+
+type Timing<'a> = &'a mut dyn FnMut() -> f64;
+
+fn best_of<const N: usize>(turns: usize, mut timings: [Timing; N]) -> [f64; N] {
+    (0..turns).fold([f64::INFINITY; N], |best, _| std::array::from_fn(|k| best[k].min(timings[k]())))
+}
+
+fn seconds(solver: &mut Solver, dt: f64) -> f64 {
+    let start = Instant::now();
+    solver.step(dt).unwrap();
+    start.elapsed().as_secs_f64()
+}
+
+/// Seconds per cell and per count of a statistic, over `dt`.
+fn cost(solver: &mut Solver, dt: f64, statistic: &str) -> f64 {
+    let before = solver.statistic(statistic).unwrap();
+    seconds(solver, dt) / (solver.statistic(statistic).unwrap() - before) / solver.statistic("cells").unwrap()
+}
+
+/// Times a few more steps of a run whenever it is called.
+fn per_evaluation(solver: Solver, steps: f64) -> impl FnMut() -> f64 {
+    let dt = solver.stable_dt().unwrap();
+    let mut solver = advanced(solver, dt);
+    move || cost(&mut solver, (steps - 0.5) * dt, "flux_evaluations")
+}
+
+fn show(what: &str, value: f64) {
+    println!("  {what:<78}{value:>9.2}");
+}
+
+fn judge(what: &str, value: f64, target: impl RangeBounds<f64> + std::fmt::Debug) {
+    println!(
+        "  {what:<78}{value:>9.2}  target {target:?}{}",
+        if target.contains(&value) { "" } else { "  MISSED" }
+    );
+}
+
+fn baseline_cell_step() -> impl FnMut() -> f64 {
+    let baseline = Baseline::build(8);
+    move || {
+        let run = baseline.run(48, 8.0);
+        run.seconds / run.steps / 48.0f64.powi(2)
+    }
+}
+
+fn wave() {
+    let stage = |simd: &'static str| {
+        move || {
+            cost(
+                &mut WAVE.solver(200, 6, &format!("velocity_components=2 simd={simd}")),
+                0.4,
+                "flux_evaluations",
+            )
+        }
+    };
+    let [baseline, widest, scalar] =
+        best_of(5, [&mut baseline_cell_step(), &mut stage("auto"), &mut stage("scalar")]);
+    show("baseline cell-step, ns", 1e9 * baseline);
+    judge("nrxx, order 6, 200 cells: one stage of a cell, in baseline cell-steps", widest / baseline, ..=0.7);
+    judge("the widest SIMD path, times as fast as scalar", scalar / widest, 3.0..);
+    let run = |scheme: &'static str| {
+        move || seconds(&mut WAVE.solver(400, 6, &format!("velocity_components=2 scheme={scheme}")), 0.4)
+    };
+    let [whole, split] = best_of(5, [&mut run("nrxx"), &mut run("nrxx-split")]);
+    judge("order 6, 400 cells: nrxx-split, times as fast as nrxx", whole / split, 6.0..);
+    for order in [5, 10, 20, 40] {
+        let [cost] = best_of(
+            9,
+            [&mut per_evaluation(WAVE.solver(400, order, "velocity_components=2 scheme=spectral"), 50.0)],
+        );
+        show(
+            &format!("spectral, order {order}: ns per cell-step, over the order"),
+            1e9 * cost / order as f64,
+        );
+    }
+}
+
+fn cavity_48() {
+    let baseline = Baseline::build(8);
+    let steps = baseline.run(48, 8.0).steps;
+    let solver = |scheme: &str| cavity(&[48, 48], 4, &format!("scheme={scheme}"));
+    let run = |scheme: &'static str| move || seconds(&mut solver(scheme), 8.0);
+    let [reference, spectral, split] =
+        best_of(7, [&mut || baseline.run(48, 8.0).seconds, &mut run("spectral"), &mut run("nrxx-split")]);
+    let [spectral_steps, split_steps] =
+        ["spectral", "nrxx-split"].map(|scheme| advanced(solver(scheme), 8.0).statistic("steps").unwrap());
+    show("baseline to t = 8, s", reference);
+    judge("spectral, order 4: times as fast as the baseline", reference / spectral, 4.0..);
+    judge(
+        "nrxx-split: a cell-step, in baseline cell-steps",
+        split / split_steps / (reference / steps),
+        ..=1.5,
+    );
+    show("nrxx-split: times as fast as the baseline", reference / split);
+    show("nrxx: times as fast as the baseline", reference / run("nrxx")());
+
+    // A sweep takes 27 operations a coefficient, and 8 more for each link between two of them.
+    let operations = 2.0 * (27.0 * 21.0 + 8.0 * 15.0);
+    let peak = "cc -O3 -march=native -ffp-contract=fast -Wall -Wextra -Werror $ROOT/benches/peak.c -o peak; for k in 1 2 3 4 5; do ./peak; done";
+    let peak = largest(numbers(&shell(empty_directory("peak"), peak)));
+    show("peak rate of fused multiply-adds, GFLOP/s", peak);
+    show(
+        "spectral: the sweeps' arithmetic over the whole run's time, % of that",
+        1e-7 * operations * 2304.0 * spectral_steps / spectral / peak,
+    );
+}
+
+fn threads() {
+    for (scheme, steps) in [("spectral", 40.0), ("nrxx-split", 3.0), ("nrxx", 1.0)] {
+        let timing = |threads: usize| {
+            per_evaluation(cavity(&[256, 256], 4, &format!("scheme={scheme} threads={threads}")), steps)
+        };
+        let [one, two] = best_of(15, [&mut timing(1), &mut timing(2)]);
+        judge(&format!("{scheme}, 256 x 256: two threads, times as fast as one"), one / two, 1.7..);
+    }
+}
+
+fn memory_mark(name: &str) -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    1024.0 * numbers(&status.lines().find(|line| line.starts_with(name)).unwrap().replace('\t', " "))[0]
+}
+
+/// Runs in a process of its own, and prints the peak memory of a cavity in copies of its state.
+fn memory_child(kind: &str, side: usize, scheme: &str) {
+    let (before, options) = (memory_mark("VmRSS"), format!("scheme={scheme} viscosity=1e-4"));
+    let solver =
+        if kind == "grid" { cavity(&[side; 3], 4, &options) } else { quadrilaterals(side, false, &options) };
+    let dt = solver.stable_dt().unwrap();
+    let solver = advanced(solver, dt);
+    println!(
+        "{}",
+        (memory_mark("VmHWM") - before)
+            / (8.0 * solver.statistic("coefficients").unwrap() * solver.statistic("cells").unwrap())
+    );
+}
+
+fn copies_of_the_state(arguments: &str) -> f64 {
+    numbers(&shell(ROOT, &format!("{} memory-child {arguments}", std::env::current_exe().unwrap().display())))
+        [0]
+}
+
+fn scaling() {
+    for scheme in SCHEMES {
+        // The viscosity shrinks with the cells, so that the closure needs equally many stages.
+        let timing = |side: usize, steps: f64| {
+            per_evaluation(
+                cavity(&[side, side], 4, &format!("scheme={scheme} viscosity={}", 1.0 / side as f64)),
+                steps,
+            )
+        };
+        let [small, middle, large] =
+            best_of(7, [&mut timing(101, 20.0), &mut timing(320, 3.0), &mut timing(1012, 1.0)]);
+        judge(
+            &format!("{scheme}: time per flux evaluation, 100,000 over 10,000 cells"),
+            10.0 * middle / small,
+            ..=13.0,
+        );
+        judge(&format!("{scheme}: the same, 1,000,000 over 100,000 cells"), 10.0 * large / middle, ..=13.0);
+    }
+    for (scheme, limit) in [("spectral", 4.0), ("nrxx-split", 8.0), ("nrxx", 8.0)] {
+        judge(
+            &format!("{scheme}, 128^3 cells, order 4: peak memory, in copies of the state"),
+            copies_of_the_state(&format!("grid 128 {scheme}")),
+            ..=limit,
+        );
+    }
+}
+
+fn hosts() {
+    let directory = empty_directory("bench_hosts");
+    compile("benches/hosts.c", true, &directory);
+    for scheme in SCHEMES {
+        let ranks = numbers(&shell(&directory, &format!("mpirun -n 2 ./client ranks {scheme}")));
+        judge(&format!("{scheme}, 256 x 256: two ranks, times as fast as one"), ranks[0] / ranks[1], 1.7..);
+        println!(
+            "    per step and rank: {:.1} messages, {:.0} kB, {:.1} reductions",
+            ranks[2],
+            1e-3 * ranks[3],
+            ranks[4]
+        );
+        let coupling = numbers(&shell(&directory, &format!("mpirun -n 1 ./client coupling {scheme}")));
+        judge(
+            &format!("{scheme}, 64 x 64: a host's calls around every step add, %"),
+            100.0 * (coupling[1] / coupling[0] - 1.0),
+            ..=10.0,
+        );
+    }
+}
+
+fn quadrilaterals(side: usize, shuffle: bool, options: &str) -> Solver {
+    let mesh = lattice(Cell::Quadrilateral, side, 0.0);
+    let solver =
+        Solver::unstructured(if shuffle { shuffled(&mesh).0 } else { mesh }, 4, CAVITY_VISCOSITY).unwrap();
+    enclose(configured(solver, &format!("{CAVITY_GAS} velocity_components=2 {options}")), [1.0, 0.0, 0.0])
+}
+
+fn host_meshes() {
+    for scheme in SCHEMES {
+        let options =
+            |side: usize| format!("scheme={scheme} viscosity={}", CAVITY_VISCOSITY * 48.0 / side as f64);
+        let timing = |side: usize, shuffle: bool, steps: f64| {
+            per_evaluation(quadrilaterals(side, shuffle, &options(side)), steps)
+        };
+        let grid = &mut per_evaluation(cavity(&[316, 316], 4, &options(316)), 4.0);
+        let [grid, small, mesh, mixed, large] = best_of(
+            5,
+            [
+                grid,
+                &mut timing(100, false, 10.0),
+                &mut timing(316, false, 2.0),
+                &mut timing(316, true, 2.0),
+                &mut timing(1000, false, 1.0),
+            ],
+        );
+        judge(
+            &format!("{scheme}, 100,000 quadrilaterals: a flux evaluation, over the grid's"),
+            mesh / grid,
+            ..=3.0,
+        );
+        judge(&format!("{scheme}: shuffling the cells adds, %"), 100.0 * (mixed / mesh - 1.0), ..=30.0);
+        show(&format!("{scheme}: time per cell, 100,000 over 10,000 cells"), mesh / small);
+        show(&format!("{scheme}: time per cell, 1,000,000 over 100,000 cells"), large / mesh);
+    }
+    for side in [316, 1000] {
+        show(
+            &format!("spectral, {side} x {side}: peak memory, in copies of the state"),
+            copies_of_the_state(&format!("mesh {side} spectral")),
+        );
+    }
+}
+
+fn main() {
+    let arguments: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    if let [first, kind, side, scheme] = &arguments[..]
+        && first == "memory-child"
+    {
+        return memory_child(kind, side.parse().unwrap(), scheme);
+    }
+    println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
+    let sections: [(&str, fn()); 6] = [
+        ("wave", wave),
+        ("cavity", cavity_48),
+        ("threads", threads),
+        ("scaling", scaling),
+        ("hosts", hosts),
+        ("meshes", host_meshes),
+    ];
+    for (name, section) in sections
+        .into_iter()
+        .filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|wanted| wanted == name))
+    {
+        println!("{name}");
+        section();
+    }
+}

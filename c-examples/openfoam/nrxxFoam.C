@@ -1,0 +1,118 @@
+// An OpenFOAM solver that hands its mesh and its fields rho, U and T to nrxx.
+// constant/kineticProperties gives the order, the viscosity and any options.
+// A 2D case must have its empty direction along z.
+#include <nrxx.hpp>
+
+#include "cyclicFvPatch.H"
+#include "fvCFD.H"
+#include "processorFvPatch.H"
+#include "symmetryFvPatch.H"
+#include "symmetryPlaneFvPatch.H"
+#include "wallFvPatch.H"
+
+template <class Type> static nrxx::Reals reals(const UList<Type> &list) {
+    return {reinterpret_cast<const double *>(list.cdata()), int64_t(list.size()) * pTraits<Type>::nComponents};
+}
+
+template <class Type> static double *target(GeometricField<Type, fvPatchField, volMesh> &field) {
+    return reinterpret_cast<double *>(field.primitiveFieldRef().data());
+}
+
+static nrxx::Solver createSolver(const fvMesh &mesh, const dictionary &properties) {
+    vectorField centres(mesh.Cf().primitiveField()), areas(mesh.Sf().primitiveField());
+    std::vector<int64_t> owner(mesh.owner().begin(), mesh.owner().end());
+    std::vector<int64_t> neighbour(mesh.neighbour().begin(), mesh.neighbour().end());
+    std::vector<int32_t> patches(owner.size());
+    // An empty patch has no faces here, which is how nrxx wants 2D.
+    for (const fvPatch &patch : mesh.boundary()) {
+        centres.append(patch.Cf());
+        areas.append(patch.Sf());
+        owner.insert(owner.end(), patch.faceCells().begin(), patch.faceCells().end());
+        neighbour.resize(owner.size(), -1);
+        patches.resize(owner.size(), patch.index());
+    }
+    auto solver = nrxx::Solver::unstructured(mesh.nSolutionD(), reals(mesh.C().primitiveField()), reals(mesh.V().field()),
+                                             reals(centres), reals(areas), owner, neighbour, mesh.boundary().size(), patches,
+                                             0, properties.get<label>("order"), properties.get<scalar>("viscosity"));
+    for (const entry &option : properties.subOrEmptyDict("options")) {
+        const token &value = option.stream().front();
+        if (value.isNumber()) solver.set_option(option.keyword(), value.number());
+        else solver.set_option_text(option.keyword(), value.stringToken());
+    }
+    return solver;
+}
+
+static void setBoundaries(nrxx::Solver &solver, const volScalarField &rho, const volVectorField &U, const volScalarField &T) {
+    for (const fvPatch &patch : rho.mesh().boundary()) {
+        const label i = patch.index();
+        if (patch.size() == 0) continue;
+        if (isA<processorFvPatch>(patch))
+            solver.set_processor_patch(i, refCast<const processorFvPatch>(patch).neighbProcNo());
+        else if (isA<cyclicFvPatch>(patch))
+            solver.set_periodic_pair(i, refCast<const cyclicFvPatch>(patch).neighbPatchID());
+        else if (isA<symmetryFvPatch>(patch) || isA<symmetryPlaneFvPatch>(patch))
+            solver.set_boundary(i, NRXX_BOUNDARY_SYMMETRY);
+        else if (polyPatch::constraintType(patch.type()))
+            FatalErrorInFunction << "patch " << patch.name() << " has the unsupported type " << patch.type() << exit(FatalError);
+        else if (isA<wallFvPatch>(patch))
+            solver.set_wall(i, reals(U.boundaryField()[i]), reals(T.boundaryField()[i]));
+        else if (rho.boundaryField()[i].fixesValue())
+            solver.set_boundary_state(i, reals(rho.boundaryField()[i]), reals(U.boundaryField()[i]), reals(T.boundaryField()[i]));
+        else
+            solver.set_boundary(i, NRXX_BOUNDARY_OUTFLOW);
+    }
+}
+
+// The callbacks use OpenFOAM's own messages, so this file needs no MPI headers.
+static int32_t exchangeHalos(void *, int32_t n, const int32_t *ranks, const int64_t *counts, const double *send, double *receive) {
+    const label firstRequest = UPstream::nRequests();
+    for (int32_t k = 0; k < n; send += counts[k], receive += counts[k], k++) {
+        const std::streamsize bytes = counts[k] * sizeof(double);
+        UIPstream::read(UPstream::commsTypes::nonBlocking, ranks[k], reinterpret_cast<char *>(receive), bytes);
+        UOPstream::write(UPstream::commsTypes::nonBlocking, ranks[k], reinterpret_cast<const char *>(send), bytes);
+    }
+    UPstream::waitRequests(firstRequest);
+    return 0;
+}
+
+static int32_t reduceMaximum(void *, int64_t n, double *values) {
+    reduce(values, int(n), maxOp<double>(), UPstream::msgType(), UPstream::worldComm);
+    return 0;
+}
+
+int main(int argc, char *argv[]) {
+#include "setRootCase.H"
+
+#include "createTime.H"
+
+#include "createMesh.H"
+
+    const auto file = [&](const word &name, IOobject::readOption read) {
+        return IOobject(name, runTime.timeName(), mesh, read, IOobject::AUTO_WRITE);
+    };
+    volScalarField rho(file("rho", IOobject::MUST_READ), mesh), T(file("T", IOobject::MUST_READ), mesh);
+    volVectorField U(file("U", IOobject::MUST_READ), mesh);
+    volVectorField q(file("q", IOobject::NO_READ), mesh, dimensionedVector(dimPower / dimArea, Zero),
+                     extrapolatedCalculatedFvPatchVectorField::typeName);
+    const IOdictionary properties(IOobject("kineticProperties", runTime.constant(), mesh, IOobject::MUST_READ));
+
+    try {
+        nrxx::Solver solver = createSolver(mesh, properties);
+        if (UPstream::parRun())
+            solver.set_communicator(UPstream::myProcNo(), UPstream::nProcs(), exchangeHalos, reduceMaximum, nullptr);
+        solver.set_maxwellian(reals(rho.primitiveField()), reals(U.primitiveField()), reals(T.primitiveField()));
+
+        while (runTime.loop()) {
+            setBoundaries(solver, rho, U, T);
+            solver.step(runTime.deltaTValue());
+            solver.moments_strided(nullptr, nullptr, target(rho), target(U), target(T), nullptr, target(q));
+            for (auto *field : {&rho, &T}) field->correctBoundaryConditions();
+            for (auto *field : {&U, &q}) field->correctBoundaryConditions();
+            Info << "Time = " << runTime.timeName() << ", kinetic steps = " << solver.statistic("steps") << endl;
+            if (runTime.write()) Pout << solver.warnings().c_str();
+        }
+    } catch (const nrxx::Error &error) {
+        FatalErrorInFunction << error.what() << exit(FatalError);
+    }
+    Info << "End" << endl;
+}

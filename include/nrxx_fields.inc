@@ -1,0 +1,310 @@
+! Part of nrxx.f90: the wrappers for the values in cells and on patches.
+
+subroutine expect_moments(status, n, density, velocity, temperature, stress, heat_flux)
+  integer, intent(inout) :: status
+  integer, intent(in) :: n
+  real(dp), intent(in), optional :: density(:), velocity(:, :), temperature(:), stress(:, :), heat_flux(:, :)
+  call expect(status, 'density', density, [n])
+  call expect(status, 'velocity', velocity, [3, n])
+  call expect(status, 'temperature', temperature, [n])
+  call expect(status, 'stress', stress, [6, n])
+  call expect(status, 'heat_flux', heat_flux, [3, n])
+end subroutine
+
+! How many cells a call covers, and their list for C, which stays unallocated (absent) for all cells.
+subroutine choose(solver, cells, n, list, status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in), optional :: cells(:)
+  integer, intent(out) :: n, status
+  integer(long), allocatable, intent(out) :: list(:)
+  n = count_of(solver, 'cells', status)
+  if (.not. present(cells)) return
+  n = size(cells)
+  list = [int(cells, long), 0_long]
+end subroutine
+
+integer function nrxx_set_maxwellian(solver, density, velocity, temperature) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: density(:), temperature(:)
+  real(dp), intent(in), optional :: velocity(:, :)
+  status = nrxx_set_moments(solver, density, velocity, temperature)
+end function
+
+! With cells, the arrays hold those cells alone.
+integer function nrxx_set_moments(solver, density, velocity, temperature, stress, heat_flux, cells) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: density(:), temperature(:)
+  real(dp), intent(in), optional :: velocity(:, :), stress(:, :), heat_flux(:, :)
+  integer, intent(in), optional :: cells(:)
+  integer(long), allocatable :: list(:)
+  integer :: n
+  call choose(solver, cells, n, list, status)
+  call expect_moments(status, n, density, velocity, temperature, stress, heat_flux)
+  if (status /= NRXX_OK) return
+  status = c_nrxx_set_moments_strided(solver%handle, int(n, long), list, density=density, velocity=velocity, &
+                                      temperature=temperature, stress=stress, heat_flux=heat_flux)
+end function
+
+integer function nrxx_get_moments(solver, density, velocity, temperature, stress, heat_flux, cells) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(inout), optional :: density(:), velocity(:, :), temperature(:), stress(:, :), heat_flux(:, :)
+  integer, intent(in), optional :: cells(:)
+  integer(long), allocatable :: list(:)
+  integer :: n
+  call choose(solver, cells, n, list, status)
+  call expect_moments(status, n, density, velocity, temperature, stress, heat_flux)
+  if (status /= NRXX_OK) return
+  status = c_nrxx_get_moments_strided(solver%handle, int(n, long), list, density=density, velocity=velocity, &
+                                      temperature=temperature, stress=stress, heat_flux=heat_flux)
+end function
+
+! Any sections of the host's arrays, which are not copied. Scalars are (nx, ny, nz); vectors are
+! (3, nx, ny, nz), or with components_last (nx, ny, nz, 3).
+integer function nrxx_set_moments_strided(solver, density, velocity, temperature, stress, heat_flux, cells, &
+                                          components_last) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), target, intent(in) :: density(:, :, :), temperature(:, :, :)
+  real(dp), target, intent(in), optional :: velocity(:, :, :, :), stress(:, :, :, :), heat_flux(:, :, :, :)
+  integer, intent(in), optional :: cells(:)
+  logical, intent(in), optional :: components_last
+  status = pass_sections(solver, .true., density, velocity, temperature, stress, heat_flux, cells, components_last)
+end function
+
+integer function nrxx_get_moments_strided(solver, density, velocity, temperature, stress, heat_flux, cells, &
+                                          components_last) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), target, intent(inout), optional :: density(:, :, :), temperature(:, :, :)
+  real(dp), target, intent(inout), optional :: velocity(:, :, :, :), stress(:, :, :, :), heat_flux(:, :, :, :)
+  integer, intent(in), optional :: cells(:)
+  logical, intent(in), optional :: components_last
+  status = pass_sections(solver, .false., density, velocity, temperature, stress, heat_flux, cells, components_last)
+end function
+
+! The arrays have no intent, because they go either way.
+integer function pass_sections(solver, sets, density, velocity, temperature, stress, heat_flux, cells, &
+                               components_last) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  logical, intent(in) :: sets
+  real(dp), target, optional :: density(:, :, :), temperature(:, :, :)
+  real(dp), target, optional :: velocity(:, :, :, :), stress(:, :, :, :), heat_flux(:, :, :, :)
+  integer, intent(in), optional :: cells(:)
+  logical, intent(in), optional :: components_last
+  real(dp), pointer, contiguous :: first_density(:), first_velocity(:), first_temperature(:), first_stress(:), first_flux(:)
+  integer(long), allocatable :: list(:)
+  integer(long) :: strides(4, 5)
+  integer :: n, extents(3), turn
+  extents(1) = count_of(solver, 'cells_x', status)
+  extents(2) = count_of(solver, 'cells_y', status)
+  extents(3) = count_of(solver, 'cells_z', status)
+  call choose(solver, cells, n, list, status)
+  turn = 1
+  if (present(components_last)) turn = merge(0, 1, components_last)
+  strides = 0
+  call locate_scalar('density', density, first_density, strides(:, 1))
+  call locate_vector('velocity', velocity, 3, first_velocity, strides(:, 2))
+  call locate_scalar('temperature', temperature, first_temperature, strides(:, 3))
+  call locate_vector('stress', stress, 6, first_stress, strides(:, 4))
+  call locate_vector('heat_flux', heat_flux, 3, first_flux, strides(:, 5))
+  if (status /= NRXX_OK) return
+  if (sets) then
+    status = c_nrxx_set_moments_strided(solver%handle, int(n, long), list, strides, first_density, first_velocity, &
+                                        first_temperature, first_stress, first_flux)
+  else
+    status = c_nrxx_get_moments_strided(solver%handle, int(n, long), list, strides, first_density, first_velocity, &
+                                        first_temperature, first_stress, first_flux)
+  end if
+
+contains
+
+  subroutine locate_scalar(name, array, first, steps)
+    character(*), intent(in) :: name
+    real(dp), target, intent(in), optional :: array(:, :, :)
+    real(dp), pointer, contiguous, intent(out) :: first(:)
+    integer(long), intent(inout) :: steps(4)
+    integer :: axis, at(3)
+    nullify (first)
+    call expect(status, name, array, extents)
+    if (status /= NRXX_OK .or. .not. present(array)) return
+    call c_f_pointer(c_loc(array(1, 1, 1)), first, [1])
+    do axis = 1, 3
+      at = min(shape(array), merge(2, 1, [1, 2, 3] == axis))
+      steps(axis) = doubles_between(c_loc(first), c_loc(array(at(1), at(2), at(3))))
+    end do
+  end subroutine
+
+  subroutine locate_vector(name, array, components, first, steps)
+    character(*), intent(in) :: name
+    real(dp), target, intent(in), optional :: array(:, :, :, :)
+    integer, intent(in) :: components
+    real(dp), pointer, contiguous, intent(out) :: first(:)
+    integer(long), intent(inout) :: steps(4)
+    integer :: axis, at(4)
+    nullify (first)
+    call expect(status, name, array, cshift([extents, components], -turn))
+    if (status /= NRXX_OK .or. .not. present(array)) return
+    call c_f_pointer(c_loc(array(1, 1, 1, 1)), first, [1])
+    do axis = 1, 4
+      at = min(shape(array), merge(2, 1, [1, 2, 3, 4] == axis))
+      steps(axis) = doubles_between(c_loc(first), c_loc(array(at(1), at(2), at(3), at(4))))
+    end do
+    steps = cshift(steps, turn)
+  end subroutine
+
+end function
+
+integer(long) function doubles_between(from, to)
+  type(c_ptr), intent(in) :: from, to
+  doubles_between = (transfer(to, 0_c_intptr_t) - transfer(from, 0_c_intptr_t))/int(c_sizeof(0.0_dp), long)
+end function
+
+! indices is (4, coefficients).
+integer function nrxx_get_multi_indices(solver, indices) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(inout) :: indices(:, :)
+  status = NRXX_OK
+  call expect_shape(status, 'indices', shape(indices), [4, size(indices, 2)])
+  if (status == NRXX_OK) status = c_nrxx_get_multi_indices(solver%handle, size(indices, 2, long), indices)
+end function
+
+! coefficients is (coefficients, n).
+integer function nrxx_get_coefficients(solver, coefficients, frame_velocity, frame_temperature) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(inout) :: coefficients(:, :)
+  real(dp), intent(inout), optional :: frame_velocity(:, :), frame_temperature(:)
+  status = NRXX_OK
+  call expect(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
+  call expect(status, 'frame_temperature', frame_temperature, [size(coefficients, 2)])
+  if (status /= NRXX_OK) return
+  status = c_nrxx_get_coefficients(solver%handle, size(coefficients, 2, long), size(coefficients, 1, long), &
+                                   coefficients, frame_velocity, frame_temperature)
+end function
+
+integer function nrxx_set_coefficients(solver, coefficients, frame_velocity, frame_temperature) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: coefficients(:, :), frame_temperature(:)
+  real(dp), intent(in), optional :: frame_velocity(:, :)
+  status = NRXX_OK
+  call expect(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
+  call expect(status, 'frame_temperature', frame_temperature, [size(coefficients, 2)])
+  if (status /= NRXX_OK) return
+  status = c_nrxx_set_coefficients(solver%handle, size(coefficients, 2, long), size(coefficients, 1, long), &
+                                   coefficients, frame_velocity, frame_temperature)
+end function
+
+integer function nrxx_get_nonequilibrium(solver, measure) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(inout) :: measure(:)
+  status = c_nrxx_get_nonequilibrium(solver%handle, size(measure, kind=long), measure)
+end function
+
+! velocity_gradient(j, i, point) is du_i/dx_j.
+integer function nrxx_navier_stokes_fluxes(solver, density, temperature, velocity_gradient, temperature_gradient, &
+                                           stress, heat_flux, nonequilibrium) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: density(:), temperature(:)
+  real(dp), intent(in), optional :: velocity_gradient(:, :, :), temperature_gradient(:, :)
+  real(dp), intent(inout), optional :: stress(:, :), heat_flux(:, :), nonequilibrium(:)
+  status = NRXX_OK
+  call expect_moments(status, size(density), temperature=temperature, stress=stress, heat_flux=heat_flux)
+  call expect(status, 'velocity_gradient', velocity_gradient, [3, 3, size(density)])
+  call expect(status, 'temperature_gradient', temperature_gradient, [3, size(density)])
+  call expect(status, 'nonequilibrium', nonequilibrium, shape(density))
+  if (status /= NRXX_OK) return
+  status = c_nrxx_navier_stokes_fluxes(solver%handle, size(density, kind=long), density, temperature, velocity_gradient, &
+                                       temperature_gradient, stress, heat_flux, nonequilibrium)
+end function
+
+integer function nrxx_set_boundary(solver, patch, kind) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch, kind
+  status = c_nrxx_set_boundary(solver%handle, patch, kind)
+end function
+
+integer function set_wall(solver, patch, velocity, temperature, accommodation) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  real(dp), intent(in) :: temperature(:)
+  real(dp), intent(in), optional :: velocity(:, :), accommodation(:)
+  status = NRXX_OK
+  call expect(status, 'velocity', velocity, [3, size(temperature)])
+  call expect(status, 'accommodation', accommodation, shape(temperature))
+  if (status /= NRXX_OK) return
+  status = c_nrxx_set_wall(solver%handle, patch, size(temperature, kind=long), velocity, temperature, accommodation)
+end function
+
+integer function set_uniform_wall(solver, patch, velocity, temperature, accommodation) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  real(dp), intent(in) :: temperature
+  real(dp), intent(in), optional :: velocity(:), accommodation
+  real(dp), allocatable :: share(:)
+  status = NRXX_OK
+  call expect(status, 'velocity', velocity, [3])
+  if (present(accommodation)) share = [accommodation]
+  if (status == NRXX_OK) status = c_nrxx_set_wall(solver%handle, patch, 1_long, velocity, [temperature], share)
+end function
+
+integer function set_boundary_state(solver, patch, density, velocity, temperature, stress, heat_flux) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  real(dp), intent(in) :: density(:), temperature(:)
+  real(dp), intent(in), optional :: velocity(:, :), stress(:, :), heat_flux(:, :)
+  status = NRXX_OK
+  call expect_moments(status, size(density), density, velocity, temperature, stress, heat_flux)
+  if (status /= NRXX_OK) return
+  status = c_nrxx_set_boundary_state(solver%handle, patch, size(density, kind=long), density, velocity, temperature, &
+                                     stress, heat_flux)
+end function
+
+integer function set_uniform_boundary_state(solver, patch, density, velocity, temperature, stress, heat_flux) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  real(dp), intent(in) :: density, temperature
+  real(dp), intent(in), optional :: velocity(:), stress(:), heat_flux(:)
+  status = NRXX_OK
+  call expect(status, 'velocity', velocity, [3])
+  call expect(status, 'stress', stress, [6])
+  call expect(status, 'heat_flux', heat_flux, [3])
+  if (status /= NRXX_OK) return
+  status = c_nrxx_set_boundary_state(solver%handle, patch, 1_long, [density], velocity, [temperature], stress, heat_flux)
+end function
+
+integer function nrxx_set_periodic_pair(solver, patch, partner) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch, partner
+  status = c_nrxx_set_periodic_pair(solver%handle, patch, partner)
+end function
+
+integer function set_acceleration(solver, acceleration) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: acceleration(:, :)
+  status = NRXX_OK
+  call expect(status, 'acceleration', acceleration, [3, size(acceleration, 2)])
+  if (status == NRXX_OK) status = c_nrxx_set_acceleration(solver%handle, size(acceleration, 2, long), acceleration)
+end function
+
+integer function set_uniform_acceleration(solver, acceleration) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  real(dp), intent(in) :: acceleration(:)
+  status = set_acceleration(solver, spread(acceleration, 2, 1))
+end function
+
+integer function nrxx_get_patch_size(solver, patch, n) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  integer, intent(out) :: n
+  integer(long) :: faces
+  faces = 0
+  status = c_nrxx_get_patch_size(solver%handle, patch, faces)
+  n = int(faces)
+end function
+
+! flux is (5, faces).
+integer function nrxx_get_boundary_flux(solver, patch, flux) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch
+  real(dp), intent(inout) :: flux(:, :)
+  status = NRXX_OK
+  call expect(status, 'flux', flux, [5, size(flux, 2)])
+  if (status == NRXX_OK) status = c_nrxx_get_boundary_flux(solver%handle, patch, size(flux, 2, long), flux)
+end function

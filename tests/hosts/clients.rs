@@ -1,0 +1,59 @@
+//! Programs in `clients/` that assert on the C API and its wrappers.
+
+use crate::support::programs::*;
+
+/// A client that passes prints nothing, so neither did the library.
+fn assert_passes(source: &str, commands: &[&str]) {
+    let directory = empty_directory(source);
+    compile(&format!("tests/hosts/clients/{source}"), source == "ranks.c", &directory);
+    for command in commands {
+        assert_eq!(
+            shell_with_errors(&directory, &format!("timeout 200 {command} ./client")),
+            Default::default(),
+            "{command}"
+        );
+    }
+}
+
+pub const VALGRIND: &str = "valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite,indirect --errors-for-leak-kinds=definite,indirect";
+
+#[test]
+fn bad_input_is_refused_and_changes_nothing() {
+    assert_passes("bad_input.c", &["", VALGRIND]);
+}
+
+#[test]
+fn strides_subsets_coefficients_and_coupling_calls() {
+    assert_passes("host_data.c", &["", VALGRIND]);
+}
+
+#[test]
+fn traps_callbacks_and_interrupted_saves() {
+    assert_passes("environment.c", &[""]);
+}
+
+#[test]
+fn ranks_equal_the_serial_run_restart_and_fail_together() {
+    assert_passes("ranks.c", &["mpirun -n 1", "mpirun -n 2", "mpirun -n 3", "mpirun -n 4"]);
+}
+
+#[test]
+fn the_cpp_wrapper() {
+    assert_passes("wrapper.cpp", &[VALGRIND]);
+    shell(
+        ROOT,
+        "mpicxx -std=c++17 -DOMPI_SKIP_MPICXX -Wall -Wextra -Werror -fsyntax-only -x c++ include/nrxx_mpi.h",
+    );
+}
+
+#[test]
+fn the_fortran_wrappers() {
+    make("all");
+    for flags in ["-O0 -fcheck=all", "-O3"] {
+        let sources = "$ROOT/include/nrxx.f90 $ROOT/tests/hosts/clients/wrapper.f90 $BUILD/release/libnrxx.a";
+        let script = format!(
+            "gfortran -std=f2018 -Wall -Wextra -Werror -ffpe-trap=invalid,zero,overflow {flags} {sources} -o client; ./client"
+        );
+        shell(empty_directory("wrapper.f90"), &script);
+    }
+}

@@ -1,0 +1,100 @@
+/* A host with floating-point traps, its own rounding mode, callbacks, and a disk that fills up. */
+#define _GNU_SOURCE
+#include <fenv.h>
+#include <signal.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "expect.h"
+
+enum { TRAPS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
+static int traps;
+
+static int32_t stop_after_three(void *solver, int64_t steps, double time, double measure) {
+    EXPECT(fegetexcept() == traps && fegetround() == FE_UPWARD);
+    EXPECT(statistic(solver, "time") == time && measure > 0 && measure <= 1 && gas_of(solver).density[0] > 0);
+    FAILS(STATE, "busy", nrxx_step(solver, 0.1));
+    nrxx_destroy(solver);
+    return steps == 3;
+}
+
+static void traps_and_callbacks(const char *scheme) {
+    nrxx_solver *calm = filled(box(2, (int64_t[]){13, 3}, scheme)), *solver = filled(box(2, (int64_t[]){13, 3}, scheme));
+    OK(nrxx_step(calm, 0.2));
+    fesetround(FE_UPWARD);
+    feclearexcept(FE_ALL_EXCEPT);
+    feenableexcept(TRAPS);
+    traps = fegetexcept();
+    OK(nrxx_set_option(solver, "threads", 2));
+    OK(nrxx_step(solver, 0.2));
+    FAILS(ARGUMENT, "NaN", nrxx_step(solver, NAN));
+    EXPECT(fegetexcept() == traps && fegetround() == FE_UPWARD && !fetestexcept(FE_ALL_EXCEPT));
+    EXPECT(gap(solver, calm) == 0);
+
+    const double steps = statistic(solver, "steps");
+    double flux[3][5];
+    OK(nrxx_set_option_text(solver, "reconstruction", "van_leer"));
+    OK(nrxx_set_progress(solver, stop_after_three, solver));
+    FAILS(CALLBACK, "stopped", nrxx_step(solver, 5));
+    FAILS(CALLBACK, "stopped", nrxx_solve_steady(solver, 1e-9, 1000));
+    EXPECT(statistic(solver, "steps") == steps + 6 && statistic(solver, "time") < 1);
+    OK(nrxx_get_boundary_flux(solver, 0, 3, flux[0]));
+    OK(nrxx_set_progress(solver, NULL, NULL));
+    OK(nrxx_step(solver, 1));
+    fesetenv(FE_DFL_ENV);
+    nrxx_destroy(solver);
+    nrxx_destroy(calm);
+}
+
+static int32_t failing_maximum(void *calls_left, int64_t n, double *values) {
+    EXPECT(n > 0 && values);
+    return --*(int *)calls_left == 0;
+}
+
+static int32_t no_exchange(void *user, int32_t n, const int32_t *ranks, const int64_t *counts, const double *send, double *receive) {
+    (void)user, (void)n, (void)ranks, (void)counts, (void)send, (void)receive;
+    return 1;
+}
+
+static void a_failing_communicator_loses_no_step(void) {
+    for (int calls = 1; calls < 14; calls++) {
+        nrxx_solver *solver = filled(box(1, (int64_t[]){9}, "nrxx-split")), *twin = filled(box(1, (int64_t[]){9}, "nrxx-split"));
+        int calls_left = calls;
+        OK(nrxx_set_communicator(solver, 0, 1, no_exchange, failing_maximum, &calls_left));
+        FAILS(CALLBACK, "maximum", nrxx_step(solver, 1));
+        OK(nrxx_step(twin, statistic(solver, "time")));
+        EXPECT(gap(solver, twin) < 1e-3);
+        OK(nrxx_step(solver, 0.1));
+        nrxx_destroy(solver);
+        nrxx_destroy(twin);
+    }
+}
+
+/* A file size limit makes a save fail halfway, or kills the process there. */
+static void an_interrupted_save_leaves_the_previous_file(int killed) {
+    nrxx_solver *solver = filled(box(1, (int64_t[]){200}, "nrxx")), *loaded;
+    int status;
+    OK(nrxx_save(solver, "state.nrxx"));
+    if (fork() == 0) {
+        OK(nrxx_step(solver, 0.001));
+        signal(SIGXFSZ, killed ? SIG_DFL : SIG_IGN);
+        setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+        setrlimit(RLIMIT_FSIZE, &(struct rlimit){20000, 20000});
+        FAILS(IO, "state.nrxx", nrxx_save(solver, "state.nrxx"));
+        _exit(0);
+    }
+    wait(&status);
+    EXPECT(killed ? WIFSIGNALED(status) : status == 0);
+    OK(nrxx_load("state.nrxx", &loaded));
+    EXPECT(gap(solver, loaded) == 0);
+    nrxx_destroy(solver);
+    nrxx_destroy(loaded);
+}
+
+int main(void) {
+    an_interrupted_save_leaves_the_previous_file(0);
+    an_interrupted_save_leaves_the_previous_file(1);
+    for (int k = 0; k < 3; k++) traps_and_callbacks(SCHEMES[k]);
+    a_failing_communicator_loses_no_step();
+}

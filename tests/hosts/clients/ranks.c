@@ -1,0 +1,170 @@
+/* Every rank runs each case on its own block and, alone, on the whole, and compares the two. */
+#include <nrxx_mpi.h>
+
+#include "expect.h"
+
+enum { NX = 13, NY = 9 };
+typedef enum { PERIODIC, MIXED, NEAR_VACUUM, PARTING } Case;
+typedef struct { int64_t first[3], count[3]; } Block;
+
+static const Block WHOLE = {{0, 0, 0}, {NX, NY, 2}};
+static int rank, ranks;
+
+/* Unequal blocks: 2 x 1, 3 x 1 or 2 x 2. */
+static Block own_block(void) {
+    static const int64_t cuts[4][4] = {{0}, {0, NX}, {0, 4, NX}, {0, 2, 8, NX}};
+    const int columns = ranks == 4 ? 2 : ranks, column = rank % columns, row = rank / columns;
+    return (Block){{cuts[columns][column], 7 * row, 0}, {cuts[columns][column + 1] - cuts[columns][column], ranks < 4 ? NY : row ? 2 : 7, 2}};
+}
+
+static int global_cell(Block block, int cell) {
+    const int64_t nx = block.count[0], ny = block.count[1];
+    return (int)(block.first[0] + cell % nx + NX * (block.first[1] + cell / nx % ny + NY * (cell / nx / ny)));
+}
+
+static void set_state(nrxx_solver *solver, Block block, Case which) {
+    Gas gas;
+    const int n = (int)statistic(solver, "cells");
+    for (int cell = 0; cell < n; cell++) {
+        const int seed = global_cell(block, cell), right = seed % NX >= 4;
+        uneven(&gas, cell, seed);
+        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-5;
+        if (which == PARTING) gas.velocity[cell][0] = seed % NX >= 9 ? 30 : -30;
+    }
+    OK(nrxx_set_maxwellian(solver, n, gas.density, gas.velocity[0], gas.temperature));
+}
+
+static void set_boundaries(nrxx_solver *solver, Case which) {
+    if (which != MIXED) return;
+    OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){2.5}, NULL, NULL));
+    OK(nrxx_set_boundary(solver, 1, NRXX_BOUNDARY_OUTFLOW));
+    OK(nrxx_set_boundary(solver, 2, NRXX_BOUNDARY_SYMMETRY));
+    OK(nrxx_set_wall(solver, 3, 1, (double[]){0.2, 0, 0}, (double[]){0.9}, (double[]){0.8}));
+    OK(nrxx_set_acceleration(solver, 1, (double[]){0.1, -0.2, 0}));
+}
+
+static nrxx_solver *grid(int dim, const char *scheme, Case which, const Block *block) {
+    double x[NX + 1], y[NY + 1];
+    for (int i = 0; i <= NX; i++) x[i] = i * (0.06 + 0.001 * i);
+    for (int j = 0; j <= NY; j++) y[j] = j * (0.12 - 0.002 * j);
+    nrxx_solver *solver;
+    OK(nrxx_create_rectilinear(dim, WHOLE.count, x, y, (double[]){0, 0.4, 1}, 4, which >= NEAR_VACUUM ? 1e-5 : 0.05, &solver));
+    OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (block) {
+        OK(nrxx_set_block(solver, block->first, block->count));
+        OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    }
+    set_state(solver, block ? *block : WHOLE, which);
+    set_boundaries(solver, which);
+    return solver;
+}
+
+/* Columns of NY squares, as a list of faces. Patches 4 and 5 are cuts between ranks. */
+static nrxx_solver *host_mesh(const char *scheme, Case which, Block block) {
+    const int nx = (int)block.count[0], x0 = (int)block.first[0], parallel = nx < NX;
+    double centres[NX * NY][3], volumes[NX * NY], face_centres[3 * NX * NY][3] = {{0}}, areas[3 * NX * NY][3] = {{0}};
+    int64_t owner[3 * NX * NY], neighbour[3 * NX * NY], faces = 0;
+    int32_t patch[3 * NX * NY];
+    for (int cell = 0; cell < nx * NY; cell++) {
+        const int at[2] = {cell % nx, cell / nx}, size[2] = {nx, NY};
+        centres[cell][0] = 0.1 * (x0 + at[0] + 0.5), centres[cell][1] = 0.1 * (at[1] + 0.5), centres[cell][2] = 0, volumes[cell] = 0.01;
+        for (int side = 0; side < 4; side++) {
+            const int axis = side / 2, sign = side % 2 ? 1 : -1, edge = at[axis] == (sign > 0 ? size[axis] - 1 : 0);
+            if (!edge && sign < 0) continue;
+            memcpy(face_centres[faces], centres[cell], sizeof centres[cell]);
+            face_centres[faces][axis] += 0.05 * sign, areas[faces][axis] = 0.1 * sign;
+            owner[faces] = cell, neighbour[faces] = edge ? -1 : cell + (axis ? nx : 1);
+            patch[faces++] = axis == 0 && (sign > 0 ? x0 + nx < NX : x0 > 0) ? 4 + side : side;
+        }
+    }
+    nrxx_solver *solver;
+    OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, 4, 0.05, &solver));
+    OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (parallel) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    if (x0 > 0) OK(nrxx_set_processor_patch(solver, 4, rank - 1));
+    if (x0 + nx < NX) OK(nrxx_set_processor_patch(solver, 5, rank + 1));
+    set_boundaries(solver, MIXED);
+    if (which == PERIODIC) OK(nrxx_set_periodic_pair(solver, 2, 3));
+    set_state(solver, block, which);
+    return solver;
+}
+
+static void expect_equal(const nrxx_solver *part, const nrxx_solver *whole, double tolerance) {
+    const Gas own = gas_of(part), all = gas_of(whole);
+    for (int cell = 0; cell < statistic(part, "cells"); cell++) {
+        const int same = global_cell(own_block(), cell);
+        EXPECT(fabs(own.density[cell] - all.density[same]) <= tolerance && fabs(own.temperature[cell] - all.temperature[same]) <= tolerance);
+        for (int k = 0; k < 6; k++) EXPECT(fabs(own.stress[cell][k] - all.stress[same][k]) <= tolerance);
+        for (int d = 0; d < 3; d++) EXPECT(fabs(own.velocity[cell][d] - all.velocity[same][d]) <= tolerance);
+        for (int d = 0; d < 3; d++) EXPECT(fabs(own.heat_flux[cell][d] - all.heat_flux[same][d]) <= tolerance);
+    }
+    EXPECT(statistic(part, "steps") == statistic(whole, "steps") && statistic(part, "rejected_steps") == statistic(whole, "rejected_steps"));
+}
+
+/* Steps, restarts from a checkpoint a rank, and steps again. Returns the rejected steps. */
+static double compare(nrxx_solver *part, nrxx_solver *whole, double tolerance) {
+    char path[32];
+    double own_dt, dt;
+    OK(nrxx_stable_dt(part, &own_dt));
+    OK(nrxx_stable_dt(whole, &dt));
+    EXPECT(fabs(own_dt - dt) <= tolerance);
+    OK(nrxx_step(part, 0.08));
+    OK(nrxx_step(whole, 0.08));
+    expect_equal(part, whole, tolerance);
+    snprintf(path, sizeof path, "rank_%d.nrxx", rank);
+    OK(nrxx_save(part, path));
+    nrxx_destroy(part);
+    OK(nrxx_load(path, &part));
+    if (ranks > 1) FAILS(STATE, "communicator", nrxx_step(part, 0.1));
+    OK(nrxx_set_mpi_communicator(part, MPI_COMM_WORLD));
+    FAILS(NOT_CONVERGED, "residual", nrxx_solve_steady(part, 1e-9, 12));
+    FAILS(NOT_CONVERGED, "residual", nrxx_solve_steady(whole, 1e-9, 12));
+    expect_equal(part, whole, tolerance);
+    EXPECT(tolerance > 0 || statistic(part, "residual") == statistic(whole, "residual"));
+    const double rejected = statistic(whole, "rejected_steps");
+    nrxx_destroy(part);
+    nrxx_destroy(whole);
+    return rejected;
+}
+
+static int32_t stop(void *user, int64_t steps, double time, double measure) {
+    (void)user, (void)time, (void)measure;
+    return steps == 2;
+}
+
+static void failures_reach_every_rank(const Block *block) {
+    nrxx_solver *part = grid(2, "spectral", PARTING, block), *whole = grid(2, "spectral", PARTING, NULL);
+    char message[512];
+    FAILS(BREAKDOWN, "cell", nrxx_step(whole, 1));
+    snprintf(message, sizeof message, "%s", nrxx_last_error());
+    FAILS(BREAKDOWN, message, nrxx_step(part, 1));
+    expect_equal(part, whole, 0);
+
+    set_state(part, *block, PERIODIC);
+    FAILS(ARGUMENT, "", nrxx_step(part, rank == ranks - 1 ? -1 : 0.1));
+    if (rank == ranks - 1) OK(nrxx_set_progress(part, stop, NULL));
+    FAILS(CALLBACK, "stopped", nrxx_step(part, 1));
+    if (ranks > 1) {
+        FAILS(ARGUMENT, "different arguments", nrxx_step(part, 0.1 + rank));
+        OK(nrxx_set_option(part, "cfl", rank ? 0.5 : 0.6));
+        FAILS(STATE, "options", nrxx_step(part, 0.1));
+    }
+    nrxx_destroy(part);
+    nrxx_destroy(whole);
+}
+
+int main(int argc, char **argv) {
+    MPI_Init(&argc, &argv);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &ranks);
+    const Block block = own_block();
+    for (int k = 0; k < 3; k++) {
+        for (Case which = PERIODIC; which <= MIXED; which++) {
+            for (int dim = 2; dim <= 3; dim++) compare(grid(dim, SCHEMES[k], which, &block), grid(dim, SCHEMES[k], which, NULL), 0);
+            if (ranks < 4) compare(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), 1e-12);
+        }
+        if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
+    }
+    failures_reach_every_rank(&block);
+    MPI_Finalize();
+}

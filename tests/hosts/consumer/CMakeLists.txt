@@ -1,0 +1,20 @@
+# A host project that takes nrxx from an installation or, given URL, from git.
+cmake_minimum_required(VERSION 3.16)
+project(host LANGUAGES C CXX Fortran)
+
+if(URL)
+  include(FetchContent)
+  FetchContent_Declare(nrxx GIT_REPOSITORY "${URL}" GIT_TAG main)
+  FetchContent_MakeAvailable(nrxx)
+else()
+  find_package(nrxx 1.0 REQUIRED)
+  find_package(nrxx REQUIRED)
+endif()
+
+add_executable(c shock_tube.c)
+target_link_libraries(c nrxx::nrxx m)
+add_executable(cpp shock_tube.cpp)
+target_compile_features(cpp PRIVATE cxx_std_17)
+target_link_libraries(cpp nrxx::nrxx)
+add_executable(fortran support.f90 shock_tube.f90)
+target_link_libraries(fortran nrxx::fortran)

@@ -1,0 +1,118 @@
+//! Each example gives the right answer, the same in C and in Fortran, which runs with traps on.
+
+use std::path::PathBuf;
+
+use crate::clients::VALGRIND;
+use crate::support::programs::*;
+use crate::support::*;
+
+/// Runs both twins, checks that they agree, and returns the printed numbers and the C run's directory.
+fn run_twins(name: &str, launcher: &str) -> (Vec<f64>, PathBuf) {
+    make("examples");
+    let [(own, directory), (twin, _)] = ["c", "fortran"].map(|language| {
+        let directory = empty_directory(&format!("{language}_{name}"));
+        let (printed, errors) =
+            shell_with_errors(&directory, &format!("{launcher} $BUILD/programs/{language}/{name}"));
+        // At Knudsen number 0.5 the paper's order is too low, and the example shows that warning.
+        assert_eq!(errors.contains("warning"), name == "wave", "{errors}");
+        ([numbers(&printed), numbers(&shell(&directory, "cat *.csv 2>/dev/null || true"))], directory)
+    });
+    let ([own_values, twin_values], [printed, _]) = ([&own, &twin].map(|parts| parts.concat()), own);
+    assert_eq!(own_values.len(), twin_values.len());
+    assert_below(
+        name,
+        largest(own_values.iter().zip(twin_values).map(|(a, b)| (a - b).abs() / a.abs().max(1.0))),
+        1e-8,
+    );
+    (printed, directory)
+}
+
+#[test]
+fn the_papers_problems() {
+    assert_close(
+        "first density",
+        run_twins("wave", "").0[0],
+        numbers(include_str!("../data/wave_nrxx_order6.csv"))[1],
+        1e-4,
+    );
+    let printed = run_twins("shock_tube", "").0;
+    assert_close("peak density", printed[0], 1.111, 1e-3);
+    assert_eq!(numbers(&shell(target(), "programs/cpp/shock_tube")), printed);
+}
+
+#[test]
+fn make_run_draws_the_shock_tube() {
+    let output = make("run");
+    assert!(
+        output.contains("peak density 1.11") && output.lines().filter(|line| line.contains('*')).count() > 10,
+        "{output}"
+    );
+}
+
+#[test]
+fn standing_shock() {
+    assert_close("slope against the UGKS code", run_twins("standing_shock", "").0[0], 0.277, 0.03);
+}
+
+#[test]
+fn couette() {
+    // At this rarefaction, 0.981, the linearised BGK shear is 0.1705 (Jiang and Luo 2016, interpolated).
+    assert_close(
+        "drag",
+        run_twins("couette", "").0[0],
+        0.1705 * 2.0 * 7.0 * 50.0 / (2.0 * 208.13 * 273.0f64).sqrt(),
+        0.01,
+    );
+}
+
+#[test]
+fn poiseuille() {
+    let rates: Vec<_> = run_twins("poiseuille", "").0.chunks(2).map(|pair| pair[1]).collect();
+    assert!(rates[..3].is_sorted_by(|a, b| a > b) && rates[2..].is_sorted(), "no minimum at 1: {rates:?}");
+    assert_close("flow rate at the minimum", rates[2], 1.5389, 0.01);
+}
+
+#[test]
+fn cavity_in_serial_and_on_four_ranks_with_output_that_meshio_reads() {
+    let (drag, directory) = run_twins("cavity", "");
+    assert_eq!(run_twins("cavity_mpi", "mpirun -n 4").0, drag);
+    let report = "m = meshio.read('cavity.vtk'); d = m.cell_data; \
+                  print(len(m.cells[0].data), m.points.max(), d['density'][0].mean(), d['velocity'][0][23::48, 0].min() / 0.21, \
+                  *(d[name][0].size for name in ('temperature', 'stress', 'heat_flux')))";
+    let read = numbers(&shell(directory, &format!("/usr/bin/python3 -c \"import meshio; {report}\"")));
+    assert_eq!([&read[..2], &read[4..]].concat(), [2304.0, 1.0, 2304.0, 6.0 * 2304.0, 3.0 * 2304.0]);
+    assert_close("mean density", read[2], 1.0, 1e-12);
+    assert_close("least u/U, against John, Gu and Emerson 2011", read[3], -0.140, 0.02);
+}
+
+/// Navier-Stokes with first-order slip, of length 1.016 √2 μ for BGK: u = A r + B/r, shear 2μB/r².
+#[test]
+fn cylindrical_couette() {
+    let slip = 1.016 * 2f64.sqrt() * 0.05;
+    let b = 0.1 / (1.0 - 0.25 + 2.0 * slip * (1.0 + 0.125));
+    assert_close("shear", run_twins("cylindrical_couette", "").0[0], 2.0 * 0.05 * b, 0.02);
+}
+
+#[test]
+fn the_hybrid_conserves_and_beats_navier_stokes() {
+    let [alone, hybrid, loss] = run_twins("hybrid", "").0[..] else { panic!("three numbers") };
+    assert_below("error over that of Navier-Stokes", hybrid / alone, 0.1);
+    assert_below("loss", loss, 1e-12);
+}
+
+fn assert_clean_under_valgrind(names: &str) {
+    make("examples");
+    let script = format!("for name in {names}; do {VALGRIND} --fair-sched=yes $BUILD/programs/c/$name; done");
+    assert!(!shell(empty_directory(&format!("valgrind_{}", names.len())), &script).is_empty());
+}
+
+#[test]
+fn the_short_c_examples_are_clean_under_valgrind() {
+    assert_clean_under_valgrind("wave shock_tube standing_shock couette");
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn the_long_c_examples_are_clean_under_valgrind() {
+    assert_clean_under_valgrind("poiseuille cavity cylindrical_couette hybrid");
+}

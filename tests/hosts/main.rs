@@ -1,0 +1,10 @@
+//! The library as C, C++ and Fortran programs meet it.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod abi;
+mod clients;
+mod examples;
+mod install;
+mod openfoam;

@@ -1,0 +1,83 @@
+//! Building and running host programs.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Mutex;
+
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+pub fn target() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().into()
+}
+
+pub fn empty_directory(name: &str) -> PathBuf {
+    let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    _ = std::fs::remove_dir_all(&directory);
+    std::fs::create_dir_all(&directory).unwrap();
+    directory
+}
+
+/// Runs a shell script that must succeed, and returns its standard output and error.
+#[track_caller]
+pub fn shell_with_errors(directory: impl AsRef<Path>, script: &str) -> (String, String) {
+    let mut command = Command::new("sh");
+    command.args(["-ec", script]).current_dir(directory).env("ROOT", ROOT).env("BUILD", target());
+    // Cargo's library path would hide a missing run path, and an outer make's variables would leak in.
+    command.env_remove("LD_LIBRARY_PATH").env_remove("MAKEFLAGS").env_remove("CARGO_TARGET_DIR");
+    // Open MPI otherwise refuses root, as in a container, and more ranks than cores.
+    command.envs(
+        ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "OMPI_MCA_rmaps_base_oversubscribe"]
+            .map(|name| (name, "1")),
+    );
+    let output = command.output().unwrap();
+    let [out, errors] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    assert!(output.status.success(), "{script}\n{}\n{out}\n{errors}", output.status);
+    (out, errors)
+}
+
+#[track_caller]
+pub fn shell(directory: impl AsRef<Path>, script: &str) -> String {
+    shell_with_errors(directory, script).0
+}
+
+/// Runs the project's own Makefile, one call at a time.
+pub fn make(arguments: &str) -> String {
+    static TURN: Mutex<()> = Mutex::new(());
+    let _turn = TURN.lock();
+    shell(ROOT, &format!("make -s CARGO_TARGET_DIR=\"$BUILD\" {arguments}"))
+}
+
+/// Compiles a C or C++ source of the project against the static library, to `directory`/client.
+pub fn compile(source: &str, mpi: bool, directory: &Path) {
+    make("all");
+    let (mut build, is_cpp) = (cc::Build::new(), source.ends_with(".cpp"));
+    build
+        .cpp(is_cpp)
+        .std(if is_cpp { "c++17" } else { "c11" })
+        .target(env!("NRXX_TARGET"))
+        .host(env!("NRXX_TARGET"));
+    build
+        .opt_level(2)
+        .debug(true)
+        .warnings_into_errors(true)
+        .cargo_metadata(false)
+        .include(format!("{ROOT}/include"));
+    if mpi {
+        build.compiler("mpicc");
+    }
+    let mut command = build.get_compiler().to_command();
+    command.arg(format!("{ROOT}/{source}")).arg(target().join("release/libnrxx.a")).args([
+        "-lpthread",
+        "-ldl",
+        "-lm",
+        "-o",
+    ]);
+    let output = command.arg(directory.join("client")).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+/// Every word that is a number.
+pub fn numbers(text: &str) -> Vec<f64> {
+    text.split([' ', ',', '\n', ';', ':']).filter_map(|word| word.parse().ok()).collect()
+}
