@@ -21,7 +21,7 @@ CXXFLAGS ?= -O2
 FFLAGS ?= -O2 -ffpe-trap=invalid,zero,overflow
 SYSTEM_LIBS := -lpthread -ldl -lm
 
-.PHONY: all run test test-long test-openfoam bench examples figures header install dist clean tools
+.PHONY: all run test test-long test-openfoam bench examples figures header install dist clean tools test-build
 
 all: $(LIBRARY)
 
@@ -36,22 +36,26 @@ run: $(PROGRAMS)/c/shock_tube $(PROGRAMS)/c/plot
 tools:
 	@$(NEED) g++ gfortran cmake pkg-config git valgrind mpi meshio
 
-test: tools
+# With --tests the library is built once, for the Rust tests and the programs that they link.
+test-build:
+	$(CARGO) build --release --locked --lib --tests
+	@touch $(LIBRARY)
+
+test: tools test-build
 	$(TEST)
 	@echo "The tests marked ignored are run by make test-long and make test-openfoam."
 
-test-long:
-	@$(NEED) gfortran valgrind mpi g++
+test-long: tools test-build
 	$(TEST) --test physics --test hosts -- --ignored --skip openfoam
 
 # An OpenFOAM from conda-forge, which is fetched (1.1 GB) if it is not there.
 OPENFOAM_PREFIX ?= $(BUILD)/openfoam
-test-openfoam: $(LIBRARY)
+test-openfoam: test-build
 	@$(NEED) g++
 	test -x $(OPENFOAM_PREFIX)/bin/blockMesh || micromamba create -y -p $(OPENFOAM_PREFIX) -c conda-forge openfoam=2412
 	OPENFOAM_PREFIX=$(OPENFOAM_PREFIX) $(TEST) --test hosts -- --ignored --nocapture openfoam
 
-bench: $(LIBRARY)
+bench: test-build
 	@$(NEED) mpi
 	$(CARGO) bench --locked --bench speed -- $(ONLY)
 

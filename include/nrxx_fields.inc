@@ -237,11 +237,12 @@ integer function set_uniform_wall(solver, patch, velocity, temperature, accommod
   integer, intent(in) :: patch
   real(dp), intent(in) :: temperature
   real(dp), intent(in), optional :: velocity(:), accommodation
-  real(dp), allocatable :: share(:)
+  real(dp) :: share
   status = NRXX_OK
   call expect(status, 'velocity', velocity, [3])
-  if (present(accommodation)) share = [accommodation]
-  if (status == NRXX_OK) status = c_nrxx_set_wall(solver%handle, patch, 1_long, velocity, [temperature], share)
+  share = 1
+  if (present(accommodation)) share = accommodation
+  if (status == NRXX_OK) status = c_nrxx_set_wall(solver%handle, patch, 1_long, velocity, [temperature], [share])
 end function
 
 integer function set_boundary_state(solver, patch, density, velocity, temperature, stress, heat_flux) result(status)

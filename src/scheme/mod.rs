@@ -64,6 +64,8 @@ pub struct Step<'a> {
     pub boundaries: Survey,
     /// Whether an odd number of steps came before.
     pub odd: bool,
+    /// How often a step that keeps failing is halved.
+    pub most_halvings: u32,
     /// Whether to check every stage, to find where a failure begins.
     pub careful: bool,
 }

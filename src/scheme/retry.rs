@@ -11,7 +11,6 @@ use crate::transport::Model;
 
 /// Each attempt finds the failures of one stage, and flagging those can expose more.
 const ATTEMPTS_PER_LENGTH: usize = 12;
-const HALVINGS: usize = 3;
 
 pub struct Outcome {
     /// The step's length and report; or a record of this process that stays unphysical, if any does.
@@ -42,7 +41,7 @@ impl Scheme {
         outcome: &mut Outcome,
     ) -> Result {
         let layout = step.model.layout;
-        for _ in 0..=HALVINGS {
+        for _ in 0..=step.most_halvings {
             for _ in 0..ATTEMPTS_PER_LENGTH {
                 let attempt = self.attempt::<V>(step, state, work)?;
                 outcome.flux_evaluations += attempt.flux_evaluations;

@@ -27,6 +27,8 @@ pub struct Outlook {
     pub needs_frame: bool,
     pub needs_engine: bool,
     pub reports_progress: bool,
+    /// The steps of this call that had to be very short.
+    pub crawled: u32,
 }
 
 impl Solver {
@@ -75,7 +77,7 @@ impl Solver {
         let [needs_frame, needs_engine, reports_progress] = flags.map(|flag| flag > 0.0);
         let centre = flow.common.map_or([0.0; 3], |common| common.velocity);
         let (survey, boundaries) = self.survey(flow, flow.survey, centre)?;
-        Ok(Outlook { extent, survey, boundaries, needs_frame, needs_engine, reports_progress })
+        Ok(Outlook { extent, survey, boundaries, needs_frame, needs_engine, reports_progress, crawled: 0 })
     }
 
     fn check_ready(&self) -> Result {

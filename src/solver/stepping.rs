@@ -14,6 +14,11 @@ const MOST_STEPS: f64 = 1e9;
 /// A `dt` that exceeds a whole number of stable steps by round-off takes no further step.
 const ROUND_OFF: f64 = 1e-12;
 
+/// A failing step is halved up to the first number of times. Gas that rushes into near vacuum needs
+/// up to the second, which a call allows in the local frames for so many steps, and then gives up.
+const HALVINGS: [u32; 2] = [3, 16];
+const LONGEST_CRAWL: u32 = 200;
+
 pub struct Engine {
     pub workers: Workers,
     work: Work,
@@ -151,6 +156,11 @@ impl Solver {
             },
             boundaries: outlook.boundaries,
             odd: counters.steps % 2 == 1,
+            most_halvings: if flow.layout.local && outlook.crawled < LONGEST_CRAWL {
+                HALVINGS[1]
+            } else {
+                HALVINGS[0]
+            },
             careful: false,
         };
         let outcome =
@@ -161,6 +171,7 @@ impl Solver {
             Ok(taken) => taken,
             Err(record) => return Err(self.breakdown(record)?),
         };
+        outlook.crawled += u32::from(dt * f64::from(1 << HALVINGS[0]) < step.dt);
         counters.time += dt;
         counters.steps += 1;
         counters.stabilized_cells += report.stabilized;

@@ -100,19 +100,28 @@ fn the_hybrid_conserves_and_beats_navier_stokes() {
     assert_below("loss", loss, 1e-12);
 }
 
-fn assert_clean_under_valgrind(names: &str) {
-    make("examples");
-    let script = format!("for name in {names}; do {VALGRIND} --fair-sched=yes $BUILD/programs/c/$name; done");
+fn assert_clean_under_valgrind(names: &str, extra: &str) {
+    make("all");
+    let compile = format!(
+        "cc -O1 -g -I$ROOT/include $ROOT/c-examples/$name.c {extra} $BUILD/release/libnrxx.a -lpthread -ldl -lm"
+    );
+    let script = format!("for name in {names}; do {compile}; {VALGRIND} --fair-sched=yes ./a.out; done");
     assert!(!shell(empty_directory(&format!("valgrind_{}", names.len())), &script).is_empty());
 }
 
+/// Valgrind emulates fused multiply-adds some 500 times slower, so the runs are cut short.
+const SHORTENED: &str = "$ROOT/tests/hosts/clients/shortened.c -Wl,--wrap=nrxx_step,--wrap=nrxx_solve_steady";
+
 #[test]
-fn the_short_c_examples_are_clean_under_valgrind() {
-    assert_clean_under_valgrind("wave shock_tube standing_shock couette");
+fn the_c_examples_are_clean_under_valgrind() {
+    assert_clean_under_valgrind(
+        "wave shock_tube standing_shock couette poiseuille cavity cylindrical_couette hybrid",
+        SHORTENED,
+    );
 }
 
 #[test]
 #[ignore = "slow; run by make test-long"]
-fn the_long_c_examples_are_clean_under_valgrind() {
-    assert_clean_under_valgrind("poiseuille cavity cylindrical_couette hybrid");
+fn the_papers_problems_are_clean_under_valgrind_at_full_length() {
+    assert_clean_under_valgrind("wave shock_tube", "");
 }

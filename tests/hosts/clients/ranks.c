@@ -4,7 +4,7 @@
 #include "expect.h"
 
 enum { NX = 13, NY = 9 };
-typedef enum { PERIODIC, MIXED, NEAR_VACUUM, PARTING } Case;
+typedef enum { PERIODIC, MIXED, NEAR_VACUUM, HOPELESS } Case;
 typedef struct { int64_t first[3], count[3]; } Block;
 
 static const Block WHOLE = {{0, 0, 0}, {NX, NY, 2}};
@@ -28,8 +28,8 @@ static void set_state(nrxx_solver *solver, Block block, Case which) {
     for (int cell = 0; cell < n; cell++) {
         const int seed = global_cell(block, cell), right = seed % NX >= 4;
         uneven(&gas, cell, seed);
-        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-5;
-        if (which == PARTING) gas.velocity[cell][0] = seed % NX >= 9 ? 30 : -30;
+        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-4, gas.velocity[cell][0] = 6;
+        if (which == HOPELESS && seed % NX >= 9) gas.density[cell] *= 1e-8, gas.velocity[cell][0] = 30;
     }
     OK(nrxx_set_maxwellian(solver, n, gas.density, gas.velocity[0], gas.temperature));
 }
@@ -133,7 +133,7 @@ static int32_t stop(void *user, int64_t steps, double time, double measure) {
 }
 
 static void failures_reach_every_rank(const Block *block) {
-    nrxx_solver *part = grid(2, "spectral", PARTING, block), *whole = grid(2, "spectral", PARTING, NULL);
+    nrxx_solver *part = grid(2, "spectral", HOPELESS, block), *whole = grid(2, "spectral", HOPELESS, NULL);
     char message[512];
     FAILS(BREAKDOWN, "cell", nrxx_step(whole, 1));
     snprintf(message, sizeof message, "%s", nrxx_last_error());
