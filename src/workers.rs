@@ -40,12 +40,12 @@ pub struct Workers {
 }
 
 impl Workers {
-    /// `threads` = 0 is every core that the process may use.
+    /// What the option `threads` means: 0 is every core that the process may use.
+    pub fn count(threads: usize) -> usize {
+        if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads }
+    }
+
     pub fn new(threads: usize, scratch_values: usize) -> Result<Self> {
-        let threads = match threads {
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            given => given,
-        };
         let builder =
             rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("nrxx-{n}"));
         let pool = (threads > 1).then(|| builder.build()).transpose();
@@ -58,6 +58,11 @@ impl Workers {
         self.scratch.len()
     }
 
+    /// The number of the thread that a job runs on.
+    pub fn current(&self) -> usize {
+        self.pool.as_ref().and_then(rayon::ThreadPool::current_thread_index).unwrap_or(0)
+    }
+
     /// Runs `job` on ranges that cover `0..tasks`. The whole loop touches about `values` values.
     pub fn run<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {
         match &self.pool {
@@ -65,13 +70,13 @@ impl Workers {
                 let piece = tasks.div_ceil(self.threads() * PIECES_PER_THREAD);
                 pool.install(|| self.divide(0..tasks, piece, job))
             }
-            _ => self.run_on(0, 0..tasks, job),
+            _ => self.run_here(0..tasks, job),
         }
     }
 
     fn divide<R: Merge>(&self, tasks: Range<usize>, piece: usize, job: &Job<R>) -> R {
         if tasks.len() <= piece {
-            return self.run_on(rayon::current_thread_index().unwrap_or(0), tasks, job);
+            return self.run_here(tasks, job);
         }
         let middle = tasks.start + tasks.len() / 2;
         let (first, second) = rayon::join(
@@ -81,7 +86,7 @@ impl Workers {
         first.merge(second)
     }
 
-    fn run_on<R>(&self, thread: usize, tasks: Range<usize>, job: &Job<R>) -> R {
-        job(tasks, &mut self.scratch[thread].lock().unwrap_or_else(PoisonError::into_inner))
+    fn run_here<R>(&self, tasks: Range<usize>, job: &Job<R>) -> R {
+        job(tasks, &mut self.scratch[self.current()].lock().unwrap_or_else(PoisonError::into_inner))
     }
 }

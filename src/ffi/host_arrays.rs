@@ -75,9 +75,8 @@ impl HostArrays {
         let mut first = 0;
         for (view, (_, components)) in self.views.iter().zip(FIELDS) {
             if let Some(mut view) = *view {
-                (0..components).for_each(|component| {
-                    visit(first + component, view.get_mut_ptr([x, y, z, component]).expect("the item exists"))
-                });
+                let (start, step) = (view.get_mut_ptr([x, y, z, 0]).expect("the item exists"), view.stride_of(Axis(3)));
+                (0..components).for_each(|component| visit(first + component, start.wrapping_offset(component as isize * step)));
             }
             first += components;
         }

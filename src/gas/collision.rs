@@ -120,7 +120,7 @@ impl<V: Lane> Decay<V> {
         target.fill(V::zero());
         target[0] = f[0] * (V::one() - self.rest);
         basis.add_heat_flux(target, &self.missing_heat_flux(basis, f));
-        basis.change_frame(target, standard, frame);
+        basis.change_frame_of_grad(target, standard, frame);
         // Density and momentum are skipped, so that they are conserved to the last bit.
         let first = basis.of_order(2).start;
         for (value, &gain) in f[first..].iter_mut().zip(&target[first..]) {

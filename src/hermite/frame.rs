@@ -7,7 +7,7 @@
 
 use std::mem::MaybeUninit;
 
-use super::chains::{ChainKernel, ChainSet};
+use super::chains::{AnySet, ChainKernel, ChainSet};
 use super::unrolled::kernels;
 use super::{Basis, LUMPED, MAX_CHAIN};
 use crate::simd::{Lane, vectorized};
@@ -58,13 +58,28 @@ impl Basis {
     /// Re-expands `f` about another frame. All stored moments keep their values.
     #[inline(always)]
     pub fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
+        (const { &kernels!(change_frame, V) })[self.table_place](self, f, &self.jump(from, to));
+    }
+
+    /// The same for an `f` that ends at order 3, at a cost linear in the order.
+    #[inline(always)]
+    pub fn change_frame_of_grad<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
+        match self.table_place {
+            0 => convolve::<V, AnySet, 4>(self, f, &self.jump(from, to)),
+            _ => self.change_frame(f, from, to),
+        }
+    }
+
+    /// The old frame minus the new one, in the unit of speed.
+    #[inline(always)]
+    fn jump<V: Lane>(&self, from: &Frame<V>, to: &Frame<V>) -> Frame<V> {
         let per_unit = self.per_unit();
         let mut jump =
             Frame { velocity: from.velocity, theta: (from.theta - to.theta) * (per_unit * per_unit) };
         for d in 0..3 {
             jump.velocity[d] = (from.velocity[d] - to.velocity[d]) * per_unit;
         }
-        (const { &kernels!(change_frame, V) })[self.table_place](self, f, &jump);
+        jump
     }
 
     /// How far the fastest waves of an expansion about `frame` run ahead of its velocity.
@@ -93,19 +108,24 @@ impl Basis {
     }
 }
 
-/// `jump` is the old frame minus the new one, in the unit of speed.
 fn change_frame<V: Lane, Set: ChainSet>(basis: &Basis, f: &mut [V], jump: &Frame<V>) {
+    convolve::<V, Set, MAX_CHAIN>(basis, f, jump);
+}
+
+/// Only the first `TERMS` coefficients of each chain may be non-zero.
+#[inline(always)]
+fn convolve<V: Lane, Set: ChainSet, const TERMS: usize>(basis: &Basis, f: &mut [V], jump: &Frame<V>) {
     vectorized!(V, {
         let (f, Frame { velocity: shift, theta: heating }) = (&mut f[..Set::coefficients(basis)], *jump);
-        move_along::<V, Set, 0>(basis, f, shift[0], heating);
-        move_along::<V, Set, 1>(basis, f, shift[1], heating);
-        move_along::<V, Set, 2>(basis, f, shift[2], heating);
-        Set::each_chain::<LUMPED>(basis, 2, &mut Convolution { f, h: &[V::one(), heating * 0.5] });
+        move_along::<V, Set, TERMS, 0>(basis, f, shift[0], heating);
+        move_along::<V, Set, TERMS, 1>(basis, f, shift[1], heating);
+        move_along::<V, Set, TERMS, 2>(basis, f, shift[2], heating);
+        Set::each_chain::<LUMPED>(basis, 2, &mut Convolution::<V, TERMS> { f, h: &[V::one(), heating * 0.5] });
     })
 }
 
 #[inline(always)]
-fn move_along<V: Lane, Set: ChainSet, const AXIS: usize>(basis: &Basis, f: &mut [V], shift: V, heating: V) {
+fn move_along<V: Lane, Set: ChainSet, const TERMS: usize, const AXIS: usize>(basis: &Basis, f: &mut [V], shift: V, heating: V) {
     let (mut h, length) = ([const { MaybeUninit::<V>::uninit() }; MAX_CHAIN], Set::longest::<AXIS>(basis));
     if length < 2 {
         return;
@@ -117,25 +137,28 @@ fn move_along<V: Lane, Set: ChainSet, const AXIS: usize>(basis: &Basis, f: &mut 
     }
     // SAFETY: these entries were just written.
     let h = unsafe { std::slice::from_raw_parts(h.as_ptr().cast::<V>(), length) };
-    Set::each_chain::<AXIS>(basis, 2, &mut Convolution { f, h });
+    Set::each_chain::<AXIS>(basis, 2, &mut Convolution::<V, TERMS> { f, h });
 }
 
-struct Convolution<'a, V> {
+struct Convolution<'a, V, const TERMS: usize> {
     f: &'a mut [V],
     h: &'a [V],
 }
 
-impl<V: Lane> ChainKernel for Convolution<'_, V> {
+impl<V: Lane, const TERMS: usize> ChainKernel for Convolution<'_, V, TERMS> {
     #[inline(always)]
     fn apply<const CAPACITY: usize>(&mut self, chain: &[u32]) {
-        let (h, mut old) = (&self.h[..chain.len()], [V::zero(); CAPACITY]);
-        for n in 0..chain.len() {
-            old[n] = self.f[chain[n] as usize];
+        let (h, mut old) = (&self.h[..chain.len()], [const { MaybeUninit::<V>::uninit() }; CAPACITY]);
+        let terms = chain.len().min(TERMS);
+        for n in 0..terms {
+            old[n].write(self.f[chain[n] as usize]);
         }
+        // SAFETY: these entries were just written.
+        let old = unsafe { std::slice::from_raw_parts(old.as_ptr().cast::<V>(), terms) };
         for n in 1..chain.len() {
-            let mut sum = old[n];
-            for k in 1..n + 1 {
-                sum = h[k].fma(old[n - k], sum);
+            let mut sum = if n < terms { old[n] } else { V::zero() };
+            for source in 0..n.min(terms) {
+                sum = h[n - source].fma(old[source], sum);
             }
             self.f[chain[n] as usize] = sum;
         }

@@ -26,7 +26,8 @@ impl Buffer {
         lines
             .try_reserve_exact(count)
             .map_err(|_| Error::Memory(format!("cannot allocate {:.3e} bytes", values as f64 * 8.0)))?;
-        lines.resize(count, CacheLine([0.0; MAX_LANES]));
+        ask_for_huge_pages(lines.spare_capacity_mut());
+ lines.resize(count, CacheLine([0.0; MAX_LANES]));
         Ok(Self(lines))
     }
 
@@ -35,6 +36,33 @@ impl Buffer {
         copy.copy_from_slice(self);
         Ok(copy)
     }
+}
+
+/// A sweep across the rows of a large grid would otherwise miss the TLB at every cell.
+fn ask_for_huge_pages<T>(memory: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (memory.as_mut_ptr().cast::<u8>(), size_of_val(memory));
+    let skipped = start.align_offset(HUGE_PAGE);
+    #[cfg(target_os = "linux")]
+    if bytes >= skipped + HUGE_PAGE {
+        // SAFETY: the range lies within the allocation, and the advice changes no content.
+        unsafe { libc::madvise(start.add(skipped).cast(), (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// Starts to fetch the records at `offsets` from `start`, wherever they point.
+#[inline(always)]
+pub fn prefetch<V: Lane>(start: *const f64, offsets: &Offsets, length: usize) {
+    #[cfg(target_arch = "x86_64")]
+    for at in (0..length).step_by(MAX_LANES) {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        for lane in 0..V::LANES {
+            // SAFETY: a prefetch is a hint, and never faults.
+            unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(offsets[lane]).wrapping_add(at).cast()) };
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (start, offsets, length);
 }
 
 impl Deref for Buffer {
@@ -166,7 +194,10 @@ impl<'a> Disjoint<'a> {
     }
 
     #[inline(always)]
-    pub fn load<V: Lane>(&self, at: usize) -> V {
+ pub fn as_ptr(&self) -> *const f64 { self.start }
+
+ #[inline(always)]
+ pub fn load<V: Lane>(&self, at: usize) -> V {
         check_record(at, V::LANES, self.total);
         // SAFETY: in bounds, and this task's own.
         unsafe { self.start.add(at).cast::<V>().read_unaligned() }

@@ -9,7 +9,7 @@ mod scalar;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use math::{exp, ln};
-pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather};
+pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather, prefetch};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.
 pub const MAX_LANES: usize = 8;

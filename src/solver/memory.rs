@@ -25,7 +25,7 @@ impl Solver {
         let layout = Layout::new(mesh, self.setup.shape().indices().len(), scheme.is_local());
         let half_faces = match mesh {
             Mesh::Grid(_) => 0,
-            Mesh::Unstructured(mesh) => 2 * mesh.host.owner.len(),
+            Mesh::Unstructured(mesh) => mesh.host.owner.len(),
         };
         // The closure's buffers, or the cells' first frames, come to about one more copy.
         let records =

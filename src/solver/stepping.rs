@@ -99,16 +99,15 @@ impl Solver {
     fn build_engine(&mut self) -> Result {
         self.engine = None;
         let (flow, options) = (self.flow()?, &self.setup.options);
-        let lanes = options.level().lanes();
+        let (lanes, threads) = (options.level().lanes(), Workers::count(options.threads));
         let plan = Plan {
             mesh: self.mesh(),
             basis: &flow.basis,
             layout: flow.layout,
             conditions: &self.setup.conditions,
-            lanes,
-        };
+            lanes, threads };
         let work = Work::new(options.scheme, plan, &self.exchange)?;
-        let workers = self.exchange.agree(Workers::new(options.threads, work.scratch(flow.layout)))?;
+        let workers = self.exchange.agree(Workers::new(threads, work.scratch(flow.layout)))?;
         self.engine = Some(Engine { workers, work });
         Ok(())
     }

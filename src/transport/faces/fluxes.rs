@@ -1,5 +1,6 @@
 //! From the states of the half faces to their fluxes, in place, and from those to the cells' rates.
 
+use super::states::reconstruct;
 use super::{FaceDriver, InteriorFace, PatchBatch, lanes_of};
 use crate::hermite::Frame;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, NO_RECORD, Offsets, gather, vectorized};
@@ -11,39 +12,51 @@ use crate::transport::reconstruction::Expansion;
 
 /// What the face kernels share.
 #[derive(Clone, Copy)]
-struct Pass<'a> {
-    model: &'a Model<'a>,
-    w: &'a [f64],
-    halves: &'a Disjoint<'a>,
+pub struct Pass<'a> {
+    pub model: &'a Model<'a>,
+    pub w: &'a [f64],
+    pub halves: &'a Disjoint<'a>,
+    /// The size of a thread's region of half faces, and where this thread's starts.
+    region: [usize; 2],
 }
 
 impl FaceDriver {
-    pub(super) fn add_fluxes<V: Lane>(&mut self, model: &Model, w: &[f64], scale: f64, out: &mut Buffer) {
-        let mut halves = std::mem::take(&mut self.halves);
-        // SAFETY: each half face belongs to one face, and each value of `out` to one cell or face.
-        let (shared, out) = unsafe { (Disjoint::new(&mut halves), &Disjoint::new(out)) };
-        let (driver, pass) = (&*self, Pass { model, w, halves: &shared });
-        model.workers.run(self.interior.len().div_ceil(V::LANES), 4 * w.len(), &|batches, scratch| {
-            for batch in batches {
-                pass.interior::<V>(
-                    &self.interior,
-                    Batch::new::<V>(batch, self.interior.len()),
-                    Arena::new(scratch),
-                );
+    /// Writes the state of every half face, and adds the fluxes within blocks to `out`.
+    pub(super) fn add_block_fluxes<V: Lane>(&self, model: &Model, w: &[f64], halves: &mut Buffer, scale: f64, out: &mut Buffer) {
+        // SAFETY: each cell and each outer half face belongs to one block, and each region to one thread.
+        let (halves, out) = unsafe { (&Disjoint::new(halves), &Disjoint::new(out)) };
+        model.workers.run(self.blocks.count(), 4 * w.len(), &|blocks, scratch| {
+            let pass = Pass { model, w, halves, region: [1, model.workers.current()].map(|n| n * self.blocks.region) };
+            for block in blocks {
+                let cells = self.blocks.cells(block);
+                for batch in cells.start / V::LANES..cells.end.div_ceil(V::LANES) {
+                    match self.dim {
+                        2 => reconstruct::<V, 2>(&self.stencils, batch, pass, Arena::new(scratch)),
+                        _ => reconstruct::<V, 3>(&self.stencils, batch, pass, Arena::new(scratch)),
+                    }
+                }
+                let faces = &self.interior[self.blocks.faces(block)];
+                for batch in 0..faces.len().div_ceil(V::LANES) {
+                    pass.interior::<V>(faces, Batch::new::<V>(batch, faces.len()), Arena::new(scratch));
+                }
+                self.sum_fluxes::<V>(pass, cells, true, scale, out);
             }
         });
+    }
+
+    /// Adds the fluxes between blocks and through the boundary to `out`.
+    pub(super) fn add_outer_fluxes<V: Lane>(&self, model: &Model, w: &[f64], halves: &mut Buffer, scale: f64, out: &mut Buffer) {
+        // SAFETY: each half face belongs to one face, and each value of `out` to one cell or face.
+        let (halves, out) = unsafe { (&Disjoint::new(halves), &Disjoint::new(out)) };
+        let (pass, faces) = (Pass { model, w, halves, region: [self.blocks.region, 0] }, &self.interior[self.blocks.first_outer()..]);
+        model.workers.run(faces.len().div_ceil(V::LANES), w.len(), &|batches, scratch| {
+            batches.for_each(|batch| pass.interior::<V>(faces, Batch::new::<V>(batch, faces.len()), Arena::new(scratch)));
+        });
         let tally = Tally { buffer: out, start: model.layout.flux_start() };
-        self.each_patch_batch::<V>(model, &|batch, arena| {
-            self.boundary_fluxes(pass, batch, tally, scale, arena)
+        self.each_patch_batch::<V>(model, &|batch, arena| self.boundary_fluxes(pass, batch, tally, scale, arena));
+        model.workers.run(self.blocks.rims.len(), w.len(), &|rims, _| {
+            self.sum_fluxes::<V>(pass, self.blocks.rims[rims].iter().map(|&cell| cell as usize), false, scale, out);
         });
-        model.workers.run(model.layout.cells, 4 * w.len(), &|cells, _| {
-            vectorized!(V, {
-                for cell in cells {
-                    driver.sum_fluxes::<V>(pass, cell, scale, out);
-                }
-            })
-        });
-        self.halves = halves;
     }
 
     #[inline(never)]
@@ -65,7 +78,7 @@ impl FaceDriver {
             };
             flux.f.fill(V::zero());
             if model.conditions[batch.patch].is_link() {
-                let beyond = Batch { first: self.stencils.inflows.len() + faces.first, ..faces };
+                let beyond = Batch { first: self.blocks.places + faces.first, ..faces };
                 let mut outer = pass.state(&beyond.reads(stride), arena.take(stride));
                 pass.flux(&batch.normal(&self.boundary), [&mut inner, &mut outer], &mut flux, arena);
             } else {
@@ -80,19 +93,22 @@ impl FaceDriver {
         })
     }
 
-    /// Here a vector runs along the record: a sum needs no transposition.
-    #[inline(always)]
-    fn sum_fluxes<V: Lane>(&self, pass: Pass, cell: usize, scale: f64, out: &Disjoint) {
-        let (layout, starts) = (pass.model.layout, &self.stencils.starts);
-        let inflows = &self.stencils.inflows[starts[cell] as usize..starts[cell + 1] as usize];
-        for at in (0..layout.coefficients).step_by(V::LANES) {
-            let mut sum = V::zero();
-            for &(half, weight) in inflows {
-                sum = pass.halves.load::<V>(half as usize * layout.stride + at).fma(V::splat(weight), sum);
+    /// Adds to each cell the fluxes `within` its block, or the others. Here a vector runs along the
+    /// record: a sum needs no transposition.
+    #[inline(never)]
+    fn sum_fluxes<V: Lane>(&self, pass: Pass, cells: impl Iterator<Item = usize>, within: bool, scale: f64, out: &Disjoint) {
+        vectorized!(V, {
+            let (layout, starts) = (pass.model.layout, &self.stencils.starts);
+            for cell in cells {
+                let start = cell * layout.stride;
+                for &(place, weight) in &self.stencils.inflows[starts[cell] as usize..starts[cell + 1] as usize] {
+                    if ((place as usize) < pass.region[0]) == within {
+                        let (flux, weight) = (pass.locate(place), V::splat(weight * scale));
+                        out.update(start..start + layout.padded(), #[inline(always)] |at, sum| pass.halves.load::<V>(flux + at - start).fma(weight, sum));
+                    }
+                }
             }
-            let place = cell * layout.stride + at;
-            out.store(place, sum.fma(V::splat(scale), out.load(place)));
-        }
+        })
     }
 }
 
@@ -107,6 +123,13 @@ fn written(mut places: Offsets, batch: Batch) -> Offsets {
 }
 
 impl Pass<'_> {
+    /// Where the record at a place starts.
+    #[inline(always)]
+    pub fn locate(&self, place: u32) -> usize {
+        let (place, [size, start]) = (place as usize, self.region);
+        (place + if place < size { start } else { 0 }) * self.model.layout.stride
+    }
+
     #[inline(always)]
     fn state<'a, V: Lane>(&self, places: &Offsets, f: &'a mut [V]) -> Expansion<'a, V> {
         self.halves.gather(places, f);
@@ -156,7 +179,7 @@ impl Pass<'_> {
                 let face = &faces[batch.item(lane)];
                 for side in [0, 1] {
                     (places[side][lane], cells[side][lane]) =
-                        (face.halves[side] as usize * stride, face.cells[side]);
+                        (self.locate(face.halves[side]), face.cells[side]);
                 }
             }
             let (mut left, mut right) =

@@ -2,6 +2,7 @@
 //! limited state of every half face, turns pairs of them into fluxes, and sums those per cell.
 //! Every boundary face has a halo record for the cell beyond it, real or ghost.
 
+mod blocks;
 mod diffusion;
 mod fluxes;
 mod least_squares;
@@ -45,6 +46,7 @@ struct PatchBatch {
 pub struct FaceDriver {
     dim: usize,
     stencils: Stencils,
+ blocks: blocks::Blocks,
     interior: Vec<InteriorFace>,
     boundary: Vec<BoundaryFace>,
     patch_batches: Vec<PatchBatch>,
@@ -64,8 +66,9 @@ impl FaceDriver {
     pub(super) fn new(mesh: &Unstructured, plan: Plan, exchange: &Exchange) -> Result<Self> {
         let (layout, dim) = (plan.layout, mesh.host.dim);
         let partners = links::partners(mesh, plan, exchange)?;
-        let (stencils, interior, boundary) = stencil::build(mesh, plan, &partners);
-        let half_count = stencils.inflows.len();
+        let (mut stencils, mut interior, mut boundary) = stencil::build(mesh, plan, &partners);
+ let blocks = blocks::Blocks::arrange(plan, &mut stencils, &mut interior, &mut boundary);
+ let half_count = blocks.places;
         let cell_links = links::between(plan, |face| boundary[face].cell as usize, layout.cells);
         let half_links = links::between(plan, |face| boundary[face].half as usize, half_count);
         let mut top_links = cell_links.clone();
@@ -100,8 +103,7 @@ impl FaceDriver {
         };
         let (halves, top_gradients) = exchange.agree(buffers())?;
         let terms = closure_terms(plan.basis);
-        Ok(Self {
-            dim,
+        Ok(Self { dim, blocks,
             stencils,
             interior,
             boundary,
@@ -135,10 +137,14 @@ impl FaceDriver {
         let records = Spread::records(model.layout.stride);
         exchange.fill_ghosts(&self.cell_links, records, w)?;
         self.fill_boundary_ghosts::<V>(model, w);
-        self.reconstruct::<V>(model, w);
-        exchange.fill_ghosts(&self.half_links, records, &mut self.halves)?;
-        self.add_fluxes::<V>(model, w, scale, out);
-        Ok(())
+        let mut halves = std::mem::take(&mut self.halves);
+        self.add_block_fluxes::<V>(model, w, &mut halves, scale, out);
+        let exchanged = exchange.fill_ghosts(&self.half_links, records, &mut halves);
+        if exchanged.is_ok() {
+            self.add_outer_fluxes::<V>(model, w, &mut halves, scale, out);
+        }
+        self.halves = halves;
+        exchanged
     }
 
     pub(super) fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut Buffer) -> Result {

@@ -5,6 +5,7 @@
 //! pierces the face, and g leads from there to the face's centre. On a grid this is the grid's slope.
 
 use super::FaceDriver;
+use super::fluxes::Pass;
 use super::stencil::{Kind, Stencils};
 use crate::hermite::is_positive;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
@@ -60,30 +61,11 @@ impl FaceDriver {
         });
     }
 
-    pub(super) fn reconstruct<V: Lane>(&mut self, model: &Model, w: &[f64]) {
-        // SAFETY: each half face belongs to one cell.
-        let halves = &unsafe { Disjoint::new(&mut self.halves) };
-        let (stencils, dim) = (&self.stencils, self.dim);
-        model.workers.run(stencils.batches(), 4 * w.len(), &|batches, scratch| {
-            for batch in batches {
-                match dim {
-                    2 => reconstruct_batch::<V, 2>(stencils, batch, model, w, halves, Arena::new(scratch)),
-                    _ => reconstruct_batch::<V, 3>(stencils, batch, model, w, halves, Arena::new(scratch)),
-                }
-            }
-        });
     }
-}
 
 #[inline(never)]
-fn reconstruct_batch<V: Lane, const DIM: usize>(
-    stencils: &Stencils,
-    batch: usize,
-    model: &Model,
-    w: &[f64],
-    halves: &Disjoint,
-    mut arena: Arena<V>,
-) {
+pub fn reconstruct<V: Lane, const DIM: usize>(stencils: &Stencils, batch: usize, pass: Pass, mut arena: Arena<V>) {
+    let Pass { model, w, halves, .. } = pass;
     vectorized!(V, {
         let (basis, layout, stride) = (model.basis, model.layout, model.layout.stride);
         let (cell, faces) = (arena.take(stride), arena.take(stencils.row_count(batch) * stride));
@@ -128,7 +110,7 @@ fn reconstruct_batch<V: Lane, const DIM: usize>(
                 let standard = basis.standardize(face, &frame);
                 layout.set_frame(face, &standard);
             }
-            halves.scatter(&stencils.halves::<V>(batch, k, stride), face);
+            halves.scatter(&stencils.halves::<V>(batch, k, #[inline(always)] |place| pass.locate(place)), face);
         }
     })
 }

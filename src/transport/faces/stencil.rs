@@ -28,7 +28,9 @@ pub struct Stencils {
     pub starts: Vec<u32>,
     /// Of each half face: where its flux is stored, and the weight of that flux in the cell's rate.
     pub inflows: Vec<(u32, f64)>,
-    pub most_faces: usize,
+    /// Of each half face: where its state is stored.
+ pub places: Vec<u32>,
+ pub most_faces: usize,
     /// Batch b has the rows `rows[b]..rows[b + 1]`. Row k holds the k-th half face of each lane;
     /// a cell that has none is its own neighbour there, with zero weights.
     rows: Vec<u32>,
@@ -89,12 +91,12 @@ impl Stencils {
 
     /// Where row `k` of a batch is stored among the half faces.
     #[inline(always)]
-    pub fn halves<V: Lane>(&self, batch: usize, k: usize, stride: usize) -> Offsets {
+    pub fn halves<V: Lane>(&self, batch: usize, k: usize, locate: impl Fn(u32) -> usize) -> Offsets {
         let mut offsets = [NO_RECORD; MAX_LANES];
         for (offset, range) in offsets[..V::LANES].iter_mut().zip(self.starts[batch * V::LANES..].windows(2))
         {
             if range[0] as usize + k < range[1] as usize {
-                *offset = (range[0] as usize + k) * stride;
+                *offset = locate(self.places[range[0] as usize + k]);
             }
         }
         offsets
@@ -237,7 +239,7 @@ fn tabulate(mesh: &Unstructured, lanes: usize, starts: Vec<u32>, halves: &[Half]
         }
     }
     let most_faces = (0..cells).map(|cell| of_cell(cell).len()).max().unwrap_or(0);
-    Stencils { starts, inflows, most_faces, rows, neighbours, geometry }
+    Stencils { starts, places: vec![0; inflows.len()], inflows, most_faces, rows, neighbours, geometry }
 }
 
 /// A wall cell takes its gradient from its neighbours alone, if it can. In a triangle or tetrahedron

@@ -5,13 +5,16 @@
 //!        margin |    segment    | margin
 //! ```
 
+use std::ops::Range;
+
 use super::lines::{Lines, MARGIN};
 use super::neighbours::Beyond;
-use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather, prefetch};
 use crate::state::Condition;
 use crate::transport::Model;
 use crate::transport::boundary::{Side, extrapolate};
 
+#[derive(Clone, Copy)]
 pub struct Bundle<'a> {
     pub lines: &'a Lines,
     stride: usize,
@@ -46,8 +49,17 @@ impl<'a> Bundle<'a> {
         (lines.count * lines.segments).div_ceil(V::LANES)
     }
 
+    /// Each bundle, and the one after it, whose records are worth prefetching.
+    pub fn pairs<V: Lane>(lines: &'a Lines, stride: usize, indices: Range<usize>) -> impl Iterator<Item = [Self; 2]> {
+        let mut current = Self::new::<V>(lines, stride, indices.start);
+        indices.map(move |index| {
+            let next = Self::new::<V>(lines, stride, index + 1);
+            [std::mem::replace(&mut current, next), next]
+        })
+    }
+
     #[inline(always)]
-    pub fn new<V: Lane>(lines: &'a Lines, stride: usize, index: usize) -> Self {
+    fn new<V: Lane>(lines: &'a Lines, stride: usize, index: usize) -> Self {
         let none = [0; MAX_LANES];
         let mut bundle = Self {
             lines,
@@ -94,6 +106,14 @@ impl<'a> Bundle<'a> {
             }
         }
         gather(field, &offsets, into);
+    }
+
+    /// Starts to fetch a pack's records of a field too large for the cache.
+    #[inline(always)]
+    pub fn prefetch<V: Lane>(&self, field: *const f64, pack: usize) {
+        if self.lines.outgrows_cache && (self.edge(0)..=self.edge(1)).contains(&pack) {
+            prefetch::<V>(field.wrapping_add((pack - MARGIN) * self.lines.step * self.stride), &self.offset, self.stride);
+        }
     }
 
     /// Where a pack of the segment is written.

@@ -10,6 +10,8 @@ use crate::transport::Plan;
 pub const MARGIN: usize = Grid::HALO_LAYERS;
 /// A tile of this size stays in a core's second-level cache.
 const TILE_BYTES: usize = 256 << 10;
+/// The few fields of a step stay in the last-level cache if each is at most this large.
+const CACHED_FIELD_BYTES: usize = 3 << 20;
 /// With segments this long, only the first and last of a line reach its ends.
 const SHORTEST_SEGMENT: usize = 2 * MARGIN;
 
@@ -28,6 +30,7 @@ pub struct Lines {
     /// changes over half its width, and 1/width.
     pub weights: Vec<[f64; 3]>,
     pub uniform: bool,
+ pub outgrows_cache: bool,
     pub links: Links,
     pub segments: usize,
     pub segment_length: usize,
@@ -53,8 +56,7 @@ impl Lines {
                 .collect(),
             uniform: widths.iter().all(|&width| width == widths[0]),
             widths,
-            links: Links::default(),
-            segments,
+            outgrows_cache: plan.layout.values() * size_of::<f64>() > CACHED_FIELD_BYTES, links: Links::default(), segments,
             segment_length: length.div_ceil(segments),
             grid: grid.clone(),
             cells: plan.layout.cells,

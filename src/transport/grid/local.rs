@@ -17,26 +17,15 @@ pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &[f64], scale: f64, out: 
     // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
     let out = &unsafe { Disjoint::new(out) };
     model.workers.run(Bundle::count::<V>(lines), 4 * w.len(), &|bundles, scratch| {
-        for index in bundles {
-            sweep_bundle::<V>(
-                &Bundle::new::<V>(lines, model.layout.stride, index),
-                model,
-                w,
-                scale,
-                out,
-                Arena::new(scratch),
-            );
+        for [bundle, next] in Bundle::pairs::<V>(lines, model.layout.stride, bundles) {
+            sweep_bundle::<V>([&bundle, &next], model, w, scale, out, Arena::new(scratch));
         }
     });
 }
 
 #[inline(never)]
 fn sweep_bundle<V: Lane>(
-    bundle: &Bundle,
-    model: &Model,
-    w: &[f64],
-    scale: f64,
-    out: &Disjoint,
+    [bundle, next]: [&Bundle; 2], model: &Model, w: &[f64], scale: f64, out: &Disjoint,
     mut arena: Arena<V>,
 ) {
     vectorized!(V, {
@@ -61,7 +50,9 @@ fn sweep_bundle<V: Lane>(
         change.fill(V::zero());
         let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
-            let cells = &mut tile[(pack - 1) * layout.stride..];
+            bundle.prefetch::<V>(out.as_ptr(), pack + 1);
+ next.prefetch::<V>(w.as_ptr(), pack);
+ let cells = &mut tile[(pack - 1) * layout.stride..];
             let weights = bundle.weights(model, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
             if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {

@@ -44,9 +44,8 @@ impl GridDriver {
         Ok(model.workers.run(Bundle::count::<V>(lines), from.len(), &|bundles, scratch| {
             vectorized!(V, {
                 let mut survey = Survey::<V>::empty();
-                for index in bundles {
-                    let bundle = Bundle::new::<V>(lines, model.layout.stride, index);
-                    sweep.bundle(&bundle, model, (from, to, tally), &mut survey, Arena::new(scratch));
+                for [bundle, next] in Bundle::pairs::<V>(lines, model.layout.stride, bundles) {
+                    sweep.bundle([&bundle, &next], model, (from, to, tally), &mut survey, Arena::new(scratch));
                 }
                 survey.over_lanes()
             })
@@ -56,9 +55,7 @@ impl GridDriver {
 
 impl<V: Lane> Sweep<'_, V> {
     #[inline(always)]
-    fn bundle(
-        &self,
-        bundle: &Bundle,
+    fn bundle(&self, [bundle, next]: [&Bundle; 2],
         model: &Model,
         (from, to, tally): (&[f64], &Disjoint, Tally),
         survey: &mut Survey<V>,
@@ -72,7 +69,8 @@ impl<V: Lane> Sweep<'_, V> {
         tile[..used.start * stride].fill(V::zero());
         tile[used.end * stride..].fill(V::zero());
         for pack in used.clone() {
-            bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
+            bundle.prefetch::<V>(to.as_ptr(), pack);
+ bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
         }
         if let Some(hook) = self.before {
             hook(&mut tile[used.start * stride..used.end * stride], survey, arena.nested());
@@ -115,7 +113,8 @@ impl<V: Lane> Sweep<'_, V> {
             hook(&mut tile[MARGIN * stride..(packs - MARGIN) * stride], survey, arena);
         }
         for pack in MARGIN..packs - MARGIN {
-            to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
+            next.prefetch::<V>(from.as_ptr(), pack);
+ to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
         }
     }
 }
