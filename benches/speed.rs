@@ -217,15 +217,22 @@ fn host_meshes() {
             per_evaluation(quadrilaterals(side, shuffle, &options(side)), steps)
         };
         let grid = &mut per_evaluation(cavity(&[316, 316], 4, &options(316)), 4.0);
-        let [grid, small, mesh, mixed, large] = best_of(
+        let small_grid = &mut per_evaluation(cavity(&[100, 100], 4, &options(100)), 10.0);
+        let [small_grid, grid, small, mesh, mixed, large] = best_of(
             5,
             [
+                small_grid,
                 grid,
                 &mut timing(100, false, 10.0),
                 &mut timing(316, false, 2.0),
                 &mut timing(316, true, 2.0),
                 &mut timing(1000, false, 1.0),
             ],
+        );
+        judge(
+            &format!("{scheme}, 10,000 quadrilaterals: a flux evaluation, over the grid's"),
+            small / small_grid,
+            ..=3.0,
         );
         judge(
             &format!("{scheme}, 100,000 quadrilaterals: a flux evaluation, over the grid's"),

@@ -75,8 +75,11 @@ impl HostArrays {
         let mut first = 0;
         for (view, (_, components)) in self.views.iter().zip(FIELDS) {
             if let Some(mut view) = *view {
-                let (start, step) = (view.get_mut_ptr([x, y, z, 0]).expect("the item exists"), view.stride_of(Axis(3)));
-                (0..components).for_each(|component| visit(first + component, start.wrapping_offset(component as isize * step)));
+                let (start, step) =
+                    (view.get_mut_ptr([x, y, z, 0]).expect("the item exists"), view.stride_of(Axis(3)));
+                (0..components).for_each(|component| {
+                    visit(first + component, start.wrapping_offset(component as isize * step))
+                });
             }
             first += components;
         }

@@ -120,12 +120,21 @@ fn convolve<V: Lane, Set: ChainSet, const TERMS: usize>(basis: &Basis, f: &mut [
         move_along::<V, Set, TERMS, 0>(basis, f, shift[0], heating);
         move_along::<V, Set, TERMS, 1>(basis, f, shift[1], heating);
         move_along::<V, Set, TERMS, 2>(basis, f, shift[2], heating);
-        Set::each_chain::<LUMPED>(basis, 2, &mut Convolution::<V, TERMS> { f, h: &[V::one(), heating * 0.5] });
+        Set::each_chain::<LUMPED>(
+            basis,
+            2,
+            &mut Convolution::<V, TERMS> { f, h: &[V::one(), heating * 0.5] },
+        );
     })
 }
 
 #[inline(always)]
-fn move_along<V: Lane, Set: ChainSet, const TERMS: usize, const AXIS: usize>(basis: &Basis, f: &mut [V], shift: V, heating: V) {
+fn move_along<V: Lane, Set: ChainSet, const TERMS: usize, const AXIS: usize>(
+    basis: &Basis,
+    f: &mut [V],
+    shift: V,
+    heating: V,
+) {
     let (mut h, length) = ([const { MaybeUninit::<V>::uninit() }; MAX_CHAIN], Set::longest::<AXIS>(basis));
     if length < 2 {
         return;

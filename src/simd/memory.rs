@@ -27,7 +27,7 @@ impl Buffer {
             .try_reserve_exact(count)
             .map_err(|_| Error::Memory(format!("cannot allocate {:.3e} bytes", values as f64 * 8.0)))?;
         ask_for_huge_pages(lines.spare_capacity_mut());
- lines.resize(count, CacheLine([0.0; MAX_LANES]));
+        lines.resize(count, CacheLine([0.0; MAX_LANES]));
         Ok(Self(lines))
     }
 
@@ -46,7 +46,13 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
     #[cfg(target_os = "linux")]
     if bytes >= skipped + HUGE_PAGE {
         // SAFETY: the range lies within the allocation, and the advice changes no content.
-        unsafe { libc::madvise(start.add(skipped).cast(), (bytes - skipped) / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
+        unsafe {
+            libc::madvise(
+                start.add(skipped).cast(),
+                (bytes - skipped) / HUGE_PAGE * HUGE_PAGE,
+                libc::MADV_HUGEPAGE,
+            )
+        };
     }
 }
 
@@ -55,10 +61,10 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
 pub fn prefetch<V: Lane>(start: *const f64, offsets: &Offsets, length: usize) {
     #[cfg(target_arch = "x86_64")]
     for at in (0..length).step_by(MAX_LANES) {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         for lane in 0..V::LANES {
             // SAFETY: a prefetch is a hint, and never faults.
-            unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(offsets[lane]).wrapping_add(at).cast()) };
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offsets[lane]).wrapping_add(at).cast()) };
         }
     }
     #[cfg(not(target_arch = "x86_64"))]
@@ -194,10 +200,12 @@ impl<'a> Disjoint<'a> {
     }
 
     #[inline(always)]
- pub fn as_ptr(&self) -> *const f64 { self.start }
+    pub fn as_ptr(&self) -> *const f64 {
+        self.start
+    }
 
- #[inline(always)]
- pub fn load<V: Lane>(&self, at: usize) -> V {
+    #[inline(always)]
+    pub fn load<V: Lane>(&self, at: usize) -> V {
         check_record(at, V::LANES, self.total);
         // SAFETY: in bounds, and this task's own.
         unsafe { self.start.add(at).cast::<V>().read_unaligned() }

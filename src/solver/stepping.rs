@@ -105,7 +105,9 @@ impl Solver {
             basis: &flow.basis,
             layout: flow.layout,
             conditions: &self.setup.conditions,
-            lanes, threads };
+            lanes,
+            threads,
+        };
         let work = Work::new(options.scheme, plan, &self.exchange)?;
         let workers = self.exchange.agree(Workers::new(threads, work.scratch(flow.layout)))?;
         self.engine = Some(Engine { workers, work });

@@ -66,7 +66,7 @@ pub struct Plan<'a> {
     pub layout: Layout,
     pub conditions: &'a [Condition],
     pub lanes: usize,
- pub threads: usize,
+    pub threads: usize,
 }
 
 pub enum Driver {

@@ -32,7 +32,12 @@ pub struct Blocks {
 
 impl Blocks {
     /// Sorts the interior faces by block, and renumbers every half face by its place.
-    pub fn arrange(plan: Plan, stencils: &mut Stencils, interior: &mut [InteriorFace], boundary: &mut [BoundaryFace]) -> Self {
+    pub fn arrange(
+        plan: Plan,
+        stencils: &mut Stencils,
+        interior: &mut [InteriorFace],
+        boundary: &mut [BoundaryFace],
+    ) -> Self {
         let cells = plan.layout.cells;
         let cell_bytes = stencils.inflows.len().div_ceil(cells) * plan.layout.stride * size_of::<f64>();
         let size = (BLOCK_BYTES / cell_bytes).next_power_of_two().max(MAX_LANES);
@@ -42,7 +47,8 @@ impl Blocks {
             _ => count,
         };
         interior.sort_by_key(block_of);
-        let face_starts: Vec<_> = (0..=count).map(|block| interior.partition_point(|face| block_of(face) < block)).collect();
+        let face_starts: Vec<_> =
+            (0..=count).map(|block| interior.partition_point(|face| block_of(face) < block)).collect();
         let region = 2 * face_starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
 
         for range in face_starts.windows(2) {
@@ -50,10 +56,15 @@ impl Blocks {
             halves.zip(0..).for_each(|(half, place)| stencils.place(half, place));
         }
         let (between, mut places) = (&mut interior[face_starts[count]..], plan.threads * region);
-        let mut rims: Vec<_> = between.iter().flat_map(|face| face.cells).chain(boundary.iter().map(|face| face.cell)).collect();
+        let mut rims: Vec<_> =
+            between.iter().flat_map(|face| face.cells).chain(boundary.iter().map(|face| face.cell)).collect();
         rims.sort_unstable();
         rims.dedup();
-        for half in between.iter_mut().flat_map(|face| &mut face.halves).chain(boundary.iter_mut().map(|face| &mut face.half)) {
+        for half in between
+            .iter_mut()
+            .flat_map(|face| &mut face.halves)
+            .chain(boundary.iter_mut().map(|face| &mut face.half))
+        {
             stencils.place(half, places as u32);
             places += 1;
         }

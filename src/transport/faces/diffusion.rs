@@ -117,7 +117,12 @@ impl FaceDriver {
             gather(top, &cells.reads(stride), cell);
             gradients.fill(V::zero());
             for k in 0..self.stencils.row_count(batch) {
-                let row = self.stencils.row::<V, DIM>(batch, k);
+                let row = self.stencils.row_ahead::<V, DIM>(
+                    batch,
+                    k,
+                    Kind::Gradient..=Kind::Gradient,
+                    &[(top, stride)],
+                );
                 gather(top, &row.neighbours::<V>(stride), neighbour);
                 add_to_gradients(
                     row.vector(Kind::Gradient),
@@ -154,7 +159,8 @@ impl FaceDriver {
                 |lane| diffusivity[cells.item(lane)],
             );
             for k in 0..self.stencils.row_count(batch) {
-                let row = self.stencils.row::<V, DIM>(batch, k);
+                let fields = [(top, stride), (gradients, DIM * stride)];
+                let row = self.stencils.row_ahead::<V, DIM>(batch, k, Kind::Span..=Kind::Normal, &fields);
                 let slots = row.neighbours::<V>(1);
                 gather(top, &row.neighbours::<V>(stride), neighbour);
                 gather(gradients, &row.neighbours::<V>(DIM * stride), other_gradients);

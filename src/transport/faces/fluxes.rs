@@ -22,11 +22,23 @@ pub struct Pass<'a> {
 
 impl FaceDriver {
     /// Writes the state of every half face, and adds the fluxes within blocks to `out`.
-    pub(super) fn add_block_fluxes<V: Lane>(&self, model: &Model, w: &[f64], halves: &mut Buffer, scale: f64, out: &mut Buffer) {
+    pub(super) fn add_block_fluxes<V: Lane>(
+        &self,
+        model: &Model,
+        w: &[f64],
+        halves: &mut Buffer,
+        scale: f64,
+        out: &mut Buffer,
+    ) {
         // SAFETY: each cell and each outer half face belongs to one block, and each region to one thread.
         let (halves, out) = unsafe { (&Disjoint::new(halves), &Disjoint::new(out)) };
         model.workers.run(self.blocks.count(), 4 * w.len(), &|blocks, scratch| {
-            let pass = Pass { model, w, halves, region: [1, model.workers.current()].map(|n| n * self.blocks.region) };
+            let pass = Pass {
+                model,
+                w,
+                halves,
+                region: [1, model.workers.current()].map(|n| n * self.blocks.region),
+            };
             for block in blocks {
                 let cells = self.blocks.cells(block);
                 for batch in cells.start / V::LANES..cells.end.div_ceil(V::LANES) {
@@ -45,17 +57,37 @@ impl FaceDriver {
     }
 
     /// Adds the fluxes between blocks and through the boundary to `out`.
-    pub(super) fn add_outer_fluxes<V: Lane>(&self, model: &Model, w: &[f64], halves: &mut Buffer, scale: f64, out: &mut Buffer) {
+    pub(super) fn add_outer_fluxes<V: Lane>(
+        &self,
+        model: &Model,
+        w: &[f64],
+        halves: &mut Buffer,
+        scale: f64,
+        out: &mut Buffer,
+    ) {
         // SAFETY: each half face belongs to one face, and each value of `out` to one cell or face.
         let (halves, out) = unsafe { (&Disjoint::new(halves), &Disjoint::new(out)) };
-        let (pass, faces) = (Pass { model, w, halves, region: [self.blocks.region, 0] }, &self.interior[self.blocks.first_outer()..]);
+        let (pass, faces) = (
+            Pass { model, w, halves, region: [self.blocks.region, 0] },
+            &self.interior[self.blocks.first_outer()..],
+        );
         model.workers.run(faces.len().div_ceil(V::LANES), w.len(), &|batches, scratch| {
-            batches.for_each(|batch| pass.interior::<V>(faces, Batch::new::<V>(batch, faces.len()), Arena::new(scratch)));
+            batches.for_each(|batch| {
+                pass.interior::<V>(faces, Batch::new::<V>(batch, faces.len()), Arena::new(scratch))
+            });
         });
         let tally = Tally { buffer: out, start: model.layout.flux_start() };
-        self.each_patch_batch::<V>(model, &|batch, arena| self.boundary_fluxes(pass, batch, tally, scale, arena));
+        self.each_patch_batch::<V>(model, &|batch, arena| {
+            self.boundary_fluxes(pass, batch, tally, scale, arena)
+        });
         model.workers.run(self.blocks.rims.len(), w.len(), &|rims, _| {
-            self.sum_fluxes::<V>(pass, self.blocks.rims[rims].iter().map(|&cell| cell as usize), false, scale, out);
+            self.sum_fluxes::<V>(
+                pass,
+                self.blocks.rims[rims].iter().map(|&cell| cell as usize),
+                false,
+                scale,
+                out,
+            );
         });
     }
 
@@ -96,15 +128,28 @@ impl FaceDriver {
     /// Adds to each cell the fluxes `within` its block, or the others. Here a vector runs along the
     /// record: a sum needs no transposition.
     #[inline(never)]
-    fn sum_fluxes<V: Lane>(&self, pass: Pass, cells: impl Iterator<Item = usize>, within: bool, scale: f64, out: &Disjoint) {
+    fn sum_fluxes<V: Lane>(
+        &self,
+        pass: Pass,
+        cells: impl Iterator<Item = usize>,
+        within: bool,
+        scale: f64,
+        out: &Disjoint,
+    ) {
         vectorized!(V, {
             let (layout, starts) = (pass.model.layout, &self.stencils.starts);
             for cell in cells {
                 let start = cell * layout.stride;
-                for &(place, weight) in &self.stencils.inflows[starts[cell] as usize..starts[cell + 1] as usize] {
+                for &(place, weight) in
+                    &self.stencils.inflows[starts[cell] as usize..starts[cell + 1] as usize]
+                {
                     if ((place as usize) < pass.region[0]) == within {
                         let (flux, weight) = (pass.locate(place), V::splat(weight * scale));
-                        out.update(start..start + layout.padded(), #[inline(always)] |at, sum| pass.halves.load::<V>(flux + at - start).fma(weight, sum));
+                        out.update(
+                            start..start + layout.padded(),
+                            #[inline(always)]
+                            |at, sum| pass.halves.load::<V>(flux + at - start).fma(weight, sum),
+                        );
                     }
                 }
             }

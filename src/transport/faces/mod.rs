@@ -46,7 +46,7 @@ struct PatchBatch {
 pub struct FaceDriver {
     dim: usize,
     stencils: Stencils,
- blocks: blocks::Blocks,
+    blocks: blocks::Blocks,
     interior: Vec<InteriorFace>,
     boundary: Vec<BoundaryFace>,
     patch_batches: Vec<PatchBatch>,
@@ -67,8 +67,8 @@ impl FaceDriver {
         let (layout, dim) = (plan.layout, mesh.host.dim);
         let partners = links::partners(mesh, plan, exchange)?;
         let (mut stencils, mut interior, mut boundary) = stencil::build(mesh, plan, &partners);
- let blocks = blocks::Blocks::arrange(plan, &mut stencils, &mut interior, &mut boundary);
- let half_count = blocks.places;
+        let blocks = blocks::Blocks::arrange(plan, &mut stencils, &mut interior, &mut boundary);
+        let half_count = blocks.places;
         let cell_links = links::between(plan, |face| boundary[face].cell as usize, layout.cells);
         let half_links = links::between(plan, |face| boundary[face].half as usize, half_count);
         let mut top_links = cell_links.clone();
@@ -103,7 +103,9 @@ impl FaceDriver {
         };
         let (halves, top_gradients) = exchange.agree(buffers())?;
         let terms = closure_terms(plan.basis);
-        Ok(Self { dim, blocks,
+        Ok(Self {
+            dim,
+            blocks,
             stencils,
             interior,
             boundary,

@@ -60,11 +60,15 @@ impl FaceDriver {
             })
         });
     }
-
-    }
+}
 
 #[inline(never)]
-pub fn reconstruct<V: Lane, const DIM: usize>(stencils: &Stencils, batch: usize, pass: Pass, mut arena: Arena<V>) {
+pub fn reconstruct<V: Lane, const DIM: usize>(
+    stencils: &Stencils,
+    batch: usize,
+    pass: Pass,
+    mut arena: Arena<V>,
+) {
     let Pass { model, w, halves, .. } = pass;
     vectorized!(V, {
         let (basis, layout, stride) = (model.basis, model.layout, model.layout.stride);
@@ -75,7 +79,7 @@ pub fn reconstruct<V: Lane, const DIM: usize>(stencils: &Stencils, batch: usize,
 
         gradients.fill([V::zero(); DIM]);
         for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
-            let row = stencils.row::<V, DIM>(batch, k);
+            let row = stencils.row_ahead::<V, DIM>(batch, k, Kind::Gradient..=Kind::Span, &[(w, stride)]);
             gather(w, &row.neighbours::<V>(stride), face);
             if layout.local {
                 basis.change_frame(face, &layout.frame(face), &frame);
@@ -110,7 +114,15 @@ pub fn reconstruct<V: Lane, const DIM: usize>(stencils: &Stencils, batch: usize,
                 let standard = basis.standardize(face, &frame);
                 layout.set_frame(face, &standard);
             }
-            halves.scatter(&stencils.halves::<V>(batch, k, #[inline(always)] |place| pass.locate(place)), face);
+            halves.scatter(
+                &stencils.halves::<V>(
+                    batch,
+                    k,
+                    #[inline(always)]
+                    |place| pass.locate(place),
+                ),
+                face,
+            );
         }
     })
 }

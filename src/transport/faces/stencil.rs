@@ -1,21 +1,26 @@
 //! The geometry of every cell's half faces, laid out for batches of cells.
 
+use std::ops::RangeInclusive;
+
 use super::least_squares::LeastSquares;
 use super::links::Partner;
 use super::{BoundaryFace, InteriorFace};
 use crate::mesh::{Unstructured, Vector, difference, dot, length};
-use crate::simd::{Lane, MAX_LANES, NO_RECORD, Offsets};
+use crate::simd::{Lane, MAX_LANES, NO_RECORD, Offsets, prefetch};
 use crate::state::Condition;
 use crate::transport::Plan;
+
+/// How many batches ahead memory is asked for.
+const LOOKAHEAD: usize = 2;
 
 /// The vectors kept for a half face, with d from the cell's centre to its neighbour's.
 #[derive(Clone, Copy)]
 pub enum Kind {
     /// The least-squares gradient is the sum of this times the difference to the neighbour.
     Gradient,
-    Span,
     /// From where d pierces the face's plane to the face's centre.
     Skew,
+    Span,
     /// The area vector over twice the cell's volume; zero at a wall, which the closure does not cross.
     Area,
     /// n/(d·n)
@@ -29,8 +34,8 @@ pub struct Stencils {
     /// Of each half face: where its flux is stored, and the weight of that flux in the cell's rate.
     pub inflows: Vec<(u32, f64)>,
     /// Of each half face: where its state is stored.
- pub places: Vec<u32>,
- pub most_faces: usize,
+    pub places: Vec<u32>,
+    pub most_faces: usize,
     /// Batch b has the rows `rows[b]..rows[b + 1]`. Row k holds the k-th half face of each lane;
     /// a cell that has none is its own neighbour there, with zero weights.
     rows: Vec<u32>,
@@ -87,6 +92,29 @@ impl Stencils {
             neighbours: &self.neighbours[row * V::LANES..][..V::LANES],
             geometry: &self.geometry[row * width..][..width],
         }
+    }
+
+    /// Row `k` of a batch, while that row of a batch further on is fetched: its vectors of the
+    /// `kinds`, and its neighbours' records in each field of the given stride.
+    #[inline(always)]
+    pub fn row_ahead<V: Lane, const DIM: usize>(
+        &self,
+        batch: usize,
+        k: usize,
+        kinds: RangeInclusive<Kind>,
+        fields: &[(&[f64], usize)],
+    ) -> Row<'_, DIM> {
+        let later = batch + LOOKAHEAD;
+        if later < self.batches() && k < self.row_count(later) {
+            let row = self.row::<V, DIM>(later, k);
+            let [first, end] =
+                [*kinds.start() as usize, *kinds.end() as usize + 1].map(|kind| kind * DIM * V::LANES);
+            prefetch::<f64>(row.geometry.as_ptr(), &[first; MAX_LANES], end + V::LANES - first);
+            for &(field, stride) in fields {
+                prefetch::<V>(field.as_ptr(), &row.neighbours::<V>(stride), stride);
+            }
+        }
+        self.row::<V, DIM>(batch, k)
     }
 
     /// Where row `k` of a batch is stored among the half faces.
@@ -223,8 +251,8 @@ fn tabulate(mesh: &Unstructured, lanes: usize, starts: Vec<u32>, halves: &[Half]
                 };
                 let vectors = [
                     fit.weight(half),
-                    half.span,
                     skew,
+                    half.span,
                     half.area.map(|x| open * x / (2.0 * volume)),
                     half.area.map(|x| x / reach),
                 ];

@@ -50,7 +50,11 @@ impl<'a> Bundle<'a> {
     }
 
     /// Each bundle, and the one after it, whose records are worth prefetching.
-    pub fn pairs<V: Lane>(lines: &'a Lines, stride: usize, indices: Range<usize>) -> impl Iterator<Item = [Self; 2]> {
+    pub fn pairs<V: Lane>(
+        lines: &'a Lines,
+        stride: usize,
+        indices: Range<usize>,
+    ) -> impl Iterator<Item = [Self; 2]> {
         let mut current = Self::new::<V>(lines, stride, indices.start);
         indices.map(move |index| {
             let next = Self::new::<V>(lines, stride, index + 1);
@@ -112,7 +116,11 @@ impl<'a> Bundle<'a> {
     #[inline(always)]
     pub fn prefetch<V: Lane>(&self, field: *const f64, pack: usize) {
         if self.lines.outgrows_cache && (self.edge(0)..=self.edge(1)).contains(&pack) {
-            prefetch::<V>(field.wrapping_add((pack - MARGIN) * self.lines.step * self.stride), &self.offset, self.stride);
+            prefetch::<V>(
+                field.wrapping_add((pack - MARGIN) * self.lines.step * self.stride),
+                &self.offset,
+                self.stride,
+            );
         }
     }
 

@@ -25,7 +25,11 @@ pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &[f64], scale: f64, out: 
 
 #[inline(never)]
 fn sweep_bundle<V: Lane>(
-    [bundle, next]: [&Bundle; 2], model: &Model, w: &[f64], scale: f64, out: &Disjoint,
+    [bundle, next]: [&Bundle; 2],
+    model: &Model,
+    w: &[f64],
+    scale: f64,
+    out: &Disjoint,
     mut arena: Arena<V>,
 ) {
     vectorized!(V, {
@@ -51,8 +55,8 @@ fn sweep_bundle<V: Lane>(
         let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
             bundle.prefetch::<V>(out.as_ptr(), pack + 1);
- next.prefetch::<V>(w.as_ptr(), pack);
- let cells = &mut tile[(pack - 1) * layout.stride..];
+            next.prefetch::<V>(w.as_ptr(), pack);
+            let cells = &mut tile[(pack - 1) * layout.stride..];
             let weights = bundle.weights(model, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
             if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {

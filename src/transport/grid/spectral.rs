@@ -45,7 +45,13 @@ impl GridDriver {
             vectorized!(V, {
                 let mut survey = Survey::<V>::empty();
                 for [bundle, next] in Bundle::pairs::<V>(lines, model.layout.stride, bundles) {
-                    sweep.bundle([&bundle, &next], model, (from, to, tally), &mut survey, Arena::new(scratch));
+                    sweep.bundle(
+                        [&bundle, &next],
+                        model,
+                        (from, to, tally),
+                        &mut survey,
+                        Arena::new(scratch),
+                    );
                 }
                 survey.over_lanes()
             })
@@ -55,7 +61,9 @@ impl GridDriver {
 
 impl<V: Lane> Sweep<'_, V> {
     #[inline(always)]
-    fn bundle(&self, [bundle, next]: [&Bundle; 2],
+    fn bundle(
+        &self,
+        [bundle, next]: [&Bundle; 2],
         model: &Model,
         (from, to, tally): (&[f64], &Disjoint, Tally),
         survey: &mut Survey<V>,
@@ -70,7 +78,7 @@ impl<V: Lane> Sweep<'_, V> {
         tile[used.end * stride..].fill(V::zero());
         for pack in used.clone() {
             bundle.prefetch::<V>(to.as_ptr(), pack);
- bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
+            bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
         }
         if let Some(hook) = self.before {
             hook(&mut tile[used.start * stride..used.end * stride], survey, arena.nested());
@@ -114,7 +122,7 @@ impl<V: Lane> Sweep<'_, V> {
         }
         for pack in MARGIN..packs - MARGIN {
             next.prefetch::<V>(from.as_ptr(), pack);
- to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
+            to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
         }
     }
 }

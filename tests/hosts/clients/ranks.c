@@ -29,7 +29,7 @@ static void set_state(nrxx_solver *solver, Block block, Case which) {
         const int seed = global_cell(block, cell), right = seed % NX >= 4;
         uneven(&gas, cell, seed);
         if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-4, gas.velocity[cell][0] = 6;
-        if (which == HOPELESS && seed % NX >= 9) gas.density[cell] *= 1e-8, gas.velocity[cell][0] = 30;
+        if (which == HOPELESS && seed % NX >= 9) gas.temperature[cell] = 50;
     }
     OK(nrxx_set_maxwellian(solver, n, gas.density, gas.velocity[0], gas.temperature));
 }
@@ -50,6 +50,7 @@ static nrxx_solver *grid(int dim, const char *scheme, Case which, const Block *b
     nrxx_solver *solver;
     OK(nrxx_create_rectilinear(dim, WHOLE.count, x, y, (double[]){0, 0.4, 1}, 4, which >= NEAR_VACUUM ? 1e-5 : 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (which == HOPELESS) OK(nrxx_set_option(solver, "frame_temperature", 0.5));
     if (block) {
         OK(nrxx_set_block(solver, block->first, block->count));
         OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
