@@ -153,7 +153,7 @@ pub unsafe extern "C" fn nrxx_get_coefficients(
         let mut coefficients = optional_outputs(coefficients, n * width);
         let (mut velocities, mut temperatures) =
             (optional_outputs(frame_velocity.cast(), n), optional_outputs(frame_temperature, n));
-        solver.read_coefficients(&mut |cell, f, velocity, temperature| {
+        solver.read_coefficients(|cell, f, velocity, temperature| {
             coefficients.iter_mut().for_each(|all| all[cell * width..][..width].copy_from_slice(f));
             velocities.iter_mut().for_each(|all| all[cell] = velocity);
             temperatures.iter_mut().for_each(|all| all[cell] = temperature);

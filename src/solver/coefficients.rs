@@ -49,7 +49,7 @@ impl Solver {
     }
 
     /// Gives `sink` each cell's number, coefficients, frame velocity and frame temperature.
-    pub(crate) fn read_coefficients(&self, sink: &mut dyn FnMut(usize, &[f64], Vector, f64)) -> Result {
+    pub(crate) fn read_coefficients(&self, mut sink: impl FnMut(usize, &[f64], Vector, f64)) -> Result {
         let flow = self.flow()?;
         self.visit_coefficients(flow, &mut |cell, f, frame| {
             flow.basis.normalize(f, frame.theta);

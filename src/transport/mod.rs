@@ -71,7 +71,7 @@ pub struct Plan<'a> {
 
 pub enum Driver {
     Grid(GridDriver),
-    Faces(FaceDriver),
+    Faces(Box<FaceDriver>),
 }
 
 macro_rules! either {
@@ -88,7 +88,7 @@ impl Driver {
     pub fn new(plan: Plan, exchange: &Exchange) -> Result<Self> {
         Ok(match plan.mesh {
             Mesh::Grid(grid) => Self::Grid(GridDriver::new(grid, plan, exchange)?),
-            Mesh::Unstructured(mesh) => Self::Faces(FaceDriver::new(mesh, plan, exchange)?),
+            Mesh::Unstructured(mesh) => Self::Faces(Box::new(FaceDriver::new(mesh, plan, exchange)?)),
         })
     }
 
