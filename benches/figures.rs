@@ -42,7 +42,7 @@ fn error_against_time(name: &str, problem: Problem, components: usize, reference
     };
     let frontier = |mut runs: Vec<Vec<f64>>| {
         runs.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        let mut least = f64::INFINITY;
+        let mut least = 1.0;
         runs.retain(|run| run[1] < 0.9 * least && std::mem::replace(&mut least, run[1]) > 0.0);
         runs
     };

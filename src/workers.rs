@@ -63,6 +63,15 @@ impl Workers {
         self.pool.as_ref().and_then(rayon::ThreadPool::current_thread_index).unwrap_or(0)
     }
 
+    /// Runs `work`, which has many loops over so many `values`, on one of the threads. They then stay
+    /// awake from loop to loop.
+    pub fn enter<R: Send>(&self, values: usize, work: impl FnOnce() -> R + Send) -> R {
+        match &self.pool {
+            Some(pool) if values >= SMALLEST_PARALLEL_LOOP => pool.install(work),
+            _ => work(),
+        }
+    }
+
     /// Runs `job` on ranges that cover `0..tasks`. The whole loop touches about `values` values.
     pub fn run<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {
         match &self.pool {

@@ -24,8 +24,8 @@ pub unsafe extern "C" fn nrxx_step(solver: *mut nrxx_solver, dt: f64) -> i32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_stable_dt(solver: *const nrxx_solver, dt: *mut f64) -> i32 {
     query(solver, |solver| {
-        let stable = solver.stable_dt();
-        *output("dt", dt)? = stable?;
+        let stable = solver.stable_dt_if(output("dt", dt).map(drop))?;
+        *dt = stable;
         Ok(())
     })
 }

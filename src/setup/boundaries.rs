@@ -56,7 +56,9 @@ impl Setup {
             wall.velocity = [0, 1, 2].map(|d| wall.velocity[d] - speed * normal[d]);
             Ok(wall)
         };
-        let mut faces = (0..count).map(tangential).collect::<Result<Vec<_>>>()?;
+        let is_uniform = given.len() == 1 && matches!(*self.mesh, Mesh::Grid(_));
+        let mut faces =
+            (0..if is_uniform { 1 } else { count }).map(tangential).collect::<Result<Vec<_>>>()?;
         if faces.iter().all(|face| *face == faces[0]) {
             faces.truncate(1);
         }

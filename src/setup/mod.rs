@@ -2,6 +2,7 @@
 
 mod boundaries;
 mod input;
+mod memory;
 mod options;
 
 use std::sync::Arc;
@@ -12,7 +13,7 @@ pub use options::{Options, Value, canonical};
 use crate::error::{Result, ensure};
 use crate::gas::Gas;
 use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape};
-use crate::mesh::{Mesh, Vector};
+use crate::mesh::{Mesh, Vector, length};
 use crate::state::{Condition, Layout};
 use crate::transport::Model;
 use crate::workers::Workers;
@@ -102,7 +103,7 @@ impl Setup {
         let mut stored = vec![[0.0; 3]; given];
         for (cell, &vector) in acceleration.iter().enumerate() {
             let place = format_args!("cell {}", cell + self.mesh.index_base());
-            let scale = crate::mesh::length(vector);
+            let scale = length(vector);
             stored[if given == 1 { 0 } else { self.mesh.record(cell) }] =
                 check_velocity(&self.options, "acceleration", vector, scale, place)?;
         }
@@ -113,7 +114,8 @@ impl Setup {
     /// Checks that the boundary values and the acceleration keep the promise of `velocity_components`.
     pub fn check_components(&self) -> Result {
         self.acceleration.iter().try_for_each(|&vector| {
-            check_velocity(&self.options, "acceleration", vector, 0.0, format_args!("a cell")).map(drop)
+            check_velocity(&self.options, "acceleration", vector, length(vector), format_args!("a cell"))
+                .map(drop)
         })?;
         let frame_velocity = self.options.frame_velocity.map(|given| given.unwrap_or(0.0));
         check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, format_args!("the options"))?;

@@ -86,7 +86,7 @@ impl Solver {
     }
 
     pub(super) fn check_memory(&self) -> Result {
-        if self.flow.is_none() { self.affordable_layout().map(drop) } else { Ok(()) }
+        if self.flow.is_none() { self.setup.affordable_layout().map(drop) } else { Ok(()) }
     }
 
     /// The flow, ready to have these cells overwritten by a gas whose largest θ is given.
@@ -104,7 +104,7 @@ impl Solver {
         }
         let flow = match self.flow.take() {
             Some(flow) => flow,
-            None => Flow::new(Basis::new(self.setup.shape()), self.affordable_layout()?)?,
+            None => Flow::new(Basis::new(self.setup.shape()), self.setup.affordable_layout()?)?,
         };
         let flow = self.flow.insert(flow);
         flow.restart(theta);

@@ -4,7 +4,7 @@ mod boundaries;
 mod cells;
 mod coefficients;
 mod coupling;
-mod memory;
+
 mod options;
 mod outlook;
 mod statistics;

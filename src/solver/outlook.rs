@@ -4,10 +4,10 @@
 use super::Solver;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Frame;
-use crate::mesh::{Mesh, Vector};
+use crate::mesh::{Mesh, Spacing, Vector};
 use crate::scheme::{Extent, Limits};
 use crate::setup::{Options, Value};
-use crate::state::{Condition, Flow, Survey};
+use crate::state::{Condition, Counters, Flow, Survey};
 use crate::workers::Merge;
 
 /// An automatic frame stays while the largest e lies within these multiples of its θ, and the
@@ -27,6 +27,8 @@ pub struct Outlook {
     pub needs_frame: bool,
     pub needs_engine: bool,
     pub reports_progress: bool,
+    /// Whether some ranks have completed the pending half collision and others have not.
+    pub uneven_collisions: bool,
     /// The steps of this call that had to be very short.
     pub crawled: u32,
 }
@@ -46,7 +48,7 @@ impl Solver {
         let alike = [arguments[0], arguments[1], signature];
         let mut shared = [
             [x, y, z],
-            [squares; 3],
+            [squares, flow.pending, -flow.pending],
             lower.map(|x| -x),
             upper,
             [0, 1, 2].map(largest),
@@ -56,7 +58,17 @@ impl Solver {
             alike.map(|x| -x),
         ];
         self.exchange.maximum(shared.as_flattened_mut())?;
-        let [[x, y, z], [squares, ..], lower, upper, acceleration, reflects, flags, most, least] = shared;
+        let [
+            [x, y, z],
+            [squares, most_pending, least_pending],
+            lower,
+            upper,
+            acceleration,
+            reflects,
+            flags,
+            most,
+            least,
+        ] = shared;
         ensure!(
             most[..2] == [-least[0], -least[1]],
             Argument,
@@ -64,7 +76,11 @@ impl Solver {
             -least[0],
             most[0]
         );
-        ensure!(most[2] == -least[2], State, "the ranks differ in their options, order, grid or step count");
+        ensure!(
+            most[2] == -least[2],
+            State,
+            "the ranks differ in their options, order, grid, time or step count"
+        );
         let size = (0..3).map(|d| upper[d] + lower[d]).fold(0.0, f64::max);
         let is_grid = matches!(mesh, Mesh::Grid(_));
         let extent = Extent {
@@ -77,7 +93,16 @@ impl Solver {
         let [needs_frame, needs_engine, reports_progress] = flags.map(|flag| flag > 0.0);
         let centre = flow.common.map_or([0.0; 3], |common| common.velocity);
         let (survey, boundaries) = self.survey(flow, flow.survey, centre)?;
-        Ok(Outlook { extent, survey, boundaries, needs_frame, needs_engine, reports_progress, crawled: 0 })
+        Ok(Outlook {
+            extent,
+            survey,
+            boundaries,
+            needs_frame,
+            needs_engine,
+            reports_progress,
+            uneven_collisions: most_pending != -least_pending,
+            crawled: 0,
+        })
     }
 
     fn check_ready(&self) -> Result {
@@ -101,10 +126,22 @@ impl Solver {
                 Value::Text(text) => hasher.update(text.as_bytes()),
             }
         }
-        let odd = self.flow.as_ref().map_or(0, |flow| flow.counters.steps as usize % 2);
-        hasher.update(bytemuck::cast_slice(&[self.setup.order, odd]));
+        let counters = self.flow.as_ref().map_or(Counters::new(), |flow| flow.counters);
+        hasher.update(bytemuck::cast_slice(&[
+            self.setup.order as u64,
+            counters.steps,
+            counters.time.to_bits(),
+        ]));
         if let Mesh::Grid(grid) = self.mesh() {
             hasher.update(bytemuck::cast_slice(&grid.global));
+            for spacing in &grid.spacing {
+                match spacing {
+                    Spacing::Uniform { lower, upper } => {
+                        hasher.update(bytemuck::cast_slice(&[*lower, *upper]))
+                    }
+                    Spacing::Stretched { faces } => hasher.update(bytemuck::cast_slice(faces)),
+                }
+            }
         }
         hasher.finalize().into()
     }

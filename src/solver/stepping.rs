@@ -39,7 +39,12 @@ pub type ProgressCallback = Box<dyn Fn(&Solver, Progress) -> bool + Send>;
 impl Solver {
     /// The longest `dt` that [`Self::step`] would now take in one step.
     pub fn stable_dt(&self) -> Result<f64> {
-        Ok(self.plan(&mut self.outlook(Ok(()), [0.0; 2])?)?.1.stable_dt())
+        self.stable_dt_if(Ok(()))
+    }
+
+    /// `checked` is this rank's verdict on the call's arguments, which all ranks share.
+    pub(crate) fn stable_dt_if(&self, checked: Result) -> Result<f64> {
+        Ok(self.plan(&mut self.outlook(checked, [0.0; 2])?)?.1.stable_dt())
     }
 
     /// Advances by exactly `dt`, in as many equal stable steps as that takes.
@@ -126,6 +131,10 @@ impl Solver {
         if std::mem::take(&mut outlook.needs_engine) {
             self.build_engine()?;
         }
+        // A rank collides its halo along with its own cells, so all must owe the same.
+        if std::mem::take(&mut outlook.uneven_collisions) {
+            self.complete_collision()?;
+        }
         let (Some(flow), Some(Engine { workers, work })) = (&mut self.flow, &mut self.engine) else {
             return Err(no_state());
         };
@@ -164,8 +173,14 @@ impl Solver {
             },
             careful: false,
         };
-        let outcome =
-            dispatch!(options.level(), V => options.scheme.advance::<V>(step, &mut flow.field, work))?;
+        let field = &mut flow.field;
+        let mut advance = || dispatch!(options.level(), V => options.scheme.advance::<V>(step, field, work));
+        // Callbacks run on the calling thread.
+        let outcome = if self.exchange.has_callbacks() {
+            advance()
+        } else {
+            workers.enter(flow.layout.values(), advance)
+        }?;
         counters.flux_evaluations += outcome.flux_evaluations;
         counters.rejected_steps += outcome.rejected;
         let (dt, report) = match outcome.taken {

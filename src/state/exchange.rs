@@ -1,11 +1,11 @@
 //! All ghost filling and every reduction go through here, on one process or many.
 
-use std::cell::RefCell;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 
 /// The host's message passing.
-pub trait Communicator: Send {
+pub trait Communicator: Send + Sync {
     /// Sends the next `counts[k]` values to `ranks[k]`, and receives as many from it.
     fn exchange(&self, ranks: &[i32], counts: &[i64], send: &[f64], receive: &mut [f64]) -> Result;
     /// Replaces each value by its maximum over all ranks.
@@ -69,21 +69,29 @@ pub struct Exchange {
     pub rank: i32,
     pub ranks: i32,
     host: Option<Box<dyn Communicator>>,
-    messages: RefCell<Messages>,
+    messages: Mutex<Messages>,
 }
 
 impl Exchange {
     pub fn serial() -> Self {
-        Self { rank: 0, ranks: 1, host: None, messages: RefCell::default() }
+        Self { rank: 0, ranks: 1, host: None, messages: Mutex::default() }
     }
 
     pub fn parallel(rank: i32, ranks: i32, host: Box<dyn Communicator>) -> Self {
         Self { rank, ranks, host: Some(host), ..Self::serial() }
     }
 
+    pub fn has_callbacks(&self) -> bool {
+        self.host.is_some()
+    }
+
+    fn messages(&self) -> MutexGuard<'_, Messages> {
+        self.messages.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Makes room for these links with so many values an item, so that a step allocates nothing.
     pub fn reserve(&self, links: &Links, values: usize) {
-        let Messages { ranks, counts, send, receive } = &mut *self.messages.borrow_mut();
+        let Messages { ranks, counts, send, receive } = &mut *self.messages();
         ranks.reserve(links.neighbours.len());
         counts.reserve(links.neighbours.len());
         send.reserve(links.sent() * values);
@@ -97,7 +105,7 @@ impl Exchange {
             }
         }
         let Some(host) = self.host.as_ref().filter(|_| !links.neighbours.is_empty()) else { return Ok(()) };
-        let Messages { ranks, counts, send, receive } = &mut *self.messages.borrow_mut();
+        let Messages { ranks, counts, send, receive } = &mut *self.messages();
         ranks.clear();
         counts.clear();
         send.clear();

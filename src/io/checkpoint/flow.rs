@@ -6,7 +6,7 @@ use crate::hermite::{Basis, Frame};
 use crate::io::encoding::{Fault, Reader, Writer, require};
 use crate::mesh::Mesh;
 use crate::setup::Setup;
-use crate::state::{Counters, Flow, Layout};
+use crate::state::{Counters, Flow};
 
 pub fn write(flow: &Flow, mesh: &Mesh, out: &mut Writer) -> io::Result<()> {
     let c = flow.counters;
@@ -69,7 +69,7 @@ pub fn read(setup: &Setup, input: &mut Reader) -> Result<Flow, Fault> {
     )?;
     input.expect(mesh.cells(), coefficients)?;
 
-    let mut flow = Flow::new(basis, Layout::new(mesh, coefficients, local))?;
+    let mut flow = Flow::new(basis, setup.affordable_layout()?)?;
     if common.is_none() {
         flow.restart(1.0);
     }

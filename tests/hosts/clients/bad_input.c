@@ -28,7 +28,8 @@ static void creating(void) {
     nrxx_destroy(NULL);
 
     /* The size is refused before the arrays are read. */
-    OK(nrxx_create(3, (int64_t[]){4000, 4000, 4000}, ZERO, ONE, 20, 1, &solver));
+    OK(nrxx_create(3, (int64_t[]){1, 250000, 256000}, ZERO, ONE, 20, 1, &solver));
+    OK(nrxx_set_wall(solver, 0, 1, NULL, ONE, NULL));
     FAILS(MEMORY, "bytes", nrxx_set_maxwellian(solver, 64000000000, ONE, NULL, ONE));
     nrxx_destroy(solver);
 }
@@ -54,6 +55,7 @@ static void before_a_state(void) {
     EXPECT(strcmp(text, "nrxx-split") == 0);
     OK(nrxx_get_option_text(solver, "collision", 5, text));
     EXPECT(strcmp(text, "trap") == 0);
+    OK(nrxx_set_acceleration(solver, 1, (double[]){1, 1e-16, 0}));
     OK(nrxx_set_option(solver, "velocity-components", 1));
     OK(nrxx_get_option(solver, "velocity_components", &value));
     EXPECT(value == 1);

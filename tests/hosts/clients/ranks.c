@@ -112,6 +112,9 @@ static double compare(nrxx_solver *part, nrxx_solver *whole, double tolerance) {
     OK(nrxx_step(part, 0.08));
     OK(nrxx_step(whole, 0.08));
     expect_equal(part, whole, tolerance);
+    /* Only the first rank writes a cell, and so completes its pending collision. */
+    if (rank == 0) OK(nrxx_set_moments_strided(part, 1, (int64_t[]){0}, NULL, (double[]){1.1}, NULL, (double[]){1}, NULL, NULL));
+    OK(nrxx_set_moments_strided(whole, 1, (int64_t[]){0}, NULL, (double[]){1.1}, NULL, (double[]){1}, NULL, NULL));
     snprintf(path, sizeof path, "rank_%d.nrxx", rank);
     OK(nrxx_save(part, path));
     nrxx_destroy(part);
@@ -147,6 +150,12 @@ static void failures_reach_every_rank(const Block *block) {
     FAILS(CALLBACK, "stopped", nrxx_step(part, 1));
     if (ranks > 1) {
         FAILS(ARGUMENT, "different arguments", nrxx_step(part, 0.1 + rank));
+        FAILS(ARGUMENT, "", nrxx_stable_dt(part, rank ? &(double){0} : NULL));
+        OK(nrxx_snapshot(part));
+        FAILS(CALLBACK, "stopped", nrxx_step(part, 1));
+        if (rank == 0) OK(nrxx_rollback(part));
+        FAILS(STATE, "time", nrxx_step(part, 0.1));
+        OK(nrxx_rollback(part));
         OK(nrxx_set_option(part, "cfl", rank ? 0.5 : 0.6));
         FAILS(STATE, "options", nrxx_step(part, 0.1));
     }

@@ -1,7 +1,7 @@
 //! Refusing a state that the machine cannot hold. Linux grants the allocation and kills the process
 //! later, so the size is checked beforehand.
 
-use super::Solver;
+use super::Setup;
 use crate::error::{Result, ensure};
 use crate::mesh::Mesh;
 use crate::state::Layout;
@@ -18,11 +18,11 @@ fn available_bytes() -> f64 {
     physical.min(container.unwrap_or(f64::INFINITY))
 }
 
-impl Solver {
+impl Setup {
     /// The layout of the state, if it and a step's work fit in memory.
-    pub(super) fn affordable_layout(&self) -> Result<Layout> {
-        let (mesh, scheme) = (self.mesh(), self.setup.options.scheme);
-        let layout = Layout::new(mesh, self.setup.shape().indices().len(), scheme.is_local());
+    pub fn affordable_layout(&self) -> Result<Layout> {
+        let (mesh, scheme) = (&*self.mesh, self.options.scheme);
+        let layout = Layout::new(mesh, self.shape().indices().len(), scheme.is_local());
         let half_faces = match mesh {
             Mesh::Grid(_) => 0,
             Mesh::Unstructured(mesh) => mesh.host.owner.len(),
