@@ -88,10 +88,10 @@ impl Workers {
             return self.run_here(tasks, job);
         }
         let middle = tasks.start + tasks.len() / 2;
-        let (first, second) = rayon::join(
-            || self.divide(tasks.start..middle, piece, job),
-            || self.divide(middle..tasks.end, piece, job),
-        );
+        // Each thread starts from the same end every time, and so finds its cells in its own cache.
+        let (near, far) = (tasks.start..middle, middle..tasks.end);
+        let (near, far) = if 2 * self.current() < self.threads() { (near, far) } else { (far, near) };
+        let (first, second) = rayon::join(|| self.divide(near, piece, job), || self.divide(far, piece, job));
         first.merge(second)
     }
 

@@ -46,7 +46,13 @@ impl<V: Lane> End<'_, V> {
 
 impl<'a> Bundle<'a> {
     pub fn count<V: Lane>(lines: &Lines) -> usize {
-        (lines.count * lines.segments).div_ceil(V::LANES)
+        (lines.count * lines.segments).div_ceil(V::LANES).next_multiple_of(lines.interleave)
+    }
+
+    /// The bundle that a task takes. Tasks run through the grid in the order of memory, along any axis.
+    fn of_task<V: Lane>(lines: &'a Lines, stride: usize, task: usize) -> Self {
+        let per_segment = Self::count::<V>(lines) / lines.interleave;
+        Self::new::<V>(lines, stride, task % lines.interleave * per_segment + task / lines.interleave)
     }
 
     /// Each bundle, and the one after it, whose records are worth prefetching.
@@ -55,9 +61,9 @@ impl<'a> Bundle<'a> {
         stride: usize,
         indices: Range<usize>,
     ) -> impl Iterator<Item = [Self; 2]> {
-        let mut current = Self::new::<V>(lines, stride, indices.start);
+        let mut current = Self::of_task::<V>(lines, stride, indices.start);
         indices.map(move |index| {
-            let next = Self::new::<V>(lines, stride, index + 1);
+            let next = Self::of_task::<V>(lines, stride, index + 1);
             [std::mem::replace(&mut current, next), next]
         })
     }

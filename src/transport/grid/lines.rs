@@ -34,6 +34,8 @@ pub struct Lines {
     pub links: Links,
     pub segments: usize,
     pub segment_length: usize,
+    /// How many segments take turns: all, where a line is closer in memory than its neighbours.
+    pub interleave: usize,
     grid: Grid,
     cells: usize,
 }
@@ -60,6 +62,7 @@ impl Lines {
             links: Links::default(),
             segments,
             segment_length: length.div_ceil(segments),
+            interleave: if axis + 1 < grid.dim && count >= 2 * MAX_LANES { segments } else { 1 },
             grid: grid.clone(),
             cells: plan.layout.cells,
         };
