@@ -95,19 +95,27 @@ fn cavity_48() {
     let steps = baseline.run(48, 8.0).steps;
     let solver = |scheme: &str| cavity(&[48, 48], 4, &format!("scheme={scheme}"));
     let run = |scheme: &'static str| move || seconds(&mut solver(scheme), 8.0);
-    let [reference, spectral, split] =
-        best_of(7, [&mut || baseline.run(48, 8.0).seconds, &mut run("spectral"), &mut run("nrxx-split")]);
-    let [spectral_steps, split_steps] =
+    // The slower schemes are timed in pieces about as long as a run of the baseline.
+    let piece = |scheme: &str, dt: f64| {
+        let mut solver = solver(scheme);
+        move || cost(&mut solver, dt, "steps")
+    };
+    let [reference, spectral, split, whole] = best_of(
+        15,
+        [
+            &mut || baseline.run(48, 8.0).seconds,
+            &mut run("spectral"),
+            &mut piece("nrxx-split", 2.0),
+            &mut piece("nrxx", 0.5),
+        ],
+    );
+    let [spectral_steps, local_steps] =
         ["spectral", "nrxx-split"].map(|scheme| advanced(solver(scheme), 8.0).statistic("steps").unwrap());
     show("baseline to t = 8, s", reference);
     judge("spectral, order 4: times as fast as the baseline", reference / spectral, 4.0..);
-    judge(
-        "nrxx-split: a cell-step, in baseline cell-steps",
-        split / split_steps / (reference / steps),
-        ..=1.5,
-    );
-    show("nrxx-split: times as fast as the baseline", reference / split);
-    show("nrxx: times as fast as the baseline", reference / run("nrxx")());
+    judge("nrxx-split: a cell-step, in baseline cell-steps", split * 2304.0 / (reference / steps), ..=1.5);
+    show("nrxx-split: times as fast as the baseline", reference / (split * 2304.0 * local_steps));
+    show("nrxx: times as fast as the baseline", reference / (whole * 2304.0 * local_steps));
 
     // A sweep takes 27 operations a coefficient, and 8 more for each link between two of them.
     let operations = 2.0 * (27.0 * 21.0 + 8.0 * 15.0);

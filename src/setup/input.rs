@@ -1,4 +1,5 @@
-//! Checks on the values that the host gives for a cell or a face.
+//! Checks on the values that the host gives for a cell or a face. They are inlined, because a coupled
+//! host passes every interface face through them in every step.
 
 use std::fmt::Arguments;
 
@@ -12,6 +13,7 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// Squares and products of values within this range stay finite.
 const LARGEST: f64 = 1e100;
 
+#[inline(always)]
 pub fn check_positive(name: &str, value: f64, place: Arguments) -> Result {
     ensure!(
         (1.0 / LARGEST..=LARGEST).contains(&value),
@@ -22,6 +24,7 @@ pub fn check_positive(name: &str, value: f64, place: Arguments) -> Result {
     Ok(())
 }
 
+#[inline(always)]
 pub fn check_finite(name: &str, values: &[f64], place: Arguments) -> Result {
     ensure!(
         values.iter().all(|value| value.abs() <= LARGEST),
@@ -32,6 +35,7 @@ pub fn check_finite(name: &str, values: &[f64], place: Arguments) -> Result {
 }
 
 /// Returns the vector with exact zeros along the axes that `velocity_components` leaves out.
+#[inline(always)]
 pub fn check_velocity(
     options: &Options,
     name: &str,
@@ -51,6 +55,7 @@ pub fn check_velocity(
 }
 
 /// Returns the moments as they can be stored.
+#[inline(always)]
 pub fn check_moments(
     options: &Options,
     shape: Shape,
@@ -76,6 +81,7 @@ pub fn check_moments(
 }
 
 /// The axes beyond `velocity_components` share one normal stress, which balances the trace.
+#[inline(always)]
 fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, place: Arguments) -> Result {
     check_finite("stress", &stress, place)?;
     let discarded = shape.discarded_stress(&stress);
