@@ -80,9 +80,12 @@ fn read_host_mesh(dim: usize, input: &mut Reader) -> Result<HostMesh, Fault> {
     let (cells, faces) = (input.count()?, input.count()?);
     let signed = |input: &mut Reader| Ok(input.integer()? as i64);
     let short = |input: &mut Reader| Ok(input.integer()? as i32);
+    let patches = short(input)?;
+    // Each patch has its condition further on.
+    input.expect(patches as usize, 2)?;
     Ok(HostMesh {
         dim,
-        patches: short(input)?,
+        patches,
         index_base: short(input)?,
         cell_centres: input.list(cells, Reader::reals)?,
         cell_volumes: input.list(cells, Reader::reals::<1>)?.into_flattened(),
