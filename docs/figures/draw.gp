@@ -31,7 +31,7 @@ set logscale xy
 set format xy "10^{%L}"
 set xlabel "run time, s"
 set ylabel "relative L1 error of density"
-set key bottom left
+set key below maxrows 2
 set style data linespoints
 array titles = ["Wave, Kn = 0.5", "Shock tube, Kn = 0.0008", "Mach 8 shock"]
 do for [k = 1:3] {
