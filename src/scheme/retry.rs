@@ -1,7 +1,7 @@
 //! Redoing a step that ends unphysical.
 //!
 //! The failing cells and their neighbours are flagged: they get no slope and, in their own frames,
-//! restart from their Maxwellians, which is conservative. A shorter step alone rarely helps.
+//! restart from their Maxwellians, which is conservative. If that fails, the step is halved.
 
 use super::{Report, Scheme, Step, Work};
 use crate::error::Result;

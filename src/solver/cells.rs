@@ -27,7 +27,7 @@ impl Solver {
 
     /// The gas in every cell.
     pub fn moments(&self) -> Result<Vec<Moments>> {
-        let mut cells = Vec::new();
+        let mut cells = Vec::with_capacity(self.flow()?.layout.cells);
         self.read_moments(Cells::All(self.mesh().cells()), &mut |_, _, moments| cells.push(moments))?;
         Ok(cells)
     }
@@ -115,8 +115,11 @@ impl Solver {
     pub(super) fn complete_collision(&mut self) -> Result {
         let Some(flow) = &mut self.flow else { return Ok(()) };
         if flow.pending > 0.0 {
-            let (options, own_workers) = (&self.setup.options, Workers::new(1, scratch(flow.layout, 0))?);
-            let workers = self.engine.as_ref().map_or(&own_workers, |engine| &engine.workers);
+            let options = &self.setup.options;
+            let workers = match &self.engine {
+                Some(engine) => &engine.workers,
+                None => &Workers::new(1, scratch(flow.layout, 0))?,
+            };
             let (gas, stabilizer_bound) = (options.gas(), options.stabilizer_bound);
             let model = self.setup.model(&gas, &flow.basis, flow.layout, flow.common, workers);
             let pass = CellPass {

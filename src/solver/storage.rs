@@ -3,7 +3,7 @@
 use std::io::Cursor;
 use std::path::Path;
 
-use super::{Cells, Solver};
+use super::Solver;
 use crate::error::{Error, Result, ensure};
 use crate::io::{checkpoint, replace_file, vtk};
 use crate::mesh::Mesh;
@@ -47,8 +47,7 @@ impl Solver {
                     .into(),
             ));
         };
-        let (time, mut cells) = (self.flow()?.counters.time, Vec::with_capacity(self.mesh().cells()));
-        self.read_moments(Cells::All(self.mesh().cells()), &mut |_, _, moments| cells.push(moments))?;
+        let (time, cells) = (self.flow()?.counters.time, self.moments()?);
         replace_file(path.as_ref(), |file| vtk::write(grid, time, &cells, file))
     }
 }
