@@ -2,7 +2,8 @@
 
 use super::Vector;
 
-/// The points in the order of a k-d tree's leaves, which follows any grading of the mesh.
+/// The points in the order of a k-d tree's leaves, which follows any grading of the mesh. The tree
+/// splits at powers of two, so every aligned run of such a length is one compact box.
 pub fn spatial_order(points: &[Vector]) -> Vec<u32> {
     let mut order: Vec<u32> = (0..points.len() as u32).collect();
     bisect(points, &mut order);
@@ -22,7 +23,7 @@ fn bisect(points: &[Vector], order: &mut [u32]) {
     let [lower, upper] = bounds(order.iter().map(|&point| points[point as usize]));
     let axis =
         (1..3).fold(0, |best, d| if upper[d] - lower[d] > upper[best] - lower[best] { d } else { best });
-    let middle = order.len() / 2;
+    let middle = order.len().next_power_of_two() / 2;
     order.select_nth_unstable_by(middle, |&a, &b| {
         let along =
             |d: usize| points[a as usize][(axis + d) % 3].total_cmp(&points[b as usize][(axis + d) % 3]);

@@ -4,9 +4,12 @@
 use crate::gas::{HalfSteps, stabilize};
 use crate::hermite::Frame;
 use crate::mesh::Vector;
-use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, prefetch, vectorized};
 use crate::state::{Batch, Survey};
 use crate::transport::{Model, TopLayout};
+
+/// How many cells ahead memory is asked for.
+const LOOKAHEAD: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Collide {
@@ -55,6 +58,10 @@ impl CellPass<'_> {
                 let record = arena.take(layout.stride);
                 for batch in batches {
                     let batch = Batch::new::<V>(batch, layout.cells);
+                    let later = (batch.first + LOOKAHEAD) * layout.stride;
+                    for field in [from.map(<[f64]>::as_ptr), to.map(|to| to.as_ptr())].into_iter().flatten() {
+                        prefetch(field, later, V::LANES * layout.stride);
+                    }
                     match (from, to) {
                         (Some(from), _) => gather(from, &batch.reads(layout.stride), record),
                         (None, Some(to)) => to.gather(&batch.reads(layout.stride), record),

@@ -8,7 +8,7 @@ use super::retry::mark_failures;
 use super::{CellPass, Step};
 use crate::error::Result;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
-use crate::state::{Batch, Survey};
+use crate::state::{Batch, Survey, Update};
 use crate::time::{Stage, System};
 use crate::transport::{Driver, Model, TopLayout};
 
@@ -28,7 +28,7 @@ impl<'a, V> Convection<'a, V> {
 }
 
 impl<V: Lane> System for Convection<'_, V> {
-    fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
+    fn evaluate(&mut self, w: &mut Buffer, update: Update, out: &mut Buffer) -> Result<Stage> {
         let Step { model, exchange, careful, .. } = self.step;
         if *careful && exchange.any(mark_failures(model, w, self.marks))? {
             return Ok(Stage::Unphysical);
@@ -37,7 +37,7 @@ impl<V: Lane> System for Convection<'_, V> {
             &Model { in_standard_frames: self.evaluations == 0, ..*model },
             exchange,
             w,
-            scale,
+            update,
             out,
         )?;
         self.evaluations += 1;

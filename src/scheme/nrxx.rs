@@ -4,7 +4,8 @@ use super::local::{Convection, return_top};
 use super::{Attempt, CellPass, Report, Step, Work};
 use crate::error::Result;
 use crate::simd::{Buffer, Lane};
-use crate::time::{Stage, System, clear};
+use crate::state::Update;
+use crate::time::{Stage, System};
 
 struct WholeFlux<'a, V> {
     convection: Convection<'a, V>,
@@ -14,19 +15,18 @@ struct WholeFlux<'a, V> {
 }
 
 impl<V: Lane> System for WholeFlux<'_, V> {
-    fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
-        if self.convection.add_rate(w, scale, out)? == Stage::Unphysical {
+    fn evaluate(&mut self, w: &mut Buffer, update: Update, out: &mut Buffer) -> Result<Stage> {
+        if self.convection.evaluate(w, update, out)? == Stage::Unphysical {
             return Ok(Stage::Unphysical);
         }
         let (step, driver) = (self.convection.step, &mut *self.convection.driver);
         let standardize = CellPass { standardize: true, ..CellPass::default() };
         step.extract_top::<V>(driver, standardize, (Some(w), None), [self.top, self.diffusivity])?;
-        clear::<V>(step.model.workers, self.top_change);
         driver.diffuse::<V>(
             &step.model,
             step.exchange,
             (self.top, self.diffusivity),
-            scale,
+            Update::rate(update.scale()),
             self.top_change,
         )?;
         return_top::<V>(&step.model, driver.top_layout(), self.top_change, out, true);
@@ -42,7 +42,7 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
 
     let mut system =
         WholeFlux { convection: Convection::<V>::new(step, driver, marks), top, diffusivity, top_change };
-    let stage = rkc.step::<V>(&mut system, model.workers, step.dt, next, spare)?;
+    let stage = rkc.step(&mut system, step.dt, next, spare)?;
     let flux_evaluations = system.convection.evaluations;
     if stage == Stage::Unphysical {
         return Ok(Attempt { report: None, flux_evaluations });

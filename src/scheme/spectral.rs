@@ -67,13 +67,7 @@ fn attempt_by_heun<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Res
     next[model.layout.flux_start()..].fill(0.0);
     // Only the result must be physical: in a common frame no stage needs a temperature.
     let unchecked = Step { careful: false, ..*step };
-    let stage = heun::<V>(
-        &mut Convection::<V>::new(&unchecked, driver, marks),
-        model.workers,
-        step.dt,
-        next,
-        predicted,
-    )?;
+    let stage = heun(&mut Convection::<V>::new(&unchecked, driver, marks), step.dt, next, predicted)?;
     debug_assert_eq!(stage, Stage::Physical);
     let report = step.conclude(opened, step.closing().run::<V>(model, None, Some(next)).0)?;
     work.collect_boundary_flux(model.layout);

@@ -8,6 +8,7 @@ use super::local::{Convection, return_top};
 use super::{Attempt, Report, Step, Work};
 use crate::error::Result;
 use crate::simd::{Buffer, Lane};
+use crate::state::Update;
 use crate::time::{MAX_STAGES, Rkc, Stage, System, heun};
 use crate::transport::Driver;
 
@@ -19,12 +20,12 @@ struct Diffusion<'a, V> {
 }
 
 impl<V: Lane> System for Diffusion<'_, V> {
-    fn add_rate(&mut self, top: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
+    fn evaluate(&mut self, top: &mut Buffer, update: Update, out: &mut Buffer) -> Result<Stage> {
         self.driver.diffuse::<V>(
             &self.step.model,
             self.step.exchange,
             (top, self.diffusivity),
-            scale,
+            update,
             out,
         )?;
         Ok(Stage::Physical)
@@ -34,7 +35,7 @@ impl<V: Lane> System for Diffusion<'_, V> {
 fn diffuse_half_step<V: Lane>(step: &Step, rkc: Rkc, work: &mut Work) -> Result {
     let Work { driver, next, top, top_spare, diffusivity, .. } = work;
     let mut system = Diffusion::<V> { step, driver, diffusivity, lane: PhantomData };
-    let _always_physical = rkc.step::<V>(&mut system, step.model.workers, 0.5 * step.dt, top, top_spare)?;
+    let _always_physical = rkc.step(&mut system, 0.5 * step.dt, top, top_spare)?;
     return_top::<V>(&step.model, driver.top_layout(), top, next, false);
     Ok(())
 }
@@ -51,7 +52,7 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
 
     work.next[model.layout.flux_start()..].fill(0.0);
     let mut convection = Convection::<V>::new(step, &mut work.driver, &mut work.marks);
-    let stage = heun::<V>(&mut convection, model.workers, step.dt, &mut work.next, &mut work.spare[0])?;
+    let stage = heun(&mut convection, step.dt, &mut work.next, &mut work.spare[0])?;
     let flux_evaluations = convection.evaluations;
     if stage == Stage::Unphysical {
         return Ok(Attempt { report: None, flux_evaluations });

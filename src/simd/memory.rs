@@ -2,7 +2,7 @@
 //! packs (one vector a value, one lane a cell).
 
 use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut, Range};
+use std::ops::{Deref, DerefMut};
 
 use super::{Lane, MAX_LANES};
 use crate::error::{Error, Result};
@@ -56,19 +56,17 @@ fn ask_for_huge_pages<T>(memory: &mut [T]) {
     }
 }
 
-/// Starts to fetch the records at `offsets` from `start`, wherever they point.
+/// Starts to fetch `length` values of a `field` from `at` on, wherever that points.
 #[inline(always)]
-pub fn prefetch<V: Lane>(start: *const f64, offsets: &Offsets, length: usize) {
+pub fn prefetch(field: *const f64, at: usize, length: usize) {
     #[cfg(target_arch = "x86_64")]
-    for at in (0..length).step_by(MAX_LANES) {
+    for line in 0..length.div_ceil(MAX_LANES) {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        for lane in 0..V::LANES {
-            // SAFETY: a prefetch is a hint, and never faults.
-            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(offsets[lane]).wrapping_add(at).cast()) };
-        }
+        // SAFETY: a prefetch is a hint, and never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(field.wrapping_add(at).wrapping_add(line * MAX_LANES).cast()) };
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = (start, offsets, length);
+    let _ = (field, at, length);
 }
 
 impl Deref for Buffer {
@@ -174,6 +172,14 @@ unsafe fn read_records<V: Lane>(source: *const f64, total: usize, offsets: &Offs
     }
 }
 
+/// `N` consecutive vectors from `at` on, at any alignment.
+#[inline(always)]
+pub fn load_group<V: Lane, const N: usize>(source: &[f64], at: usize) -> [V; N] {
+    check_record(at, N * V::LANES, source.len());
+    // SAFETY: in bounds.
+    unsafe { source.as_ptr().add(at).cast::<[V; N]>().read_unaligned() }
+}
+
 /// Reads one record of `pack.len()` values into each lane.
 #[inline(always)]
 pub fn gather<V: Lane>(source: &[f64], offsets: &Offsets, pack: &mut [V]) {
@@ -183,6 +189,7 @@ pub fn gather<V: Lane>(source: &[f64], offsets: &Offsets, pack: &mut [V]) {
 
 /// A buffer that the tasks of a parallel loop write at once. Every access is bounds-checked; that
 /// no two tasks touch the same value is the promise made to [`Disjoint::new`].
+#[derive(Clone, Copy)]
 pub struct Disjoint<'a> {
     start: *mut f64,
     total: usize,
@@ -204,32 +211,34 @@ impl<'a> Disjoint<'a> {
         self.start
     }
 
+    /// Panics unless `length` values from `at` on lie within the buffer.
+    #[inline(always)]
+    pub fn check(&self, at: usize, length: usize) {
+        check_record(at, length, self.total);
+    }
+
     #[inline(always)]
     pub fn load<V: Lane>(&self, at: usize) -> V {
-        check_record(at, V::LANES, self.total);
-        // SAFETY: in bounds, and this task's own.
-        unsafe { self.start.add(at).cast::<V>().read_unaligned() }
+        self.load_group::<V, 1>(at)[0]
     }
 
     #[inline(always)]
     pub fn store<V: Lane>(&self, at: usize, value: V) {
-        check_record(at, V::LANES, self.total);
-        // SAFETY: in bounds, and this task's own.
-        unsafe { self.start.add(at).cast::<V>().write_unaligned(value) }
+        self.store_group(at, [value]);
     }
 
-    /// Replaces each vector in `range` by a function of its place and its value.
     #[inline(always)]
-    pub fn update<V: Lane>(&self, range: Range<usize>, change: impl Fn(usize, V) -> V) {
-        check_record(range.start, range.len(), self.total);
-        for vector in 0..range.len() / V::LANES {
-            let at = range.start + vector * V::LANES;
-            // SAFETY: in bounds, and this task's own.
-            unsafe {
-                let place = self.start.add(at).cast::<V>();
-                place.write_unaligned(change(at, place.read_unaligned()));
-            }
-        }
+    pub fn load_group<V: Lane, const N: usize>(&self, at: usize) -> [V; N] {
+        self.check(at, N * V::LANES);
+        // SAFETY: in bounds, and this task's own.
+        unsafe { self.start.add(at).cast::<[V; N]>().read_unaligned() }
+    }
+
+    #[inline(always)]
+    pub fn store_group<V: Lane, const N: usize>(&self, at: usize, values: [V; N]) {
+        self.check(at, N * V::LANES);
+        // SAFETY: in bounds, and this task's own.
+        unsafe { self.start.add(at).cast::<[V; N]>().write_unaligned(values) }
     }
 
     #[inline(always)]
@@ -241,30 +250,56 @@ impl<'a> Disjoint<'a> {
     /// Writes each lane to its record.
     #[inline(always)]
     pub fn scatter<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
-        self.write_records::<V, false>(offsets, pack);
+        self.write_records(
+            offsets,
+            pack,
+            #[inline(always)]
+            |_, values| values,
+        );
     }
 
     /// Adds each lane to its record. The length of `pack` is a multiple of the vector's.
     #[inline(always)]
     pub fn scatter_add<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
+        self.scatter_onto(
+            offsets,
+            pack,
+            #[inline(always)]
+            |at| self.load(at),
+        );
+    }
+
+    /// The same, onto the values that `base` gives for each place.
+    #[inline(always)]
+    pub fn scatter_onto<V: Lane>(&self, offsets: &Offsets, pack: &[V], base: impl Fn(usize) -> V) {
         assert!(pack.len().is_multiple_of(V::LANES));
-        self.write_records::<V, true>(offsets, pack);
+        self.write_records(
+            offsets,
+            pack,
+            #[inline(always)]
+            |at, values| base(at) + values,
+        );
     }
 
     #[inline(always)]
-    fn write_records<V: Lane, const ADD: bool>(&self, offsets: &Offsets, pack: &[V]) {
+    fn write_records<V: Lane>(&self, offsets: &Offsets, pack: &[V], finish: impl Fn(usize, V) -> V) {
         match furthest::<V>(offsets) {
-            NO_RECORD => self.write_lanes::<V, ADD, false>(offsets, pack),
+            NO_RECORD => self.write_lanes::<V, false>(offsets, pack, finish),
             last => {
-                check_record(last, pack.len(), self.total);
-                self.write_lanes::<V, ADD, true>(offsets, pack);
+                self.check(last, pack.len());
+                self.write_lanes::<V, true>(offsets, pack, finish);
             }
         }
     }
 
     /// With `ALL`, every lane has a record and the caller has checked them.
     #[inline(always)]
-    fn write_lanes<V: Lane, const ADD: bool, const ALL: bool>(&self, offsets: &Offsets, pack: &[V]) {
+    fn write_lanes<V: Lane, const ALL: bool>(
+        &self,
+        offsets: &Offsets,
+        pack: &[V],
+        finish: impl Fn(usize, V) -> V,
+    ) {
         for start in squares::<V>(pack.len()) {
             let mut square = [V::zero(); MAX_LANES];
             square[..V::LANES].copy_from_slice(&pack[start..start + V::LANES]);
@@ -274,17 +309,11 @@ impl<'a> Disjoint<'a> {
                     if offsets[lane] == NO_RECORD {
                         continue;
                     }
-                    check_record(offsets[lane], pack.len(), self.total);
+                    self.check(offsets[lane], pack.len());
                 }
+                let at = offsets[lane] + start;
                 // SAFETY: the square lies within the record, which is in bounds and this task's own.
-                unsafe {
-                    let place = self.start.add(offsets[lane] + start).cast::<V>();
-                    place.write_unaligned(if ADD {
-                        place.read_unaligned() + square[lane]
-                    } else {
-                        square[lane]
-                    });
-                }
+                unsafe { self.start.add(at).cast::<V>().write_unaligned(finish(at, square[lane])) };
             }
         }
     }

@@ -9,7 +9,7 @@ mod scalar;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use math::{exp, ln};
-pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather, prefetch};
+pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.
 pub const MAX_LANES: usize = 8;
@@ -115,6 +115,26 @@ macro_rules! vectorized {
     };
 }
 pub(crate) use vectorized;
+
+/// Covers so many `vectors` with groups that fit in registers: evaluates `$body` for each, with
+/// `$first` its first vector and the constant `$size` their number.
+macro_rules! in_groups {
+    ($vectors:expr, $first:ident, $size:ident, $body:expr) => {
+        $crate::simd::in_groups!($vectors, $first, $size, $body, 1 2 3 4 5)
+    };
+    ($vectors:expr, $first:ident, $size:ident, $body:expr, $($sizes:literal)*) => {
+        for $first in (0..$vectors).step_by(5) {
+            match ($vectors - $first).min(5) {
+                $($sizes => {
+                    const $size: usize = $sizes;
+                    $body
+                })*
+                _ => unreachable!(),
+            }
+        }
+    };
+}
+pub(crate) use in_groups;
 
 /// An instruction set, with the proof that this processor has it.
 #[derive(Clone, Copy, Debug)]

@@ -99,9 +99,12 @@ impl Exchange {
     }
 
     pub fn fill_ghosts(&self, links: &Links, spread: Spread, field: &mut [f64]) -> Result {
-        for value in 0..spread.values {
+        // Values that lie side by side move as one run.
+        let run = if spread.value_step == 1 { spread.values } else { 1 };
+        for value in (0..spread.values).step_by(run) {
             for &[from, to] in &links.copies {
-                field[spread.at(to, value)] = field[spread.at(from, value)];
+                let (from, to) = (spread.at(from, value), spread.at(to, value));
+                if run == 1 { field[to] = field[from] } else { field.copy_within(from..from + run, to) }
             }
         }
         let Some(host) = self.host.as_ref().filter(|_| !links.neighbours.is_empty()) else { return Ok(()) };

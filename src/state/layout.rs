@@ -99,6 +99,11 @@ impl Batch {
     }
 
     #[inline(always)]
+    pub fn items(&self) -> Range<usize> {
+        self.first..self.first + self.count
+    }
+
+    #[inline(always)]
     pub fn item(&self, lane: usize) -> usize {
         self.first + lane.min(self.count - 1)
     }

@@ -1,25 +1,11 @@
 //! Heun's method: w* = w + Δt F(w), then w ← (w + w* + Δt F(w*))/2.
 
-use super::{Stage, System, combine, copy, stage};
+use super::{Stage, System, stage};
 use crate::error::Result;
-use crate::simd::{Buffer, Lane};
-use crate::workers::Workers;
+use crate::simd::Buffer;
+use crate::state::Update;
 
-pub fn heun<V: Lane>(
-    system: &mut dyn System,
-    workers: &Workers,
-    dt: f64,
-    w: &mut Buffer,
-    predicted: &mut Buffer,
-) -> Result<Stage> {
-    copy::<V>(workers, w, predicted);
-    stage!(system.add_rate(w, dt, predicted));
-    combine::<V, 1>(
-        workers,
-        w,
-        [predicted],
-        #[inline(always)]
-        |start, [predicted]| (start + predicted) * 0.5,
-    );
-    system.add_rate(predicted, 0.5 * dt, w)
+pub fn heun(system: &mut dyn System, dt: f64, w: &mut Buffer, predicted: &mut Buffer) -> Result<Stage> {
+    stage!(system.evaluate(w, Update::euler(dt), predicted));
+    system.evaluate(predicted, Update::euler(0.5 * dt).mixing(Some(0.5), &[]), w)
 }

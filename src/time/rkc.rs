@@ -3,13 +3,13 @@
 //!
 //! W_j = W_0 + μ_j (W_{j−1} − W_0) + ν_j (W_{j−2} − W_0) + μ̃_j Δt F(W_{j−1}) + γ̃_j Δt F(W_0)
 //!
-//! Written in differences, it leaves values with no rate (the cells' frames) exactly as they are.
+//! F(W_0) is not stored: μ̃_1 Δt F(W_0) = W_1 − W_0, and γ̃_j/μ̃_1 is of order 1, so no digits are lost.
 //! The paper misprints ν_j as μ_j, and ω₀ = 1 + ε/s² as 1 + εs².
 
-use super::{Stage, System, clear, combine, stage};
+use super::{Stage, System, stage};
 use crate::error::Result;
-use crate::simd::{Buffer, Lane};
-use crate::workers::Workers;
+use crate::simd::Buffer;
+use crate::state::Update;
 
 /// ε, and the c for which s stages are stable up to Δt × spectral radius = c (s² − 1).
 #[derive(Clone, Copy, Debug)]
@@ -66,47 +66,33 @@ impl Rkc {
     }
 
     /// Advances `w` by `dt`.
-    pub fn step<V: Lane>(
+    pub fn step(
         self,
         system: &mut dyn System,
-        workers: &Workers,
         dt: f64,
         w: &mut Buffer,
-        [first_change, old, older]: &mut [Buffer; 3],
+        [first, old, older]: &mut [Buffer; 3],
     ) -> Result<Stage> {
         let omega0 = 1.0 + self.damping.epsilon / (self.stages * self.stages) as f64;
         let Chebyshev([_, slope, curvature]) = Chebyshev::at(self.stages, omega0);
         let omega1 = slope / curvature;
         let mut b_old = Chebyshev::at(2, omega0).b();
-        let (mut b_older, mut a_old) = (b_old, 1.0 - b_old * omega0);
+        let (mut b_older, mut a_old, first_mu_tilde) = (b_old, 1.0 - b_old * omega0, b_old * omega1);
 
-        clear::<V>(workers, first_change);
-        stage!(system.add_rate(w, dt, first_change));
-        let weight = b_old * omega1;
-        combine::<V, 2>(
-            workers,
-            old,
-            [w, first_change],
-            #[inline(always)]
-            move |_, [start, change]| change.fma(V::splat(weight), start),
-        );
-
+        stage!(system.evaluate(w, Update::euler(first_mu_tilde * dt), first));
         for (j, chebyshev) in Chebyshev::sequence(omega0).enumerate().take(self.stages + 1).skip(2) {
             let b = chebyshev.b();
             let (mu, nu, mu_tilde) = (2.0 * b * omega0 / b_old, -b / b_older, 2.0 * b * omega1 / b_old);
-            let gamma_tilde = -a_old * mu_tilde;
-            combine::<V, 3>(
-                workers,
-                older,
-                [w, old, first_change],
-                #[inline(always)]
-                move |older, [start, old, change]| {
-                    let sum = (old - start).fma(V::splat(mu), change * gamma_tilde);
-                    // At j = 2, W_{j−2} is W_0 and the buffer holds nothing yet.
-                    start + if j == 2 { sum } else { (older - start).fma(V::splat(nu), sum) }
-                },
-            );
-            stage!(system.add_rate(old, mu_tilde * dt, older));
+            // The weights of W_1 and W_0, beside their turns as W_{j−1} and W_{j−2}.
+            let of_first = -a_old * mu_tilde / first_mu_tilde;
+            let (of_start, update) = (1.0 - mu - nu - of_first, Update::euler(mu_tilde * dt));
+            stage!(match j {
+                2 => system.evaluate(first, update.mixing(None, &[(of_start + nu, w)]), older),
+                3 =>
+                    system.evaluate(old, update.mixing(None, &[(of_start, w), (of_first + nu, first)]), older),
+                _ =>
+                    system.evaluate(old, update.mixing(Some(nu), &[(of_start, w), (of_first, first)]), older),
+            });
             std::mem::swap(old, older);
             (b_older, b_old, a_old) = (b_old, b, 1.0 - b * chebyshev.0[0]);
         }
@@ -122,20 +108,20 @@ mod tests {
     struct Equation<F>(F);
 
     impl<F: Fn(f64) -> f64> System for Equation<F> {
-        fn add_rate(&mut self, w: &mut Buffer, scale: f64, out: &mut Buffer) -> Result<Stage> {
-            out[0] += scale * self.0(w[0]);
+        fn evaluate(&mut self, w: &mut Buffer, update: Update, out: &mut Buffer) -> Result<Stage> {
+            // SAFETY: there is one task.
+            unsafe { update.target(w, out) }.write(0, [update.scale() * self.0(w[0])]);
             Ok(Stage::Physical)
         }
     }
 
     fn solve(rate: impl Fn(f64) -> f64, rkc: Rkc, steps: usize) -> f64 {
         let buffer = || Buffer::zeroed(1).unwrap();
-        let (mut w, mut work, workers) =
-            (buffer(), [buffer(), buffer(), buffer()], Workers::new(1, 0).unwrap());
+        let (mut w, mut work) = (buffer(), [buffer(), buffer(), buffer()]);
         let mut equation = Equation(rate);
         w[0] = 1.0;
         for _ in 0..steps {
-            let stage = rkc.step::<f64>(&mut equation, &workers, 1.0 / steps as f64, &mut w, &mut work);
+            let stage = rkc.step(&mut equation, 1.0 / steps as f64, &mut w, &mut work);
             assert_eq!(stage, Ok(Stage::Physical));
         }
         w[0]

@@ -17,7 +17,7 @@ use crate::gas::Gas;
 use crate::hermite::{Basis, Frame};
 use crate::mesh::Mesh;
 use crate::simd::{Buffer, Lane};
-use crate::state::{Condition, Exchange, Layout};
+use crate::state::{Condition, Exchange, Layout, Update};
 use crate::workers::Workers;
 use faces::FaceDriver;
 
@@ -97,16 +97,16 @@ impl Driver {
         either!(self, driver => driver.packs_in_flight())
     }
 
-    /// `out` −= `scale` × the divergence of the HLL flux of `w`, each cell in the frame of its record.
+    /// Writes `update` with the rate −∇·(HLL flux of `w`), each cell in the frame of its record.
     pub fn convect<V: Lane>(
         &mut self,
         model: &Model,
         exchange: &Exchange,
         w: &mut Buffer,
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => driver.convect::<V>(model, exchange, w, scale, out))
+        either!(self, driver => driver.convect::<V>(model, exchange, w, update, out))
     }
 
     /// Where the closure's diffusion keeps the top-order coefficients.
@@ -119,16 +119,16 @@ impl Driver {
         either!(self, driver => driver.spread_diffusivity(exchange, diffusivity))
     }
 
-    /// `out` += `scale` × the closure's diffusion of `top`.
+    /// Writes `update` with the closure's diffusion of `top` as its rate.
     pub fn diffuse<V: Lane>(
         &mut self,
         model: &Model,
         exchange: &Exchange,
         (top, diffusivity): (&mut Buffer, &Buffer),
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => driver.diffuse::<V>(model, exchange, (top, diffusivity), scale, out))
+        either!(self, driver => driver.diffuse::<V>(model, exchange, (top, diffusivity), update, out))
     }
 
     /// Calls `visit` on each cell that has a positive mark or borders on one that has.

@@ -10,9 +10,11 @@
 
 use std::ops::Range;
 
-use super::stencil::Stencils;
-use super::{BoundaryFace, InteriorFace};
-use crate::simd::MAX_LANES;
+use super::InteriorFace;
+use super::halves::Halves;
+use super::patches::BoundaryFace;
+use crate::simd::{Lane, MAX_LANES, prefetch};
+use crate::state::Batch;
 use crate::transport::Plan;
 
 const BLOCK_BYTES: usize = 256 << 10;
@@ -28,18 +30,20 @@ pub struct Blocks {
     face_starts: Vec<usize>,
     /// The cells that have an outer face.
     pub rims: Vec<u32>,
+    /// The records next to each block.
+    fringes: Vec<Vec<u32>>,
 }
 
 impl Blocks {
     /// Sorts the interior faces by block, and renumbers every half face by its place.
     pub fn arrange(
         plan: Plan,
-        stencils: &mut Stencils,
+        halves: &mut Halves,
         interior: &mut [InteriorFace],
         boundary: &mut [BoundaryFace],
     ) -> Self {
         let cells = plan.layout.cells;
-        let cell_bytes = stencils.inflows.len().div_ceil(cells) * plan.layout.stride * size_of::<f64>();
+        let cell_bytes = halves.all.len().div_ceil(cells) * plan.layout.stride * size_of::<f64>();
         let size = (BLOCK_BYTES / cell_bytes).next_power_of_two().max(MAX_LANES);
         let count = cells.div_ceil(size);
         let block_of = |face: &InteriorFace| match face.cells.map(|cell| cell as usize / size) {
@@ -52,32 +56,46 @@ impl Blocks {
         let region = 2 * face_starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
 
         for range in face_starts.windows(2) {
-            let halves = interior[range[0]..range[1]].iter_mut().flat_map(|face| &mut face.halves);
-            halves.zip(0..).for_each(|(half, place)| stencils.place(half, place));
+            let own = interior[range[0]..range[1]].iter_mut().flat_map(|face| &mut face.halves);
+            own.zip(0..).for_each(|(half, place)| halves.place(half, place));
         }
         let (between, mut places) = (&mut interior[face_starts[count]..], plan.threads * region);
         let mut rims: Vec<_> =
             between.iter().flat_map(|face| face.cells).chain(boundary.iter().map(|face| face.cell)).collect();
         rims.sort_unstable();
         rims.dedup();
-        for half in between
+        let mut outer: Vec<_> = between
             .iter_mut()
             .flat_map(|face| &mut face.halves)
             .chain(boundary.iter_mut().map(|face| &mut face.half))
-        {
-            stencils.place(half, places as u32);
+            .collect();
+        // In the order of their cells, so that a block writes and sums one run of them.
+        outer.sort_unstable();
+        for half in outer {
+            halves.place(half, places as u32);
             places += 1;
         }
-        stencils.inflows.iter_mut().for_each(|(half, _)| *half = stencils.places[*half as usize]);
-        Self { cells, size, region, places, face_starts, rims }
+        let mut blocks = Self { cells, size, region, places, face_starts, rims, fringes: Vec::new() };
+        blocks.fringes = (0..count).map(|block| fringe(halves, blocks.cells(block))).collect();
+        blocks
     }
 
     pub fn count(&self) -> usize {
         self.face_starts.len() - 1
     }
 
+    pub fn all_cells(&self) -> usize {
+        self.cells
+    }
+
     pub fn cells(&self, block: usize) -> Range<usize> {
         block * self.size..self.cells.min((block + 1) * self.size)
+    }
+
+    #[inline(always)]
+    pub fn batches<V: Lane>(&self, block: usize) -> impl Iterator<Item = Batch> {
+        let Range { start, end } = self.cells(block);
+        (start / V::LANES..end.div_ceil(V::LANES)).map(move |batch| Batch::new::<V>(batch, end))
     }
 
     pub fn faces(&self, block: usize) -> Range<usize> {
@@ -88,11 +106,33 @@ impl Blocks {
     pub fn first_outer(&self) -> usize {
         self.face_starts[self.count()]
     }
+
+    /// Starts to fetch the records of `field` next to the block after this one.
+    #[inline(always)]
+    pub fn prefetch_fringe(&self, block: usize, field: &[f64], stride: usize) {
+        for &record in self.fringes.get(block + 1).map_or(&[][..], Vec::as_slice) {
+            prefetch(field.as_ptr(), record as usize * stride, stride);
+        }
+    }
+
+    /// Starts to fetch the records of `field` that are to the next block what `cells` are to theirs.
+    #[inline(always)]
+    pub fn prefetch_next(&self, cells: Batch, field: &[f64], stride: usize) {
+        prefetch(field.as_ptr(), (cells.first + self.size) * stride, cells.count * stride);
+    }
 }
 
-impl Stencils {
+fn fringe(halves: &Halves, cells: Range<usize>) -> Vec<u32> {
+    let neighbours = cells.clone().flat_map(|cell| halves.of(cell)).map(|half| half.neighbour);
+    let mut fringe: Vec<_> = neighbours.filter(|&record| !cells.contains(&(record as usize))).collect();
+    fringe.sort_unstable();
+    fringe.dedup();
+    fringe
+}
+
+impl Halves {
     fn place(&mut self, half: &mut u32, place: u32) {
-        self.places[*half as usize] = place;
+        self.all[*half as usize].place = place;
         *half = place;
     }
 }

@@ -1,208 +1,278 @@
 //! The closure's diffusion on a list of faces. The gradient at a face is the mean of its cells'
 //! least-squares gradients, corrected along the normal so that it matches their difference.
+//!
+//! Each cell's top order is a record of its own. Up to the last sum, which mixes the coefficients,
+//! a vector runs along that record, untransposed.
 
-use super::FaceDriver;
-use super::states::{add_to_gradients, dot};
-use super::stencil::Kind;
+use super::blocks::Blocks;
+use super::halves::{Half, Halves};
+use super::least_squares::{CellFit, add_to_gradient, along};
+use super::patches::Patches;
+use super::table::{Row, Table};
 use crate::error::Result;
-use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
-use crate::state::{Batch, Condition, Exchange, Spread};
-use crate::transport::Model;
-use crate::transport::closure::Term;
+use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, gather, vectorized};
+use crate::state::{Batch, Condition, Exchange, Spread, Target, Update};
+use crate::transport::closure::{Term, closure_terms};
 use crate::transport::reconstruction::Expansion;
+use crate::transport::{Model, Plan, TopLayout};
 
-impl FaceDriver {
-    pub(in crate::transport) fn diffuse<V: Lane>(
-        &mut self,
-        model: &Model,
-        exchange: &Exchange,
-        inputs: (&mut Buffer, &Buffer),
-        scale: f64,
-        out: &mut Buffer,
-    ) -> Result {
-        let mut gradients = std::mem::take(&mut self.top_gradients);
-        let result = match self.dim {
-            2 => self.diffuse_in::<V, 2>(model, exchange, inputs, &mut gradients, scale, out),
-            _ => self.diffuse_in::<V, 3>(model, exchange, inputs, &mut gradients, scale, out),
+/// A record is so many whole lines.
+type Line = [f64; MAX_LANES];
+
+#[derive(Default)]
+pub struct Diffusion {
+    pub layout: TopLayout,
+    /// Half the weight of each neighbour in the gradient.
+    weights: Table<0, 1>,
+    /// With A the area vector and d the line to the neighbour: A·d over twice the cell's volume, or
+    /// zero at a wall, which the closure does not cross; then d, and A/(A·d).
+    faces: Table<1, 2>,
+    /// Half the gradient: for each line of the top order, one along each axis.
+    gradients: Buffer,
+    /// For each coefficient and pair (j, k): the factor and the place of the sum that enters its rate.
+    terms: Vec<[(f64, usize); 9]>,
+}
+
+impl Diffusion {
+    pub fn new(halves: &Halves, plan: Plan) -> Result<Self> {
+        let (dim, lanes, components) = (halves.dim, plan.lanes, plan.basis.top_order().len());
+        let (stride, slot_count) =
+            (components.next_multiple_of(MAX_LANES), plan.layout.cells + plan.layout.halo_cells);
+        let weights = |cell: usize| {
+            let fit = CellFit::new(dim, halves.of(cell));
+            move |half: &Half| (0, [], [fit.weight(half).map(|x| 0.5 * x)])
         };
-        self.top_gradients = gradients;
-        result
+        let faces = |cell: usize| {
+            move |half: &Half| {
+                let conductance = if half.wall { 0.0 } else { half.reach() / (2.0 * halves.volumes[cell]) };
+                (0, [conductance], [half.span, half.area.map(|x| x / half.reach())])
+            }
+        };
+        let mut terms = vec![[(0.0, 0); 9]; components];
+        for (source, of_source) in closure_terms(plan.basis).into_iter().enumerate() {
+            for pair in 0..dim * dim {
+                let Term { factor, target } = of_source[pair / dim][pair % dim];
+                if factor != 0.0 {
+                    terms[target][pair] =
+                        (factor, (source / lanes * dim * dim + pair) * lanes + source % lanes);
+                }
+            }
+        }
+        Ok(Self {
+            layout: TopLayout {
+                slots: (0..plan.layout.cells as u32).collect(),
+                slot_count,
+                spread: Spread { values: components, item_step: stride, value_step: 1 },
+                values: slot_count * stride,
+            },
+            weights: Table::new(halves, 1, weights)?,
+            faces: Table::new(halves, 1, faces)?,
+            gradients: Buffer::zeroed(dim * slot_count * stride)?,
+            terms,
+        })
     }
 
-    fn diffuse_in<V: Lane, const DIM: usize>(
-        &self,
-        model: &Model,
-        exchange: &Exchange,
+    pub fn evaluate<V: Lane, const DIM: usize>(
+        &mut self,
+        (model, exchange, patches): (&Model, &Exchange, &Patches),
+        blocks: &Blocks,
         (top, diffusivity): (&mut Buffer, &Buffer),
-        gradients: &mut Buffer,
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
-        self.fill_top_ghosts::<V>(model, exchange, top, 1)?;
-        // SAFETY: each batch writes its own cells.
-        let shared = &unsafe { Disjoint::new(gradients) };
-        model.workers.run(self.stencils.batches(), 4 * top.len(), &|batches, scratch| {
-            batches.for_each(|batch| self.top_gradients::<V, DIM>(batch, top, shared, Arena::new(scratch)));
+        let stride = self.layout.spread.item_step;
+        fill_ghosts::<V>((model, exchange, patches), top, stride, 1)?;
+        // SAFETY: each block has its own cells.
+        let gradients = unsafe { Disjoint::new(&mut self.gradients) };
+        model.workers.run(blocks.count(), 4 * top.len(), &|range, _| {
+            range.for_each(|block| {
+                write_gradients::<V, DIM>(&self.weights, (blocks, block), top, stride, gradients)
+            });
         });
-        self.fill_top_ghosts::<V>(model, exchange, gradients, DIM)?;
+        fill_ghosts::<V>((model, exchange, patches), &mut self.gradients, stride, DIM)?;
         // SAFETY: as above.
-        let out = &unsafe { Disjoint::new(out) };
-        model.workers.run(self.stencils.batches(), 4 * top.len(), &|batches, scratch| {
-            batches.for_each(|batch| {
-                self.top_rates::<V, DIM>(
-                    batch,
-                    [top, gradients, diffusivity],
-                    scale,
-                    out,
-                    Arena::new(scratch),
-                )
+        let target = unsafe { update.target(top, out) };
+        model.workers.run(blocks.count(), 4 * top.len(), &|range, scratch| {
+            range.for_each(|block| {
+                self.write_rates::<V, DIM>((blocks, block), [top, diffusivity], target, scratch)
             });
         });
         Ok(())
     }
 
-    /// Fills the halo of a buffer with `width` interleaved values for each top-order coefficient.
-    fn fill_top_ghosts<V: Lane>(
+    #[inline(never)]
+    fn write_rates<V: Lane, const DIM: usize>(
         &self,
-        model: &Model,
-        exchange: &Exchange,
-        field: &mut Buffer,
-        width: usize,
-    ) -> Result {
-        let (basis, stride) = (model.basis, width * self.top.spread.item_step);
-        exchange.fill_ghosts(&self.top_links, Spread::records(stride), field)?;
-        if !model.conditions.contains(&Condition::Symmetry) {
-            return Ok(());
+        (blocks, block): (&Blocks, usize),
+        [top, diffusivity]: [&[f64]; 2],
+        target: Target,
+        scratch: &mut [f64],
+    ) {
+        vectorized!(V, {
+            let (stride, mut arena) = (self.layout.spread.item_step, Arena::<V>::new(scratch));
+            let (length, width, table) =
+                (stride / MAX_LANES, DIM * DIM * stride, self.faces.rows::<f64, DIM>());
+            let values = top.as_chunks::<MAX_LANES>().0;
+            let gradients = &self.gradients.as_chunks::<MAX_LANES>().0.as_chunks::<DIM>().0[..values.len()];
+            let (records, sums, rates) = (arena.take(width), arena.take(width), arena.take(stride));
+            let records = records.as_chunks_mut::<DIM>().0.as_chunks_mut::<DIM>().0;
+            rates.fill(V::zero());
+            let fields = [(top, stride), (&self.gradients[..], DIM * stride), (diffusivity, 1)];
+            for (field, stride) in fields {
+                blocks.prefetch_fringe(block, field, stride);
+            }
+            for batch in blocks.batches::<V>(block) {
+                for (field, stride) in fields {
+                    blocks.prefetch_next(batch, field, stride);
+                }
+                target.prefetch((batch.first + V::LANES) * stride, V::LANES * stride);
+                table.prefetch(batch);
+                for part in 0..stride / V::LANES {
+                    let (line, within) = (part * V::LANES / MAX_LANES, part * V::LANES % MAX_LANES);
+                    for cell in batch.items() {
+                        records[(cell - batch.first) * (stride / V::LANES) + part] =
+                            second_derivatives::<V, DIM>(
+                                cell,
+                                table.of(cell),
+                                #[inline(always)]
+                                |cell| {
+                                    let at = cell * length + line;
+                                    Sample::read(&values[at], &gradients[at], within, diffusivity[cell])
+                                },
+                            );
+                    }
+                }
+                gather(
+                    bytemuck::cast_slice(records.as_flattened().as_flattened()),
+                    &Batch { first: 0, ..batch }.reads(width),
+                    sums,
+                );
+                for (rate, terms) in rates.iter_mut().zip(&self.terms) {
+                    let mut sum = V::zero();
+                    for &(factor, place) in &terms[..DIM * DIM] {
+                        sum = sums[place].fma(V::splat(factor), sum);
+                    }
+                    *rate = sum * target.scale;
+                }
+                target.scatter(&batch.writes(stride), rates);
+            }
+        })
+    }
+}
+
+/// A vector of one cell's coefficients, half their gradient, and the cell's κ.
+struct Sample<V, const DIM: usize> {
+    value: V,
+    half_gradient: [V; DIM],
+    kappa: f64,
+}
+
+impl<V: Lane, const DIM: usize> Sample<V, DIM> {
+    #[inline(always)]
+    fn read(values: &Line, gradients: &[Line; DIM], within: usize, kappa: f64) -> Self {
+        let mut half_gradient = [V::zero(); DIM];
+        for d in 0..DIM {
+            half_gradient[d] = V::load(&gradients[d], within);
         }
-        // SAFETY: each halo record belongs to one lane of one batch.
-        let field = &unsafe { Disjoint::new(field) };
-        self.each_patch_batch::<V>(model, &|batch, mut arena| {
-            if model.conditions[batch.patch] != Condition::Symmetry {
-                return;
-            }
-            vectorized!(V, {
-                let halo = Batch { first: model.layout.cells + batch.numbered().first, ..batch.faces };
-                let (record, mut whole) = (arena.take(stride), Expansion::new(arena.take(basis.len())));
-                field.gather(&halo.reads(stride), record);
-                for part in 0..width {
-                    whole.f.fill(V::zero());
-                    basis
-                        .top_order()
-                        .enumerate()
-                        .for_each(|(top, place)| whole.f[place] = record[top * width + part]);
-                    batch.side(model, &self.boundary).mirror(basis, &mut whole, arena.nested());
-                    basis
-                        .top_order()
-                        .enumerate()
-                        .for_each(|(top, place)| record[top * width + part] = whole.f[place]);
-                }
-                field.scatter(&halo.writes(stride), record);
-            })
-        });
-        Ok(())
+        Self { value: V::load(values, within), half_gradient, kappa }
     }
+}
 
-    #[inline(never)]
-    fn top_gradients<V: Lane, const DIM: usize>(
-        &self,
-        batch: usize,
-        top: &[f64],
-        out: &Disjoint,
-        mut arena: Arena<V>,
-    ) {
-        vectorized!(V, {
-            let (stride, cells) = (self.top.spread.item_step, Batch::new::<V>(batch, self.top.slots.len()));
-            let (cell, neighbour, gradients) =
-                (arena.take(stride), arena.take(stride), arena.take(DIM * stride));
-            gather(top, &cells.reads(stride), cell);
-            gradients.fill(V::zero());
-            for k in 0..self.stencils.row_count(batch) {
-                let row = self.stencils.row_ahead::<V, DIM>(
-                    batch,
-                    k,
-                    Kind::Gradient..=Kind::Gradient,
-                    &[(top, stride)],
-                );
-                gather(top, &row.neighbours::<V>(stride), neighbour);
-                add_to_gradients(
-                    row.vector(Kind::Gradient),
-                    &cell[..self.terms.len()],
-                    neighbour,
-                    gradients.as_chunks_mut().0,
-                );
+/// `[j][k]` = ∂_j (κ ∂_k f) in a `cell` with these `faces`.
+#[inline(always)]
+fn second_derivatives<V: Lane, const DIM: usize>(
+    cell: usize,
+    faces: &[Row<f64, DIM, 1, 2>],
+    sample: impl Fn(usize) -> Sample<V, DIM>,
+) -> [[V; DIM]; DIM] {
+    let (own, mut sums) = (sample(cell), [[V::zero(); DIM]; DIM]);
+    for face in faces {
+        let (other, [span, normal]) = (sample(face.neighbour(0)), face.splat::<V>().vectors);
+        let (kappa, mut mean) = (V::splat((own.kappa + other.kappa) * face.scalars[0]), own.half_gradient);
+        for d in 0..DIM {
+            mean[d] = mean[d] + other.half_gradient[d];
+        }
+        let missing = other.value - own.value - along(&mean, &span);
+        for k in 0..DIM {
+            let flux = normal[k].fma(missing, mean[k]) * kappa;
+            for j in 0..DIM {
+                sums[j][k] = normal[j].fma(flux, sums[j][k]);
             }
-            out.scatter(&cells.writes(DIM * stride), gradients);
-        })
+        }
     }
+    sums
+}
 
-    #[inline(never)]
-    fn top_rates<V: Lane, const DIM: usize>(
-        &self,
-        batch: usize,
-        [top, gradients, diffusivity]: [&[f64]; 3],
-        scale: f64,
-        out: &Disjoint,
-        mut arena: Arena<V>,
-    ) {
-        vectorized!(V, {
-            let (stride, cells) = (self.top.spread.item_step, Batch::new::<V>(batch, self.top.slots.len()));
-            let (cell, neighbour) = (arena.take(stride), arena.take(stride));
-            let (own_gradients, other_gradients) = (arena.take(DIM * stride), arena.take(DIM * stride));
-            // sums[source][j][k] = ∂_j (κ ∂_k f_source)
-            let sums =
-                arena.take(DIM * DIM * self.terms.len()).as_chunks_mut::<DIM>().0.as_chunks_mut::<DIM>().0;
-            sums.fill([[V::zero(); DIM]; DIM]);
-            gather(top, &cells.reads(stride), cell);
-            gather(gradients, &cells.reads(DIM * stride), own_gradients);
-            let own_kappa = V::from_fn(
-                #[inline(always)]
-                |lane| diffusivity[cells.item(lane)],
-            );
-            for k in 0..self.stencils.row_count(batch) {
-                let fields = [(top, stride), (gradients, DIM * stride)];
-                let row = self.stencils.row_ahead::<V, DIM>(batch, k, Kind::Span..=Kind::Normal, &fields);
-                let slots = row.neighbours::<V>(1);
-                gather(top, &row.neighbours::<V>(stride), neighbour);
-                gather(gradients, &row.neighbours::<V>(DIM * stride), other_gradients);
-                let kappa = (own_kappa
-                    + V::from_fn(
-                        #[inline(always)]
-                        |lane| diffusivity[slots[lane]],
-                    ))
-                    * scale;
-                let (mut area, span, normal) =
-                    (row.vector::<V>(Kind::Area), row.vector(Kind::Span), row.vector::<V>(Kind::Normal));
-                for d in 0..DIM {
-                    area[d] = area[d] * kappa;
-                }
-                let pairs =
-                    own_gradients.as_chunks::<DIM>().0.iter().zip(other_gradients.as_chunks::<DIM>().0);
-                for (((sum, (own, other)), &inner), &outer) in
-                    sums.iter_mut().zip(pairs).zip(cell.iter()).zip(neighbour.iter())
-                {
-                    let mut mean = *own;
+#[inline(never)]
+fn write_gradients<V: Lane, const DIM: usize>(
+    weights: &Table<0, 1>,
+    (blocks, block): (&Blocks, usize),
+    top: &[f64],
+    stride: usize,
+    gradients: Disjoint,
+) {
+    vectorized!(V, {
+        let (values, length, table) =
+            (bytemuck::cast_slice::<f64, V>(top), stride / V::LANES, weights.rows::<f64, DIM>());
+        blocks.prefetch_fringe(block, top, stride);
+        for batch in blocks.batches::<V>(block) {
+            blocks.prefetch_next(batch, top, stride);
+            table.prefetch(batch);
+            for part in 0..length {
+                for cell in batch.items() {
+                    let (own, mut gradient) = (values[cell * length + part], [V::zero(); DIM]);
+                    for row in table.of(cell) {
+                        let difference = values[row.neighbour(0) * length + part] - own;
+                        add_to_gradient(&row.splat().vectors[0], difference, &mut gradient);
+                    }
+                    let at = cell * DIM * stride + interleaved(part * V::LANES, 0, DIM);
                     for d in 0..DIM {
-                        mean[d] = (own[d] + other[d]) * 0.5;
-                    }
-                    let missing = outer - inner - dot(&mean, &span);
-                    for k in 0..DIM {
-                        let gradient = normal[k].fma(missing, mean[k]);
-                        for j in 0..DIM {
-                            sum[j][k] = area[j].fma(gradient, sum[j][k]);
-                        }
+                        gradients.store(at + d * MAX_LANES, gradient[d]);
                     }
                 }
             }
-            cell.fill(V::zero());
-            for (sum, terms) in sums.iter().zip(&self.terms) {
-                for j in 0..DIM {
-                    for k in 0..DIM {
-                        let Term { factor, target } = terms[j][k];
-                        cell[target] = sum[j][k].fma(V::splat(factor), cell[target]);
-                    }
-                }
-            }
-            out.scatter_add(&cells.writes(stride), cell);
-        })
+        }
+    })
+}
+
+/// Where the value `at` of one `field` lies when so many `fields` take turns, line by line.
+#[inline(always)]
+fn interleaved(at: usize, field: usize, fields: usize) -> usize {
+    (at / MAX_LANES * fields + field) * MAX_LANES + at % MAX_LANES
+}
+
+/// Fills the halo of so many interleaved `fields` of the top order, whose records have this `stride`.
+fn fill_ghosts<V: Lane>(
+    (model, exchange, patches): (&Model, &Exchange, &Patches),
+    field: &mut Buffer,
+    stride: usize,
+    fields: usize,
+) -> Result {
+    let (basis, width) = (model.basis, fields * stride);
+    exchange.fill_ghosts(&patches.links_and_copies, Spread::records(width), field)?;
+    if !model.conditions.contains(&Condition::Symmetry) {
+        return Ok(());
     }
+    // SAFETY: each halo record belongs to one lane of one batch.
+    let field = &unsafe { Disjoint::new(field) };
+    patches.each_batch::<V>(model, &|batch, mut arena| {
+        if model.conditions[batch.patch] != Condition::Symmetry {
+            return;
+        }
+        vectorized!(V, {
+            let (halo, places) = (batch.halo(model.layout.cells), basis.top_order());
+            let (pack, mut whole) = (arena.take(width), Expansion::new(arena.take(basis.len())));
+            field.gather(&halo.reads(width), pack);
+            for part in 0..fields {
+                let pairs =
+                    places.clone().enumerate().map(|(top, place)| (interleaved(top, part, fields), place));
+                whole.f.fill(V::zero());
+                pairs.clone().for_each(|(at, place)| whole.f[place] = pack[at]);
+                batch.side(model).mirror(basis, &mut whole, arena.nested());
+                pairs.for_each(|(at, place)| pack[at] = whole.f[place]);
+            }
+            field.scatter(&halo.writes(width), pack);
+        })
+    });
+    Ok(())
 }

@@ -1,24 +1,26 @@
 //! Transport on a list of faces. A half face is one cell's side of a face. Each stage writes the
 //! limited state of every half face, turns pairs of them into fluxes, and sums those per cell.
-//! Every boundary face has a halo record for the cell beyond it, real or ghost.
 
 mod blocks;
 mod diffusion;
 mod fluxes;
+mod halves;
 mod least_squares;
 mod links;
+mod patches;
 mod states;
-mod stencil;
+mod table;
 
-use super::boundary::Side;
-use super::closure::{Term, closure_terms};
 use super::{Model, Plan, TopLayout};
 use crate::error::Result;
-use crate::hermite::Rotation;
 use crate::mesh::{Unstructured, Vector};
-use crate::simd::{Arena, Buffer, Lane, MAX_LANES};
-use crate::state::{Batch, Exchange, Links, Spread};
-use stencil::Stencils;
+use crate::simd::{Buffer, Lane};
+use crate::state::{Exchange, Links, Spread, Update};
+use blocks::Blocks;
+use diffusion::Diffusion;
+use fluxes::Inflows;
+use patches::Patches;
+use states::Slopes;
 
 struct InteriorFace {
     /// Behind and in front of the normal.
@@ -27,105 +29,53 @@ struct InteriorFace {
     normal: Vector,
 }
 
-struct BoundaryFace {
-    half: u32,
-    cell: u32,
-    normal: Vector,
-    /// The area used over the host's: linked faces share the mean of their two areas.
-    area_ratio: f64,
-}
-
-/// A vector's worth of one patch's faces.
-struct PatchBatch {
-    patch: usize,
-    /// The number of the patch's first face, and this batch's faces within the patch.
-    start: usize,
-    faces: Batch,
-}
-
 pub struct FaceDriver {
     dim: usize,
-    stencils: Stencils,
-    blocks: blocks::Blocks,
+    most_faces: usize,
+    blocks: Blocks,
     interior: Vec<InteriorFace>,
-    boundary: Vec<BoundaryFace>,
-    patch_batches: Vec<PatchBatch>,
-    /// From cells to halo records; the same with a copy at every other boundary face; and from
-    /// half faces to those of the halo.
-    cell_links: Links,
-    top_links: Links,
-    half_links: Links,
-    /// The state, and then the flux, of each half face.
+    patches: Patches,
+    slopes: Slopes,
+    inflows: Inflows,
+    /// The state, and then the flux, of each half face; and the way from those to the halo's.
     halves: Buffer,
-    top: TopLayout,
-    top_gradients: Buffer,
-    terms: Vec<[[Term; 3]; 3]>,
+    half_links: Links,
+    diffusion: Diffusion,
 }
 
 impl FaceDriver {
     pub(super) fn new(mesh: &Unstructured, plan: Plan, exchange: &Exchange) -> Result<Self> {
         let (layout, dim) = (plan.layout, mesh.host.dim);
         let partners = links::partners(mesh, plan, exchange)?;
-        let (mut stencils, mut interior, mut boundary) = stencil::build(mesh, plan, &partners);
-        let blocks = blocks::Blocks::arrange(plan, &mut stencils, &mut interior, &mut boundary);
-        let half_count = blocks.places;
-        let cell_links = links::between(plan, |face| boundary[face].cell as usize, layout.cells);
-        let half_links = links::between(plan, |face| boundary[face].half as usize, half_count);
-        let mut top_links = cell_links.clone();
-        let mut patch_batches = Vec::new();
-        for (patch, condition) in plan.conditions.iter().enumerate() {
-            let faces = plan.mesh.patch_faces(patch);
-            let batch = |first: usize| Batch { first, count: plan.lanes.min(faces.len() - first) };
-            let batches = (0..faces.len()).step_by(plan.lanes).map(batch);
-            patch_batches.extend(batches.map(|batch| PatchBatch { patch, start: faces.start, faces: batch }));
-            if !condition.is_link() {
-                top_links
-                    .copies
-                    .extend(faces.map(|face| [boundary[face].cell as usize, layout.cells + face]));
-            }
-        }
-        let (components, slot_count) =
-            (plan.basis.top_order().len(), if layout.local { layout.cells + layout.halo_cells } else { 0 });
-        let stride = components.next_multiple_of(MAX_LANES);
-        let slots = (0..layout.cells.min(slot_count) as u32).collect();
-        let top = TopLayout {
-            slots,
-            slot_count,
-            spread: Spread { values: components, item_step: stride, value_step: 1 },
-            values: slot_count * stride,
+        let (mut halves, mut interior, mut boundary) = halves::build(mesh, plan, &partners);
+        let blocks = Blocks::arrange(plan, &mut halves, &mut interior, &mut boundary);
+        let allocate = || {
+            Ok(Self {
+                dim,
+                most_faces: (0..layout.cells).map(|cell| halves.of(cell).len()).max().unwrap_or(0),
+                slopes: Slopes::new(&halves, plan)?,
+                inflows: Inflows::new(&halves, plan)?,
+                halves: Buffer::zeroed((blocks.places + boundary.len()) * layout.stride)?,
+                half_links: links::between(plan, |face| boundary[face].half as usize, blocks.places),
+                diffusion: if layout.local { Diffusion::new(&halves, plan)? } else { Diffusion::default() },
+                patches: Patches::new(plan, boundary),
+                blocks,
+                interior,
+            })
         };
-        exchange.reserve(&cell_links, layout.stride.max(dim * stride));
-        let buffers = || {
-            Ok((
-                Buffer::zeroed((half_count + boundary.len()) * layout.stride)?,
-                Buffer::zeroed(dim * top.values)?,
-            ))
-        };
-        let (halves, top_gradients) = exchange.agree(buffers())?;
-        let terms = closure_terms(plan.basis);
-        Ok(Self {
-            dim,
-            blocks,
-            stencils,
-            interior,
-            boundary,
-            patch_batches,
-            cell_links,
-            top_links,
-            half_links,
-            halves,
-            top,
-            top_gradients,
-            terms,
-        })
+        let driver = exchange.agree(allocate())?;
+        exchange
+            .reserve(&driver.patches.links, layout.stride.max(dim * driver.top_layout().spread.item_step));
+        Ok(driver)
     }
 
+    /// A pack for each of a cell's faces, or the diffusion's two sets of sums.
     pub(super) fn packs_in_flight(&self) -> usize {
-        self.stencils.most_faces
+        self.most_faces.max(2 * self.dim * self.dim)
     }
 
     pub(super) fn top_layout(&self) -> &TopLayout {
-        &self.top
+        &self.diffusion.layout
     }
 
     pub(super) fn convect<V: Lane>(
@@ -133,24 +83,53 @@ impl FaceDriver {
         model: &Model,
         exchange: &Exchange,
         w: &mut Buffer,
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
         let records = Spread::records(model.layout.stride);
-        exchange.fill_ghosts(&self.cell_links, records, w)?;
-        self.fill_boundary_ghosts::<V>(model, w);
+        exchange.fill_ghosts(&self.patches.links, records, w)?;
+        self.patches.fill_ghosts::<V>(model, w);
+        // SAFETY: in each loop, a cell or boundary face belongs to one task.
+        let target = unsafe { update.target(w, out) };
+        target.begin(model.layout.flux_start()..model.layout.values());
         let mut halves = std::mem::take(&mut self.halves);
-        self.add_block_fluxes::<V>(model, w, &mut halves, scale, out);
+        self.write_block_fluxes::<V>(model, w, &mut halves, target);
         let exchanged = exchange.fill_ghosts(&self.half_links, records, &mut halves);
         if exchanged.is_ok() {
-            self.add_outer_fluxes::<V>(model, w, &mut halves, scale, out);
+            self.add_outer_fluxes::<V>(model, w, &mut halves, target);
         }
         self.halves = halves;
         exchanged
     }
 
+    pub(super) fn diffuse<V: Lane>(
+        &mut self,
+        model: &Model,
+        exchange: &Exchange,
+        inputs: (&mut Buffer, &Buffer),
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        match self.dim {
+            2 => self.diffusion.evaluate::<V, 2>(
+                (model, exchange, &self.patches),
+                &self.blocks,
+                inputs,
+                update,
+                out,
+            ),
+            _ => self.diffusion.evaluate::<V, 3>(
+                (model, exchange, &self.patches),
+                &self.blocks,
+                inputs,
+                update,
+                out,
+            ),
+        }
+    }
+
     pub(super) fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut Buffer) -> Result {
-        exchange.fill_ghosts(&self.top_links, Spread::records(1), diffusivity)
+        exchange.fill_ghosts(&self.patches.links_and_copies, Spread::records(1), diffusivity)
     }
 
     pub(super) fn visit_near_marks(
@@ -159,55 +138,15 @@ impl FaceDriver {
         marks: &mut [f64],
         visit: &mut dyn FnMut(usize),
     ) -> Result {
-        exchange.fill_ghosts(&self.top_links, Spread::records(1), marks)?;
-        let cells = self.stencils.starts.len() - 1;
+        exchange.fill_ghosts(&self.patches.links_and_copies, Spread::records(1), marks)?;
+        let cells = self.blocks.all_cells();
         let pairs = self.interior.iter().map(|face| face.cells.map(|cell| cell as usize));
         let edges =
-            self.boundary.iter().enumerate().map(|(number, face)| [face.cell as usize, cells + number]);
+            self.patches.faces.iter().enumerate().map(|(number, face)| [face.cell as usize, cells + number]);
         for pair in pairs.chain(edges).filter(|pair| pair.iter().any(|&record| marks[record] > 0.0)) {
             pair.into_iter().filter(|&record| record < cells).for_each(&mut *visit);
         }
         Ok(())
-    }
-
-    /// Runs `job` on every batch of boundary faces. It does so once a stage, on few faces.
-    fn each_patch_batch<V: Lane>(&self, model: &Model, job: &(dyn Fn(&PatchBatch, Arena<V>) + Sync)) {
-        model.workers.run(
-            self.patch_batches.len(),
-            4 * self.boundary.len() * model.layout.stride,
-            &|batches, scratch| {
-                self.patch_batches[batches].iter().for_each(|batch| job(batch, Arena::new(scratch)));
-            },
-        );
-    }
-}
-
-impl PatchBatch {
-    /// Each lane's face, counted over all patches.
-    #[inline(always)]
-    fn numbered(&self) -> Batch {
-        Batch { first: self.start + self.faces.first, ..self.faces }
-    }
-
-    #[inline(always)]
-    fn normal<V: Lane>(&self, faces: &[BoundaryFace]) -> [V; 3] {
-        let batch = self.numbered();
-        lanes_of(
-            #[inline(always)]
-            |lane| faces[batch.item(lane)].normal,
-        )
-    }
-
-    #[inline(always)]
-    fn side<'a, V: Lane>(&self, model: &Model<'a>, faces: &[BoundaryFace]) -> Side<'a, V> {
-        let rotation = Some(Rotation::to_normal(self.normal(faces)));
-        Side {
-            condition: &model.conditions[self.patch],
-            faces: self.faces.reads(1),
-            axis: 0,
-            outward: 1.0,
-            rotation,
-        }
     }
 }
 

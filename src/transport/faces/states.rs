@@ -4,125 +4,178 @@
 //! and the one behind is 2 g·d minus it. The grid's limiter takes these two to the point where d
 //! pierces the face, and g leads from there to the face's centre. On a grid this is the grid's slope.
 
-use super::FaceDriver;
 use super::fluxes::Pass;
-use super::stencil::{Kind, Stencils};
+use super::halves::{Half, Halves};
+use super::least_squares::{CellFit, add_to_gradient, along};
+use super::table::{NO_PLACE, Row, Table};
+use crate::error::Result;
 use crate::hermite::is_positive;
-use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
+use crate::mesh::{difference, dot};
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
 use crate::state::Batch;
-use crate::transport::Model;
 use crate::transport::reconstruction::drop_slope;
+use crate::transport::{Limiter, Plan};
 
-#[inline(always)]
-pub fn dot<V: Lane, const DIM: usize>(a: &[V; DIM], b: &[V; DIM]) -> V {
-    let mut sum = a[0] * b[0];
-    for d in 1..DIM {
-        sum = a[d].fma(b[d], sum);
+/// Of each half face: the share of d that lies within the cell, zero at a wall; then the weight of
+/// the neighbour in g, the way from where d pierces the face's plane to its centre, and 2 d.
+pub struct Slopes(Table<1, 3>);
+
+impl Slopes {
+    pub fn new(halves: &Halves, plan: Plan) -> Result<Self> {
+        let of_cell = |cell: usize| {
+            let fit = CellFit::new(halves.dim, halves.of(cell));
+            move |half: &Half| {
+                let (fraction, skew) = match half.wall {
+                    true => (0.0, fit.wall_arm(half)),
+                    false => {
+                        let fraction = (dot(half.arm, half.area) / half.reach()).clamp(0.0, 1.0);
+                        (fraction, difference(half.arm, half.span.map(|x| fraction * x)))
+                    }
+                };
+                (half.place, [fraction], [fit.weight(half), skew, half.span.map(|x| 2.0 * x)])
+            }
+        };
+        Table::new(halves, if plan.layout.local { plan.lanes } else { 1 }, of_cell).map(Self)
     }
-    sum
-}
 
-/// Adds one neighbour's share to each gradient, and leaves its difference from the `cell` in its place.
-#[inline(always)]
-pub fn add_to_gradients<V: Lane, const DIM: usize>(
-    weight: [V; DIM],
-    cell: &[V],
-    neighbour: &mut [V],
-    gradients: &mut [[V; DIM]],
-) {
-    for ((gradient, value), &own) in gradients.iter_mut().zip(neighbour).zip(cell) {
-        *value = *value - own;
-        for d in 0..DIM {
-            gradient[d] = weight[d].fma(*value, gradient[d]);
-        }
-    }
-}
-
-impl FaceDriver {
-    pub(super) fn fill_boundary_ghosts<V: Lane>(&self, model: &Model, w: &mut Buffer) {
-        let layout = model.layout;
-        // SAFETY: cells are only read, and each halo record belongs to one lane of one batch.
-        let w = &unsafe { Disjoint::new(w) };
-        self.each_patch_batch::<V>(model, &|batch, mut arena| {
-            if model.conditions[batch.patch].is_link() {
-                return;
+    /// Writes the states of a block's half faces.
+    pub fn reconstruct<V: Lane, const DIM: usize>(&self, pass: &Pass, block: usize, scratch: &mut [f64]) {
+        let layout = pass.model.layout;
+        if layout.local {
+            for cells in pass.blocks.batches::<V>(block) {
+                self.in_own_frames::<V, DIM>(pass, cells, Arena::new(scratch));
             }
-            vectorized!(V, {
-                let (faces, inner, ghost) =
-                    (batch.numbered(), arena.take(layout.stride), arena.take(layout.stride));
-                w.gather(
-                    &faces.reads(1).map(|face| self.boundary[face].cell as usize * layout.stride),
-                    inner,
-                );
-                ghost.copy_from_slice(inner);
-                batch.side(model, &self.boundary).ghost(model, inner, &model.frame(inner), ghost, arena);
-                w.scatter(&Batch { first: layout.cells + faces.first, ..faces }.writes(layout.stride), ghost);
-            })
-        });
-    }
-}
-
-#[inline(never)]
-pub fn reconstruct<V: Lane, const DIM: usize>(
-    stencils: &Stencils,
-    batch: usize,
-    pass: Pass,
-    mut arena: Arena<V>,
-) {
-    let Pass { model, w, halves, .. } = pass;
-    vectorized!(V, {
-        let (basis, layout, stride) = (model.basis, model.layout, model.layout.stride);
-        let (cell, faces) = (arena.take(stride), arena.take(stencils.row_count(batch) * stride));
-        let gradients = arena.take(DIM * basis.len()).as_chunks_mut::<DIM>().0;
-        gather(w, &Batch::new::<V>(batch, layout.cells).reads(stride), cell);
-        let frame = model.standardize(cell);
-
-        gradients.fill([V::zero(); DIM]);
-        for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
-            let row = stencils.row_ahead::<V, DIM>(batch, k, Kind::Gradient..=Kind::Span, &[(w, stride)]);
-            gather(w, &row.neighbours::<V>(stride), face);
-            if layout.local {
-                basis.change_frame(face, &layout.frame(face), &frame);
-            }
-            add_to_gradients(row.vector(Kind::Gradient), cell, face, gradients);
-        }
-
-        let (limiter, mut admissible) = (model.limiter, V::one().greater(V::zero()));
-        let sloped = (V::one() - cell[layout.flag()]) * limiter.gain().min(1.0);
-        for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
-            let row = stencils.row::<V, DIM>(batch, k);
-            let weight = row.fraction::<V>() * sloped * limiter.gain();
-            let (mut span, mut skew) = (row.vector::<V>(Kind::Span), row.vector::<V>(Kind::Skew));
-            for d in 0..DIM {
-                (span[d], skew[d]) = (span[d] * weight * 2.0, skew[d] * sloped);
-            }
-            for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
-                let ahead = *value * weight;
-                *value = own + dot(gradient, &skew) + limiter.limit(dot(gradient, &span) - ahead, ahead);
-            }
-            if layout.local {
-                admissible =
-                    V::both(admissible, is_positive(face[0], basis.standard_frame(face, &frame).theta));
-            }
-        }
-
-        for (k, face) in faces.chunks_exact_mut(stride).enumerate() {
-            if layout.local {
-                if !V::all(admissible) {
-                    drop_slope(admissible, &cell[..basis.len()], face);
-                }
-                let standard = basis.standardize(face, &frame);
-                layout.set_frame(face, &standard);
-            }
-            halves.scatter(
-                &stencils.halves::<V>(
-                    batch,
-                    k,
-                    #[inline(always)]
-                    |place| pass.locate(place),
-                ),
-                face,
+        } else {
+            let vectors = layout.coefficients.div_ceil(V::LANES);
+            in_groups!(
+                vectors,
+                first,
+                SIZE,
+                self.in_common_frame::<V, DIM, SIZE>(pass, block, first * V::LANES)
             );
         }
-    })
+    }
+
+    /// No coefficient depends on another here, so vectors run along the record, untransposed. This
+    /// takes `SIZE` of them, from the coefficient `first` on.
+    #[inline(never)]
+    fn in_common_frame<V: Lane, const DIM: usize, const SIZE: usize>(
+        &self,
+        pass: &Pass,
+        block: usize,
+        first: usize,
+    ) {
+        vectorized!(V, {
+            let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
+            let (layout, limiter) = (pass.model.layout, pass.model.limiter);
+            for cells in pass.blocks.batches::<V>(block) {
+                if first == 0 {
+                    pass.prefetch(cells);
+                    table.prefetch(cells);
+                }
+                for cell in cells.items() {
+                    let (own, rows) =
+                        (load_group::<V, SIZE>(pass.w, cell * layout.stride + first), table.of(cell));
+                    let mut gradients = [[V::zero(); DIM]; SIZE];
+                    for row in rows {
+                        let other = load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
+                        for k in 0..SIZE {
+                            add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
+                        }
+                    }
+                    let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
+                    for row in rows {
+                        let slope = Slope::new(&row.splat(), limiter, flag);
+                        let mut state =
+                            load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
+                        for k in 0..SIZE {
+                            state[k] = own[k] + slope.change(&gradients[k], state[k] - own[k]);
+                        }
+                        pass.halves.store_group(pass.locate(row.place(0)) + first, state);
+                    }
+                }
+            }
+        })
+    }
+
+    /// Changes of frame mix the coefficients, so a lane is a cell.
+    #[inline(never)]
+    fn in_own_frames<V: Lane, const DIM: usize>(&self, pass: &Pass, cells: Batch, mut arena: Arena<V>) {
+        vectorized!(V, {
+            let (model, table, batch) = (pass.model, self.0.rows::<V, DIM>(), cells.first / V::LANES);
+            let rows = table.of(batch);
+            table.prefetch(Batch { first: batch, count: 1 });
+            let (basis, layout, stride) = (model.basis, model.layout, model.layout.stride);
+            let (cell, faces) = (arena.take(stride), arena.take(rows.len() * stride));
+            let gradients = arena.take(DIM * basis.len()).as_chunks_mut::<DIM>().0;
+            gather(pass.w, &cells.reads(stride), cell);
+            let frame = model.standardize(cell);
+            for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
+                gather(pass.w, &row.neighbours(stride), face);
+                basis.change_frame(face, &layout.frame(face), &frame);
+            }
+            pass.prefetch(cells);
+            for (k, (gradient, &own)) in gradients.iter_mut().zip(cell.iter()).enumerate() {
+                let mut sum = [V::zero(); DIM];
+                for (number, row) in rows.iter().enumerate() {
+                    add_to_gradient(&row.vectors[0], faces[number * stride + k] - own, &mut sum);
+                }
+                *gradient = sum;
+            }
+
+            let mut admissible = V::one().greater(V::zero());
+            for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
+                let slope = Slope::new(row, model.limiter, cell[layout.flag()]);
+                for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
+                    *value = own + slope.change(gradient, *value - own);
+                }
+                let standard = basis.standard_frame(face, &frame);
+                layout.set_frame(face, &standard);
+                admissible = V::both(admissible, is_positive(face[0], standard.theta));
+            }
+
+            for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
+                if !V::all(admissible) {
+                    drop_slope(admissible, &cell[..basis.len()], face);
+                    layout.set_frame(face, &basis.standard_frame(face, &frame));
+                }
+                basis.change_frame(face, &frame, &layout.frame(face));
+                let mut places = [NO_RECORD; MAX_LANES];
+                for lane in 0..V::LANES {
+                    if row.place(lane) != NO_PLACE {
+                        places[lane] = pass.locate(row.place(lane));
+                    }
+                }
+                pass.halves.scatter(&places, face);
+            }
+        })
+    }
+}
+
+/// The way from a cell's centre to one face, with the limiter's gain and the no-slope flag applied.
+struct Slope<V, const DIM: usize> {
+    limiter: Limiter,
+    weight: V,
+    skew: [V; DIM],
+    span: [V; DIM],
+}
+
+impl<V: Lane, const DIM: usize> Slope<V, DIM> {
+    #[inline(always)]
+    fn new(row: &Row<V, DIM, 1, 3>, limiter: Limiter, flag: V) -> Self {
+        let ([fraction], [_, mut skew, mut span]) = (row.scalars, row.vectors);
+        let sloped = (V::one() - flag) * limiter.gain().min(1.0);
+        let weight = fraction * (sloped * limiter.gain());
+        for d in 0..DIM {
+            (span[d], skew[d]) = (span[d] * weight, skew[d] * sloped);
+        }
+        Self { limiter, weight, skew, span }
+    }
+
+    /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
+    #[inline(always)]
+    fn change(&self, gradient: &[V; DIM], difference: V) -> V {
+        let ahead = difference * self.weight;
+        along(gradient, &self.skew) + self.limiter.limit(along(gradient, &self.span) - ahead, ahead)
+    }
 }

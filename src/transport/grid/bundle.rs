@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::lines::{Lines, MARGIN};
 use super::neighbours::Beyond;
-use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather, prefetch};
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
 use crate::state::Condition;
 use crate::transport::Model;
 use crate::transport::boundary::{Side, extrapolate};
@@ -118,15 +118,13 @@ impl<'a> Bundle<'a> {
         gather(field, &offsets, into);
     }
 
-    /// Starts to fetch a pack's records of a field too large for the cache.
+    /// Calls `fetch` with the start of each of a pack's records, if fields are too large for the cache.
     #[inline(always)]
-    pub fn prefetch<V: Lane>(&self, field: *const f64, pack: usize) {
+    pub fn prefetch<V: Lane>(&self, pack: usize, fetch: impl Fn(usize)) {
         if self.lines.outgrows_cache && (self.edge(0)..=self.edge(1)).contains(&pack) {
-            prefetch::<V>(
-                field.wrapping_add((pack - MARGIN) * self.lines.step * self.stride),
-                &self.offset,
-                self.stride,
-            );
+            for lane in 0..V::LANES {
+                fetch(self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride);
+            }
         }
     }
 

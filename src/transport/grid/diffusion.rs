@@ -5,14 +5,16 @@ use super::lines::{Lines, MARGIN, link_sides};
 use super::neighbours::Beyond;
 use crate::error::Result;
 use crate::mesh::Grid;
-use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, Stencil, vectorized};
-use crate::state::{Condition, Exchange, Links, Spread};
+use crate::simd::{Arena, Buffer, Lane, MAX_LANES, Stencil, prefetch, vectorized};
+use crate::state::{Condition, Exchange, Links, Spread, Target, Update};
 use crate::transport::closure::{Term, closure_terms};
 use crate::transport::{Plan, TopLayout};
 use crate::workers::Workers;
 
 /// Cells of a row that one task takes.
 const RUN: usize = 32 * MAX_LANES;
+/// How many cells ahead memory is asked for. The planes are too many for the processor to follow.
+const LOOKAHEAD: usize = 4 * MAX_LANES;
 
 /// Per cell along an axis: at its lower and upper face, ½/(width × distance between the centres)
 /// and ¼/width, both zero at a wall; and 1/(distance between its neighbours' centres).
@@ -112,36 +114,35 @@ impl Diffusion {
         Ok(())
     }
 
-    pub fn add_rate<V: Lane>(
+    pub fn evaluate<V: Lane>(
         &self,
         workers: &Workers,
-        top: &[f64],
+        top: &Buffer,
         diffusivity: &[f64],
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) {
         // SAFETY: each task writes whole vectors of its own run of a row.
-        let out = &unsafe { Disjoint::new(out) };
+        let target = unsafe { update.target(top, out) };
         let runs = self.count[0].div_ceil(RUN);
         workers.run(runs * self.count[1] * self.count[2], 2 * top.len(), &|tasks, scratch| {
             for task in tasks {
                 let start = [task % runs * RUN, task / runs % self.count[1], task / runs / self.count[1]];
                 match self.axes.len() {
-                    1 => self.add_run::<V, 1>(start, [top, diffusivity], scale, out, scratch),
-                    2 => self.add_run::<V, 2>(start, [top, diffusivity], scale, out, scratch),
-                    _ => self.add_run::<V, 3>(start, [top, diffusivity], scale, out, scratch),
+                    1 => self.run::<V, 1>(start, [top, diffusivity], target, scratch),
+                    2 => self.run::<V, 2>(start, [top, diffusivity], target, scratch),
+                    _ => self.run::<V, 3>(start, [top, diffusivity], target, scratch),
                 }
             }
         });
     }
 
     #[inline(never)]
-    fn add_run<V: Lane, const DIM: usize>(
+    fn run<V: Lane, const DIM: usize>(
         &self,
         start: [usize; 3],
         [top, diffusivity]: [&[f64]; 2],
-        scale: f64,
-        out: &Disjoint,
+        target: Target,
         scratch: &mut [f64],
     ) {
         vectorized!(V, {
@@ -164,7 +165,8 @@ impl Diffusion {
                 let mut weights = [[[V::zero(); 2]; DIM]; DIM];
                 for j in 0..DIM {
                     for (side, beyond) in [slot - steps[j], slot + steps[j]].into_iter().enumerate() {
-                        let kappa = (V::load(diffusivity, slot) + V::load(diffusivity, beyond)) * scale;
+                        let kappa =
+                            (V::load(diffusivity, slot) + V::load(diffusivity, beyond)) * target.scale;
                         for k in 0..DIM {
                             weights[j][k][side] = kappa
                                 * if j == k { metric[j][side] } else { metric[j][2 + side] * metric[k][4] };
@@ -172,7 +174,10 @@ impl Diffusion {
                     }
                 }
                 for (place, terms) in self.terms.iter().enumerate() {
-                    let sums = second_differences(top, place * plane + slot, steps, &weights);
+                    let at = place * plane + slot;
+                    prefetch(top.as_ptr(), at + steps[DIM - 1] + LOOKAHEAD, 1);
+                    target.prefetch(at + LOOKAHEAD, 1);
+                    let sums = second_differences(top, at, steps, &weights);
                     let mut own = rates[place];
                     for j in 0..DIM {
                         own = sums[j][j].fma(V::splat(terms[j][j].factor), own);
@@ -188,8 +193,7 @@ impl Diffusion {
                     }
                 }
                 for (place, rate) in rates.iter_mut().enumerate() {
-                    let at = place * plane + slot;
-                    out.store(at, out.load::<V>(at) + std::mem::replace(rate, V::zero()));
+                    target.write(place * plane + slot, [std::mem::replace(rate, V::zero())]);
                 }
             }
         })

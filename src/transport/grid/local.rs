@@ -6,19 +6,25 @@
 use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
 use crate::hermite::{Axis, Frame, is_positive};
-use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
+use crate::simd::{Arena, Buffer, Lane, blend, prefetch, vectorized};
+use crate::state::{Target, Update};
 use crate::transport::Model;
 use crate::transport::boundary::Tally;
 use crate::transport::hll::hll_flux;
 use crate::transport::reconstruction::{Expansion, drop_slope};
 
-/// `out` −= `scale` × ∂(ξf)/∂x along the axis of `lines`.
-pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &[f64], scale: f64, out: &mut Buffer) {
+/// The share of `update` with the rate −∂(ξf)/∂x along the axis of `lines`. The sweep along x writes
+/// `out`, and the others add to it.
+pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &Buffer, update: Update, out: &mut Buffer) {
+    let update = if lines.axis == 0 { update } else { Update::rate(update.scale()) };
     // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
-    let out = &unsafe { Disjoint::new(out) };
+    let target = unsafe { update.target(w, out) };
+    if lines.axis == 0 {
+        target.begin(model.layout.flux_start()..model.layout.values());
+    }
     model.workers.run(Bundle::count::<V>(lines), 4 * w.len(), &|bundles, scratch| {
         for [bundle, next] in Bundle::pairs::<V>(lines, model.layout.stride, bundles) {
-            sweep_bundle::<V>([&bundle, &next], model, w, scale, out, Arena::new(scratch));
+            sweep_bundle::<V>([&bundle, &next], model, w, target, Arena::new(scratch));
         }
     });
 }
@@ -28,12 +34,12 @@ fn sweep_bundle<V: Lane>(
     [bundle, next]: [&Bundle; 2],
     model: &Model,
     w: &[f64],
-    scale: f64,
-    out: &Disjoint,
+    target: Target,
     mut arena: Arena<V>,
 ) {
     vectorized!(V, {
         let (basis, layout, packs) = (model.basis, model.layout, bundle.lines.tile_packs());
+        let (out, scale) = (&target.out, target.scale);
         let (tile, homes) = (arena.take(packs * layout.stride), arena.take(packs * Frame::<V>::VALUES));
         for (pack, record) in tile.chunks_exact_mut(layout.stride).enumerate() {
             bundle.gather(w, pack, record);
@@ -54,8 +60,16 @@ fn sweep_bundle<V: Lane>(
         change.fill(V::zero());
         let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
-            bundle.prefetch::<V>(out.as_ptr(), pack + 1);
-            next.prefetch::<V>(w.as_ptr(), pack);
+            bundle.prefetch::<V>(
+                pack + 1,
+                #[inline(always)]
+                |at| target.prefetch(at, layout.stride),
+            );
+            next.prefetch::<V>(
+                pack,
+                #[inline(always)]
+                |at| prefetch(w.as_ptr(), at, layout.stride),
+            );
             let cells = &mut tile[(pack - 1) * layout.stride..];
             let weights = bundle.weights(model, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
@@ -90,7 +104,13 @@ fn sweep_bundle<V: Lane>(
                     {
                         *change = (inflow - outflow) * left_ratio;
                     }
-                    out.scatter_add(&bundle.writes::<V>(pack - 1), change);
+                    let offsets = bundle.writes::<V>(pack - 1);
+                    if bundle.lines.axis == 0 {
+                        target.scatter(&offsets, change);
+                        offsets[..V::LANES].iter().for_each(|&offset| target.copy_tail(layout, offset));
+                    } else {
+                        out.scatter_add(&offsets, change);
+                    }
                 }
                 flux.move_to(basis, &Frame::read(&homes[pack * Frame::<V>::VALUES..]));
                 std::mem::swap(&mut inflow, &mut flux.f);

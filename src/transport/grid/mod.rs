@@ -13,7 +13,7 @@ use super::{Model, Plan, TopLayout};
 use crate::error::Result;
 use crate::mesh::Grid;
 use crate::simd::{Buffer, Lane};
-use crate::state::{Exchange, Spread};
+use crate::state::{Exchange, Spread, Update};
 use diffusion::Diffusion;
 use lines::Lines;
 
@@ -46,12 +46,12 @@ impl GridDriver {
         model: &Model,
         exchange: &Exchange,
         w: &mut Buffer,
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
         for lines in &self.axes {
             exchange.fill_ghosts(&lines.links, Spread::records(model.layout.stride), w)?;
-            local::sweep::<V>(lines, model, w, scale, out);
+            local::sweep::<V>(lines, model, w, update, out);
         }
         Ok(())
     }
@@ -69,11 +69,11 @@ impl GridDriver {
         model: &Model,
         exchange: &Exchange,
         (top, diffusivity): (&mut Buffer, &Buffer),
-        scale: f64,
+        update: Update,
         out: &mut Buffer,
     ) -> Result {
         self.diffusion.fill_ghosts(exchange, top)?;
-        self.diffusion.add_rate::<V>(model.workers, top, diffusivity, scale, out);
+        self.diffusion.evaluate::<V>(model.workers, top, diffusivity, update, out);
         Ok(())
     }
 

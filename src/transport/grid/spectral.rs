@@ -8,7 +8,7 @@ use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
 use crate::error::Result;
 use crate::hermite::{Axis, Frame, Tridiagonal, with_length};
-use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, prefetch, vectorized};
 use crate::state::{Exchange, Spread, Survey};
 use crate::transport::boundary::Tally;
 use crate::transport::hll::Hll;
@@ -77,7 +77,7 @@ impl<V: Lane> Sweep<'_, V> {
         tile[..used.start * stride].fill(V::zero());
         tile[used.end * stride..].fill(V::zero());
         for pack in used.clone() {
-            bundle.prefetch::<V>(to.as_ptr(), pack);
+            bundle.prefetch::<V>(pack, |at| prefetch(to.as_ptr(), at, stride));
             bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
         }
         if let Some(hook) = self.before {
@@ -121,7 +121,7 @@ impl<V: Lane> Sweep<'_, V> {
             hook(&mut tile[MARGIN * stride..(packs - MARGIN) * stride], survey, arena);
         }
         for pack in MARGIN..packs - MARGIN {
-            next.prefetch::<V>(from.as_ptr(), pack);
+            next.prefetch::<V>(pack, |at| prefetch(from.as_ptr(), at, stride));
             to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
         }
     }

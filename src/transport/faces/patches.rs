@@ -1,0 +1,120 @@
+//! The boundary faces, in batches of one patch. Each has a halo record for the cell beyond it, real
+//! or ghost.
+
+use super::{lanes_of, links};
+use crate::hermite::Rotation;
+use crate::mesh::Vector;
+use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
+use crate::state::{Batch, Links};
+use crate::transport::boundary::Side;
+use crate::transport::{Model, Plan};
+
+pub struct BoundaryFace {
+    pub half: u32,
+    pub cell: u32,
+    pub normal: Vector,
+    /// The area used over the host's: linked faces share the mean of their two areas.
+    pub area_ratio: f64,
+}
+
+pub struct Patches {
+    pub faces: Vec<BoundaryFace>,
+    /// Each batch's patch, the number of that patch's first face, and the batch's faces within it.
+    batches: Vec<(usize, usize, Batch)>,
+    /// From cells to the halo records of linked faces; and the same with a copy at every other face.
+    pub links: Links,
+    pub links_and_copies: Links,
+}
+
+/// A vector's worth of one patch's faces.
+pub struct PatchBatch<'a> {
+    pub patch: usize,
+    /// The faces, counted over all patches and within their own.
+    pub numbered: Batch,
+    within: Batch,
+    all: &'a [BoundaryFace],
+}
+
+impl Patches {
+    pub fn new(plan: Plan, faces: Vec<BoundaryFace>) -> Self {
+        let links = links::between(plan, |face| faces[face].cell as usize, plan.layout.cells);
+        let (mut links_and_copies, mut batches) = (links.clone(), Vec::new());
+        for (patch, condition) in plan.conditions.iter().enumerate() {
+            let numbers = plan.mesh.patch_faces(patch);
+            let batch = |first: usize| Batch { first, count: plan.lanes.min(numbers.len() - first) };
+            batches.extend(
+                (0..numbers.len()).step_by(plan.lanes).map(|first| (patch, numbers.start, batch(first))),
+            );
+            if !condition.is_link() {
+                let copy = |face: usize| [faces[face].cell as usize, plan.layout.cells + face];
+                links_and_copies.copies.extend(numbers.map(copy));
+            }
+        }
+        Self { faces, batches, links, links_and_copies }
+    }
+
+    /// Runs `job` on every batch. It does so once a stage, on few faces.
+    pub fn each_batch<V: Lane>(&self, model: &Model, job: &(dyn Fn(&PatchBatch, Arena<V>) + Sync)) {
+        model.workers.run(
+            self.batches.len(),
+            4 * self.faces.len() * model.layout.stride,
+            &|batches, scratch| {
+                for &(patch, start, within) in &self.batches[batches] {
+                    let numbered = Batch { first: start + within.first, ..within };
+                    job(&PatchBatch { patch, numbered, within, all: &self.faces }, Arena::new(scratch));
+                }
+            },
+        );
+    }
+
+    /// Fills the halo records of the faces that have no real cell beyond them.
+    pub fn fill_ghosts<V: Lane>(&self, model: &Model, w: &mut Buffer) {
+        let layout = model.layout;
+        // SAFETY: cells are only read, and each halo record belongs to one lane of one batch.
+        let w = &unsafe { Disjoint::new(w) };
+        self.each_batch::<V>(model, &|batch, mut arena| {
+            if model.conditions[batch.patch].is_link() {
+                return;
+            }
+            vectorized!(V, {
+                let (inner, ghost) = (arena.take(layout.stride), arena.take(layout.stride));
+                w.gather(&std::array::from_fn(|lane| batch.face(lane).cell as usize * layout.stride), inner);
+                ghost.copy_from_slice(inner);
+                batch.side(model).ghost(model, inner, &model.frame(inner), ghost, arena);
+                w.scatter(&batch.halo(layout.cells).writes(layout.stride), ghost);
+            })
+        });
+    }
+}
+
+impl PatchBatch<'_> {
+    #[inline(always)]
+    pub fn face(&self, lane: usize) -> &BoundaryFace {
+        &self.all[self.numbered.item(lane)]
+    }
+
+    /// The faces' records in a halo that begins at the record `start`.
+    #[inline(always)]
+    pub fn halo(&self, start: usize) -> Batch {
+        Batch { first: start + self.numbered.first, ..self.numbered }
+    }
+
+    #[inline(always)]
+    pub fn normal<V: Lane>(&self) -> [V; 3] {
+        lanes_of(
+            #[inline(always)]
+            |lane| self.face(lane).normal,
+        )
+    }
+
+    #[inline(always)]
+    pub fn side<'a, V: Lane>(&self, model: &Model<'a>) -> Side<'a, V> {
+        Side {
+            condition: &model.conditions[self.patch],
+            faces: self.within.reads(1),
+            axis: 0,
+            outward: 1.0,
+            rotation: Some(Rotation::to_normal(self.normal())),
+        }
+    }
+}
