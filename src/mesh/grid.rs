@@ -1,6 +1,7 @@
 //! A uniform or stretched grid, and the block of it that this process holds.
 //! Widths always come from the whole grid, so that they do not depend on how it is divided.
 
+use super::Fineness;
 use std::ops::Range;
 
 use crate::error::{Result, ensure};
@@ -21,7 +22,7 @@ pub struct Grid {
     pub first: [usize; 3],
     pub count: [usize; 3],
     pub spacing: Vec<Spacing>,
-    pub(super) fineness: [f64; 4],
+    pub(super) fineness: Fineness,
 }
 
 impl Grid {
@@ -45,7 +46,9 @@ impl Grid {
         let dim = cells.len();
         ensure!(spacing.len() == dim, Argument, "the grid has {dim} axes, but bounds for {}", spacing.len());
         let global = [0, 1, 2].map(|axis| cells.get(axis).copied().unwrap_or(1));
-        let mut grid = Self { dim, global, first: [0; 3], count: global, spacing, fineness: [0.0; 4] };
+        let mut grid =
+            Self { dim, global, first: [0; 3], count: global, spacing, fineness: Fineness::default() };
+        let mut crossings = [0.0; 3];
         for axis in 0..dim {
             let inverse = 1.0 / grid.narrowest(axis)?;
             let name = AXIS_NAMES[axis];
@@ -55,9 +58,9 @@ impl Grid {
                 "cells {:e} wide along {name} are out of range",
                 1.0 / inverse
             );
-            grid.fineness[axis] = inverse;
-            grid.fineness[3] += inverse * inverse;
+            crossings[axis] = inverse;
         }
+        grid.fineness = Fineness::of_grid(crossings);
         Ok(grid)
     }
 

@@ -1,11 +1,13 @@
 //! Geometry and patches, with no physics.
 
+mod fineness;
 mod grid;
 mod ordering;
 mod unstructured;
 
 use std::ops::Range;
 
+pub use fineness::Fineness;
 pub use grid::{Grid, Spacing};
 pub use unstructured::{HostMesh, Unstructured};
 
@@ -137,9 +139,7 @@ impl Mesh {
         }
     }
 
-    /// What limits the step: 1/h along each axis, then the sum of 1/h². A mesh with no axes has
-    /// the largest Σ A/(2V) of a cell, two zeros, and the largest Σ A/(2Vd).
-    pub fn fineness(&self) -> [f64; 4] {
+    pub fn fineness(&self) -> Fineness {
         match self {
             Self::Grid(grid) => grid.fineness,
             Self::Unstructured(mesh) => mesh.fineness,

@@ -1,5 +1,6 @@
 //! The host's own mesh: a list of faces, each with an owner and perhaps a neighbour.
 
+use super::fineness::{FaceSums, Fineness};
 use super::ordering::{bounds, spatial_order};
 use super::{Vector, difference, dot, length};
 use crate::error::{Result, ensure};
@@ -7,9 +8,6 @@ use crate::error::{Result, ensure};
 /// A cell is closed if its area vectors sum to less than this share of its surface.
 /// Geometry rounded to 6 significant digits leaves about 1e-6.
 const CLOSURE_TOLERANCE: f64 = 1e-4;
-
-/// Triangles and tetrahedra take steps this much shorter: at a wall they extrapolate further.
-const SIMPLEX_MARGIN: f64 = 1.3;
 
 /// A mesh as finite-volume codes hold it. In 2D, z is ignored.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -123,8 +121,7 @@ impl HostMesh {
         Ok(())
     }
 
-    /// Checks the geometry, and returns what [`super::Mesh::fineness`] describes.
-    fn check_geometry(&self) -> Result<[f64; 4]> {
+    fn check_geometry(&self) -> Result<Fineness> {
         let base = self.index_base as usize;
         for (number, (centre, &volume)) in (base..).zip(self.cell_centres.iter().zip(&self.cell_volumes)) {
             ensure!(
@@ -138,8 +135,7 @@ impl HostMesh {
                 "cell {number} has centre {centre:?}; it must be finite"
             );
         }
-        // Per cell: the sums of the area vectors, of the areas and of area over distance, and the faces.
-        let mut sums = vec![([0.0; 3], 0.0, 0.0, 0); self.cell_volumes.len()];
+        let mut sums = vec![FaceSums::default(); self.cell_volumes.len()];
         for face in 0..self.owner.len() {
             self.check_face(face)?;
             let (owner, neighbour, area) =
@@ -147,15 +143,11 @@ impl HostMesh {
             let arm = self.arm(owner, face);
             let span = difference(arm, neighbour.map_or(arm.map(|x| -x), |cell| self.arm(cell, face)));
             for (cell, sign) in neighbour.map(|cell| (cell, -1.0)).into_iter().chain([(owner, 1.0)]) {
-                let (gap, surface, conductance, faces) = &mut sums[cell];
-                *faces += 1;
-                *gap = [0, 1, 2].map(|d| gap[d] + sign * area[d]);
-                *surface += length(area);
-                *conductance += dot(area, area) / dot(area, span);
+                sums[cell].add(area.map(|x| sign * x), span.map(|x| sign * x));
             }
         }
-        let mut fineness = [0.0f64; 4];
-        for (number, (&(gap, surface, conductance, faces), volume)) in
+        let mut fineness = Fineness::default();
+        for (number, (sums @ &FaceSums { gap, surface, .. }, &volume)) in
             (base..).zip(sums.iter().zip(&self.cell_volumes))
         {
             ensure!(
@@ -164,9 +156,7 @@ impl HostMesh {
                 "cell {number} is not closed: its area vectors sum to {gap:?}, against a surface of {surface:e}; \
                  is a face missing or flipped?"
             );
-            let margin = if faces == self.dim + 1 { SIMPLEX_MARGIN } else { 1.0 };
-            fineness[0] = fineness[0].max(margin * surface / (2.0 * volume));
-            fineness[3] = fineness[3].max(conductance / (2.0 * volume));
+            fineness.add_cell(self.dim, sums, volume);
         }
         Ok(fineness)
     }
@@ -183,7 +173,7 @@ pub struct Unstructured {
     pub boundary: Vec<u32>,
     pub(super) patch_starts: Vec<usize>,
     pub(super) bounds: [Vector; 2],
-    pub(super) fineness: [f64; 4],
+    pub(super) fineness: Fineness,
 }
 
 impl Unstructured {

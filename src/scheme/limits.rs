@@ -2,7 +2,7 @@
 
 use super::Scheme;
 use crate::hermite::{Basis, Frame};
-use crate::mesh::{Vector, length};
+use crate::mesh::{Fineness, Vector, length};
 use crate::state::Survey;
 use crate::time::{Damping, MAX_STAGES, Rkc};
 
@@ -14,8 +14,7 @@ const LONGEST_PATH: f64 = 100.0;
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
     pub is_grid: bool,
-    /// See `Mesh::fineness`.
-    pub fineness: [f64; 4],
+    pub fineness: Fineness,
     /// The longest side of the bounding box.
     pub size: f64,
     /// The largest acceleration along each axis.
@@ -50,13 +49,13 @@ impl Limits {
             waves.add_waves(basis, common);
             waves.add(basis, common, &common.velocity);
         }
-        let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.fineness[axis]);
+        let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.fineness.crossings[axis]);
         let (rate, gain) = if !extent.is_grid {
             let drift = length([0, 1, 2].map(|d| {
                 if d < basis.shape.dim { waves.velocity[0][d].max(waves.velocity[1][d]) } else { 0.0 }
             }));
             let speed = drift + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: waves.theta });
-            (speed * extent.fineness[0], length(extent.acceleration) * extent.fineness[0])
+            (speed * extent.fineness.crossings[0], length(extent.acceleration) * extent.fineness.crossings[0])
         } else if common.is_some() {
             // Sweeping one axis at a time allows the step of 1D.
             (along(waves.speed).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
@@ -87,17 +86,13 @@ impl Limits {
     /// The method that is stable in a step of `dt`, for a gas with this survey.
     pub fn rkc(&self, dt: f64, survey: &Survey) -> Rkc {
         let kappa = survey.diffusivity.min(self.longest_path() * survey.theta.sqrt());
-        let (order, [x, y, z, squares]) = (self.order, self.extent.fineness);
+        let (order, Fineness { finest, squares, .. }) = (self.order, self.extent.fineness);
         let radius = match self.scheme {
             // The paper's rule: Δt (λ/Δx + 2 (M + 1) κ/Δx²) ≤ ½ CFL β(s), summed over the axes.
             Scheme::Nrxx => 2.0 * self.crossing_rate + 4.0 * (order + 1.0) * kappa * squares,
             // The diffusion alone, for half a step. Its symbol peaks with the shortest wave along the
-            // finest axis, where the other axes, with their central differences, add less.
-            _ if self.extent.is_grid => {
-                let finest = x.max(y).max(z).powi(2);
-                0.5 * kappa * (order + 1.0) * (4.0 * finest + (squares - finest) * (order + 1.0) / order)
-            }
-            _ => 2.0 * (order + 1.0) * kappa * squares,
+            // finest direction, where the others, with their central differences, add less.
+            _ => 0.5 * kappa * (order + 1.0) * (4.0 * finest + (squares - finest) * (order + 1.0) / order),
         };
         Rkc::covering(
             dt * radius / self.cfl,

@@ -4,7 +4,7 @@
 use super::Solver;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Frame;
-use crate::mesh::{Mesh, Spacing, Vector};
+use crate::mesh::{Fineness, Mesh, Spacing, Vector};
 use crate::scheme::{Extent, Limits};
 use crate::setup::{Options, Value};
 use crate::state::{Condition, Counters, Flow, Survey};
@@ -33,64 +33,92 @@ pub struct Outlook {
     pub crawled: u32,
 }
 
+/// The largest of some values, and the largest of their negatives.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Range([f64; 2]);
+
+impl Range {
+    fn of(value: f64) -> Self {
+        Self([value, -value])
+    }
+
+    fn width(self) -> f64 {
+        self.0[0] + self.0[1]
+    }
+}
+
+/// What one reduction takes to its maximum over the ranks.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct Shared {
+    crossings: Vector,
+    finest: f64,
+    squares: f64,
+    bounds: [Range; 3],
+    acceleration: Vector,
+    reflects: Vector,
+    flags: [f64; 3],
+    arguments: [Range; 2],
+    signature: Range,
+    pending: Range,
+}
+
+// SAFETY: `repr(C)` with nothing but `f64`, so there is no padding.
+unsafe impl bytemuck::Zeroable for Shared {}
+// SAFETY: as above.
+unsafe impl bytemuck::Pod for Shared {}
+
 impl Solver {
     /// Collective. `checked` is this rank's verdict on the call's arguments, and `arguments` must be
     /// the same on every rank.
     pub(super) fn outlook(&self, checked: Result, arguments: [f64; 2]) -> Result<Outlook> {
         self.exchange.agree(checked.and_then(|()| self.check_ready()))?;
         let (flow, mesh) = (self.flow()?, self.mesh());
-        let ([lower, upper], [x, y, z, squares], signature) =
-            (mesh.bounds(), mesh.fineness(), self.signature());
-        let largest = |d: usize| {
-            self.setup.acceleration.iter().fold(0.0, |largest, vector| vector[d].abs().max(largest))
+        let ([lower, upper], fineness) = (mesh.bounds(), mesh.fineness());
+        let [signature, pending] = [self.signature(), flow.pending].map(Range::of);
+        let mut shared = Shared {
+            crossings: fineness.crossings,
+            finest: fineness.finest,
+            squares: fineness.squares,
+            bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
+            acceleration: self
+                .setup
+                .acceleration
+                .iter()
+                .fold([0.0; 3], |most, vector| [0, 1, 2].map(|d| vector[d].abs().max(most[d]))),
+            reflects: self.reflecting_axes(),
+            flags: [flow.common.is_none(), self.engine.is_none(), self.progress.is_some()].map(f64::from),
+            arguments: arguments.map(Range::of),
+            signature,
+            pending,
         };
-        let flags = [flow.common.is_none(), self.engine.is_none(), self.progress.is_some()].map(f64::from);
-        let alike = [arguments[0], arguments[1], signature];
-        let mut shared = [
-            [x, y, z],
-            [squares, flow.pending, -flow.pending],
-            lower.map(|x| -x),
-            upper,
-            [0, 1, 2].map(largest),
-            self.reflecting_axes(),
-            flags,
-            alike,
-            alike.map(|x| -x),
-        ];
-        self.exchange.maximum(shared.as_flattened_mut())?;
-        let [
-            [x, y, z],
-            [squares, most_pending, least_pending],
-            lower,
-            upper,
-            acceleration,
-            reflects,
-            flags,
-            most,
-            least,
-        ] = shared;
+        self.exchange.maximum(bytemuck::cast_slice_mut(std::slice::from_mut(&mut shared)))?;
+        for Range([most, least]) in shared.arguments {
+            ensure!(
+                most == -least,
+                Argument,
+                "the ranks passed different arguments, from {:?} to {most:?}",
+                -least
+            );
+        }
         ensure!(
-            most[..2] == [-least[0], -least[1]],
-            Argument,
-            "the ranks passed different arguments, from {:?} to {:?}",
-            -least[0],
-            most[0]
-        );
-        ensure!(
-            most[2] == -least[2],
+            shared.signature.width() == 0.0,
             State,
             "the ranks differ in their options, order, grid, time or step count"
         );
-        let size = (0..3).map(|d| upper[d] + lower[d]).fold(0.0, f64::max);
-        let is_grid = matches!(mesh, Mesh::Grid(_));
         let extent = Extent {
-            is_grid,
-            fineness: [x, y, z, squares],
-            size,
-            acceleration,
-            reflects: reflects.map(|share| share > GRAZING),
+            is_grid: matches!(mesh, Mesh::Grid(_)),
+            fineness: Fineness {
+                crossings: shared.crossings,
+                finest: shared.finest,
+                squares: shared.squares,
+            },
+            size: shared.bounds.map(Range::width).into_iter().fold(0.0, f64::max),
+            acceleration: shared.acceleration,
+            reflects: shared.reflects.map(|share| share > GRAZING),
         };
-        let [needs_frame, needs_engine, reports_progress] = flags.map(|flag| flag > 0.0);
+        let [needs_frame, needs_engine, reports_progress] = shared.flags.map(|flag| flag > 0.0);
         let centre = flow.common.map_or([0.0; 3], |common| common.velocity);
         let (survey, boundaries) = self.survey(flow, flow.survey, centre)?;
         Ok(Outlook {
@@ -100,7 +128,7 @@ impl Solver {
             needs_frame,
             needs_engine,
             reports_progress,
-            uneven_collisions: most_pending != -least_pending,
+            uneven_collisions: shared.pending.width() != 0.0,
             crawled: 0,
         })
     }

@@ -45,6 +45,7 @@ fn a_uniform_flow_stays_uniform_on_distorted_meshes() {
         lattice(Cell::Quadrilateral, 9, 0.3),
         lattice(Cell::Triangle, 9, 0.25),
         lattice(Cell::Tetrahedron, 3, 0.15),
+        lattice(Cell::Hexahedron, 4, 0.2),
     ] {
         for scheme in SCHEMES {
             let (mut solver, uniform) =
@@ -179,18 +180,30 @@ fn an_oblique_symmetry_plane_equals_the_whole_domain() {
 }
 
 #[test]
-fn quadrilaterals_reproduce_the_grid_at_symmetry_planes() {
-    let run = |mut solver: Solver| {
-        (0..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
-        fill(&mut solver, &centres(&[10, 10]), mirrored_gas);
-        (0..20).for_each(|_| solver.step(0.005).unwrap());
-        solver.moments().unwrap()
-    };
-    let (mesh, grid) = (
-        run(solver_on(&lattice(Cell::Quadrilateral, 10, 0.0), 4, 0.1, "")),
-        run(unit_box(&[10, 10], 4, 0.1, "")),
-    );
-    assert_below("distance", distance(&mesh, &grid), 1e-12);
+fn quadrilaterals_and_hexahedra_reproduce_the_grid_at_symmetry_planes() {
+    // Order 5 has more top-order coefficients than a vector holds.
+    for (kind, cells, order) in [
+        (Cell::Quadrilateral, &[10, 10][..], 4),
+        (Cell::Quadrilateral, &[27, 27], 5),
+        (Cell::Hexahedron, &[6, 6, 6], 4),
+    ] {
+        let run = |mut solver: Solver| {
+            (0..2 * cells.len() as i32)
+                .for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+            fill(&mut solver, &centres(cells), |[x, y, z]| mirrored_gas([x, y + 0.3 * z, 0.0]));
+            (0..20).for_each(|_| solver.step(0.002).unwrap());
+            solver.moments().unwrap()
+        };
+        for scheme in &SCHEMES[..2] {
+            let options = format!("scheme={scheme}");
+            let mesh = run(solver_on(&lattice(kind, cells[0], 0.0), order, 0.1, &options));
+            assert_below(
+                &format!("{scheme}, {cells:?}"),
+                distance(&mesh, &run(unit_box(cells, order, 0.1, &options))),
+                1e-12,
+            );
+        }
+    }
 }
 
 #[test]
@@ -202,6 +215,39 @@ fn the_steady_residual_falls_on_distorted_triangles() {
                 &format!("reconstruction={reconstruction}"),
             );
             assert_eq!(solver.solve_steady(1e-7, 20_000), Ok(()), "{scheme}, {reconstruction}");
+        }
+    }
+}
+
+/// With some fifty stages a step, an estimate of the diffusion's stiffness that is a few per cent too
+/// low makes noise explode. It is tightest on regular meshes, and on those flattened along a diagonal.
+#[test]
+fn the_closures_diffusion_damps_noise_on_regular_and_flattened_cells() {
+    for (kind, dim, n) in [
+        (Cell::Quadrilateral, 2, 12),
+        (Cell::Triangle, 2, 8),
+        (Cell::Hexahedron, 3, 7),
+        (Cell::Tetrahedron, 3, 4),
+    ] {
+        for flattening in [0.0, 0.9] {
+            let mesh = deformed_lattice(kind, n, 0.0, |point| {
+                let shift = flattening * point.iter().sum::<f64>() / dim as f64;
+                point.map(|x| x - shift)
+            });
+            for scheme in &SCHEMES[..2] {
+                let options = format!("scheme={scheme} cfl=1 velocity_components={dim}");
+                let (mut solver, mut random) = (periodic(solver_on(&mesh, 3, 5.0, &options)), Random(5));
+                let mut gas = vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()];
+                gas.iter_mut().for_each(|cell| cell.heat_flux[0] = 1e-6 * (random.next() - 0.5));
+                solver.set_moments(&gas).unwrap();
+                solver.step(6.0 * solver.stable_dt().unwrap()).unwrap();
+                let what = format!(
+                    "{scheme}, {kind:?}, flattened by {flattening}, {:?}",
+                    solver.statistic("rkc_stages")
+                );
+                assert_eq!(solver.statistic("rejected_steps"), Ok(0.0), "{what}");
+                assert_below(&what, largest(field(&solver, |cell| cell.heat_flux[0].abs())), 5e-7);
+            }
         }
     }
 }

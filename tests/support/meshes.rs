@@ -25,6 +25,7 @@ pub enum Cell {
     Triangle,
     /// Six a cube.
     Tetrahedron,
+    Hexahedron,
 }
 
 fn minus(a: Point, b: Point) -> Point {
@@ -40,10 +41,26 @@ fn mean(points: impl ExactSizeIterator<Item = Point>) -> Point {
     points.fold([0.0; 3], |sum, point| [0, 1, 2].map(|d| sum[d] + point[d] / count))
 }
 
+/// The corners of each face of a cell with so many `corners`.
+fn faces(kind: Cell, dim: usize, corners: usize) -> Vec<Vec<usize>> {
+    match kind {
+        Cell::Hexahedron => (0..6)
+            .map(|side| (0..8).filter(|corner| (corner >> (side / 2)) % 2 == side % 2).collect())
+            .collect(),
+        _ => (0..corners).map(|first| (0..dim).map(|k| (first + k) % corners).collect()).collect(),
+    }
+}
+
 /// `n` squares or cubes a side, in a grid's order, each cut into cells. Inner points move at random
 /// by up to `jitter` of the spacing.
 pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
-    let (dim, side, mut random) = (if kind == Cell::Tetrahedron { 3 } else { 2 }, n + 1, Random(7));
+    deformed_lattice(kind, n, jitter, |point| point)
+}
+
+/// The same, after every point has been moved by `map`.
+pub fn deformed_lattice(kind: Cell, n: usize, jitter: f64, map: impl Fn(Point) -> Point) -> HostMesh {
+    let (dim, side, mut random) =
+        (if matches!(kind, Cell::Quadrilateral | Cell::Triangle) { 2 } else { 3 }, n + 1, Random(7));
     let place = |point: usize| [point % side, point / side % side, point / side / side];
     let mut locate = |point: usize| {
         let inner = place(point)[..dim].iter().all(|&at| at % n != 0);
@@ -53,7 +70,7 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
                 / n as f64
         })
     };
-    let points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).collect();
+    let points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).map(map).collect();
     let mut mesh = HostMesh::default();
     (mesh.dim, mesh.patches) = (dim, 2 * dim as i32);
     let mut open = HashMap::new();
@@ -69,22 +86,23 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
                 };
                 [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]].map(path).to_vec()
             }
+            Cell::Hexahedron => {
+                vec![[0, side * side].iter().flat_map(|z| [a, b, d, c].map(|at| at + z)).collect()]
+            }
         };
         for vertices in cells {
             let (number, inside) =
                 (mesh.cell_volumes.len() as i64, mean(vertices.iter().map(|&vertex| points[vertex])));
             let (mut volume, mut moment) = (0.0, [0.0; 3]);
-            for first in 0..vertices.len() {
-                let mut face: Vec<_> = (0..dim).map(|k| vertices[(first + k) % vertices.len()]).collect();
+            for corners in faces(kind, dim, vertices.len()) {
+                let mut face: Vec<_> = corners.iter().map(|&corner| vertices[corner]).collect();
                 face.sort();
-                let (centre, u) = (
-                    mean(face.iter().map(|&vertex| points[vertex])),
-                    minus(points[face[1]], points[face[0]]),
-                );
-                let v = if dim == 3 {
-                    minus(points[face[2]], points[face[0]]).map(|x| 0.5 * x)
-                } else {
-                    [0.0, 0.0, 1.0]
+                let centre = mean(face.iter().map(|&vertex| points[vertex]));
+                let edge = |from: usize, to: usize| minus(points[face[to]], points[face[from]]);
+                let (u, v) = match face.len() {
+                    2 => (edge(0, 1), [0.0, 0.0, 1.0]),
+                    3 => (edge(0, 1), edge(0, 2).map(|x| 0.5 * x)),
+                    _ => (edge(0, 3), edge(1, 2).map(|x| 0.5 * x)),
                 };
                 let area =
                     [0, 1, 2].map(|d| u[(d + 1) % 3] * v[(d + 2) % 3] - u[(d + 2) % 3] * v[(d + 1) % 3]);
