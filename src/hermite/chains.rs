@@ -40,6 +40,10 @@ impl Chains {
         self.groups[0].length
     }
 
+    pub fn count(&self) -> usize {
+        self.groups.iter().map(|group| group.places.len() / group.length).sum()
+    }
+
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
         self.groups.iter().flat_map(|group| group.places.chunks_exact(group.length))

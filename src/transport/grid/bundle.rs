@@ -17,14 +17,14 @@ use crate::transport::boundary::{Side, extrapolate};
 #[derive(Clone, Copy)]
 pub struct Bundle<'a> {
     pub lines: &'a Lines,
-    stride: usize,
+    pub stride: usize,
     line: Offsets,
     line_start: Offsets,
     /// The position of each segment, and how many of its cells this lane writes.
     start: Offsets,
     owned: Offsets,
     /// Where each segment's first record starts.
-    offset: Offsets,
+    pub offset: Offsets,
     aligned: bool,
 }
 

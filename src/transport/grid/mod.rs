@@ -4,6 +4,7 @@ mod bundle;
 mod diffusion;
 mod lines;
 mod local;
+mod lookahead;
 mod neighbours;
 mod spectral;
 

@@ -6,9 +6,10 @@
 use super::GridDriver;
 use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
+use super::lookahead::Lookahead;
 use crate::error::Result;
 use crate::hermite::{Axis, Frame, Tridiagonal, with_length};
-use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, prefetch, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
 use crate::state::{Exchange, Spread, Survey};
 use crate::transport::boundary::Tally;
 use crate::transport::hll::Hll;
@@ -77,7 +78,6 @@ impl<V: Lane> Sweep<'_, V> {
         tile[..used.start * stride].fill(V::zero());
         tile[used.end * stride..].fill(V::zero());
         for pack in used.clone() {
-            bundle.prefetch::<V>(pack, |at| prefetch(to.as_ptr(), at, stride));
             bundle.gather(from, pack, &mut tile[pack * stride..][..stride]);
         }
         if let Some(hook) = self.before {
@@ -100,6 +100,10 @@ impl<V: Lane> Sweep<'_, V> {
             closed,
             end_states: [arena.take(basis.len()), arena.take(basis.len())],
             end_fluxes: [arena.take(basis.len()), arena.take(basis.len())],
+            ahead: Lookahead::new::<V>(
+                [(next, from.as_ptr()), (bundle, to.as_ptr())],
+                basis.chains[self.axis].count() * (packs - 2),
+            ),
         };
         for group in &basis.chains[self.axis].groups {
             let length = group.length;
@@ -121,7 +125,6 @@ impl<V: Lane> Sweep<'_, V> {
             hook(&mut tile[MARGIN * stride..(packs - MARGIN) * stride], survey, arena);
         }
         for pack in MARGIN..packs - MARGIN {
-            next.prefetch::<V>(pack, |at| prefetch(from.as_ptr(), at, stride));
             to.scatter(&bundle.writes::<V>(pack), &tile[pack * stride..][..stride]);
         }
     }
@@ -139,6 +142,7 @@ struct Walk<'a, V: Lane> {
     /// The inner state and the flux at the face at either end.
     end_states: [&'a mut [V]; 2],
     end_fluxes: [&'a mut [V]; 2],
+    ahead: Lookahead,
 }
 
 impl<V: Lane> Walk<'_, V> {
@@ -174,6 +178,7 @@ impl<V: Lane> Walk<'_, V> {
             difference[n] = tile[stride + places[n]] - tile[places[n]];
         }
         for pack in 1..packs - 1 {
+            self.ahead.advance::<V>();
             let (previous, rest) = tile[(pack - 1) * stride..].split_at_mut(stride);
             let (cell, rest) = rest.split_at(stride);
             let (next, [behind, ahead, ratio]) = (&rest[..stride], self.weights[pack]);
