@@ -1,7 +1,9 @@
-//! A solver's own threads and their scratch memory. With one thread, none is started.
+//! A solver's own threads and their scratch memory. The calling thread is one of them, so with one
+//! thread none is started.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
 use crate::simd::Buffer;
@@ -9,7 +11,10 @@ use crate::simd::Buffer;
 /// Below this many values a loop takes less time than waking the threads.
 const SMALLEST_PARALLEL_LOOP: usize = 60_000;
 /// More pieces than threads even out a core that is slowed by other work.
-const PIECES_PER_THREAD: usize = 8;
+const PIECES_PER_THREAD: usize = 32;
+/// How often the calling thread yields to those that are still at work, before it sleeps. Waking it
+/// would take longer than their last pieces do.
+const PATIENCE: usize = 2000;
 
 /// A result of a parallel loop. Merging is exact, so the thread count cannot change it.
 pub trait Merge: Send {
@@ -34,9 +39,17 @@ impl<A: Merge, B: Merge> Merge for (A, B) {
 
 type Job<'a, R> = dyn Fn(Range<usize>, &mut [f64]) -> R + Sync + 'a;
 
+/// Aligned so that no two threads share a cache line.
+#[repr(align(128))]
+struct Worker {
+    scratch: Mutex<Buffer>,
+    /// How many pieces of this thread's share of the loop have been taken.
+    taken: AtomicUsize,
+}
+
 pub struct Workers {
     pool: Option<rayon::ThreadPool>,
-    scratch: Vec<Mutex<Buffer>>,
+    workers: Vec<Worker>,
 }
 
 impl Workers {
@@ -47,55 +60,56 @@ impl Workers {
 
     pub fn new(threads: usize, scratch_values: usize) -> Result<Self> {
         let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|n| format!("nrxx-{n}"));
+            rayon::ThreadPoolBuilder::new().num_threads(threads - 1).thread_name(|n| format!("nrxx-{n}"));
         let pool = (threads > 1).then(|| builder.build()).transpose();
         let pool = pool.map_err(|cause| Error::Memory(format!("cannot start {threads} threads: {cause}")))?;
-        let scratch = (0..threads).map(|_| Buffer::zeroed(scratch_values).map(Mutex::new));
-        Ok(Self { pool, scratch: scratch.collect::<Result<_>>()? })
+        let worker = |_| {
+            Ok(Worker { scratch: Mutex::new(Buffer::zeroed(scratch_values)?), taken: AtomicUsize::new(0) })
+        };
+        Ok(Self { pool, workers: (0..threads).map(worker).collect::<Result<_>>()? })
     }
 
-    pub fn threads(&self) -> usize {
-        self.scratch.len()
-    }
-
-    /// The number of the thread that a job runs on.
+    /// The number of the thread that a job runs on. The calling thread is 0.
     pub fn current(&self) -> usize {
-        self.pool.as_ref().and_then(rayon::ThreadPool::current_thread_index).unwrap_or(0)
-    }
-
-    /// Runs `work`, which has many loops over so many `values`, on one of the threads. They then stay
-    /// awake from loop to loop.
-    pub fn enter<R: Send>(&self, values: usize, work: impl FnOnce() -> R + Send) -> R {
-        match &self.pool {
-            Some(pool) if values >= SMALLEST_PARALLEL_LOOP => pool.install(work),
-            _ => work(),
-        }
+        self.pool.as_ref().and_then(rayon::ThreadPool::current_thread_index).map_or(0, |index| index + 1)
     }
 
     /// Runs `job` on ranges that cover `0..tasks`. The whole loop touches about `values` values.
     pub fn run<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {
-        match &self.pool {
-            Some(pool) if values >= SMALLEST_PARALLEL_LOOP => {
-                let piece = tasks.div_ceil(self.threads() * PIECES_PER_THREAD);
-                pool.install(|| self.divide(0..tasks, piece, job))
-            }
-            _ => self.run_here(0..tasks, job),
-        }
+        let Some(pool) = self.pool.as_ref().filter(|_| tasks > 1 && values >= SMALLEST_PARALLEL_LOOP) else {
+            return job(0..tasks, &mut lock(&self.workers[0].scratch));
+        };
+        self.workers.iter().for_each(|worker| worker.taken.store(0, Relaxed));
+        let (total, busy) = (Mutex::new(None), AtomicUsize::new(self.workers.len()));
+        let work = || {
+            let own = self.take_pieces(tasks, job);
+            let mut total = lock(&total);
+            *total = total.take().into_iter().chain(own).reduce(R::merge);
+            busy.fetch_sub(1, Relaxed);
+        };
+        pool.in_place_scope(|scope| {
+            (1..self.workers.len()).for_each(|_| scope.spawn(|_| work()));
+            work();
+            (0..PATIENCE).take_while(|_| busy.load(Relaxed) > 0).for_each(|_| std::thread::yield_now());
+        });
+        lock(&total).take().expect("some thread took a piece")
     }
 
-    fn divide<R: Merge>(&self, tasks: Range<usize>, piece: usize, job: &Job<R>) -> R {
-        if tasks.len() <= piece {
-            return self.run_here(tasks, job);
-        }
-        let middle = tasks.start + tasks.len() / 2;
-        // Each thread starts from the same end every time, and so finds its cells in its own cache.
-        let (near, far) = (tasks.start..middle, middle..tasks.end);
-        let (near, far) = if 2 * self.current() < self.threads() { (near, far) } else { (far, near) };
-        let (first, second) = rayon::join(|| self.divide(near, piece, job), || self.divide(far, piece, job));
-        first.merge(second)
+    /// A thread takes the same share of every loop, and so finds its cells in its own cache. Then it
+    /// helps with the other shares.
+    fn take_pieces<R: Merge>(&self, tasks: usize, job: &Job<R>) -> Option<R> {
+        let (own, threads) = (self.current(), self.workers.len());
+        let (piece, scratch) =
+            (tasks.div_ceil(threads * PIECES_PER_THREAD), &mut lock(&self.workers[own].scratch));
+        let pieces = (own..own + threads).map(|share| share % threads).flat_map(|share| {
+            let [start, end] = [share, share + 1].map(|share| share * tasks / threads);
+            std::iter::repeat_with(move || start + piece * self.workers[share].taken.fetch_add(1, Relaxed))
+                .map_while(move |first| (first < end).then(|| first..end.min(first + piece)))
+        });
+        pieces.map(|piece| job(piece, scratch)).reduce(R::merge)
     }
+}
 
-    fn run_here<R>(&self, tasks: Range<usize>, job: &Job<R>) -> R {
-        job(tasks, &mut self.scratch[self.current()].lock().unwrap_or_else(PoisonError::into_inner))
-    }
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

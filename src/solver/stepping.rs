@@ -173,14 +173,8 @@ impl Solver {
             },
             careful: false,
         };
-        let field = &mut flow.field;
-        let mut advance = || dispatch!(options.level(), V => options.scheme.advance::<V>(step, field, work));
-        // Callbacks run on the calling thread.
-        let outcome = if self.exchange.has_callbacks() {
-            advance()
-        } else {
-            workers.enter(flow.layout.values(), advance)
-        }?;
+        let outcome =
+            dispatch!(options.level(), V => options.scheme.advance::<V>(step, &mut flow.field, work))?;
         counters.flux_evaluations += outcome.flux_evaluations;
         counters.rejected_steps += outcome.rejected;
         let (dt, report) = match outcome.taken {

@@ -81,10 +81,6 @@ impl Exchange {
         Self { rank, ranks, host: Some(host), ..Self::serial() }
     }
 
-    pub fn has_callbacks(&self) -> bool {
-        self.host.is_some()
-    }
-
     fn messages(&self) -> MutexGuard<'_, Messages> {
         self.messages.lock().unwrap_or_else(PoisonError::into_inner)
     }
