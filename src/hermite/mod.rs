@@ -20,7 +20,7 @@ pub use frame::Frame;
 pub use moments::{Moments, STRESS_AXES, is_positive};
 pub use product::{Axis, Direction, Tridiagonal};
 pub use rotation::Rotation;
-pub use shape::{LUMPED, MAX_ORDER, MIN_ORDER, Shape};
+pub use shape::{LUMPED, MAX_ORDER, MIN_ORDER, MultiIndex, Shape};
 
 #[cfg(test)]
 mod tests;

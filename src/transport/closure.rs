@@ -6,30 +6,42 @@
 //! The f_β are those of each cell's standard frame. A change that touches order M alone is the
 //! same in every frame, so the result needs no change of frame.
 
-use crate::hermite::Basis;
+use crate::hermite::{Basis, MultiIndex};
 use crate::simd::Lane;
 use crate::state::{Batch, Spread};
 
-/// ∂_j (κ ∂_k f) of one coefficient adds `factor` times itself to the rate of `target`.
-#[derive(Clone, Copy, Default)]
-pub struct Term {
-    pub factor: f64,
-    pub target: usize,
-}
+/// The rate of each top-order coefficient, as a sum over the pairs (j, k).
+#[derive(Default)]
+pub struct Terms(Vec<[[(f64, usize); 3]; 3]>);
 
-/// The terms `[j][k]` that each top-order coefficient feeds. Those that do not exist have factor 0.
-pub fn closure_terms(basis: &Basis) -> Vec<[[Term; 3]; 3]> {
-    let top = basis.top_order();
-    let term = |place: usize, j: usize, k: usize| {
-        let mut index = basis.indices[place];
-        index[k] += 1;
-        let factor = index[j] as f64;
-        index[j] = index[j].checked_sub(1)?;
-        Some(Term { factor, target: basis.place(index)? - top.start })
-    };
-    top.clone()
-        .map(|place| [0, 1, 2].map(|j| [0, 1, 2].map(|k| term(place, j, k).unwrap_or_default())))
-        .collect()
+impl Terms {
+    /// `place` tells where a driver keeps ∂_j (κ ∂_k f) of a top-order coefficient, given that and [j, k].
+    pub fn new(basis: &Basis, place: impl Fn(usize, [usize; 2]) -> usize) -> Self {
+        let top = basis.top_order();
+        let term = |mut index: MultiIndex, [j, k]: [usize; 2]| {
+            index[j] += 1;
+            let factor = index[j] as f64;
+            index[k] = index[k].checked_sub(1)?;
+            Some((factor, place(basis.place(index)? - top.start, [j, k])))
+        };
+        // A term that does not exist has the factor 0.
+        let terms = |&index| [0, 1, 2].map(|j| [0, 1, 2].map(|k| term(index, [j, k]).unwrap_or_default()));
+        Self(basis.indices[top.clone()].iter().map(terms).collect())
+    }
+
+    /// Calls `write` with the number and the rate of each coefficient.
+    #[inline(always)]
+    pub fn each_rate<V: Lane, const DIM: usize>(&self, derivatives: &[V], mut write: impl FnMut(usize, V)) {
+        for (number, terms) in self.0.iter().enumerate() {
+            let mut rate = V::zero();
+            for j in 0..DIM {
+                for &(factor, place) in &terms[j][..DIM] {
+                    rate = derivatives[place].fma(V::splat(factor), rate);
+                }
+            }
+            write(number, rate);
+        }
+    }
 }
 
 /// Where the top-order coefficients lie in a buffer of their own. κ is at the bare slot number.

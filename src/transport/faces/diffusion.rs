@@ -12,7 +12,7 @@ use super::table::{Row, Table};
 use crate::error::Result;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, gather, vectorized};
 use crate::state::{Batch, Condition, Exchange, Spread, Target, Update};
-use crate::transport::closure::{Term, closure_terms};
+use crate::transport::closure::Terms;
 use crate::transport::reconstruction::Expansion;
 use crate::transport::{Model, Plan, TopLayout};
 
@@ -29,8 +29,7 @@ pub struct Diffusion {
     faces: Table<1, 2>,
     /// Half the gradient: for each line of the top order, one along each axis.
     gradients: Buffer,
-    /// For each coefficient and pair (j, k): the factor and the place of the sum that enters its rate.
-    terms: Vec<[(f64, usize); 9]>,
+    terms: Terms,
 }
 
 impl Diffusion {
@@ -48,16 +47,6 @@ impl Diffusion {
                 (0, [conductance], [half.span, half.area.map(|x| x / half.reach())])
             }
         };
-        let mut terms = vec![[(0.0, 0); 9]; components];
-        for (source, of_source) in closure_terms(plan.basis).into_iter().enumerate() {
-            for pair in 0..dim * dim {
-                let Term { factor, target } = of_source[pair / dim][pair % dim];
-                if factor != 0.0 {
-                    terms[target][pair] =
-                        (factor, (source / lanes * dim * dim + pair) * lanes + source % lanes);
-                }
-            }
-        }
         Ok(Self {
             layout: TopLayout {
                 slots: (0..plan.layout.cells as u32).collect(),
@@ -68,7 +57,9 @@ impl Diffusion {
             weights: Table::new(halves, 1, weights)?,
             faces: Table::new(halves, 1, faces)?,
             gradients: Buffer::zeroed(dim * slot_count * stride)?,
-            terms,
+            terms: Terms::new(plan.basis, |source, [j, k]| {
+                ((source / lanes * dim + j) * dim + k) * lanes + source % lanes
+            }),
         })
     }
 
@@ -147,13 +138,11 @@ impl Diffusion {
                     &Batch { first: 0, ..batch }.reads(width),
                     sums,
                 );
-                for (rate, terms) in rates.iter_mut().zip(&self.terms) {
-                    let mut sum = V::zero();
-                    for &(factor, place) in &terms[..DIM * DIM] {
-                        sum = sums[place].fma(V::splat(factor), sum);
-                    }
-                    *rate = sum * target.scale;
-                }
+                self.terms.each_rate::<V, DIM>(
+                    sums,
+                    #[inline(always)]
+                    |place, rate| rates[place] = rate * target.scale,
+                );
                 target.scatter(&batch.writes(stride), rates);
             }
         })

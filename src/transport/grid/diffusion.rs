@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::mesh::Grid;
 use crate::simd::{Arena, Buffer, Lane, MAX_LANES, Stencil, prefetch, vectorized};
 use crate::state::{Condition, Exchange, Links, Spread, Target, Update};
-use crate::transport::closure::{Term, closure_terms};
+use crate::transport::closure::Terms;
 use crate::transport::{Plan, TopLayout};
 use crate::workers::Workers;
 
@@ -37,7 +37,7 @@ pub struct Diffusion {
     /// The slot of the first cell.
     origin: usize,
     axes: Vec<AxisData>,
-    terms: Vec<[[Term; 3]; 3]>,
+    terms: Terms,
 }
 
 impl Diffusion {
@@ -94,7 +94,7 @@ impl Diffusion {
             count: grid.count,
             origin,
             axes: lines.iter().map(axis_data).collect(),
-            terms: closure_terms(plan.basis),
+            terms: Terms::new(plan.basis, |source, [j, k]| (source * grid.dim + j) * grid.dim + k),
         }
     }
 
@@ -149,8 +149,8 @@ impl Diffusion {
             let steps: [usize; DIM] =
                 std::array::from_fn(|axis| if axis == 0 { 1 } else { self.axes[axis].step });
             let row = self.origin + (1..DIM).map(|axis| start[axis] * steps[axis]).sum::<usize>();
-            let (plane, rates) = (self.layout.slot_count, Arena::<V>::new(scratch).take(self.terms.len()));
-            rates.fill(V::zero());
+            let plane = self.layout.slot_count;
+            let derivatives = Arena::<V>::new(scratch).take(DIM * DIM * self.layout.spread.values);
             for x in (start[0]..self.count[0].min(start[0] + RUN)).step_by(V::LANES) {
                 let slot = row + x;
                 let mut metric = [[V::zero(); 5]; DIM];
@@ -173,28 +173,19 @@ impl Diffusion {
                         }
                     }
                 }
-                for (place, terms) in self.terms.iter().enumerate() {
+                for (place, of_place) in
+                    derivatives.as_chunks_mut().0.as_chunks_mut().0.iter_mut().enumerate()
+                {
                     let at = place * plane + slot;
                     prefetch(top.as_ptr(), at + steps[DIM - 1] + LOOKAHEAD, 1);
                     target.prefetch(at + LOOKAHEAD, 1);
-                    let sums = second_differences(top, at, steps, &weights);
-                    let mut own = rates[place];
-                    for j in 0..DIM {
-                        own = sums[j][j].fma(V::splat(terms[j][j].factor), own);
-                    }
-                    rates[place] = own;
-                    for j in 0..DIM {
-                        for k in 0..DIM {
-                            let Term { factor, target } = terms[j][k];
-                            if j != k && factor.to_bits() != 0 {
-                                rates[target] = sums[j][k].fma(V::splat(factor), rates[target]);
-                            }
-                        }
-                    }
+                    *of_place = second_differences(top, at, steps, &weights);
                 }
-                for (place, rate) in rates.iter_mut().enumerate() {
-                    target.write(place * plane + slot, [std::mem::replace(rate, V::zero())]);
-                }
+                self.terms.each_rate::<V, DIM>(
+                    derivatives,
+                    #[inline(always)]
+                    |place, rate| target.write(place * plane + slot, [rate]),
+                );
             }
         })
     }
