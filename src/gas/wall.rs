@@ -1,10 +1,10 @@
 //! Maxwell's wall: a share χ of the molecules that hit it return as the wall's Maxwellian, at the
 //! density that lets no mass through, and the rest as their mirror image.
 //!
-//! Both forms take the face state `f` in a `frame` with no velocity along the normal, and replace
+//! All forms take the face state `f` in a `frame` with no velocity along the normal, and replace
 //! it by the flux out of the domain in that frame.
 
-use crate::hermite::{Axis, Basis, Direction, Frame};
+use crate::hermite::{Axis, Basis, Direction, Frame, Half};
 use crate::simd::{Arena, Lane};
 
 /// The normal velocities, over √θ, between which the kinetic form takes over.
@@ -20,21 +20,43 @@ pub struct Wall<V> {
 }
 
 impl<V: Lane> Wall<V> {
-    /// The half flux that arrives, minus the half flux that returns. Stable at any Knudsen number
-    /// in a fixed frame.
+    /// Replaces the arriving gas `f` by the gas at the wall, or by its flux out of the domain.
     #[inline(always)]
-    pub fn kinetic_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
-        let emitted = arena.take(basis.len());
-        basis.half_flux(f, &frame.theta, self.axis, self.outward, arena);
-        basis.maxwellian_half_flux(f[0], self.frame.theta, self.axis, -self.outward, emitted);
+    fn both_halves(&self, basis: &Basis, half: Half, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let (emitted, returning) = (arena.take(basis.len()), if half == Half::Flux { -1.0 } else { 1.0 });
+        basis.take_half(half, f, &frame.theta, (self.axis, self.outward), arena);
+        let mass = if half == Half::Flux { f[0] } else { f[1 + self.axis] * (self.outward * basis.unit) };
+        basis.half_maxwellian(half, mass, self.frame.theta, (self.axis, -self.outward), emitted);
         basis.change_frame(emitted, &self.frame, frame);
-        for (place, index) in basis.indices.iter().enumerate() {
-            let diffuse = f[place] - emitted[place];
-            f[place] = match index[self.axis] % 2 {
-                0 => self.accommodation * diffuse,
-                _ => self.accommodation.fma(diffuse, (V::one() - self.accommodation) * f[place] * 2.0),
-            };
+        // The mirror image doubles a coefficient or cancels it, by the parity of its normal degree.
+        let (emitting, doubled) = (self.accommodation * returning, V::splat(2.0) - self.accommodation);
+        let kept =
+            if half == Half::Flux { [self.accommodation, doubled] } else { [doubled, self.accommodation] };
+        for ((value, &emitted), index) in f.iter_mut().zip(emitted.iter()).zip(&basis.indices) {
+            *value = emitted.fma(emitting, *value * kept[index[self.axis] % 2]);
         }
+    }
+
+    /// The kinetic form: the half flux that arrives, minus the half flux that returns.
+    #[inline(always)]
+    fn kinetic_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, arena: Arena<V>) {
+        self.both_halves(basis, Half::Flux, f, frame, arena);
+    }
+
+    /// The flux for a gas in a fixed frame, stable at any Knudsen number.
+    ///
+    /// The gas at a wall jumps at ξ·n = 0, and `f` blurs that jump: its arriving half holds some of the
+    /// wall's Maxwellian. Joining that half to the returning one blurs it once more, which shows by
+    /// how much. So the kinetic form is applied to 2 f − (the joined halves).
+    #[inline(always)]
+    pub fn sharpened_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let joined = arena.take(basis.len());
+        joined.copy_from_slice(f);
+        self.both_halves(basis, Half::Gas, joined, frame, arena.nested());
+        for (value, &joined) in f.iter_mut().zip(joined.iter()) {
+            *value = *value * 2.0 - joined;
+        }
+        self.kinetic_flux(basis, f, frame, arena);
     }
 
     /// Grad's form, more accurate in local frames. Rows of odd normal degree keep the interior flux;
@@ -51,8 +73,8 @@ impl<V: Lane> Wall<V> {
                 f[place] = V::zero();
             }
         }
-        basis.half_flux(f, &frame.theta, self.axis, self.outward, arena.nested());
-        basis.half_flux(emitted, &frame.theta, self.axis, self.outward, arena);
+        basis.take_half(Half::Flux, f, &frame.theta, (self.axis, self.outward), arena.nested());
+        basis.take_half(Half::Flux, emitted, &frame.theta, (self.axis, self.outward), arena);
         let density = f[0] / emitted[0];
         let weight = self.accommodation * 2.0 / (V::splat(2.0) - self.accommodation);
         for (place, index) in basis.indices.iter().enumerate() {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::chains::Chains;
-use super::half_range::half_range_matrix;
+use super::half_range::half_range_matrices;
 use super::rotation::arcs;
 use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
 
@@ -31,7 +31,7 @@ pub struct Basis {
     pub(super) third: [[usize; 4]; 3],
     /// α!, times the number of axes that the coefficient stands for.
     pub(super) norm_weights: Vec<f64>,
-    pub(super) half_range: Vec<[f64; MAX_CHAIN]>,
+    pub(super) half_range: [Vec<[f64; MAX_CHAIN]>; 2],
     /// Which instance of the chain kernels suits this set.
     pub(super) table_place: usize,
     order_starts: Vec<usize>,
@@ -61,7 +61,7 @@ impl Basis {
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),
             norm_weights: indices.iter().map(|index| weight(index) * multi_factorial(index)).collect(),
-            half_range: half_range_matrix(shape.order),
+            half_range: half_range_matrices(shape.order),
             order_starts: (0..=shape.order + 1)
                 .map(|order| indices.partition_point(|index| index.iter().sum::<usize>() < order))
                 .collect(),

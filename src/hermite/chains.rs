@@ -43,11 +43,6 @@ impl Chains {
     pub fn count(&self) -> usize {
         self.groups.iter().map(|group| group.places.len() / group.length).sum()
     }
-
-    #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = &[u32]> {
-        self.groups.iter().flat_map(|group| group.places.chunks_exact(group.length))
-    }
 }
 
 /// Evaluates `$body` with the constant `$capacity` ≥ `$length`. For short chains the two are equal,

@@ -117,24 +117,29 @@ fn unrolled_kernels_equal_the_general_ones() {
 }
 
 #[test]
-fn the_half_flux_matches_quadrature_up_to_the_highest_order() {
+fn both_kinds_of_half_match_quadrature_up_to_the_highest_order() {
     let (basis, theta) = (basis(1, 1, 1.0, MAX_ORDER), 1.3);
-    for (degree, sign) in [(0, 1.0), (7, -1.0), (24, 1.0), (40, -1.0)] {
-        let mut f = vec![0.0; basis.len()];
-        f[degree] = 1.0;
-        basis.denormalize(&mut f, theta);
-        let scale = f[degree];
-        basis.half_flux(&mut f, &theta, 0, sign, Arena::new(&mut [0.0; 3 * MAX_CHAIN]));
-        basis.normalize(&mut f, theta);
-        for row in [0, 1, 13, 40] {
-            let weight = |xi: f64| {
-                (sign * xi).max(0.0) * hermite_values(row, xi / theta.sqrt())[row]
-                    / basis::factorial(row).sqrt()
-            };
-            assert!(
-                (f[row] - scale * integral(degree, 0.0, theta, weight)).abs() < 2e-5,
-                "row {row} of degree {degree}"
-            );
+    for half in [Half::Gas, Half::Flux] {
+        for (degree, sign) in [(0, 1.0), (7, -1.0), (24, 1.0), (40, -1.0)] {
+            let mut f = vec![0.0; basis.len()];
+            f[degree] = 1.0;
+            basis.denormalize(&mut f, theta);
+            let scale = f[degree];
+            basis.take_half(half, &mut f, &theta, (0, sign), Arena::new(&mut [0.0; 3 * MAX_CHAIN]));
+            basis.normalize(&mut f, theta);
+            for row in [0, 1, 13, 40] {
+                let weight = |xi: f64| {
+                    let share = match half {
+                        Half::Gas => f64::from(sign * xi > 0.0),
+                        Half::Flux => (sign * xi).max(0.0),
+                    };
+                    share * hermite_values(row, xi / theta.sqrt())[row] / basis::factorial(row).sqrt()
+                };
+                assert!(
+                    (f[row] - scale * integral(degree, 0.0, theta, weight)).abs() < 2e-5,
+                    "row {row} of degree {degree}"
+                );
+            }
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::state::{Batch, Survey, Update};
 use crate::time::{Stage, System};
 use crate::transport::{Driver, Model, TopLayout};
 
-/// dw/dt = −∇·(HLL flux)
+/// dw/dt = −∇·(ξf)
 pub struct Convection<'a, V> {
     pub step: &'a Step<'a>,
     pub driver: &'a mut Driver,

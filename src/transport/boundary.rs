@@ -3,6 +3,7 @@
 
 use super::Model;
 use super::hll::hll_flux;
+use super::parabolic::parabolic_flux;
 use super::reconstruction::Expansion;
 use crate::gas::Wall;
 use crate::hermite::{Axis, Basis, Frame, Rotation};
@@ -72,23 +73,44 @@ impl<V: Lane> Side<'_, V> {
             self.turn(basis, &mut turned, false, arena.nested());
             match self.condition {
                 Condition::Wall(values) => self.wall_flux(model, values, turned, flux, arena.nested()),
-                _ => self.open_flux(model, &turned, flux, arena.nested()),
+                _ => self.open_flux(model, turned, flux, arena.nested()),
             }
             self.turn(basis, flux, true, arena);
-            if self.rotation.is_some()
-                || model.common.is_none_or(
-                    #[inline(always)]
-                    |common| common.velocity[self.axis] != 0.0,
-                )
-            {
+            if self.may_drift(model) {
                 flux.move_to(basis, &target);
             }
         })
     }
 
+    /// Whether the frame of a face's state may have a velocity along the normal.
     #[inline(always)]
-    fn open_flux(&self, model: &Model, inner: &Expansion<V>, flux: &mut Expansion<V>, mut arena: Arena<V>) {
+    fn may_drift(&self, model: &Model) -> bool {
+        self.rotation.is_some() || !matches!(model.common, Some(common) if common.velocity[self.axis] == 0.0)
+    }
+
+    /// Moves `state` to a frame that does not cross the face.
+    #[inline(always)]
+    fn halt(&self, model: &Model, state: &mut Expansion<V>) {
+        if self.may_drift(model) {
+            state.move_to(model.basis, &state.frame.with_velocity(self.axis, V::zero()));
+        }
+    }
+
+    #[inline(always)]
+    fn open_flux(
+        &self,
+        model: &Model,
+        mut inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        mut arena: Arena<V>,
+    ) {
         let basis = model.basis;
+        // A mirror plane stands for an inner face, and takes its flux. A given state may be far from
+        // the inner one, and gets HLL's stronger damping.
+        let parabolic = model.common.is_some() && matches!(self.condition, Condition::Symmetry);
+        if parabolic {
+            self.halt(model, &mut inner);
+        }
         let mut outer = Expansion { f: arena.take(basis.len()), frame: inner.frame };
         outer.f.copy_from_slice(inner.f);
         match self.condition {
@@ -103,8 +125,18 @@ impl<V: Lane> Side<'_, V> {
             _ => {}
         }
         flux.frame = inner.frame;
-        let sides = if self.outward > 0.0 { [inner, &outer] } else { [&outer, inner] };
-        hll_flux(basis, &Axis(self.axis), sides, flux, arena.take(basis.len()));
+        let (normal, inner_first) = (&Axis(self.axis), self.outward > 0.0);
+        if parabolic {
+            parabolic_flux(
+                basis,
+                normal,
+                if inner_first { [inner.f, outer.f] } else { [outer.f, inner.f] },
+                flux,
+            );
+        } else {
+            let sides = if inner_first { [&inner, &outer] } else { [&outer, &inner] };
+            hll_flux(basis, normal, sides, flux, arena.take(basis.len()));
+        }
     }
 
     #[inline(always)]
@@ -125,15 +157,10 @@ impl<V: Lane> Side<'_, V> {
             .with_velocity(self.axis, V::zero());
         let wall = Wall { axis: self.axis, outward: self.outward, frame, accommodation: given.density };
         let drift = inner.frame.velocity[self.axis];
-        flux.frame = inner.frame.with_velocity(self.axis, V::zero());
-        if model.common.is_none_or(
-            #[inline(always)]
-            |common| self.rotation.is_some() || common.velocity[self.axis] != 0.0,
-        ) {
-            inner.move_to(basis, &flux.frame);
-        }
+        self.halt(model, &mut inner);
+        flux.frame = inner.frame;
         match model.common {
-            Some(_) => wall.kinetic_flux(basis, inner.f, &flux.frame, arena),
+            Some(_) => wall.sharpened_flux(basis, inner.f, &flux.frame, arena),
             None => wall.blended_flux(basis, inner.f, &flux.frame, drift, arena),
         }
         for (along, &outgoing) in flux.f.iter_mut().zip(inner.f.iter()) {

@@ -7,6 +7,8 @@ use crate::simd::Lane;
 /// flux = ξ (`left` f_L + `right` f_R) + `jump` (f_R − f_L)
 #[derive(Clone, Copy)]
 pub struct Hll<V> {
+    /// The slowest and the fastest wave, or 0 if none runs that way.
+    pub speeds: [V; 2],
     pub left: V,
     pub right: V,
     pub jump: V,
@@ -20,18 +22,7 @@ impl<V: Lane> Hll<V> {
         let slowest = V::zero().min((left_speed - left_spread).min(right_speed - right_spread));
         let fastest = V::zero().max((left_speed + left_spread).max(right_speed + right_spread));
         let left = fastest / (fastest - slowest);
-        Self { left, right: V::one() - left, jump: slowest * left }
-    }
-
-    /// The state that ξ acts on, where both sides share a frame.
-    #[inline(always)]
-    pub fn mean(&self, left: V, right: V) -> V {
-        self.left.fma(left, self.right * right)
-    }
-
-    #[inline(always)]
-    pub fn dissipation(&self, left: V, right: V) -> V {
-        self.jump * (right - left)
+        Self { speeds: [slowest, fastest], left, right: V::one() - left, jump: slowest * left }
     }
 }
 
@@ -50,25 +41,6 @@ pub fn hll_flux<V: Lane>(
     basis.change_frame(flux.f, &left.frame, &flux.frame);
     basis.change_frame(spare, &right.frame, &flux.frame);
     for (sum, &share) in flux.f.iter_mut().zip(&spare[..basis.len()]) {
-        *sum = *sum + share;
-    }
-}
-
-/// The flux along `normal` where both sides are in `frame`. It overwrites both.
-#[inline(always)]
-pub fn common_hll_flux<V: Lane>(
-    basis: &Basis,
-    normal: &impl Direction<V>,
-    [left, right]: [&mut [V]; 2],
-    frame: &Frame<V>,
-    flux: &mut [V],
-) {
-    let hll = Hll::new(basis, normal, frame, frame);
-    for (left, right) in left.iter_mut().zip(&mut right[..basis.len()]) {
-        (*left, *right) = (hll.mean(*left, *right), hll.dissipation(*left, *right));
-    }
-    normal.multiply(basis, left, frame, V::one(), V::zero(), flux);
-    for (sum, &share) in flux.iter_mut().zip(&right[..basis.len()]) {
         *sum = *sum + share;
     }
 }

@@ -6,6 +6,7 @@ mod closure;
 mod faces;
 mod grid;
 mod hll;
+mod parabolic;
 mod reconstruction;
 
 pub use closure::TopLayout;
@@ -97,7 +98,7 @@ impl Driver {
         either!(self, driver => driver.packs_in_flight())
     }
 
-    /// Writes `update` with the rate −∇·(HLL flux of `w`), each cell in the frame of its record.
+    /// Writes `update` with the rate −∇·(flux of `w`), each cell in the frame of its record.
     pub fn convect<V: Lane>(
         &mut self,
         model: &Model,

@@ -23,25 +23,17 @@ fn the_stored_centre_lines_are_the_baselines() {
     assert_below("gap", largest(gaps(&centre_lines(&Baseline::build(16).run(96, 8.0).velocity, 48))), 1e-5);
 }
 
-/// The two cells under the lid lie within its Knudsen layer, which a low order does not resolve.
 #[test]
 fn centre_lines_match_the_converged_baseline() {
-    for (scheme, order, limit, limit_at_lid) in [
-        ("spectral", 4, 0.005, 0.015),
-        ("spectral", 6, 0.005, 0.0075),
-        ("nrxx-split", 4, 0.02, 0.02),
-        ("nrxx", 4, 0.02, 0.02),
-    ] {
-        let mut gaps = gaps(&centre_lines(
-            &velocities(&advanced(cavity(&[48, 48], order, &format!("scheme={scheme}")), 8.0)),
-            48,
-        ));
+    for (scheme, order, limit) in
+        [("spectral", 4, 0.005), ("spectral", 6, 0.005), ("nrxx-split", 4, 0.02), ("nrxx", 4, 0.02)]
+    {
+        let solver = advanced(cavity(&[48, 48], order, &format!("scheme={scheme}")), 8.0);
         assert_below(
-            &format!("{scheme}, order {order}, under the lid"),
-            largest(gaps.drain(46..48)),
-            limit_at_lid,
+            &format!("{scheme}, order {order}"),
+            largest(gaps(&centre_lines(&velocities(&solver), 48))),
+            limit,
         );
-        assert_below(&format!("{scheme}, order {order}, elsewhere"), largest(gaps), limit);
     }
 }
 

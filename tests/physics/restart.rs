@@ -78,8 +78,7 @@ fn version_1_files_open_whole() {
         ("host_mesh", "nrxx-split", false, [1.2352469862095456, 1.1172339395742659]),
     ] {
         let path = format!("{}/tests/data/version_1_{name}.nrxx", env!("CARGO_MANIFEST_DIR"));
-        let fresh = advanced(busy_solver(scheme, on_grid), 0.1);
-        let loaded = Solver::load(path).unwrap();
+        let loaded = Solver::load(&path).unwrap();
         let stored = density(&loaded);
         assert_eq!([stored[0], stored[stored.len() - 1]], pinned);
         assert_eq!(
@@ -90,17 +89,22 @@ fn version_1_files_open_whole() {
             ),
             (scheme, Ok(0.7), Ok(0.1))
         );
-        assert_close(
-            "wall drag",
-            loaded.boundary_flux(2).unwrap()[0][1],
-            fresh.boundary_flux(2).unwrap()[0][1],
-            0.01,
-        );
-        assert_below(
-            name,
-            distance(&advanced(loaded, 0.2).moments().unwrap(), &advanced(fresh, 0.2).moments().unwrap()),
-            1e-3,
-        );
+
+        // Nothing that the file holds is lost, and the run goes on from it.
+        loaded.save(scratch("again.nrxx")).unwrap();
+        assert!(std::fs::read(scratch("again.nrxx")).unwrap() == std::fs::read(&path).unwrap(), "{name}");
+        let mut continued = advanced(loaded, 0.2);
+
+        // Its mesh, options, boundaries and acceleration mean what they did.
+        let mut fresh = advanced(advanced(busy_solver(scheme, on_grid), 0.1), 0.2);
+        assert_eq!(continued.statistic("steps"), fresh.statistic("steps"));
+        let gas = continued.moments().unwrap();
+        let [continued, fresh] = [&mut continued, &mut fresh].map(|solver| {
+            solver.set_moments(&gas).unwrap();
+            solver.step(0.2).unwrap();
+            solver.moments().unwrap()
+        });
+        assert_below(name, distance(&continued, &fresh), 1e-12);
     }
 }
 

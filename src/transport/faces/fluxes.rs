@@ -15,7 +15,8 @@ use crate::simd::{
 };
 use crate::state::{Batch, Target};
 use crate::transport::boundary::Tally;
-use crate::transport::hll::{common_hll_flux, hll_flux};
+use crate::transport::hll::hll_flux;
+use crate::transport::parabolic::parabolic_flux;
 use crate::transport::reconstruction::Expansion;
 use crate::transport::{Model, Plan};
 
@@ -244,7 +245,7 @@ impl Pass<'_> {
     ) {
         let basis = self.model.basis;
         match self.model.common {
-            Some(_) => common_hll_flux(basis, normal, [left.f, right.f], &flux.frame, flux.f),
+            Some(_) => parabolic_flux(basis, normal, [left.f, right.f], flux),
             None => hll_flux(basis, normal, [left, right], flux, arena.take(basis.len())),
         }
     }

@@ -12,7 +12,7 @@ use crate::hermite::{Axis, Frame, Tridiagonal, with_length};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
 use crate::state::{Exchange, Spread, Survey};
 use crate::transport::boundary::Tally;
-use crate::transport::hll::Hll;
+use crate::transport::parabolic::Parabolic;
 use crate::transport::reconstruction::Expansion;
 use crate::transport::{Limiter, Model};
 
@@ -91,9 +91,11 @@ impl<V: Lane> Sweep<'_, V> {
         }
 
         let frame = model.frame::<V>(tile);
+        let Parabolic { curvature, right, jump } = Parabolic::new(basis, &Axis(self.axis), &frame);
         let mut walk = Walk {
             xi: Tridiagonal::new(basis, &frame, self.axis, V::one(), V::zero()),
-            hll: Hll::new(basis, &Axis(self.axis), &frame, &frame),
+            upwind: Tridiagonal::new(basis, &frame, self.axis, curvature, right),
+            jump,
             limiter: model.limiter,
             stride,
             weights,
@@ -132,7 +134,9 @@ impl<V: Lane> Sweep<'_, V> {
 
 struct Walk<'a, V: Lane> {
     xi: Tridiagonal<V>,
-    hll: Hll<V>,
+    /// The two factors of Δ in the [`Parabolic`] flux.
+    upwind: Tridiagonal<V>,
+    jump: V,
     limiter: Limiter,
     stride: usize,
     /// Of each pack: the slope's two weights, and Δt/width.
@@ -164,11 +168,12 @@ impl<V: Lane> Walk<'_, V> {
 
     #[inline(always)]
     fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
-        let (xi, hll, stride, length, packs) =
-            (self.xi, self.hll, self.stride, chain.len(), self.weights.len());
+        let (xi, upwind, jump, stride, length, packs) =
+            (self.xi, self.upwind, self.jump, self.stride, chain.len(), self.weights.len());
         let zeros = [V::zero(); CAPACITY];
         let (mut places, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros);
-        let (mut change, mut lower, mut upper, mut mean, mut flux) = (zeros, zeros, zeros, zeros, zeros);
+        let (mut change, mut lower, mut upper, mut across) = (zeros, zeros, zeros, zeros);
+        let (mut carried, mut flux) = (zeros, zeros);
         for n in 0..length {
             places[n] = chain[n] as usize;
             assert!(places[n] < stride);
@@ -191,10 +196,13 @@ impl<V: Lane> Walk<'_, V> {
             for n in 0..length {
                 let centre = xi.row(&change[..length], n).fma(-ratio, cell[places[n]]);
                 (lower[n], upper[n]) = (centre - change[n], centre + change[n]);
-                mean[n] = hll.mean(left[n], lower[n]);
+                across[n] = lower[n] - left[n];
             }
             for n in 0..length {
-                flux[n] = xi.add_row(&mean[..length], n, hll.dissipation(left[n], lower[n]));
+                carried[n] = upwind.add_row(&across[..length], n, left[n]);
+            }
+            for n in 0..length {
+                flux[n] = xi.add_row(&carried[..length], n, jump * across[n]);
             }
             if pack == MARGIN || pack == packs - MARGIN {
                 let side = usize::from(pack > MARGIN);
