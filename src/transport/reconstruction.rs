@@ -26,15 +26,32 @@ impl Limiter {
     /// The change from a cell's centre to its face, given both one-sided estimates times the gain.
     #[inline(always)]
     pub fn limit<V: Lane>(self, behind: V, ahead: V) -> V {
+        let slope = self.mean(behind, ahead);
+        if self == Self::VanLeer { slope } else { clamp(slope, behind, ahead) }
+    }
+
+    /// The same with only a `share` of the gain.
+    #[inline(always)]
+    pub fn limit_gently<V: Lane>(self, behind: V, ahead: V, share: V) -> V {
+        clamp(self.mean(behind, ahead), behind * share, ahead * share)
+    }
+
+    /// The harmonic mean of the estimates for van Leer, which needs no clamp; else the central slope.
+    #[inline(always)]
+    fn mean<V: Lane>(self, behind: V, ahead: V) -> V {
         if self == Self::VanLeer {
             let agree = (behind * ahead).greater(V::zero());
             return V::select(agree, behind * (ahead / (behind + ahead)), V::zero());
         }
-        // The central slope, clamped between zero and the gentler estimate.
         let weight = V::splat(if self == Self::Mc { 0.25 } else { 0.5 });
-        let central = behind.fma(weight, ahead * weight);
-        central.max(behind.max(ahead).min(V::zero())).min(behind.min(ahead).max(V::zero()))
+        behind.fma(weight, ahead * weight)
     }
+}
+
+/// Clamps `slope` between zero and the gentler of two estimates.
+#[inline(always)]
+fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
+    slope.max(first.max(second).min(V::zero())).min(first.min(second).max(V::zero()))
 }
 
 /// A distribution and the frame it is expanded about.

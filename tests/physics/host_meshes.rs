@@ -8,11 +8,11 @@ use crate::support::meshes::*;
 use crate::support::problems::*;
 use crate::support::*;
 
-fn solver_on(mesh: &HostMesh, order: usize, viscosity: f64, options: &str) -> Solver {
+pub fn solver_on(mesh: &HostMesh, order: usize, viscosity: f64, options: &str) -> Solver {
     configured(Solver::unstructured(mesh.clone(), order, viscosity).unwrap(), options)
 }
 
-fn periodic(mut solver: Solver) -> Solver {
+pub fn periodic(mut solver: Solver) -> Solver {
     (0..solver.statistic("dimension").unwrap() as i32)
         .for_each(|axis| solver.set_periodic_pair(2 * axis, 2 * axis + 1).unwrap());
     solver
@@ -208,46 +208,16 @@ fn quadrilaterals_and_hexahedra_reproduce_the_grid_at_symmetry_planes() {
 
 #[test]
 fn the_steady_residual_falls_on_distorted_triangles() {
-    for scheme in SCHEMES {
+    let mesh = lattice(Cell::Triangle, 8, 0.2);
+    for (scheme, viscosity) in SCHEMES
+        .map(|scheme| (scheme, CAVITY_VISCOSITY))
+        .into_iter()
+        .chain([("spectral", 0.6), ("nrxx-split", 0.6)])
+    {
         for reconstruction in ["minmod", "van_leer", "mc"] {
-            let mut solver = configured(
-                cavity_on(&lattice(Cell::Triangle, 8, 0.2), 4, scheme, [1.0, 0.0, 0.0]),
-                &format!("reconstruction={reconstruction}"),
-            );
-            assert_eq!(solver.solve_steady(1e-7, 20_000), Ok(()), "{scheme}, {reconstruction}");
-        }
-    }
-}
-
-/// With some fifty stages a step, an estimate of the diffusion's stiffness that is a few per cent too
-/// low makes noise explode. It is tightest on regular meshes, and on those flattened along a diagonal.
-#[test]
-fn the_closures_diffusion_damps_noise_on_regular_and_flattened_cells() {
-    for (kind, dim, n) in [
-        (Cell::Quadrilateral, 2, 12),
-        (Cell::Triangle, 2, 8),
-        (Cell::Hexahedron, 3, 7),
-        (Cell::Tetrahedron, 3, 4),
-    ] {
-        for flattening in [0.0, 0.9] {
-            let mesh = deformed_lattice(kind, n, 0.0, |point| {
-                let shift = flattening * point.iter().sum::<f64>() / dim as f64;
-                point.map(|x| x - shift)
-            });
-            for scheme in &SCHEMES[..2] {
-                let options = format!("scheme={scheme} cfl=1 velocity_components={dim}");
-                let (mut solver, mut random) = (periodic(solver_on(&mesh, 3, 5.0, &options)), Random(5));
-                let mut gas = vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()];
-                gas.iter_mut().for_each(|cell| cell.heat_flux[0] = 1e-6 * (random.next() - 0.5));
-                solver.set_moments(&gas).unwrap();
-                solver.step(6.0 * solver.stable_dt().unwrap()).unwrap();
-                let what = format!(
-                    "{scheme}, {kind:?}, flattened by {flattening}, {:?}",
-                    solver.statistic("rkc_stages")
-                );
-                assert_eq!(solver.statistic("rejected_steps"), Ok(0.0), "{what}");
-                assert_below(&what, largest(field(&solver, |cell| cell.heat_flux[0].abs())), 5e-7);
-            }
+            let options = format!("reconstruction={reconstruction} viscosity={viscosity}");
+            let mut solver = configured(cavity_on(&mesh, 4, scheme, [1.0, 0.0, 0.0]), &options);
+            assert_eq!(solver.solve_steady(1e-7, 20_000), Ok(()), "{scheme}, {options}");
         }
     }
 }

@@ -32,7 +32,7 @@ fn minus(a: Point, b: Point) -> Point {
     [0, 1, 2].map(|d| a[d] - b[d])
 }
 
-fn dot(a: Point, b: Point) -> f64 {
+pub fn dot(a: Point, b: Point) -> f64 {
     (0..3).map(|d| a[d] * b[d]).sum()
 }
 

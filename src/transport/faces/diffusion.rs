@@ -9,6 +9,7 @@ use super::halves::{Half, Halves};
 use super::least_squares::{CellFit, add_to_gradient, along};
 use super::patches::Patches;
 use super::table::{Row, Table};
+use super::trust::Trust;
 use crate::error::Result;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, gather, vectorized};
 use crate::state::{Batch, Condition, Exchange, Spread, Target, Update};
@@ -39,11 +40,13 @@ impl Diffusion {
             (components.next_multiple_of(MAX_LANES), plan.layout.cells + plan.layout.halo_cells);
         let weights = |cell: usize| {
             let fit = CellFit::new(dim, halves.of(cell));
-            move |half: &Half| (0, [], [fit.weight(half).map(|x| 0.5 * x)])
+            let share = 0.5 * Trust::new(dim, halves.of(cell), &fit).diffusion;
+            move |half: &Half| (0, [], [fit.weight(half).map(|x| share * x)])
         };
         let faces = |cell: usize| {
             move |half: &Half| {
-                let conductance = if half.wall { 0.0 } else { half.reach() / (2.0 * halves.volumes[cell]) };
+                let conductance =
+                    if half.is_wall() { 0.0 } else { half.reach() / (2.0 * halves.volumes[cell]) };
                 (0, [conductance], [half.span, half.area.map(|x| x / half.reach())])
             }
         };

@@ -7,6 +7,15 @@ use crate::mesh::{Unstructured, Vector, difference, dot, length};
 use crate::state::Condition;
 use crate::transport::Plan;
 
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Beyond {
+    /// A cell, a mirror image or a given state.
+    #[default]
+    Gas,
+    Wall,
+    Outflow,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Half {
     pub neighbour: u32,
@@ -15,7 +24,7 @@ pub struct Half {
     pub span: Vector,
     /// Out of the cell.
     pub area: Vector,
-    pub wall: bool,
+    pub beyond: Beyond,
     /// Where its state is stored.
     pub place: u32,
     /// The half face behind the face's normal: this one, or the neighbour's.
@@ -26,6 +35,23 @@ impl Half {
     /// The area times the distance to the neighbour along the normal.
     pub fn reach(&self) -> f64 {
         dot(self.span, self.area)
+    }
+
+    /// The share of the span that lies within the cell, and the skew: the way from where the span
+    /// pierces the face's plane to the face's centre.
+    pub fn crossing(&self) -> (f64, Vector) {
+        let fraction = (dot(self.arm, self.area) / self.reach()).clamp(0.0, 1.0);
+        (fraction, difference(self.arm, self.span.map(|x| fraction * x)))
+    }
+
+    /// The cosine of the larger angle between the normal and the ways to the face's centre and beyond.
+    pub fn alignment(&self) -> f64 {
+        let cosine = |way: Vector| dot(way, self.area) / (length(way) * length(self.area));
+        cosine(self.arm).min(cosine(self.span))
+    }
+
+    pub fn is_wall(&self) -> bool {
+        self.beyond == Beyond::Wall
     }
 }
 
@@ -88,7 +114,7 @@ pub fn build(
                 arm: arms[side],
                 span: difference(arms[side], arms[1 - side]),
                 area: host.face_areas[face].map(|component| sign * component),
-                wall: false,
+                beyond: Beyond::Gas,
                 place: 0,
                 behind: places[0],
             };
@@ -108,9 +134,13 @@ pub fn build(
                 (None, Condition::State(_)) => (arm.map(|x| 2.0 * x), given),
                 (None, _) => (normal.map(|x| 2.0 * dot(arm, normal) * x), given),
             };
-            let wall = matches!(condition, Condition::Wall(_));
+            let beyond = match condition {
+                Condition::Wall(_) => Beyond::Wall,
+                Condition::Outflow => Beyond::Outflow,
+                _ => Beyond::Gas,
+            };
             halves[half as usize] =
-                Half { neighbour: (cells + number) as u32, arm, span, area, wall, place: 0, behind: half };
+                Half { neighbour: (cells + number) as u32, arm, span, area, beyond, place: 0, behind: half };
             boundary.push(BoundaryFace {
                 half,
                 cell,

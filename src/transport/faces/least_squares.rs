@@ -1,44 +1,68 @@
-//! The gradient that best fits values at given offsets, weighted by inverse squared distance.
+//! The gradient that best fits a cell's neighbours, weighted by inverse squared distance.
+//!
+//! In a thin or sheared cell, distance is measured in the cell's own shape, as Σ (A·d)² over its area
+//! vectors A, so that it gets the stretched gradient of a regular one. With plain distances, the
+//! neighbours across a thin triangle's long sides would decide its gradient along them too, which is
+//! unstable. In a well-shaped cell, plain distances are the more accurate.
 
 use super::halves::Half;
 use crate::mesh::{Vector, dot};
 use crate::simd::Lane;
 
+/// The spread of offsets that lie in a line or a plane, but for rounding.
+const DEGENERATE: f64 = 1e-9;
+
+/// The least [`Half::alignment`] in a well-shaped cell: 39°.
+const WELL_SHAPED: f64 = 0.78;
+
+type Matrix = [Vector; 3];
+
+/// Σ c v vᵀ over pairs (v, c), with 1 on the diagonal beyond `dim`.
+fn outer_products(dim: usize, terms: impl Iterator<Item = (Vector, f64)>) -> Matrix {
+    let unused = [0, 1, 2].map(|i| [0, 1, 2].map(|j| f64::from(i == j && i >= dim)));
+    terms.fold(unused, |sum, (v, c)| [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum[i][j] + c * v[i] * v[j])))
+}
+
+/// The adjugate and the determinant of a symmetric matrix.
+fn inverted(matrix: Matrix) -> (Matrix, f64) {
+    let entry = |i: usize, j: usize| matrix[i % 3][j % 3];
+    let cofactor = |i: usize, j: usize| {
+        entry(i + 1, j + 1) * entry(i + 2, j + 2) - entry(i + 1, j + 2) * entry(i + 2, j + 1)
+    };
+    let adjugate = [0, 1, 2].map(|i| [0, 1, 2].map(|j| cofactor(i, j)));
+    (adjugate, dot(matrix[0], adjugate[0]))
+}
+
+fn times(matrix: &Matrix, vector: Vector) -> Vector {
+    matrix.map(|row| dot(row, vector))
+}
+
 struct LeastSquares {
-    adjugate: [Vector; 3],
-    /// Of Σ d̂ d̂ᵀ: 1 for one offset along each axis, 0 if the offsets miss a direction.
-    determinant: f64,
+    metric: Matrix,
+    inverse: Matrix,
+    /// The determinant of Σ d̂ d̂ᵀ in that metric: 1 for one offset along each axis of a box, 0 if the
+    /// offsets miss a direction.
+    spread: f64,
 }
 
 impl LeastSquares {
     /// Each offset comes with how much it counts.
-    fn new(dim: usize, offsets: impl Iterator<Item = (Vector, f64)>) -> Self {
-        let unused = [0, 1, 2].map(|i| [0, 1, 2].map(|j| f64::from(i == j && i >= dim)));
-        let matrix = offsets.fold(unused, |sum, (d, share)| {
-            [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum[i][j] + share * d[i] * d[j] / dot(d, d)))
-        });
-        let entry = |i: usize, j: usize| matrix[i % 3][j % 3];
-        let adjugate = [0, 1, 2].map(|i| {
-            [0, 1, 2].map(|j| {
-                entry(i + 1, j + 1) * entry(i + 2, j + 2) - entry(i + 1, j + 2) * entry(i + 2, j + 1)
-            })
-        });
-        Self { adjugate, determinant: dot(matrix[0], adjugate[0]) }
+    fn new(dim: usize, metric: Matrix, offsets: impl Iterator<Item = (Vector, f64)>) -> Self {
+        let (adjugate, determinant) =
+            inverted(outer_products(dim, offsets.map(|(d, share)| (d, share / dot(d, times(&metric, d))))));
+        let spread = determinant * inverted(metric).1;
+        let factor = if spread > DEGENERATE { 1.0 / determinant } else { 0.0 };
+        Self { metric, inverse: adjugate.map(|row| row.map(|entry| entry * factor)), spread }
     }
 
     /// Whether the offsets pin the gradient down well enough to extrapolate with it.
     fn is_firm(&self) -> bool {
-        self.determinant > 0.2
+        self.spread > 0.2
     }
 
     /// The gradient is the sum of this times the share and the difference at each offset.
     fn weight(&self, offset: Vector) -> Vector {
-        let scale = if self.determinant > f64::EPSILON {
-            1.0 / (self.determinant * dot(offset, offset))
-        } else {
-            0.0
-        };
-        self.adjugate.map(|row| dot(row, offset) * scale)
+        times(&self.inverse, offset).map(|x| x / dot(offset, times(&self.metric, offset)))
     }
 }
 
@@ -47,29 +71,53 @@ impl LeastSquares {
 /// are too few, the ghost behind the wall counts too: a copy, which flattens the gradient.
 pub struct CellFit<'a> {
     halves: &'a [Half],
+    /// The least of the half faces'.
+    pub alignment: f64,
     neighbours: LeastSquares,
     with_ghosts: Option<LeastSquares>,
 }
 
 impl<'a> CellFit<'a> {
     pub fn new(dim: usize, halves: &'a [Half]) -> Self {
-        let neighbours =
-            LeastSquares::new(dim, halves.iter().filter(|half| !half.wall).map(|half| (half.span, 1.0)));
-        let needs_ghosts = halves.len() == dim + 1 || !neighbours.is_firm();
-        Self {
-            halves,
-            neighbours,
-            with_ghosts: needs_ghosts
-                .then(|| LeastSquares::new(dim, halves.iter().map(|half| (half.span, share(half))))),
+        let alignment = halves.iter().map(Half::alignment).fold(1.0, f64::min);
+        let metric = if alignment >= WELL_SHAPED {
+            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
+        } else {
+            let scale = 1.0 / halves.iter().map(|half| dot(half.area, half.area)).sum::<f64>();
+            outer_products(dim, halves.iter().map(|half| (half.area, scale)))
+        };
+        let neighbours = LeastSquares::new(
+            dim,
+            metric,
+            halves.iter().filter(|half| !half.is_wall()).map(|half| (half.span, 1.0)),
+        );
+        let mut fit = Self { halves, alignment, neighbours, with_ghosts: None };
+        if halves.len() == dim + 1 || !fit.neighbours.is_firm() {
+            fit.with_ghosts = Some(LeastSquares::new(
+                dim,
+                metric,
+                halves.iter().map(|half| (fit.offset(half), share(half))),
+            ));
         }
+        fit
+    }
+
+    /// Where a neighbour lies. A wall's ghost stretches with a cell that is not well shaped.
+    fn offset(&self, half: &Half) -> Vector {
+        if half.is_wall() && self.alignment < WELL_SHAPED { half.arm.map(|x| 2.0 * x) } else { half.span }
     }
 
     pub fn weight(&self, half: &Half) -> Vector {
         match &self.with_ghosts {
-            Some(fit) => fit.weight(half.span).map(|x| share(half) * x),
-            None if half.wall => [0.0; 3],
+            Some(fit) => fit.weight(self.offset(half)).map(|x| share(half) * x),
+            None if half.is_wall() => [0.0; 3],
             None => self.neighbours.weight(half.span),
         }
+    }
+
+    /// The largest change along `way` that differences of 1 to the neighbours can cause.
+    pub fn gain(&self, way: Vector) -> f64 {
+        self.halves.iter().filter(|half| !half.is_wall()).map(|half| dot(self.weight(half), way).abs()).sum()
     }
 
     /// The way to a wall's face, lengthened so that a flattened gradient gives the state there that
@@ -78,17 +126,17 @@ impl<'a> CellFit<'a> {
         let ghosts = self
             .halves
             .iter()
-            .filter(|half| half.wall && self.with_ghosts.is_some() && self.neighbours.is_firm());
+            .filter(|half| half.is_wall() && self.with_ghosts.is_some() && self.neighbours.is_firm());
         ghosts.fold(wall.arm, |arm, ghost| {
-            let reach = share(ghost) * dot(self.neighbours.weight(ghost.span), wall.arm);
-            [0, 1, 2].map(|d| arm[d] + reach * ghost.span[d])
+            let reach = share(ghost) * dot(self.neighbours.weight(self.offset(ghost)), wall.arm);
+            [0, 1, 2].map(|d| arm[d] + reach * self.offset(ghost)[d])
         })
     }
 }
 
 /// How much a half face counts in a gradient. The less a wall's ghost does, the less it flattens and damps.
 fn share(half: &Half) -> f64 {
-    if half.wall { 0.4 } else { 1.0 }
+    if half.is_wall() { 0.3 } else { 1.0 }
 }
 
 /// Adds the share of a neighbour, with its `weight` and its `difference` from the cell.

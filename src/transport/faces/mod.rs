@@ -10,6 +10,7 @@ mod links;
 mod patches;
 mod states;
 mod table;
+mod trust;
 
 use super::{Model, Plan, TopLayout};
 use crate::error::Result;

@@ -8,31 +8,33 @@ use super::fluxes::Pass;
 use super::halves::{Half, Halves};
 use super::least_squares::{CellFit, add_to_gradient, along};
 use super::table::{NO_PLACE, Row, Table};
+use super::trust::Trust;
 use crate::error::Result;
 use crate::hermite::is_positive;
-use crate::mesh::{difference, dot};
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
 use crate::state::Batch;
 use crate::transport::reconstruction::drop_slope;
 use crate::transport::{Limiter, Plan};
 
-/// Of each half face: the share of d that lies within the cell, zero at a wall; then the weight of
-/// the neighbour in g, the way from where d pierces the face's plane to its centre, and 2 d.
-pub struct Slopes(Table<1, 3>);
+/// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
+/// of the limiter; then the weight of the neighbour in g, the skew, and 2 d.
+pub struct Slopes(Table<2, 3>);
 
 impl Slopes {
     pub fn new(halves: &Halves, plan: Plan) -> Result<Self> {
         let of_cell = |cell: usize| {
             let fit = CellFit::new(halves.dim, halves.of(cell));
+            let trust = Trust::new(halves.dim, halves.of(cell), &fit);
             move |half: &Half| {
-                let (fraction, skew) = match half.wall {
-                    true => (0.0, fit.wall_arm(half)),
-                    false => {
-                        let fraction = (dot(half.arm, half.area) / half.reach()).clamp(0.0, 1.0);
-                        (fraction, difference(half.arm, half.span.map(|x| fraction * x)))
-                    }
+                let (fraction, skew) = match half.crossing() {
+                    _ if half.is_wall() => (0.0, fit.wall_arm(half).map(|x| trust.wall * x)),
+                    (fraction, skew) => (trust.slope * fraction, skew.map(|x| trust.skew * x)),
                 };
-                (half.place, [fraction], [fit.weight(half), skew, half.span.map(|x| 2.0 * x)])
+                (
+                    half.place,
+                    [fraction, trust.limiter_gain],
+                    [fit.weight(half), skew, half.span.map(|x| 2.0 * x)],
+                )
             }
         };
         Table::new(halves, if plan.layout.local { plan.lanes } else { 1 }, of_cell).map(Self)
@@ -155,6 +157,7 @@ impl Slopes {
 /// The way from a cell's centre to one face, with the limiter's gain and the no-slope flag applied.
 struct Slope<V, const DIM: usize> {
     limiter: Limiter,
+    share: V,
     weight: V,
     skew: [V; DIM],
     span: [V; DIM],
@@ -162,20 +165,27 @@ struct Slope<V, const DIM: usize> {
 
 impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     #[inline(always)]
-    fn new(row: &Row<V, DIM, 1, 3>, limiter: Limiter, flag: V) -> Self {
-        let ([fraction], [_, mut skew, mut span]) = (row.scalars, row.vectors);
+    fn new(row: &Row<V, DIM, 2, 3>, limiter: Limiter, flag: V) -> Self {
+        let ([fraction, largest_gain], [_, mut skew, mut span]) = (row.scalars, row.vectors);
         let sloped = (V::one() - flag) * limiter.gain().min(1.0);
         let weight = fraction * (sloped * limiter.gain());
         for d in 0..DIM {
             (span[d], skew[d]) = (span[d] * weight, skew[d] * sloped);
         }
-        Self { limiter, weight, skew, span }
+        Self {
+            limiter,
+            share: (largest_gain * limiter.gain().max(1.0).recip()).min(V::one()),
+            weight,
+            skew,
+            span,
+        }
     }
 
     /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
     #[inline(always)]
     fn change(&self, gradient: &[V; DIM], difference: V) -> V {
         let ahead = difference * self.weight;
-        along(gradient, &self.skew) + self.limiter.limit(along(gradient, &self.span) - ahead, ahead)
+        along(gradient, &self.skew)
+            + self.limiter.limit_gently(along(gradient, &self.span) - ahead, ahead, self.share)
     }
 }

@@ -1,0 +1,75 @@
+//! Noise must not grow on the cells that real meshes have: thin, sheared or irregular ones.
+
+use nrxx::{Boundary, HostMesh, Solver};
+
+use crate::host_meshes::{periodic, solver_on};
+use crate::support::meshes::*;
+use crate::support::*;
+
+const NOISE: f64 = 1e-8;
+const KINDS: [(Cell, usize); 4] =
+    [(Cell::Quadrilateral, 12), (Cell::Triangle, 8), (Cell::Hexahedron, 5), (Cell::Tetrahedron, 3)];
+
+/// A lattice that keeps only this `share` of its extent along a `direction`.
+fn flattened((kind, n): (Cell, usize), jitter: f64, mut direction: [f64; 3], share: f64) -> HostMesh {
+    direction[2] *= f64::from(matches!(kind, Cell::Hexahedron | Cell::Tetrahedron));
+    deformed_lattice(kind, n, jitter, |point| {
+        let shift = (1.0 - share) * dot(point, direction) / dot(direction, direction);
+        [0, 1, 2].map(|d| point[d] - shift * direction[d])
+    })
+}
+
+/// The largest density or heat flux after so many steps, over that of the noise at the start.
+fn growth(mut solver: Solver, steps: f64) -> f64 {
+    let (mut random, cells) = (Random(5), solver.statistic("cells").unwrap() as usize);
+    let mut noise = || NOISE * (2.0 * random.next() - 1.0);
+    let mut gas = vec![at_rest(1.0, 1.0); cells];
+    gas.iter_mut().for_each(|cell| (cell.density, cell.heat_flux[0]) = (1.0 + noise(), noise()));
+    solver.set_moments(&gas).unwrap();
+    solver.step(steps * solver.stable_dt().unwrap()).unwrap();
+    largest(field(&solver, |cell| (cell.density - 1.0).abs().max(cell.heat_flux[0].abs()))) / NOISE
+}
+
+#[test]
+fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
+    let boundaries: [(&str, fn(&mut Solver, i32) -> _); 4] = [
+        ("wall", |solver, patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0])),
+        ("state", |solver, patch| solver.set_boundary_state(patch, &[at_rest(1.0, 1.0)])),
+        ("symmetry", |solver, patch| solver.set_boundary(patch, Boundary::Symmetry)),
+        ("outflow", |solver, patch| solver.set_boundary(patch, Boundary::Outflow)),
+    ];
+    let shapes =
+        [([0.0, 1.0, 0.0], 1.0), ([0.0, 1.0, 0.0], 0.05), ([1.0, -1.0, 0.0], 0.3), ([1.0, 0.3, 0.1], 0.1)];
+    for kind in KINDS {
+        for ((direction, share), jitter) in shapes.into_iter().flat_map(|shape| [(shape, 0.0), (shape, 0.15)])
+        {
+            let mesh = flattened(kind, jitter, direction, share);
+            for (name, set) in boundaries {
+                for (scheme, viscosity, steps) in [("spectral", 0.1, 300.0), ("nrxx-split", 1.0, 60.0)] {
+                    let options = format!("scheme={scheme} velocity_components={}", mesh.dim);
+                    let mut solver = solver_on(&mesh, 3, viscosity, &options);
+                    (0..mesh.patches).for_each(|patch| set(&mut solver, patch).unwrap());
+                    let what =
+                        format!("{scheme}, {kind:?}, {share} along {direction:?}, jitter {jitter}, {name}");
+                    assert_below(&what, growth(solver, steps), 1.0);
+                }
+            }
+        }
+    }
+}
+
+/// With some fifty stages a step, an estimate of the diffusion's stiffness that is a few per cent too
+/// low makes noise explode. It is tightest on regular meshes, and on those flattened along a diagonal.
+#[test]
+fn the_closures_diffusion_takes_enough_stages() {
+    for kind in KINDS {
+        for share in [1.0, 0.4, 0.1] {
+            let mesh = flattened(kind, 0.0, [1.0; 3], share);
+            for scheme in &SCHEMES[..2] {
+                let options = format!("scheme={scheme} cfl=1 velocity_components={}", mesh.dim);
+                let growth = growth(periodic(solver_on(&mesh, 3, 5.0, &options)), 20.0);
+                assert_below(&format!("{scheme}, {kind:?}, {share}"), growth, 1.0);
+            }
+        }
+    }
+}
