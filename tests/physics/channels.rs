@@ -23,12 +23,15 @@ fn steady(mut solver: Solver) -> Solver {
     solver
 }
 
-/// Shear: Jiang and Luo 2016, J. Comput. Phys. 316, 416. Heat flux: an unpublished calculation with
-/// 70 discrete ordinates.
+/// δ; the shear of Jiang and Luo 2016, J. Comput. Phys. 316, 416; and the heat flux of an unpublished
+/// calculation with 70 discrete ordinates.
+const COUETTE_AND_FOURIER: [(f64, f64, f64); 2] =
+    [(1.0, 0.169462575, 0.640853), (10.0, 0.041556078, 0.175788)];
+
 #[test]
 fn couette_shear_and_fourier_heat_flux() {
     for scheme in SCHEMES {
-        for (rarefaction, shear, heat_flux) in [(1.0, 0.169462575, 0.640853), (10.0, 0.041556078, 0.175788)] {
+        for (rarefaction, shear, heat_flux) in COUETTE_AND_FOURIER {
             let order = if scheme == "spectral" { 12 } else { 11 };
             let flux = steady(channel(rarefaction, &stretched(32, 0.5), order, scheme, [SMALL, SMALL]))
                 .boundary_flux(0)
@@ -48,6 +51,16 @@ fn couette_shear_and_fourier_heat_flux() {
                 0.01,
             );
         }
+    }
+}
+
+/// Without its sharpening, the wall's flux gives a shear 0.8% too low at δ = 1.
+#[test]
+fn the_spectral_wall_gives_the_couette_shear_at_order_4() {
+    for (rarefaction, shear, _) in COUETTE_AND_FOURIER {
+        let solver = steady(channel(rarefaction, &stretched(50, 0.0), 4, "spectral", [SMALL, 0.0]));
+        let drag = solver.boundary_flux(0).unwrap()[0][2];
+        assert_close(&format!("order 4, δ = {rarefaction}"), drag / (SQRT_2 * SMALL), shear, 0.0025);
     }
 }
 

@@ -1,11 +1,9 @@
-//! The speed targets. Each figure is a ratio of timings that take turns within this run, and each
-//! timing is the best of its turns. `make bench ONLY="cavity threads"` runs some sections alone.
+//! The speed targets. Each figure is a ratio of timings that take turns within this run.
+//! `make bench ONLY="cavity threads"` runs some sections alone.
 
-#[path = "../tests/support/mod.rs"]
+#[path = "../../tests/support/mod.rs"]
 mod support;
-
-use std::ops::RangeBounds;
-use std::time::Instant;
+mod timing;
 
 use nrxx::Solver;
 use support::baseline::Baseline;
@@ -13,42 +11,7 @@ use support::meshes::{Cell, lattice, shuffled};
 use support::problems::*;
 use support::programs::*;
 use support::*;
-
-type Timing<'a> = &'a mut dyn FnMut() -> f64;
-
-fn best_of<const N: usize>(turns: usize, mut timings: [Timing; N]) -> [f64; N] {
-    (0..turns).fold([f64::INFINITY; N], |best, _| std::array::from_fn(|k| best[k].min(timings[k]())))
-}
-
-fn seconds(solver: &mut Solver, dt: f64) -> f64 {
-    let start = Instant::now();
-    solver.step(dt).unwrap();
-    start.elapsed().as_secs_f64()
-}
-
-/// Seconds per cell and per count of a statistic, over `dt`.
-fn cost(solver: &mut Solver, dt: f64, statistic: &str) -> f64 {
-    let before = solver.statistic(statistic).unwrap();
-    seconds(solver, dt) / (solver.statistic(statistic).unwrap() - before) / solver.statistic("cells").unwrap()
-}
-
-/// Times a few more steps of a run whenever it is called.
-fn per_evaluation(solver: Solver, steps: f64) -> impl FnMut() -> f64 {
-    let dt = solver.stable_dt().unwrap();
-    let mut solver = advanced(solver, dt);
-    move || cost(&mut solver, (steps - 0.5) * dt, "flux_evaluations")
-}
-
-fn show(what: &str, value: f64) {
-    println!("  {what:<78}{value:>9.2}");
-}
-
-fn judge(what: &str, value: f64, target: impl RangeBounds<f64> + std::fmt::Debug) {
-    println!(
-        "  {what:<78}{value:>9.2}  target {target:?}{}",
-        if target.contains(&value) { "" } else { "  MISSED" }
-    );
-}
+use timing::*;
 
 fn baseline_cell_step() -> impl FnMut() -> f64 {
     let baseline = Baseline::build(8);
@@ -69,23 +32,27 @@ fn wave() {
         }
     };
     let [baseline, widest, scalar] =
-        best_of(5, [&mut baseline_cell_step(), &mut stage("auto"), &mut stage("scalar")]);
-    show("baseline cell-step, ns", 1e9 * baseline);
-    judge("nrxx, order 6, 200 cells: one stage of a cell, in baseline cell-steps", widest / baseline, ..=0.7);
-    judge("the widest SIMD path, times as fast as scalar", scalar / widest, 3.0..);
+        take_turns(5, [&mut baseline_cell_step(), &mut stage("auto"), &mut stage("scalar")]);
+    show("baseline cell-step, ns", 1e9 * baseline.best());
+    judge(
+        "nrxx, order 6, 200 cells: one stage of a cell, in baseline cell-steps",
+        &widest / &baseline,
+        ..=0.7,
+    );
+    judge("the widest SIMD path, times as fast as scalar", &scalar / &widest, 3.0..);
     let run = |scheme: &'static str| {
         move || seconds(&mut WAVE.solver(400, 6, &format!("velocity_components=2 scheme={scheme}")), 0.4)
     };
-    let [whole, split] = best_of(5, [&mut run("nrxx"), &mut run("nrxx-split")]);
-    judge("order 6, 400 cells: nrxx-split, times as fast as nrxx", whole / split, 6.0..);
+    let [whole, split] = take_turns(5, [&mut run("nrxx"), &mut run("nrxx-split")]);
+    judge("order 6, 400 cells: nrxx-split, times as fast as nrxx", &whole / &split, 6.0..);
     for order in [5, 10, 20, 40] {
-        let [cost] = best_of(
+        let [cost] = take_turns(
             9,
             [&mut per_evaluation(WAVE.solver(400, order, "velocity_components=2 scheme=spectral"), 50.0)],
         );
         show(
             &format!("spectral, order {order}: ns per cell-step, over the order"),
-            1e9 * cost / order as f64,
+            1e9 * cost.best() / order as f64,
         );
     }
 }
@@ -100,7 +67,7 @@ fn cavity_48() {
         let mut solver = solver(scheme);
         move || cost(&mut solver, dt, "steps")
     };
-    let [reference, spectral, split, whole] = best_of(
+    let [reference, spectral, split, whole] = take_turns(
         15,
         [
             &mut || baseline.run(48, 8.0).seconds,
@@ -111,20 +78,20 @@ fn cavity_48() {
     );
     let [spectral_steps, local_steps] =
         ["spectral", "nrxx-split"].map(|scheme| advanced(solver(scheme), 8.0).statistic("steps").unwrap());
-    show("baseline to t = 8, s", reference);
-    judge("spectral, order 4: times as fast as the baseline", reference / spectral, 4.0..);
-    judge("nrxx-split: a cell-step, in baseline cell-steps", split * 2304.0 / (reference / steps), ..=1.5);
-    show("nrxx-split: times as fast as the baseline", reference / (split * 2304.0 * local_steps));
-    show("nrxx: times as fast as the baseline", reference / (whole * 2304.0 * local_steps));
+    show("baseline to t = 8, s", reference.best());
+    judge("spectral, order 4: times as fast as the baseline", &reference / &spectral, 4.0..);
+    judge("nrxx-split: a cell-step, in baseline cell-steps", &split / &reference * (2304.0 * steps), ..=1.5);
+    show("nrxx-split: times as fast as the baseline", &reference / &split * (2304.0 * local_steps).recip());
+    show("nrxx: times as fast as the baseline", &reference / &whole * (2304.0 * local_steps).recip());
 
-    // A sweep takes 27 operations a coefficient, and 8 more for each link between two of them.
-    let operations = 2.0 * (27.0 * 21.0 + 8.0 * 15.0);
+    // A sweep takes 26 operations a coefficient, and 12 more for each link between two of them.
+    let operations = 2.0 * (26.0 * 21.0 + 12.0 * 13.0);
     let peak = "cc -O3 -march=native -ffp-contract=fast -Wall -Wextra -Werror $ROOT/benches/peak.c -o peak; for k in 1 2 3 4 5; do ./peak; done";
     let peak = largest(numbers(&shell(empty_directory("peak"), peak)));
     show("peak rate of fused multiply-adds, GFLOP/s", peak);
     show(
         "spectral: the sweeps' arithmetic over the whole run's time, % of that",
-        1e-7 * operations * 2304.0 * spectral_steps / spectral / peak,
+        1e-7 * operations * 2304.0 * spectral_steps / spectral.best() / peak,
     );
 }
 
@@ -133,8 +100,8 @@ fn threads() {
         let timing = |threads: usize| {
             per_evaluation(cavity(&[256, 256], 4, &format!("scheme={scheme} threads={threads}")), steps)
         };
-        let [one, two] = best_of(15, [&mut timing(1), &mut timing(2)]);
-        judge(&format!("{scheme}, 256 x 256: two threads, times as fast as one"), one / two, 1.7..);
+        let [one, two] = take_turns(15, [&mut timing(1), &mut timing(2)]);
+        judge(&format!("{scheme}, 256 x 256: two threads, times as fast as one"), &one / &two, 1.7..);
     }
 }
 
@@ -172,13 +139,13 @@ fn scaling() {
             )
         };
         let [small, middle, large] =
-            best_of(7, [&mut timing(101, 20.0), &mut timing(320, 3.0), &mut timing(1012, 1.0)]);
+            take_turns(9, [&mut timing(101, 20.0), &mut timing(320, 3.0), &mut timing(1012, 1.0)]);
         judge(
             &format!("{scheme}: time per flux evaluation, 100,000 over 10,000 cells"),
-            10.0 * middle / small,
+            &middle / &small * 10.0,
             ..=13.0,
         );
-        judge(&format!("{scheme}: the same, 1,000,000 over 100,000 cells"), 10.0 * large / middle, ..=13.0);
+        judge(&format!("{scheme}: the same, 1,000,000 over 100,000 cells"), &large / &middle * 10.0, ..=13.0);
     }
     for (scheme, limit) in [("spectral", 4.0), ("nrxx-split", 8.0), ("nrxx", 8.0)] {
         judge(
@@ -219,37 +186,42 @@ fn quadrilaterals(side: usize, shuffle: bool, options: &str) -> Solver {
 
 fn host_meshes() {
     for scheme in SCHEMES {
+        // The viscosity shrinks with the cells, so that the closure needs equally many stages.
         let options =
             |side: usize| format!("scheme={scheme} viscosity={}", CAVITY_VISCOSITY * 48.0 / side as f64);
-        let timing = |side: usize, shuffle: bool, steps: f64| {
+        let on_grid = |side: usize, steps: f64| per_evaluation(cavity(&[side; 2], 4, &options(side)), steps);
+        let on_mesh = |side: usize, shuffle: bool, steps: f64| {
             per_evaluation(quadrilaterals(side, shuffle, &options(side)), steps)
         };
-        let grid = &mut per_evaluation(cavity(&[316, 316], 4, &options(316)), 4.0);
-        let small_grid = &mut per_evaluation(cavity(&[100, 100], 4, &options(100)), 10.0);
-        let [small_grid, grid, small, mesh, mixed, large] = best_of(
-            5,
+        let [small_grid, small, grid, mesh, mixed, large] = take_turns(
+            7,
             [
-                small_grid,
-                grid,
-                &mut timing(100, false, 10.0),
-                &mut timing(316, false, 2.0),
-                &mut timing(316, true, 2.0),
-                &mut timing(1000, false, 1.0),
+                &mut on_grid(100, 10.0),
+                &mut on_mesh(100, false, 10.0),
+                &mut on_grid(316, 4.0),
+                &mut on_mesh(316, false, 2.0),
+                &mut on_mesh(316, true, 2.0),
+                &mut on_mesh(1000, false, 1.0),
             ],
         );
-        judge(
-            &format!("{scheme}, 10,000 quadrilaterals: a flux evaluation, over the grid's"),
-            small / small_grid,
-            ..=3.0,
+        let over_grid = |case: &str, ratio: Ratio| {
+            judge(&format!("{scheme}, {case}: a flux evaluation, over the grid's"), ratio, ..=3.0)
+        };
+        over_grid("10,000 quadrilaterals", &small / &small_grid);
+        over_grid("100,000 quadrilaterals", &mesh / &grid);
+        // With the cavity's own viscosity, a fine mesh needs many more stages.
+        let plain = format!("scheme={scheme}");
+        let [stiff_grid, stiff] = take_turns(
+            7,
+            [
+                &mut per_evaluation(cavity(&[256; 2], 4, &plain), 2.0),
+                &mut per_evaluation(quadrilaterals(256, false, &plain), 2.0),
+            ],
         );
-        judge(
-            &format!("{scheme}, 100,000 quadrilaterals: a flux evaluation, over the grid's"),
-            mesh / grid,
-            ..=3.0,
-        );
-        judge(&format!("{scheme}: shuffling the cells adds, %"), 100.0 * (mixed / mesh - 1.0), ..=30.0);
-        show(&format!("{scheme}: time per cell, 100,000 over 10,000 cells"), mesh / small);
-        show(&format!("{scheme}: time per cell, 1,000,000 over 100,000 cells"), large / mesh);
+        over_grid("256 x 256 at Kn = 0.075", &stiff / &stiff_grid);
+        judge(&format!("{scheme}: shuffled cells, over ordered ones"), &mixed / &mesh, ..=1.3);
+        show(&format!("{scheme}: time per cell, 100,000 over 10,000 cells"), &mesh / &small);
+        show(&format!("{scheme}: time per cell, 1,000,000 over 100,000 cells"), &large / &mesh);
     }
     for side in [316, 1000] {
         show(
