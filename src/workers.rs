@@ -88,6 +88,7 @@ impl Workers {
             busy.fetch_sub(1, Relaxed);
         };
         pool.in_place_scope(|scope| {
+            // Each job is a small allocation, the only kind within a step.
             (1..self.workers.len()).for_each(|_| scope.spawn(|_| work()));
             work();
             (0..PATIENCE).take_while(|_| busy.load(Relaxed) > 0).for_each(|_| std::thread::yield_now());

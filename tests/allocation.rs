@@ -1,4 +1,4 @@
-//! Steps allocate nothing, and a damaged checkpoint cannot make the library allocate much.
+//! Steps on one thread allocate nothing, and a damaged checkpoint cannot make the library allocate much.
 
 mod support;
 

@@ -41,6 +41,7 @@ impl<V: Lane> Wall<V> {
     #[inline(always)]
     fn kinetic_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, arena: Arena<V>) {
         self.both_halves(basis, Half::Flux, f, frame, arena);
+        f[0] = V::zero();
     }
 
     /// The flux for a gas in a fixed frame, stable at any Knudsen number.

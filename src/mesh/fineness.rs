@@ -10,9 +10,9 @@ const DIAGONAL_EXCESS: f64 = 0.125;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fineness {
-    /// 1/h along each axis. A mesh with no axes has Σ A/(2V), and two zeros.
+    /// 1/h along each axis. A mesh with no axes has Σ A/(2V) with its margin, and two zeros.
     pub crossings: Vector,
-    /// The largest 1/h², and the sum of them. With no axes, they are the largest eigenvalue and the
+    /// The largest 1/h², and the sum of them. With no axes, they bound the largest eigenvalue and the
     /// trace of Σ n nᵀ A/(2Vd), where d is the distance to the neighbour along the normal n.
     pub finest: f64,
     pub squares: f64,

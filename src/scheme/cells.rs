@@ -181,20 +181,37 @@ impl Collide {
         if changed.largest() > 0.0 { changed.lanes()[..batch.count].iter().sum::<f64>() as u64 } else { 0 }
     }
 
+    /// Collides some packs of records.
     #[inline(always)]
     pub fn in_common_frame<V: Lane>(
         &self,
         model: &Model,
-        record: &mut [V],
+        packs: &mut [V],
         survey: &mut Survey<V>,
         mut arena: Arena<V>,
     ) {
-        let (basis, frame) = (model.basis, model.frame(record));
-        let standard = basis.standard_frame(record, &frame);
-        let frequency = model.gas.collision_frequency(record[0], standard.theta);
-        survey.frequency = survey.frequency.max(frequency);
-        let decay = model.gas.decay(basis, (record, &frame), frequency, self.halves(), arena.nested());
-        decay.apply_in(basis, record, &frame, &standard, arena.take(basis.len()));
+        // The way to a frequency is a long chain of dependent operations. In loops of their own, those
+        // of several packs overlap.
+        const TOGETHER: usize = 8;
+        let (basis, stride, frame) = (model.basis, model.layout.stride, model.frame(packs));
+        let standards = arena.take(TOGETHER * 4).as_chunks_mut::<4>().0;
+        let (frequencies, target) = (arena.take(TOGETHER), arena.take(basis.len()));
+        for packs in packs.chunks_mut(TOGETHER * stride) {
+            let count = packs.len() / stride;
+            for k in 0..count {
+                standards[k] = basis.standard_frame(&packs[k * stride..], &frame).values();
+            }
+            for k in 0..count {
+                frequencies[k] =
+                    model.gas.collision_frequency(packs[k * stride], Frame::read(&standards[k]).theta);
+                survey.frequency = survey.frequency.max(frequencies[k]);
+            }
+            for (k, record) in packs.chunks_exact_mut(stride).enumerate() {
+                let decay =
+                    model.gas.decay(basis, (record, &frame), frequencies[k], self.halves(), arena.nested());
+                decay.apply_in(basis, record, &frame, &Frame::read(&standards[k]), target);
+            }
+        }
     }
 }
 

@@ -26,7 +26,7 @@ impl<V: Lane> System for WholeFlux<'_, V> {
             &step.model,
             step.exchange,
             (self.top, self.diffusivity),
-            Update::rate(update.scale()),
+            Update::rate(update.scale),
             self.top_change,
         )?;
         return_top::<V>(&step.model, driver.top_layout(), self.top_change, out, true);
@@ -42,7 +42,7 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
 
     let mut system =
         WholeFlux { convection: Convection::<V>::new(step, driver, marks), top, diffusivity, top_change };
-    let stage = rkc.step(&mut system, step.dt, next, spare)?;
+    let stage = rkc.step::<V>(&mut system, model.workers, step.dt, next, spare)?;
     let flux_evaluations = system.convection.evaluations;
     if stage == Stage::Unphysical {
         return Ok(Attempt { report: None, flux_evaluations });

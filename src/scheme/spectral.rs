@@ -6,7 +6,7 @@ use super::cells::survey_pack;
 use super::local::Convection;
 use super::{Attempt, Step, Work};
 use crate::error::Result;
-use crate::simd::{Arena, Buffer, Lane, vectorized};
+use crate::simd::{Buffer, Lane, vectorized};
 use crate::state::Survey;
 use crate::time::{Stage, heun};
 use crate::transport::{Driver, Sweep, TileHook};
@@ -18,13 +18,8 @@ pub fn attempt<V: Lane>(step: &Step, state: &mut Buffer, work: &mut Work) -> Res
     };
     let (model, dim) = (&step.model, step.model.basis.shape.dim);
     let collide = step.opening().collide.expect("a step opens with collisions");
-    let collide: TileHook<V> = &|tile, survey, mut arena: Arena<V>| {
-        vectorized!(V, {
-            for record in tile.chunks_exact_mut(model.layout.stride) {
-                collide.in_common_frame(model, record, survey, arena.nested());
-            }
-        })
-    };
+    let collide: TileHook<V> =
+        &|tile, survey, arena| vectorized!(V, collide.in_common_frame(model, tile, survey, arena));
     let survey: TileHook<V> = &|tile, survey, _| {
         vectorized!(V, {
             let mut own = *survey;

@@ -35,7 +35,7 @@ impl<V: Lane> System for Diffusion<'_, V> {
 fn diffuse_half_step<V: Lane>(step: &Step, rkc: Rkc, work: &mut Work) -> Result {
     let Work { driver, next, top, top_spare, diffusivity, .. } = work;
     let mut system = Diffusion::<V> { step, driver, diffusivity, lane: PhantomData };
-    let _always_physical = rkc.step(&mut system, 0.5 * step.dt, top, top_spare)?;
+    let _always_physical = rkc.step::<V>(&mut system, step.model.workers, 0.5 * step.dt, top, top_spare)?;
     return_top::<V>(&step.model, driver.top_layout(), top, next, false);
     Ok(())
 }

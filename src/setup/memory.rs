@@ -4,10 +4,15 @@
 use super::Setup;
 use crate::error::{Result, ensure};
 use crate::mesh::Mesh;
+use crate::simd::MAX_LANES;
 use crate::state::Layout;
 
 /// Records and slots are numbered in 32 bits, with room for ghosts.
 const MOST_CELLS: usize = 1 << 27;
+/// On a host mesh: copies of the top order beside its gradient, and the geometry of a face in all
+/// its forms while the tables are built.
+const TOP_COPIES: usize = 4;
+const VALUES_PER_FACE: usize = 100;
 
 fn available_bytes() -> f64 {
     // SAFETY: `sysconf` only reads system constants.
@@ -23,14 +28,20 @@ impl Setup {
     pub fn affordable_layout(&self) -> Result<Layout> {
         let (mesh, scheme) = (&*self.mesh, self.options.scheme);
         let layout = Layout::new(mesh, self.shape().indices().len(), scheme.is_local());
-        let half_faces = match mesh {
-            Mesh::Grid(_) => 0,
-            Mesh::Unstructured(mesh) => mesh.host.owner.len(),
-        };
-        // The closure's buffers, or the cells' first frames, come to about one more copy.
-        let records =
-            (scheme.work_fields() + 2) as f64 * (layout.cells + layout.halo_cells) as f64 + half_faces as f64;
-        let (needed, available) = (records * (layout.stride * size_of::<f64>()) as f64, available_bytes());
+        // On a grid the closure's buffers, or the cells' first frames, come to about one more copy.
+        let mut values = (scheme.work_fields() + 2) as f64 * layout.values() as f64;
+        if let Mesh::Unstructured(mesh) = mesh {
+            let top = self
+                .shape()
+                .indices()
+                .iter()
+                .filter(|index| index.iter().sum::<usize>() == self.order)
+                .count();
+            let top_copies = if layout.local { TOP_COPIES + mesh.host.dim } else { 0 };
+            values += (layout.cells * top_copies * top.next_multiple_of(MAX_LANES)) as f64;
+            values += (mesh.host.owner.len() * (VALUES_PER_FACE + layout.stride)) as f64;
+        }
+        let (needed, available) = (values * size_of::<f64>() as f64, available_bytes());
         ensure!(
             needed <= available,
             Memory,

@@ -85,7 +85,7 @@ impl Exchange {
         self.messages.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Makes room for these links with so many values an item, so that a step allocates nothing.
+    /// Makes room for these links with so many values an item, so that an exchange allocates nothing.
     pub fn reserve(&self, links: &Links, values: usize) {
         let Messages { ranks, counts, send, receive } = &mut *self.messages();
         ranks.reserve(links.neighbours.len());

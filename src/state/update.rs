@@ -1,43 +1,37 @@
-//! What one stage of an integrator writes: a weighted mean of fields, plus a multiple of the rate.
+//! What one stage of an integrator writes: a weighted mean of fields, plus multiples of rates.
 //!
-//! out = w + Σ c (x − w) + scale F(w)
+//! out = w + a (start − w) + b (out − w) + c (an earlier rate) + scale F(w)
 //!
-//! The kernel that forms F(w) also takes the mean, so a stage needs no pass over memory for it.
+//! The kernel that forms F(w) also takes the rest, so a stage needs no pass over memory for it.
 //! Written in differences, it leaves values with no rate (the cells' frames) exactly as they are.
 
 use std::ops::Range;
 
 use super::Layout;
-use crate::simd::{Buffer, Disjoint, Lane, NO_RECORD, Offsets, prefetch};
+use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, NO_RECORD, Offsets, prefetch, vectorized};
+use crate::workers::Workers;
 
+/// A field that has no weight is not read.
 #[derive(Clone, Copy)]
 pub struct Update<'a> {
-    scale: f64,
+    pub scale: f64,
     /// 1, or 0 to leave w out.
-    keep: f64,
-    /// The weight c of what `out` holds beforehand. With none, `out` is not read.
-    own: Option<f64>,
-    others: &'a [(f64, &'a Buffer)],
+    pub keep: f64,
+    /// b, a and c, with their fields.
+    pub own: Option<f64>,
+    pub start: Option<(f64, &'a Buffer)>,
+    pub earlier_rate: Option<(f64, &'a Buffer)>,
 }
 
 impl<'a> Update<'a> {
     /// out = w + `scale` F(w)
     pub fn euler(scale: f64) -> Self {
-        Self { scale, keep: 1.0, own: None, others: &[] }
+        Self { scale, keep: 1.0, own: None, start: None, earlier_rate: None }
     }
 
     /// out = `scale` F(w)
     pub fn rate(scale: f64) -> Self {
         Self { keep: 0.0, ..Self::euler(scale) }
-    }
-
-    /// Takes the old `out` and up to two `others` into the mean, each with its weight.
-    pub fn mixing(self, own: Option<f64>, others: &'a [(f64, &'a Buffer)]) -> Self {
-        Self { own, others, ..self }
-    }
-
-    pub fn scale(&self) -> f64 {
-        self.scale
     }
 
     /// # Safety
@@ -47,12 +41,29 @@ impl<'a> Update<'a> {
         // SAFETY: the caller's promise.
         let out = unsafe { Disjoint::new(out) };
         let w = w[..values].as_ptr();
-        let mut terms = [(0.0, w); 3];
-        for (place, &(weight, other)) in self.others.iter().enumerate() {
-            terms[..2][place] = (weight, other[..values].as_ptr());
-        }
-        terms[2] = self.own.map_or(terms[2], |weight| (weight, out.as_ptr()));
-        Target { out, scale: self.scale, keep: self.keep, w, terms, others: self.others.len() }
+        let term = |given: Option<(f64, &Buffer)>| {
+            given.map_or((0.0, w), |(weight, field)| (weight, field[..values].as_ptr()))
+        };
+        let terms = [
+            term(self.start),
+            term(self.earlier_rate),
+            self.own.map_or((0.0, w), |weight| (weight, out.as_ptr())),
+        ];
+        Target { out, scale: self.scale, keep: self.keep, w, terms }
+    }
+
+    /// Writes all but F(w).
+    pub fn apply<V: Lane>(&self, workers: &Workers, w: &'a Buffer, out: &'a mut Buffer) {
+        let values = out.len();
+        // SAFETY: each task has its own range.
+        let target = unsafe { self.target(w, out) };
+        workers.run(values / MAX_LANES, values, &|lines, _| {
+            vectorized!(V, {
+                for at in (lines.start * MAX_LANES..lines.end * MAX_LANES).step_by(V::LANES) {
+                    target.write(at, [V::zero()]);
+                }
+            })
+        });
     }
 }
 
@@ -62,31 +73,29 @@ pub struct Target<'a> {
     pub out: Disjoint<'a>,
     pub scale: f64,
     keep: f64,
-    /// All are as long as `out`. An absent term is w again, which costs less than a branch.
+    /// The start, the earlier rate and `out`, each as long as that. An absent term is w again, which costs less than a branch.
     w: *const f64,
     terms: [(f64, *const f64); 3],
-    others: usize,
 }
 
 // SAFETY: it only reads through its pointers: borrowed fields, and values of `out` that are the task's own.
 unsafe impl Sync for Target<'_> {}
 
 impl Target<'_> {
-    /// The weighted mean of `N` vectors from `at` on.
+    /// All but F(w), of `N` vectors from `at` on.
     #[inline(always)]
     fn mean<V: Lane, const N: usize>(&self, at: usize) -> [V; N] {
         self.out.check(at, N * V::LANES);
         let mut mean = [V::zero(); N];
         for k in 0..N {
-            // SAFETY: every field is as long as `out`.
-            unsafe {
-                let (w, mut change) = (self.w.add(at).cast::<V>().add(k).read_unaligned(), V::zero());
-                for (weight, field) in self.terms {
-                    change =
-                        (field.add(at).cast::<V>().add(k).read_unaligned() - w).fma(V::splat(weight), change);
-                }
-                mean[k] = w.fma(V::splat(self.keep), change);
+            let (mut values, [(a, start), (c, rate), (b, own)]) = ([V::zero(); 4], self.terms);
+            for (value, field) in values.iter_mut().zip([self.w, start, rate, own]) {
+                // SAFETY: every field is as long as `out`.
+                *value = unsafe { field.add(at).cast::<V>().add(k).read_unaligned() };
             }
+            let [w, start, rate, own] = values;
+            let change = (own - w).fma(V::splat(b), (start - w).fma(V::splat(a), rate * c));
+            mean[k] = w.fma(V::splat(self.keep), change);
         }
         mean
     }
@@ -122,14 +131,14 @@ impl Target<'_> {
         );
     }
 
-    /// Completes the cell's record at `offset` beyond its coefficients, where all fields agree.
+    /// Completes the cell's record at `offset` beyond its coefficients, where nothing has a rate.
     #[inline(always)]
     pub fn copy_tail(&self, layout: Layout, offset: usize) {
         if offset != NO_RECORD {
             for at in offset + layout.padded()..offset + layout.stride {
                 self.out.check(at, 1);
                 // SAFETY: w is as long as `out`.
-                self.out.store(at, unsafe { self.w.add(at).read() });
+                self.out.store(at, self.keep * unsafe { self.w.add(at).read() });
             }
         }
     }
@@ -138,9 +147,9 @@ impl Target<'_> {
     #[inline(always)]
     pub fn prefetch(&self, at: usize, length: usize) {
         prefetch(self.out.as_ptr(), at, length);
-        for other in 0..2 {
-            if other < self.others {
-                prefetch(self.terms[other].1, at, length);
+        for (_, field) in [self.terms[0], self.terms[1]] {
+            if field != self.w {
+                prefetch(field, at, length);
             }
         }
     }

@@ -7,5 +7,5 @@ use crate::state::Update;
 
 pub fn heun(system: &mut dyn System, dt: f64, w: &mut Buffer, predicted: &mut Buffer) -> Result<Stage> {
     stage!(system.evaluate(w, Update::euler(dt), predicted));
-    system.evaluate(predicted, Update::euler(0.5 * dt).mixing(Some(0.5), &[]), w)
+    system.evaluate(predicted, Update { own: Some(0.5), ..Update::euler(0.5 * dt) }, w)
 }

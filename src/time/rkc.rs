@@ -3,13 +3,14 @@
 //!
 //! W_j = W_0 + μ_j (W_{j−1} − W_0) + ν_j (W_{j−2} − W_0) + μ̃_j Δt F(W_{j−1}) + γ̃_j Δt F(W_0)
 //!
-//! F(W_0) is not stored: μ̃_1 Δt F(W_0) = W_1 − W_0, and γ̃_j/μ̃_1 is of order 1, so no digits are lost.
+//! F(W_0) is stored: taken from W_1 − W_0, its round-off would spoil conservation at many stages.
 //! The paper misprints ν_j as μ_j, and ω₀ = 1 + ε/s² as 1 + εs².
 
 use super::{Stage, System, stage};
 use crate::error::Result;
-use crate::simd::Buffer;
+use crate::simd::{Buffer, Lane};
 use crate::state::Update;
+use crate::workers::Workers;
 
 /// ε, and the c for which s stages are stable up to Δt × spectral radius = c (s² − 1).
 #[derive(Clone, Copy, Debug)]
@@ -66,33 +67,35 @@ impl Rkc {
     }
 
     /// Advances `w` by `dt`.
-    pub fn step(
+    pub fn step<V: Lane>(
         self,
         system: &mut dyn System,
+        workers: &Workers,
         dt: f64,
         w: &mut Buffer,
-        [first, old, older]: &mut [Buffer; 3],
+        [first_change, old, older]: &mut [Buffer; 3],
     ) -> Result<Stage> {
         let omega0 = 1.0 + self.damping.epsilon / (self.stages * self.stages) as f64;
         let Chebyshev([_, slope, curvature]) = Chebyshev::at(self.stages, omega0);
         let omega1 = slope / curvature;
         let mut b_old = Chebyshev::at(2, omega0).b();
-        let (mut b_older, mut a_old, first_mu_tilde) = (b_old, 1.0 - b_old * omega0, b_old * omega1);
+        let (mut b_older, mut a_old) = (b_old, 1.0 - b_old * omega0);
 
-        stage!(system.evaluate(w, Update::euler(first_mu_tilde * dt), first));
+        stage!(system.evaluate(w, Update::rate(dt), first_change));
+        Update { earlier_rate: Some((b_old * omega1, first_change)), ..Update::euler(0.0) }
+            .apply::<V>(workers, w, old);
         for (j, chebyshev) in Chebyshev::sequence(omega0).enumerate().take(self.stages + 1).skip(2) {
             let b = chebyshev.b();
             let (mu, nu, mu_tilde) = (2.0 * b * omega0 / b_old, -b / b_older, 2.0 * b * omega1 / b_old);
-            // The weights of W_1 and W_0, beside their turns as W_{j−1} and W_{j−2}.
-            let of_first = -a_old * mu_tilde / first_mu_tilde;
-            let (of_start, update) = (1.0 - mu - nu - of_first, Update::euler(mu_tilde * dt));
-            stage!(match j {
-                2 => system.evaluate(first, update.mixing(None, &[(of_start + nu, w)]), older),
-                3 =>
-                    system.evaluate(old, update.mixing(None, &[(of_start, w), (of_first + nu, first)]), older),
-                _ =>
-                    system.evaluate(old, update.mixing(Some(nu), &[(of_start, w), (of_first, first)]), older),
-            });
+            // At j = 2, W_{j−2} is W_0 and the buffer holds nothing yet.
+            let own = (j > 2).then_some(nu);
+            let update = Update {
+                own,
+                start: Some((1.0 - mu - own.unwrap_or(0.0), w)),
+                earlier_rate: Some((-a_old * mu_tilde, first_change)),
+                ..Update::euler(mu_tilde * dt)
+            };
+            stage!(system.evaluate(old, update, older));
             std::mem::swap(old, older);
             (b_older, b_old, a_old) = (b_old, b, 1.0 - b * chebyshev.0[0]);
         }
@@ -110,7 +113,7 @@ mod tests {
     impl<F: Fn(f64) -> f64> System for Equation<F> {
         fn evaluate(&mut self, w: &mut Buffer, update: Update, out: &mut Buffer) -> Result<Stage> {
             // SAFETY: there is one task.
-            unsafe { update.target(w, out) }.write(0, [update.scale() * self.0(w[0])]);
+            unsafe { update.target(w, out) }.write(0, [update.scale * self.0(w[0])]);
             Ok(Stage::Physical)
         }
     }
@@ -121,7 +124,13 @@ mod tests {
         let mut equation = Equation(rate);
         w[0] = 1.0;
         for _ in 0..steps {
-            let stage = rkc.step(&mut equation, 1.0 / steps as f64, &mut w, &mut work);
+            let stage = rkc.step::<f64>(
+                &mut equation,
+                &Workers::new(1, 0).unwrap(),
+                1.0 / steps as f64,
+                &mut w,
+                &mut work,
+            );
             assert_eq!(stage, Ok(Stage::Physical));
         }
         w[0]

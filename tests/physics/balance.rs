@@ -90,6 +90,17 @@ fn a_closed_box_keeps_its_mass() {
 }
 
 #[test]
+fn a_closed_box_keeps_its_mass_through_many_stages() {
+    let mut solver = unit_box(&[100], 6, 10.0, "velocity_components=2");
+    solver.set_wall(0, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_wall(1, &[[0.0, 0.2, 0.0]], &[1.2], &[1.0]).unwrap();
+    solver.set_moments(&[at_rest(1.0, 1.0); 100]).unwrap();
+    let solver = advanced(solver, 1.0);
+    assert!(solver.statistic("rkc_stages").unwrap() > 100.0);
+    assert_below("mass", (totals(&solver, |_| 0.01)[0] - 1.0).abs(), 1e-12);
+}
+
+#[test]
 fn a_gas_in_equilibrium_with_its_walls_stays_there() {
     for scheme in SCHEMES {
         for (order, accommodation) in [(3, 1.0), (4, 0.5), (9, 0.0), (20, 1.0)] {

@@ -37,22 +37,36 @@ fn times(matrix: &Matrix, vector: Vector) -> Vector {
     matrix.map(|row| dot(row, vector))
 }
 
+/// The upper triangular U with UᵀU = `matrix`.
+fn cholesky(matrix: Matrix) -> Matrix {
+    let mut upper = [[0.0; 3]; 3];
+    for i in 0..3 {
+        for j in i..3 {
+            let rest = matrix[i][j] - (0..i).map(|k| upper[k][i] * upper[k][j]).sum::<f64>();
+            upper[i][j] =
+                if i == j { rest.max(f64::EPSILON * matrix[i][i]).sqrt() } else { rest / upper[i][i] };
+        }
+    }
+    upper
+}
+
+/// The fit is made where the cell is regular: in a thin one it would lose all digits.
 struct LeastSquares {
-    metric: Matrix,
+    /// Takes offsets there.
+    stretch: Matrix,
     inverse: Matrix,
-    /// The determinant of Σ d̂ d̂ᵀ in that metric: 1 for one offset along each axis of a box, 0 if the
-    /// offsets miss a direction.
+    /// The determinant of Σ d̂ d̂ᵀ: 1 for one offset along each axis, 0 if the offsets miss a direction.
     spread: f64,
 }
 
 impl LeastSquares {
     /// Each offset comes with how much it counts.
-    fn new(dim: usize, metric: Matrix, offsets: impl Iterator<Item = (Vector, f64)>) -> Self {
-        let (adjugate, determinant) =
-            inverted(outer_products(dim, offsets.map(|(d, share)| (d, share / dot(d, times(&metric, d))))));
-        let spread = determinant * inverted(metric).1;
-        let factor = if spread > DEGENERATE { 1.0 / determinant } else { 0.0 };
-        Self { metric, inverse: adjugate.map(|row| row.map(|entry| entry * factor)), spread }
+    fn new(dim: usize, stretch: Matrix, offsets: impl Iterator<Item = (Vector, f64)>) -> Self {
+        let stretched = offsets.map(|(offset, share)| (times(&stretch, offset), share));
+        let (adjugate, spread) =
+            inverted(outer_products(dim, stretched.map(|(d, share)| (d, share / dot(d, d)))));
+        let factor = if spread > DEGENERATE { 1.0 / spread } else { 0.0 };
+        Self { stretch, inverse: adjugate.map(|row| row.map(|entry| entry * factor)), spread }
     }
 
     /// Whether the offsets pin the gradient down well enough to extrapolate with it.
@@ -62,7 +76,9 @@ impl LeastSquares {
 
     /// The gradient is the sum of this times the share and the difference at each offset.
     fn weight(&self, offset: Vector) -> Vector {
-        times(&self.inverse, offset).map(|x| x / dot(offset, times(&self.metric, offset)))
+        let d = times(&self.stretch, offset);
+        let weight = times(&self.inverse, d).map(|x| x / dot(d, d));
+        [0, 1, 2].map(|axis| dot(self.stretch.map(|row| row[axis]), weight))
     }
 }
 
@@ -80,22 +96,22 @@ pub struct CellFit<'a> {
 impl<'a> CellFit<'a> {
     pub fn new(dim: usize, halves: &'a [Half]) -> Self {
         let alignment = halves.iter().map(Half::alignment).fold(1.0, f64::min);
-        let metric = if alignment >= WELL_SHAPED {
+        let stretch = if alignment >= WELL_SHAPED {
             [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
         } else {
             let scale = 1.0 / halves.iter().map(|half| dot(half.area, half.area)).sum::<f64>();
-            outer_products(dim, halves.iter().map(|half| (half.area, scale)))
+            cholesky(outer_products(dim, halves.iter().map(|half| (half.area, scale))))
         };
         let neighbours = LeastSquares::new(
             dim,
-            metric,
+            stretch,
             halves.iter().filter(|half| !half.is_wall()).map(|half| (half.span, 1.0)),
         );
         let mut fit = Self { halves, alignment, neighbours, with_ghosts: None };
         if halves.len() == dim + 1 || !fit.neighbours.is_firm() {
             fit.with_ghosts = Some(LeastSquares::new(
                 dim,
-                metric,
+                stretch,
                 halves.iter().map(|half| (fit.offset(half), share(half))),
             ));
         }
@@ -155,4 +171,34 @@ pub fn along<V: Lane, const DIM: usize>(gradient: &[V; DIM], way: &[V; DIM]) -> 
         sum = gradient[d].fma(way[d], sum);
     }
     sum
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_linear_field_has_its_gradient_in_thin_sheared_cells_at_any_angle() {
+        let axes = [[2.0, 3.0, 6.0], [3.0, -6.0, 2.0], [6.0, 2.0, -3.0]];
+        let cross = |a: Vector, b: Vector| {
+            [0, 1, 2].map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3])
+        };
+        let gradient = [0.3, -1.1, 0.7];
+        for [wide, thin] in [[1.0, 1.0], [1.0, 1e-5], [1e-5, 1e-5]] {
+            let edges = [[1.0, 0.0, 0.0], [0.0, wide, 0.0], [0.0, thin, thin]].map(|edge| times(&axes, edge));
+            let half = |side: usize| {
+                let (edge, sign) = (side / 2, [-1.0, 1.0][side % 2]);
+                let area = cross(edges[(edge + 1) % 3], edges[(edge + 2) % 3]);
+                let (span, outward) = (edges[edge].map(|x| sign * x), sign * dot(area, edges[edge]).signum());
+                Half { arm: span.map(|x| 0.5 * x), span, area: area.map(|x| outward * x), ..Half::default() }
+            };
+            let halves = [0, 1, 2, 3, 4, 5].map(half);
+            let fit = CellFit::new(3, &halves);
+            for d in 0..3 {
+                let found: f64 =
+                    halves.iter().map(|half| fit.weight(half)[d] * dot(gradient, half.span)).sum();
+                assert!((found - gradient[d]).abs() < 1e-8, "{found} along {d}, for {wide} by {thin}");
+            }
+        }
+    }
 }

@@ -16,7 +16,7 @@ use crate::transport::reconstruction::{Expansion, drop_slope};
 /// The share of `update` with the rate −∂(ξf)/∂x along the axis of `lines`. The sweep along x writes
 /// `out`, and the others add to it.
 pub fn sweep<V: Lane>(lines: &Lines, model: &Model, w: &Buffer, update: Update, out: &mut Buffer) {
-    let update = if lines.axis == 0 { update } else { Update::rate(update.scale()) };
+    let update = if lines.axis == 0 { update } else { Update::rate(update.scale) };
     // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
     let target = unsafe { update.target(w, out) };
     if lines.axis == 0 {

@@ -34,6 +34,11 @@ impl Lookahead {
     }
 
     #[inline(always)]
+    pub fn has_more(&self) -> bool {
+        self.next < self.records
+    }
+
+    #[inline(always)]
     pub fn advance<V: Lane>(&mut self) {
         let end = self.records.min(self.next + self.at_a_time);
         for record in std::mem::replace(&mut self.next, end)..end {

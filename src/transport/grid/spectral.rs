@@ -170,6 +170,7 @@ impl<V: Lane> Walk<'_, V> {
     fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
         let (xi, upwind, jump, stride, length, packs) =
             (self.xi, self.upwind, self.jump, self.stride, chain.len(), self.weights.len());
+        let fetches = self.ahead.has_more();
         let zeros = [V::zero(); CAPACITY];
         let (mut places, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros);
         let (mut change, mut lower, mut upper, mut across) = (zeros, zeros, zeros, zeros);
@@ -183,7 +184,9 @@ impl<V: Lane> Walk<'_, V> {
             difference[n] = tile[stride + places[n]] - tile[places[n]];
         }
         for pack in 1..packs - 1 {
-            self.ahead.advance::<V>();
+            if fetches {
+                self.ahead.advance::<V>();
+            }
             let (previous, rest) = tile[(pack - 1) * stride..].split_at_mut(stride);
             let (cell, rest) = rest.split_at(stride);
             let (next, [behind, ahead, ratio]) = (&rest[..stride], self.weights[pack]);
