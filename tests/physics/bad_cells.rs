@@ -1,6 +1,6 @@
 //! Noise must not grow on the cells that real meshes have: thin, sheared or irregular ones.
 
-use nrxx::{Boundary, HostMesh, Solver};
+use nrxx::{Boundary, Error, HostMesh, Solver};
 
 use crate::host_meshes::{periodic, solver_on};
 use crate::support::meshes::*;
@@ -32,7 +32,8 @@ fn growth(mut solver: Solver, steps: f64) -> f64 {
 
 #[test]
 fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
-    let boundaries: [(&str, fn(&mut Solver, i32) -> _); 4] = [
+    type Setter = fn(&mut Solver, i32) -> Result<(), Error>;
+    let boundaries: [(&str, Setter); 4] = [
         ("wall", |solver, patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0])),
         ("state", |solver, patch| solver.set_boundary_state(patch, &[at_rest(1.0, 1.0)])),
         ("symmetry", |solver, patch| solver.set_boundary(patch, Boundary::Symmetry)),
