@@ -16,6 +16,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod allocation;
 mod error;
 mod ffi;
 mod gas;

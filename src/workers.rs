@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::allocation::{TryVec, room_for};
 use crate::error::{Error, Result};
 use crate::simd::Buffer;
 
@@ -15,6 +16,9 @@ const PIECES_PER_THREAD: usize = 32;
 /// How often the calling thread yields to those that are still at work, before it sleeps. Waking it
 /// would take longer than their last pieces do.
 const PATIENCE: usize = 2000;
+const STACK_BYTES: usize = 2 << 20;
+/// What a thread allocates for itself as it starts, which it cannot do without.
+const START_BYTES: usize = 256 << 10;
 
 /// A result of a parallel loop. Merging is exact, so the thread count cannot change it.
 pub trait Merge: Send {
@@ -49,7 +53,18 @@ struct Worker {
 
 pub struct Workers {
     pool: Option<rayon::ThreadPool>,
+    /// The process that the pool's threads run in.
+    process: u32,
     workers: Vec<Worker>,
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        // A thread that the fork left behind may hold one of the pool's locks for ever.
+        if self.are_lost() {
+            std::mem::forget(self.pool.take());
+        }
+    }
 }
 
 impl Workers {
@@ -59,14 +74,20 @@ impl Workers {
     }
 
     pub fn new(threads: usize, scratch_values: usize) -> Result<Self> {
-        let builder =
-            rayon::ThreadPoolBuilder::new().num_threads(threads - 1).thread_name(|n| format!("nrxx-{n}"));
-        let pool = (threads > 1).then(|| builder.build()).transpose();
-        let pool = pool.map_err(|cause| Error::Memory(format!("cannot start {threads} threads: {cause}")))?;
         let worker = |_| {
             Ok(Worker { scratch: Mutex::new(Buffer::zeroed(scratch_values)?), taken: AtomicUsize::new(0) })
         };
-        Ok(Self { pool, workers: (0..threads).map(worker).collect::<Result<_>>()? })
+        let workers = (0..threads).map(worker).try_vec_of_ok::<_, Error>()?;
+        Ok(Self {
+            pool: (threads > 1).then(|| start_pool(threads)).transpose()?,
+            process: std::process::id(),
+            workers,
+        })
+    }
+
+    /// Whether this process is a fork of the one that has the threads. Loops then run on the caller's.
+    pub fn are_lost(&self) -> bool {
+        self.pool.is_some() && self.process != std::process::id()
     }
 
     /// The number of the thread that a job runs on. The calling thread is 0.
@@ -76,7 +97,8 @@ impl Workers {
 
     /// Runs `job` on ranges that cover `0..tasks`. The whole loop touches about `values` values.
     pub fn run<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {
-        let Some(pool) = self.pool.as_ref().filter(|_| tasks > 1 && values >= SMALLEST_PARALLEL_LOOP) else {
+        let pays = tasks > 1 && values >= SMALLEST_PARALLEL_LOOP;
+        let Some(pool) = self.pool.as_ref().filter(|_| pays && !self.are_lost()) else {
             return job(0..tasks, &mut lock(&self.workers[0].scratch));
         };
         self.workers.iter().for_each(|worker| worker.taken.store(0, Relaxed));
@@ -109,6 +131,16 @@ impl Workers {
         });
         pieces.map(|piece| job(piece, scratch)).reduce(R::merge)
     }
+}
+
+fn start_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    room_for((threads - 1) * (STACK_BYTES + START_BYTES))?;
+    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads - 1).stack_size(STACK_BYTES);
+    let pool = builder.thread_name(|n| format!("nrxx-{n}")).build();
+    let pool = pool.map_err(|cause| Error::Memory(format!("cannot start {threads} threads: {cause}")))?;
+    // Wait until all have started, so that nothing else takes the room that they need for it.
+    pool.broadcast(|_| ());
+    Ok(pool)
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

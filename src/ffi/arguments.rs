@@ -10,6 +10,8 @@ use crate::error::{Error, Result, ensure};
 
 /// More than any array that a host can hold.
 const LONGEST: i64 = 1 << 44;
+/// Of a name, value or path, without its padding. It bounds what a message about it allocates.
+const LONGEST_TEXT: usize = 4096;
 
 pub(super) fn null(name: &str) -> Error {
     Error::Argument(format!("{name} is null"))
@@ -57,11 +59,19 @@ unsafe fn bytes<'a>(name: &str, text: *const c_char) -> Result<&'a [u8]> {
 }
 
 pub(super) unsafe fn text<'a>(name: &str, text: *const c_char) -> Result<std::borrow::Cow<'a, str>> {
-    bytes(name, text).map(String::from_utf8_lossy)
+    let bytes = bytes(name, text)?.trim_ascii_end();
+    Ok(String::from_utf8_lossy(&bytes[..bytes.len().min(LONGEST_TEXT)]))
 }
 
 pub(super) unsafe fn path<'a>(path: *const c_char) -> Result<&'a Path> {
-    Ok(Path::new(OsStr::from_bytes(bytes("path", path)?)))
+    let bytes = bytes("path", path)?;
+    ensure!(
+        bytes.len() <= LONGEST_TEXT,
+        Io,
+        "the path has {} bytes; at most {LONGEST_TEXT} are allowed",
+        bytes.len()
+    );
+    Ok(Path::new(OsStr::from_bytes(bytes)))
 }
 
 /// Cuts `message` to the capacity and terminates it.

@@ -5,6 +5,7 @@ use super::entry::{change, query};
 use super::host_arrays::HostArrays;
 use super::*;
 use crate::Boundary;
+use crate::allocation::{TryVec, copied, filled};
 use crate::error::{Error, ensure};
 
 /// Gives a patch one of the NRXX_BOUNDARY_ kinds. A grid's patches are 0 to 2 dim - 1: x lower,
@@ -36,8 +37,8 @@ pub unsafe extern "C" fn nrxx_set_wall(
     change(solver, |solver| {
         let n = count("n", n)?;
         solver.check_face_count(patch, n)?;
-        let velocity = optional(velocity.cast(), n).map_or_else(|| vec![[0.0; 3]; n], <[_]>::to_vec);
-        let accommodation = optional(accommodation, n).map_or_else(|| vec![1.0; n], <[_]>::to_vec);
+        let velocity = optional(velocity.cast(), n).map_or_else(|| filled([0.0; 3], n), copied)?;
+        let accommodation = optional(accommodation, n).map_or_else(|| filled(1.0, n), copied)?;
         solver.set_wall(patch, &velocity, input("temperature", temperature, n)?, &accommodation)
     })
 }
@@ -61,7 +62,7 @@ pub unsafe extern "C" fn nrxx_set_boundary_state(
         solver.check_face_count(patch, n)?;
         let arrays =
             HostArrays::packed([density, velocity, temperature, stress, heat_flux], n)?.require_input()?;
-        solver.set_boundary_state(patch, &(0..n).map(|face| arrays.read(face)).collect::<Vec<_>>())
+        solver.set_boundary_state(patch, &(0..n).map(|face| arrays.read(face)).try_vec()?)
     })
 }
 

@@ -3,7 +3,7 @@
 use super::arguments::{count, input, optional, optional_outputs, outputs};
 use super::entry::{change, query};
 use super::nrxx_solver;
-use crate::error::Result;
+use crate::allocation::TryVec;
 
 /// Turns the host's gradients at n points into this gas's Navier-Stokes stress and heat flux, ready
 /// for nrxx_set_boundary_state, and into the measure of nrxx_get_nonequilibrium.
@@ -31,7 +31,7 @@ pub unsafe extern "C" fn nrxx_navier_stokes_fluxes(
                 (strain.map_or([[0.0; 3]; 3], |all| all[point]), slope.map_or([0.0; 3], |all| all[point]));
             solver.navier_stokes(point, density[point], temperature[point], gradients)
         };
-        for (point, moments) in (0..n).map(at).collect::<Result<Vec<_>>>()?.iter().enumerate() {
+        for (point, moments) in (0..n).map(at).try_vec_of_ok()?.iter().enumerate() {
             optional_outputs(stress.cast(), n).iter_mut().for_each(|all| all[point] = moments.stress);
             optional_outputs(heat_flux.cast(), n).iter_mut().for_each(|all| all[point] = moments.heat_flux);
             optional_outputs(nonequilibrium, n)

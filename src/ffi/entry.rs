@@ -1,14 +1,19 @@
 //! The way into and out of the library: floating-point environment, panics, errors and the handle.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::{CString, c_char, c_void};
+use std::ffi::{c_char, c_void};
+use std::io::Write;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Once, RwLock, TryLockError, TryLockResult};
 
 use super::arguments::{null, output};
 use super::*;
 use crate::Solver;
+use crate::allocation::room_for;
 use crate::error::{Error, Result};
+
+/// Holds the longest path and a cause.
+const MESSAGE_BYTES: usize = 5000;
 
 type Switch = unsafe extern "C" fn(unsafe extern "C" fn(*mut c_void), *mut c_void);
 
@@ -20,7 +25,8 @@ unsafe extern "C" {
 }
 
 thread_local! {
-    static LAST_ERROR: RefCell<CString> = RefCell::default();
+    /// A fixed buffer, because a message must be kept when no memory is left.
+ static LAST_ERROR: RefCell<[u8; MESSAGE_BYTES]> = const { RefCell::new([0; MESSAGE_BYTES]) };
     static INSIDE: Cell<bool> = const { Cell::new(false) };
     /// While a progress callback runs: its handle, and the solver that it may query.
     static LENT: Cell<Option<(*const nrxx_solver, *const Solver)>> = const { Cell::new(None) };
@@ -65,30 +71,46 @@ fn silence_own_panics() {
 
 /// Runs the body of a C call and returns its status.
 pub(super) fn enter(body: impl FnOnce() -> Result) -> i32 {
+    enter_without_headroom(|| {
+        room_for(0)?;
+        body()
+    })
+}
+
+/// For a call that must not leave early: one that frees memory, or that other ranks wait for.
+fn enter_without_headroom(body: impl FnOnce() -> Result) -> i32 {
     run_through(nrxx_run_in_default_environment, || {
-        silence_own_panics();
         let outer = INSIDE.replace(true);
         let outcome = panic::catch_unwind(AssertUnwindSafe(body));
         INSIDE.set(outer);
-        let (status, message) = match outcome {
-            Ok(Ok(())) => return NRXX_OK,
-            Ok(Err(error)) => (status_of(&error), error.to_string()),
+        match outcome {
+            Ok(Ok(())) => NRXX_OK,
+            Ok(Err(Error::Memory(message))) if message.is_empty() => {
+                fail(NRXX_ERROR_MEMORY, &"cannot allocate anything; free some memory")
+            }
+            Ok(Err(error)) => fail(status_of(&error), &error),
             Err(payload) => {
                 let cause = payload
                     .downcast_ref::<String>()
                     .map(String::as_str)
-                    .or(payload.downcast_ref::<&str>().copied());
-                (
-                    NRXX_ERROR_INTERNAL,
-                    format!("internal error, please report it: {}", cause.unwrap_or("no cause given")),
-                )
+                    .or(payload.downcast_ref::<&str>().copied())
+                    .unwrap_or("no cause given");
+                fail(NRXX_ERROR_INTERNAL, &format_args!("internal error, please report it: {cause}"))
             }
-        };
-        // A thread that is exiting may have lost its message already.
-        _ = LAST_ERROR
-            .try_with(|last| last.replace(CString::new(message.replace('\0', " ")).unwrap_or_default()));
-        status
+        }
     })
+}
+
+fn fail(status: i32, message: &dyn std::fmt::Display) -> i32 {
+    LAST_ERROR.with_borrow_mut(|buffer| {
+        let mut rest = &mut buffer[..MESSAGE_BYTES - 1];
+        // A message that does not fit is cut.
+        _ = write!(rest, "{message}");
+        let length = MESSAGE_BYTES - 1 - rest.len();
+        buffer[..length].iter_mut().filter(|byte| **byte == 0).for_each(|byte| *byte = b' ');
+        buffer[length] = 0;
+    });
+    status
 }
 
 fn status_of(error: &Error) -> i32 {
@@ -104,7 +126,7 @@ fn status_of(error: &Error) -> i32 {
 }
 
 pub(super) fn last_error() -> *const c_char {
-    LAST_ERROR.try_with(|last| last.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    LAST_ERROR.with(|buffer| buffer.as_ptr().cast_const().cast())
 }
 
 fn unless_busy<G>(attempt: TryLockResult<G>) -> Result<G> {
@@ -118,29 +140,49 @@ fn unless_busy<G>(attempt: TryLockResult<G>) -> Result<G> {
 }
 
 pub(super) unsafe fn query(handle: *const nrxx_solver, body: impl FnOnce(&Solver) -> Result) -> i32 {
-    enter(|| match LENT.get() {
+    query_collectively(handle, |solver| room_for(0).and_then(|()| body(solver)))
+}
+
+pub(super) unsafe fn change(handle: *mut nrxx_solver, body: impl FnOnce(&mut Solver) -> Result) -> i32 {
+    change_collectively(handle, |solver| room_for(0).and_then(|()| body(solver)))
+}
+
+/// For a `body` that checks the headroom itself, together with the other ranks.
+pub(super) unsafe fn query_collectively(
+    handle: *const nrxx_solver,
+    body: impl FnOnce(&Solver) -> Result,
+) -> i32 {
+    enter_without_headroom(|| match LENT.get() {
         Some((lender, solver)) if lender == handle => body(&*solver),
         _ => body(&*unless_busy(handle.as_ref().ok_or_else(|| null("solver"))?.solver.try_read())?),
     })
 }
 
-pub(super) unsafe fn change(handle: *mut nrxx_solver, body: impl FnOnce(&mut Solver) -> Result) -> i32 {
-    enter(|| body(&mut *unless_busy(handle.as_ref().ok_or_else(|| null("solver"))?.solver.try_write())?))
+/// Likewise.
+pub(super) unsafe fn change_collectively(
+    handle: *mut nrxx_solver,
+    body: impl FnOnce(&mut Solver) -> Result,
+) -> i32 {
+    enter_without_headroom(|| {
+        body(&mut *unless_busy(handle.as_ref().ok_or_else(|| null("solver"))?.solver.try_write())?)
+    })
 }
 
 /// Stores a new handle in `handle`, or null if `build` fails.
 pub(super) unsafe fn create(handle: *mut *mut nrxx_solver, build: impl FnOnce() -> Result<Solver>) -> i32 {
-    enter(|| {
+    enter_without_headroom(|| {
         let handle = output("solver", handle)?;
         *handle = std::ptr::null_mut();
+        room_for(0)?;
+        silence_own_panics();
         *handle = Box::into_raw(Box::new(nrxx_solver { solver: RwLock::new(build()?) }));
         Ok(())
     })
 }
 
 pub(super) unsafe fn destroy(handle: *mut nrxx_solver) {
-    if !handle.is_null() && change(handle, |_| Ok(())) == NRXX_OK {
-        enter(|| {
+    if !handle.is_null() && change_collectively(handle, |_| Ok(())) == NRXX_OK {
+        enter_without_headroom(|| {
             drop(Box::from_raw(handle));
             Ok(())
         });
@@ -154,7 +196,7 @@ mod tests {
     #[test]
     fn a_panic_becomes_a_status_and_a_message() {
         assert_eq!(enter(|| panic!("on purpose")), NRXX_ERROR_INTERNAL);
-        assert!(LAST_ERROR.with_borrow(|message| message.to_string_lossy().contains("on purpose")));
+        assert!(LAST_ERROR.with_borrow(|message| String::from_utf8_lossy(message).contains("on purpose\0")));
     }
 
     #[test]

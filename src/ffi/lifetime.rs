@@ -4,6 +4,7 @@ use libc::c_char;
 
 use super::arguments::{count, counts, input, text};
 use super::{entry, nrxx_solver};
+use crate::allocation::{TryVec, copied};
 use crate::error::{Error, Result, ensure};
 use crate::mesh::Grid;
 use crate::{HostMesh, Solver};
@@ -85,6 +86,7 @@ pub unsafe extern "C" fn nrxx_create_rectilinear(
 /// Cells and patches are numbered from index_base (0 or 1), here and in later calls.
 /// A boundary face has neighbour < index_base, and only there is patch read. A patch's faces keep
 /// their order. Patches start unset; one with no faces needs no condition and accepts n = 0.
+/// A rank that holds none of the domain passes 0 cells and 0 faces.
 /// In 2D, z is ignored, front and back faces are left out, and volumes and areas share one depth.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_create_unstructured(
@@ -110,16 +112,16 @@ pub unsafe extern "C" fn nrxx_create_unstructured(
         let (neighbour, patch) = (input("neighbour", neighbour, faces)?, input("patch", patch, faces)?);
         let mesh = HostMesh {
             dim: count("dim", dim)?,
-            cell_centres: input("cell_centres", cell_centres.cast(), cells)?.to_vec(),
-            cell_volumes: input("cell_volumes", cell_volumes, cells)?.to_vec(),
-            face_centres: input("face_centres", face_centres.cast(), faces)?.to_vec(),
-            face_areas: input("face_areas", face_areas.cast(), faces)?.to_vec(),
-            owner: input("owner", owner, faces)?.to_vec(),
-            neighbour: neighbour.to_vec(),
+            cell_centres: copied(input("cell_centres", cell_centres.cast(), cells)?)?,
+            cell_volumes: copied(input("cell_volumes", cell_volumes, cells)?)?,
+            face_centres: copied(input("face_centres", face_centres.cast(), faces)?)?,
+            face_areas: copied(input("face_areas", face_areas.cast(), faces)?)?,
+            owner: copied(input("owner", owner, faces)?)?,
+            neighbour: copied(neighbour)?,
             patches: n_patches,
             patch: (0..faces)
                 .map(|face| if neighbour[face] < index_base.into() { patch[face] } else { 0 })
-                .collect(),
+                .try_vec()?,
             index_base,
         };
         Solver::unstructured(mesh, count("order", order)?, viscosity)

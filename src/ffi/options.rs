@@ -72,7 +72,7 @@ pub unsafe extern "C" fn nrxx_get_warnings(
 ) -> i32 {
     query(solver, |solver| {
         write_text(
-            &solver.warnings().iter().map(|warning| warning.clone() + "\n").collect::<String>(),
+            &solver.find_warnings()?.iter().map(|warning| warning.clone() + "\n").collect::<String>(),
             capacity,
             text,
         )

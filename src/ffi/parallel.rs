@@ -60,7 +60,7 @@ impl Communicator for Callbacks {
 /// Makes this rank hold a block of the grid: count[d] cells from first[d] on, counted from 0.
 /// Every rank creates the whole grid, and calls this before setting any cells or faces. From then
 /// on, cells and patches are the block's; conditions on sides inside the grid are ignored.
-/// Blocks form rows and columns, and are at least 2 cells thick.
+/// Blocks form rows and columns, and are at least 2 cells thick. A count of 0 gives this rank no cells.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_block(
     solver: *mut nrxx_solver,
@@ -74,7 +74,8 @@ pub unsafe extern "C" fn nrxx_set_block(
 }
 
 /// Says that face k of a host mesh's patch is face k of a patch on another rank.
-/// Several patches towards one rank pair up in the order of their numbers.
+/// Several patches towards one rank pair up in the order of their numbers. The first step checks that
+/// partners lie at one place, or a period apart.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_processor_patch(solver: *mut nrxx_solver, patch: i32, rank: i32) -> i32 {
     change(solver, |solver| solver.set_processor_patch(patch, rank))

@@ -3,7 +3,7 @@
 use libc::c_void;
 
 use super::arguments::output;
-use super::entry::{change, lend, query};
+use super::entry::{change, change_collectively, lend, query_collectively};
 use super::nrxx_solver;
 use crate::Solver;
 use crate::solver::{Progress, ProgressCallback};
@@ -17,14 +17,14 @@ pub type nrxx_progress_callback =
 /// Advances by exactly dt, in as many stable steps as that takes. dt = 0 does nothing. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_step(solver: *mut nrxx_solver, dt: f64) -> i32 {
-    change(solver, |solver| solver.step(dt))
+    change_collectively(solver, |solver| solver.step(dt))
 }
 
 /// The longest dt that nrxx_step would now take in one step. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_stable_dt(solver: *const nrxx_solver, dt: *mut f64) -> i32 {
-    query(solver, |solver| {
-        let stable = solver.stable_dt_if(output("dt", dt).map(drop))?;
+    query_collectively(solver, |solver| {
+        let stable = solver.stable_dt_if(|| output("dt", dt).map(drop))?;
         *dt = stable;
         Ok(())
     })
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn nrxx_stable_dt(solver: *const nrxx_solver, dt: *mut f64
 /// 1e-4 suits most uses. Only the final state and its boundary fluxes are meaningful. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_solve_steady(solver: *mut nrxx_solver, tolerance: f64, max_steps: i64) -> i32 {
-    change(solver, |solver| solver.solve_steady(tolerance, max_steps))
+    change_collectively(solver, |solver| solver.solve_steady(tolerance, max_steps))
 }
 
 /// Sets the callback of nrxx_step and nrxx_solve_steady, or with null removes it.

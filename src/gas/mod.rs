@@ -10,6 +10,9 @@ pub use wall::Wall;
 
 use crate::simd::{Lane, exp, ln};
 
+/// Keeps ν and 1/ν finite under any viscosity law.
+const FREQUENCY_RANGE: f64 = 1e290;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Gas {
     pub gas_constant: f64,
@@ -32,10 +35,10 @@ impl Gas {
     #[inline(always)]
     pub fn collision_frequency<V: Lane>(&self, density: V, theta: V) -> V {
         let reference = self.gas_constant * self.reference_temperature;
-        let at_reference = density * (reference / self.viscosity);
-        if self.exponent == 1.0 {
-            return at_reference;
+        let mut frequency = density * (reference / self.viscosity);
+        if self.exponent != 1.0 {
+            frequency = frequency * exp(ln(theta * (1.0 / reference)) * (1.0 - self.exponent));
         }
-        at_reference * exp(ln(theta * (1.0 / reference)) * (1.0 - self.exponent))
+        frequency.min(V::splat(FREQUENCY_RANGE)).max(V::splat(1.0 / FREQUENCY_RANGE))
     }
 }

@@ -7,9 +7,14 @@ use super::chains::Chains;
 use super::half_range::half_range_matrices;
 use super::rotation::arcs;
 use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
+use crate::allocation::room_for;
+use crate::error::Result;
 
 /// The most coefficients along one axis.
 pub const MAX_CHAIN: usize = MAX_ORDER + 1;
+
+/// Bound what the tables take while they are built, per coefficient and per order.
+const TABLE_BYTES: [usize; 2] = [400, 1000];
 
 #[derive(Clone)]
 pub struct Basis {
@@ -39,8 +44,9 @@ pub struct Basis {
 }
 
 impl Basis {
-    pub fn new(shape: Shape) -> Self {
-        let indices = shape.indices();
+    pub fn new(shape: Shape) -> Result<Self> {
+        room_for(TABLE_BYTES[0] * shape.indices().count() + TABLE_BYTES[1] * shape.order)?;
+        let indices: Vec<_> = shape.indices().collect();
         let places: HashMap<_, _> =
             indices.iter().enumerate().map(|(place, &index)| (index, place)).collect();
         let sum_of = |axes: &[usize]| {
@@ -49,7 +55,7 @@ impl Basis {
             places.get(&index).copied()
         };
         let weight = |index: &MultiIndex| if index[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
-        Self {
+        Ok(Self {
             shape,
             unit: 1.0,
             table_place: super::unrolled::table_place(&shape),
@@ -67,7 +73,12 @@ impl Basis {
                 .collect(),
             indices,
             places,
-        }
+        })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        room_for(TABLE_BYTES[0] * self.len() + TABLE_BYTES[1] * self.shape.order)?;
+        Ok(self.clone())
     }
 
     /// Coefficients stored per cell.

@@ -10,6 +10,7 @@ mod frame;
 mod half_range;
 mod moments;
 mod product;
+mod range;
 mod rotation;
 mod shape;
 mod unrolled;
@@ -20,6 +21,7 @@ pub use frame::Frame;
 pub use half_range::Half;
 pub use moments::{Moments, STRESS_AXES, is_positive};
 pub use product::{Axis, Direction, Tridiagonal};
+pub use range::StorableRange;
 pub use rotation::Rotation;
 pub use shape::{LUMPED, MAX_ORDER, MIN_ORDER, MultiIndex, Shape};
 

@@ -169,16 +169,6 @@ impl Basis {
         }
     }
 
-    /// Whether density and θ are positive, and all of `f` is finite.
-    #[inline(always)]
-    pub fn is_physical<V: Lane>(&self, f: &[V], standard: &Frame<V>) -> V::Mask {
-        let mut sum = standard.theta;
-        for &value in &f[..self.len()] {
-            sum = sum + value;
-        }
-        V::both(is_positive(f[0], standard.theta), V::splat(f64::INFINITY).greater(sum.abs()))
-    }
-
     /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the standard frame.
     #[inline(always)]
     pub fn add_heat_flux<V: Lane>(&self, f: &mut [V], heat_flux: &[V; 3]) {

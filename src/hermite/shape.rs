@@ -29,8 +29,8 @@ impl Shape {
     }
 
     /// The stored multi-indices, by rising order.
-    pub fn indices(&self) -> Vec<MultiIndex> {
-        std::iter::successors(Some([0; 4]), |&index| self.after(index)).collect()
+    pub fn indices(self) -> impl Iterator<Item = MultiIndex> {
+        std::iter::successors(Some([0; 4]), move |&index| self.after(index))
     }
 
     /// The next stored multi-index. Checkpoints depend on this order.

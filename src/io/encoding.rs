@@ -7,12 +7,14 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use crate::allocation::{TryVec, filled};
 use crate::error::Error;
 
 const MAGIC: [u8; 8] = *b"NRXXCKPT";
 const VERSION: u64 = 1;
 const WORD: u64 = 8;
 const HEADER: u64 = 3 * WORD;
+const LONGEST_TEXT: usize = 256;
 
 /// Why a checkpoint cannot be read.
 pub enum Fault {
@@ -187,13 +189,13 @@ impl<'a> Reader<'a> {
         mut item: impl FnMut(&mut Self) -> Result<T, Fault>,
     ) -> Result<Vec<T>, Fault> {
         self.expect(items, 1)?;
-        (0..items).map(|_| item(self)).collect()
+        (0..items).map(|_| item(self)).try_vec_of_ok()
     }
 
     pub fn text(&mut self) -> Result<String, Fault> {
         let length = self.count()?;
-        self.expect(length / WORD as usize, 1)?;
-        let mut bytes = vec![0; length];
+        require(length <= LONGEST_TEXT, || format!("it has a text of {length} bytes"))?;
+        let mut bytes = filled(0, length)?;
         self.bytes(&mut bytes)?;
         Ok(String::from_utf8_lossy(&bytes).into())
     }

@@ -3,6 +3,7 @@
 
 use super::Fineness;
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::error::{Result, ensure};
 
@@ -21,7 +22,7 @@ pub struct Grid {
     pub global: [usize; 3],
     pub first: [usize; 3],
     pub count: [usize; 3],
-    pub spacing: Vec<Spacing>,
+    pub spacing: Arc<[Spacing]>,
     pub(super) fineness: Fineness,
 }
 
@@ -46,8 +47,14 @@ impl Grid {
         let dim = cells.len();
         ensure!(spacing.len() == dim, Argument, "the grid has {dim} axes, but bounds for {}", spacing.len());
         let global = [0, 1, 2].map(|axis| cells.get(axis).copied().unwrap_or(1));
-        let mut grid =
-            Self { dim, global, first: [0; 3], count: global, spacing, fineness: Fineness::default() };
+        let mut grid = Self {
+            dim,
+            global,
+            first: [0; 3],
+            count: global,
+            spacing: spacing.into(),
+            fineness: Fineness::default(),
+        };
         let mut crossings = [0.0; 3];
         for axis in 0..dim {
             let inverse = 1.0 / grid.narrowest(axis)?;
@@ -100,13 +107,18 @@ impl Grid {
             self.dim
         );
         let mut block = self.clone();
+        if count.contains(&0) {
+            block.first.fill(0);
+            block.count[..self.dim].fill(0);
+            return Ok(block);
+        }
         for axis in 0..self.dim {
             let (start, cells, global) = (first[axis], count[axis], self.global[axis]);
             ensure!(
                 start.saturating_add(cells) <= global && cells >= Self::HALO_LAYERS.min(global),
                 Argument,
                 "first[{axis}] is {start} and count[{axis}] is {cells}; a block must lie within the grid's {global} \
-                 cells and be at least {} thick",
+                 cells and be at least {} thick, or empty",
                 Self::HALO_LAYERS
             );
             (block.first[axis], block.count[axis]) = (start, cells);
@@ -138,7 +150,7 @@ impl Grid {
 
     /// How many lines of cells run along an axis. Each has one face on either patch of the axis.
     pub fn lines(&self, axis: usize) -> usize {
-        self.stride(3) / self.count[axis]
+        self.stride(3).checked_div(self.count[axis]).unwrap_or(0)
     }
 
     /// The first cell of a line.
@@ -167,6 +179,12 @@ impl Grid {
 
     pub fn is_outer(&self, patch: usize) -> bool {
         let axis = patch / 2;
-        [self.first[axis] == 0, self.first[axis] + self.count[axis] == self.global[axis]][patch % 2]
+        !self.is_empty()
+            && [self.first[axis] == 0, self.first[axis] + self.count[axis] == self.global[axis]][patch % 2]
+    }
+
+    /// Whether this process holds no cell.
+    pub fn is_empty(&self) -> bool {
+        self.count[0] == 0
     }
 }

@@ -108,7 +108,7 @@ impl Mesh {
     }
 
     pub fn boundary_faces(&self) -> usize {
-        self.patch_faces(self.patches() - 1).end
+        self.patches().checked_sub(1).map_or(0, |last| self.patch_faces(last).end)
     }
 
     /// Whether a patch is part of the domain's boundary, rather than a cut between two blocks.

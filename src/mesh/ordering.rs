@@ -1,13 +1,15 @@
 //! An order of cells in which neighbours are close in memory, whatever the host's numbering.
 
 use super::Vector;
+use crate::allocation::TryVec;
+use crate::error::Result;
 
 /// The points in the order of a k-d tree's leaves, which follows any grading of the mesh. The tree
 /// splits at powers of two, so every aligned run of such a length is one compact box.
-pub fn spatial_order(points: &[Vector]) -> Vec<u32> {
-    let mut order: Vec<u32> = (0..points.len() as u32).collect();
+pub fn spatial_order(points: &[Vector]) -> Result<Vec<u32>> {
+    let mut order = (0..points.len() as u32).try_vec()?;
     bisect(points, &mut order);
-    order
+    Ok(order)
 }
 
 pub fn bounds(points: impl Iterator<Item = Vector>) -> [Vector; 2] {

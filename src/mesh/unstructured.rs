@@ -3,6 +3,7 @@
 use super::fineness::{FaceSums, Fineness};
 use super::ordering::{bounds, spatial_order};
 use super::{Vector, difference, dot, length};
+use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
 
 /// A cell is closed if its area vectors sum to less than this share of its surface.
@@ -60,12 +61,17 @@ impl HostMesh {
     pub(crate) fn check_counts(cells: usize, faces: usize) -> Result {
         for (name, count) in [("n_cells", cells), ("n_faces", faces)] {
             ensure!(
-                (1..=Self::MAX_COUNT).contains(&count),
+                count <= Self::MAX_COUNT,
                 Argument,
-                "{name} is {count}; it must be 1 to {}",
+                "{name} is {count}; it must be at most {}",
                 Self::MAX_COUNT
             );
         }
+        ensure!(
+            (cells == 0) == (faces == 0),
+            Argument,
+            "n_cells is {cells} and n_faces is {faces}; both must be 0, on a rank with no cells, or neither"
+        );
         Ok(())
     }
 
@@ -73,8 +79,12 @@ impl HostMesh {
         let (cells, faces, base) = (self.cell_volumes.len(), self.owner.len(), self.index_base);
         ensure!(matches!(self.dim, 2 | 3), Argument, "dim is {}; a host mesh needs 2 or 3", self.dim);
         ensure!(matches!(base, 0 | 1), Argument, "index_base is {base}; it must be 0 or 1");
-        let (patches, most) = (self.patches, Self::MAX_PATCHES);
-        ensure!((1..=most).contains(&patches), Argument, "n_patches is {patches}; it must be 1 to {most}");
+        let (patches, least, most) = (self.patches, i32::from(cells > 0), Self::MAX_PATCHES);
+        ensure!(
+            (least..=most).contains(&patches),
+            Argument,
+            "n_patches is {patches}; it must be {least} to {most}"
+        );
         Self::check_counts(cells, faces)?;
         let face_lengths =
             [self.face_centres.len(), self.face_areas.len(), self.neighbour.len(), self.patch.len()];
@@ -135,7 +145,7 @@ impl HostMesh {
                 "cell {number} has centre {centre:?}; it must be finite"
             );
         }
-        let mut sums = vec![FaceSums::default(); self.cell_volumes.len()];
+        let mut sums = filled(FaceSums::default(), self.cell_volumes.len())?;
         for face in 0..self.owner.len() {
             self.check_face(face)?;
             let (owner, neighbour, area) =
@@ -185,15 +195,17 @@ impl Unstructured {
             vectors.for_each(|vector| vector[2] = 0.0);
         }
         let fineness = host.check_geometry()?;
-        let cells = spatial_order(&host.cell_centres);
-        let mut records = vec![0; cells.len()];
+        let cells = spatial_order(&host.cell_centres)?;
+        let mut records = filled(0, cells.len())?;
         (0..).zip(&cells).for_each(|(record, &cell)| records[cell as usize] = record);
         let patch_of = |face: &u32| host.patch[*face as usize] - host.index_base;
-        let mut boundary: Vec<u32> =
-            (0..host.owner.len() as u32).filter(|&face| host.neighbour_of(face as usize).is_none()).collect();
-        boundary.sort_by_key(patch_of);
-        let patch_starts =
-            (0..=host.patches).map(|patch| boundary.partition_point(|face| patch_of(face) < patch)).collect();
+        let mut boundary: Vec<u32> = (0..host.owner.len() as u32)
+            .filter(|&face| host.neighbour_of(face as usize).is_none())
+            .try_vec()?;
+        boundary.sort_unstable_by_key(|face| (patch_of(face), *face));
+        let patch_starts = (0..=host.patches)
+            .map(|patch| boundary.partition_point(|face| patch_of(face) < patch))
+            .try_vec()?;
         let bounds = bounds(host.face_centres.iter().copied());
         Ok(Self { host, cells, records, boundary, patch_starts, bounds, fineness })
     }

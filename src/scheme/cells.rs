@@ -135,20 +135,18 @@ impl CellPass<'_> {
 
 #[inline(always)]
 pub fn survey_pack<V: Lane>(model: &Model, record: &[V], survey: &mut Survey<V>) {
-    let (basis, mut frame) = (model.basis, model.frame(record));
-    if model.common.is_some() {
-        frame = basis.standard_frame(record, &frame);
-    }
+    let (basis, frame) = (model.basis, model.frame(record));
+    let own = basis.standard_frame(record, &frame);
     survey.add(
         basis,
-        &frame,
+        if model.common.is_some() { &own } else { &frame },
         &model.common.map_or(
             [0.0; 3],
             #[inline(always)]
             |common| common.velocity,
         ),
     );
-    survey.add_health(basis.is_physical(record, &frame));
+    survey.add_health(model.range.holds(basis, record, &frame, own.theta));
 }
 
 impl Collide {

@@ -20,6 +20,9 @@ use crate::simd::{Buffer, Lane, MAX_LANES};
 use crate::state::{Exchange, Layout, Survey};
 use crate::transport::{Driver, Model, Plan};
 
+/// Of a boundary flux, and of what it carries in a step. Their sums over a call then stay finite.
+const LARGEST_FLUX: f64 = 1e295;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scheme {
     Nrxx,
@@ -91,8 +94,16 @@ impl Step<'_> {
     }
 
     /// Completes the surveys of the opening and closing passes with the boundaries and other ranks.
-    fn conclude(&self, (opened, stabilized): (Survey, u64), closed: Survey) -> Result<Report> {
-        let own = Survey { frequency: opened.frequency, ..closed };
+    /// `outflow` is what the step let through the boundary faces.
+    fn conclude(
+        &self,
+        (opened, stabilized): (Survey, u64),
+        closed: Survey,
+        outflow: &[f64],
+    ) -> Result<Report> {
+        let (mut own, limit) =
+            (Survey { frequency: opened.frequency, ..closed }, LARGEST_FLUX * self.dt.min(1.0));
+        own.add_health(outflow.iter().fold(true, |fits, amount| fits & (amount.abs() <= limit)));
         let mut all = crate::workers::Merge::merge(own, self.boundaries);
         self.exchange.maximum(all.values_mut())?;
         Ok(Report { own, all, stabilized, rkc_stages: 0 })

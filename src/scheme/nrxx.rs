@@ -48,7 +48,8 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
         return Ok(Attempt { report: None, flux_evaluations });
     }
 
-    let report = step.conclude(opened, step.closing().run::<V>(model, None, Some(next)).0)?;
+    let closed = step.closing().run::<V>(model, None, Some(next)).0;
     work.collect_boundary_flux(model.layout);
+    let report = step.conclude(opened, closed, &work.boundary_flux)?;
     Ok(Attempt { report: Some(Report { rkc_stages: rkc.stages, ..report }), flux_evaluations })
 }

@@ -78,7 +78,7 @@ impl Scheme {
 pub fn mark_failures(model: &Model, field: &[f64], marks: &mut [f64]) -> bool {
     let (basis, cells) = (model.basis, model.layout.cells);
     for (mark, record) in marks[..cells].iter_mut().zip(field.chunks_exact(model.layout.stride)) {
-        *mark = f64::from(!basis.is_physical(record, &basis.standard_frame(record, &model.frame(record))));
+        *mark = f64::from(!model.range.holds_cell(basis, record, &model.frame(record)));
     }
     marks[..cells].contains(&1.0)
 }

@@ -52,7 +52,7 @@ pub fn attempt<V: Lane>(step: &Step, state: &mut Buffer, work: &mut Work) -> Res
         std::mem::swap(next, spare);
     }
     let closed = if accelerates { step.closing().run::<V>(model, None, Some(next)).0 } else { found };
-    Ok(Attempt { report: Some(step.conclude((found, 0), closed)?), flux_evaluations: 1 })
+    Ok(Attempt { report: Some(step.conclude((found, 0), closed, boundary_flux)?), flux_evaluations: 1 })
 }
 
 fn attempt_by_heun<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<Attempt> {
@@ -64,7 +64,8 @@ fn attempt_by_heun<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Res
     let unchecked = Step { careful: false, ..*step };
     let stage = heun(&mut Convection::<V>::new(&unchecked, driver, marks), step.dt, next, predicted)?;
     debug_assert_eq!(stage, Stage::Physical);
-    let report = step.conclude(opened, step.closing().run::<V>(model, None, Some(next)).0)?;
+    let closed = step.closing().run::<V>(model, None, Some(next)).0;
     work.collect_boundary_flux(model.layout);
+    let report = step.conclude(opened, closed, &work.boundary_flux)?;
     Ok(Attempt { report: Some(report), flux_evaluations: 2 })
 }

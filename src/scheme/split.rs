@@ -64,7 +64,8 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
         (None, Some(&mut work.next)),
         [&mut work.top, &mut work.diffusivity],
     )?;
-    let mut report = step.conclude(opened, closed.0)?;
+    work.collect_boundary_flux(model.layout);
+    let mut report = step.conclude(opened, closed.0, &work.boundary_flux)?;
     if report.all.is_physical() {
         // Transport has changed κ, towards vacuum by a lot.
         let rkc = step.limits.rkc(step.dt, &report.all);
@@ -74,6 +75,5 @@ pub fn attempt<V: Lane>(step: &Step, state: &Buffer, work: &mut Work) -> Result<
         diffuse_half_step::<V>(step, rkc, work)?;
         report = Report { rkc_stages: rkc.stages, ..report };
     }
-    work.collect_boundary_flux(model.layout);
     Ok(Attempt { report: Some(report), flux_evaluations })
 }

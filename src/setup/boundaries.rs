@@ -1,9 +1,9 @@
 //! Setting and checking the conditions on patches.
 
-use super::{Setup, check_finite, check_moments, check_positive, check_velocity};
+use super::{Place, Setup, check_finite, check_moments, check_positive, check_velocity};
 use crate::error::{Result, ensure};
 use crate::hermite::Moments;
-use crate::mesh::{Mesh, areas_match, difference, dot, length};
+use crate::mesh::{Mesh, Vector, areas_match, difference, dot, length};
 use crate::state::{Condition, FaceValues};
 
 /// A curved wall's faces are flat, so its velocity may have this share along their normals.
@@ -37,35 +37,45 @@ impl Setup {
     }
 
     /// The wall whose faces have these values, with the accommodation in the place of the density.
-    /// Its velocity loses its part along the normal.
-    pub fn wall(&self, patch: usize, given: &[Moments]) -> Result<Condition> {
+    /// Its velocity is kept as given; whatever reads it leaves out the part along the normal.
+    pub fn wall(&self, patch: usize, given: impl ExactSizeIterator<Item = Moments>) -> Result<Condition> {
         self.check_face_count(patch, given.len())?;
-        let (base, count) = (self.mesh.index_base(), self.mesh.patch_faces(patch).len());
-        let tangential = |face: usize| {
-            let (mut wall, normal) = (given[face.min(given.len() - 1)], self.mesh.normal(patch, face));
-            let place = format_args!("face {} of patch {}", face + base, patch + base);
-            self.check_wall(&wall, place)?;
-            let (speed, thermal) =
-                (dot(wall.velocity, normal), (self.options.gas_constant * wall.temperature).sqrt());
+        let condition = Condition::Wall(FaceValues::new(given)?);
+        self.check_values(patch, &condition)?;
+        let base = self.mesh.index_base();
+        for (face, wall, normal) in self.faces_of(patch, &condition) {
+            let place = Place::Face { face: face + base, patch: patch + base };
             ensure!(
-                speed.abs() <= LARGEST_NORMAL_SHARE * length(wall.velocity) + STANDSTILL * thermal,
+                self.normal_share(&wall, normal) <= LARGEST_NORMAL_SHARE,
                 Argument,
                 "velocity of {place} is {:?}, much of it along the normal {normal:?}; a wall may only move along itself",
                 wall.velocity
             );
-            wall.velocity = [0, 1, 2].map(|d| wall.velocity[d] - speed * normal[d]);
-            Ok(wall)
-        };
-        let is_uniform = given.len() == 1 && matches!(*self.mesh, Mesh::Grid(_));
-        let mut faces =
-            (0..if is_uniform { 1 } else { count }).map(tangential).collect::<Result<Vec<_>>>()?;
-        if faces.iter().all(|face| *face == faces[0]) {
-            faces.truncate(1);
         }
-        Ok(Condition::Wall(FaceValues::new(&faces)))
+        Ok(condition)
     }
 
-    fn check_wall(&self, wall: &Moments, place: std::fmt::Arguments) -> Result {
+    /// The number, values and normal of a patch's faces. Where all are alike, one stands for them.
+    pub fn faces_of<'a>(
+        &'a self,
+        patch: usize,
+        condition: &'a Condition,
+    ) -> impl Iterator<Item = (usize, Moments, Vector)> + 'a {
+        condition.values().into_iter().flat_map(move |values| {
+            let alike = values.len() == 1 && matches!(*self.mesh, Mesh::Grid(_));
+            let count = if alike { 1 } else { self.mesh.patch_faces(patch).len() };
+            (0..count).map(move |face| (face, values.at(face), self.mesh.normal(patch, face)))
+        })
+    }
+
+    /// The share of a wall's velocity that lies along its `normal`.
+    pub fn normal_share(&self, wall: &Moments, normal: Vector) -> f64 {
+        let noise = STANDSTILL * (self.options.gas_constant * wall.temperature).sqrt();
+        let speed = dot(wall.velocity, normal).abs() - noise;
+        if speed > 0.0 { speed / length(wall.velocity) } else { 0.0 }
+    }
+
+    fn check_wall(&self, wall: &Moments, place: Place) -> Result {
         ensure!(
             (0.0..=1.0).contains(&wall.density),
             Argument,
@@ -85,7 +95,8 @@ impl Setup {
     }
 
     pub fn boundary_state(&self, patch: usize, given: &[Moments]) -> Result<Condition> {
-        let condition = Condition::State(FaceValues::new(given));
+        self.check_face_count(patch, given.len())?;
+        let condition = Condition::State(FaceValues::new(given.iter().copied())?);
         self.check_values(patch, &condition)?;
         Ok(condition)
     }
@@ -95,7 +106,7 @@ impl Setup {
         self.check_face_count(patch, values.len())?;
         let (base, shape) = (self.mesh.index_base(), self.shape());
         values.iter().enumerate().try_for_each(|(face, moments)| {
-            let place = format_args!("face {} of patch {}", face + base, patch + base);
+            let place = Place::Face { face: face + base, patch: patch + base };
             match condition {
                 Condition::Wall(_) => self.check_wall(&moments, place),
                 _ => check_moments(&self.options, shape, moments, place).map(drop),
@@ -119,6 +130,23 @@ impl Setup {
             let face = host_mesh.boundary[mesh.patch_faces(patch).start + k] as usize;
             (host_mesh.host.face_centres[face], host_mesh.host.face_areas[face])
         };
+        // The sum of a patch's area vectors does not depend on the order of its faces.
+        let [(facing, surface), (other_facing, other_surface)] = [patch, partner].map(|patch| {
+            (0..own).map(|k| geometry(patch, k).1).fold(([0.0; 3], 0.0), |(sum, surface), area| {
+                ([0, 1, 2].map(|d| sum[d] + area[d]), surface + length(area))
+            })
+        });
+        ensure!(
+            (surface - other_surface).abs() <= SHIFT_TOLERANCE * surface,
+            Argument,
+            "patch {second} is not a translate of patch {first}: their areas are {other_surface:e} and {surface:e}"
+        );
+        ensure!(
+            length(difference(facing, other_facing.map(|x| -x))) <= SHIFT_TOLERANCE * surface,
+            Argument,
+            "patch {second} is not a translate of patch {first}, but turned against it; periodicity by rotation is not supported, \
+             so mesh the whole ring, or use symmetry planes if the flow has no swirl"
+        );
         let shift = |k: usize| difference(geometry(partner, k).0, geometry(patch, k).0);
         for k in 0..own {
             ensure!(

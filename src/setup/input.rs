@@ -1,8 +1,6 @@
 //! Checks on the values that the host gives for a cell or a face. They are inlined, because a coupled
 //! host passes every interface face through them in every step.
 
-use std::fmt::Arguments;
-
 use super::Options;
 use crate::error::{Result, ensure};
 use crate::hermite::{Moments, STRESS_AXES, Shape};
@@ -13,10 +11,35 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// Squares and products of values within this range stay finite.
 const LARGEST: f64 = 1e100;
 
+/// Where a value belongs, by the host's numbers.
+#[derive(Clone, Copy)]
+pub enum Place {
+    Cell(usize),
+    Point(usize),
+    Face { face: usize, patch: usize },
+    Named(&'static str),
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Cell(cell) => write!(out, "cell {cell}"),
+            Self::Point(point) => write!(out, "point {point}"),
+            Self::Face { face, patch } => write!(out, "face {face} of patch {patch}"),
+            Self::Named(name) => out.write_str(name),
+        }
+    }
+}
+
 #[inline(always)]
-pub fn check_positive(name: &str, value: f64, place: Arguments) -> Result {
+pub fn is_in_range(value: f64) -> bool {
+    (1.0 / LARGEST..=LARGEST).contains(&value)
+}
+
+#[inline(always)]
+pub fn check_positive(name: &str, value: f64, place: Place) -> Result {
     ensure!(
-        (1.0 / LARGEST..=LARGEST).contains(&value),
+        is_in_range(value),
         Argument,
         "{name} of {place} is {value:?}; it must be positive and finite ({:e} to {LARGEST:e})",
         1.0 / LARGEST
@@ -25,7 +48,7 @@ pub fn check_positive(name: &str, value: f64, place: Arguments) -> Result {
 }
 
 #[inline(always)]
-pub fn check_finite(name: &str, values: &[f64], place: Arguments) -> Result {
+pub fn check_finite(name: &str, values: &[f64], place: Place) -> Result {
     ensure!(
         values.iter().all(|value| value.abs() <= LARGEST),
         Argument,
@@ -41,7 +64,7 @@ pub fn check_velocity(
     name: &str,
     mut vector: Vector,
     scale: f64,
-    place: Arguments,
+    place: Place,
 ) -> Result<Vector> {
     check_finite(name, &vector, place)?;
     let components = options.velocity_components();
@@ -56,12 +79,7 @@ pub fn check_velocity(
 
 /// Returns the moments as they can be stored.
 #[inline(always)]
-pub fn check_moments(
-    options: &Options,
-    shape: Shape,
-    mut moments: Moments,
-    place: Arguments,
-) -> Result<Moments> {
+pub fn check_moments(options: &Options, shape: Shape, mut moments: Moments, place: Place) -> Result<Moments> {
     check_positive("density", moments.density, place)?;
     check_positive("temperature", moments.temperature, place)?;
     let theta = options.gas_constant * moments.temperature;
@@ -82,7 +100,7 @@ pub fn check_moments(
 
 /// The axes beyond `velocity_components` share one normal stress, which balances the trace.
 #[inline(always)]
-fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, place: Arguments) -> Result {
+fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, place: Place) -> Result {
     check_finite("stress", &stress, place)?;
     let discarded = shape.discarded_stress(&stress);
     let shared = discarded

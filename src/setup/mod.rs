@@ -4,21 +4,23 @@ mod boundaries;
 mod input;
 mod memory;
 mod options;
+mod text;
 
 use std::sync::Arc;
 
-pub use input::{check_finite, check_moments, check_positive, check_velocity};
-pub use options::{Options, Value, canonical};
+pub use input::{Place, check_finite, check_moments, check_positive, check_velocity, is_in_range};
+pub use options::{Options, Value};
+pub use text::canonical;
 
+use crate::allocation::{TryVec, copied, filled};
 use crate::error::{Result, ensure};
 use crate::gas::Gas;
-use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape};
+use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape, StorableRange};
 use crate::mesh::{Mesh, Vector, length};
 use crate::state::{Condition, Layout};
 use crate::transport::Model;
 use crate::workers::Workers;
 
-#[derive(Clone)]
 pub struct Setup {
     pub mesh: Arc<Mesh>,
     pub order: usize,
@@ -41,8 +43,22 @@ impl Setup {
             Mesh::Grid(_) => Condition::Periodic { partner: patch ^ 1 },
             Mesh::Unstructured(_) => Condition::Unset,
         };
-        let conditions = (0..mesh.patches()).map(initial).collect();
+        let conditions = (0..mesh.patches()).map(initial).try_vec()?;
         Ok(Self { mesh: Arc::new(mesh), order, options, conditions, acceleration: Vec::new() })
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            mesh: self.mesh.clone(),
+            order: self.order,
+            options: self.options.clone(),
+            conditions: self.conditions.iter().map(Condition::try_clone).try_vec_of_ok()?,
+            acceleration: copied(&self.acceleration)?,
+        })
+    }
+
+    pub fn storable_range(&self) -> StorableRange {
+        StorableRange::new(self.order, self.options.gas_constant)
     }
 
     pub fn shape(&self) -> Shape {
@@ -66,6 +82,7 @@ impl Setup {
             layout,
             conditions: &self.conditions,
             limiter: self.options.limiter(),
+            range: self.storable_range(),
             common,
             in_standard_frames: false,
             workers,
@@ -100,9 +117,9 @@ impl Setup {
             Argument,
             "n is {given}; it must be 1 or the number of cells, {cells}"
         );
-        let mut stored = vec![[0.0; 3]; given];
+        let mut stored = filled([0.0; 3], given)?;
         for (cell, &vector) in acceleration.iter().enumerate() {
-            let place = format_args!("cell {}", cell + self.mesh.index_base());
+            let place = Place::Cell(cell + self.mesh.index_base());
             let scale = length(vector);
             stored[if given == 1 { 0 } else { self.mesh.record(cell) }] =
                 check_velocity(&self.options, "acceleration", vector, scale, place)?;
@@ -114,11 +131,11 @@ impl Setup {
     /// Checks that the boundary values and the acceleration keep the promise of `velocity_components`.
     pub fn check_components(&self) -> Result {
         self.acceleration.iter().try_for_each(|&vector| {
-            check_velocity(&self.options, "acceleration", vector, length(vector), format_args!("a cell"))
+            check_velocity(&self.options, "acceleration", vector, length(vector), Place::Named("a cell"))
                 .map(drop)
         })?;
         let frame_velocity = self.options.frame_velocity.map(|given| given.unwrap_or(0.0));
-        check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, format_args!("the options"))?;
+        check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, Place::Named("the options"))?;
         (0..self.conditions.len()).try_for_each(|patch| self.check_values(patch, &self.conditions[patch]))
     }
 }

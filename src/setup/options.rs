@@ -1,5 +1,6 @@
 //! The options: one table of names, ranges and defaults.
 
+use super::text::{self, canonical};
 use crate::error::{Error, Result, ensure};
 use crate::gas::{Collision, Gas};
 use crate::scheme::Scheme;
@@ -81,22 +82,6 @@ const NAMES: [&str; 19] = [
 const SHAPING: usize = 9;
 const KEPT: usize = 17;
 
-/// Finds a name regardless of letter case, surrounding blanks and `-` against `_`.
-pub fn canonical(
-    what: &str,
-    given: &str,
-    known: impl Iterator<Item = &'static str> + Clone,
-) -> Result<&'static str> {
-    let fold = |byte: u8| if byte == b'-' { b'_' } else { byte.to_ascii_lowercase() };
-    let found = known.clone().find(|name| name.bytes().map(fold).eq(given.trim().bytes().map(fold)));
-    found.ok_or_else(|| {
-        Error::Argument(format!(
-            "unknown {what} \"{given:.80}\"; the valid ones are {}",
-            known.collect::<Vec<_>>().join(", ")
-        ))
-    })
-}
-
 fn choose<T: Copy>(name: &str, value: Value, table: &[(&'static str, T)]) -> Result<T> {
     let names = table.iter().map(|entry| entry.0);
     let Value::Text(text) = value else {
@@ -117,9 +102,7 @@ fn text<T: PartialEq>(value: T, table: &[(&'static str, T)]) -> Value<'static> {
 fn number(name: &str, value: Value, accepted: &str, accepts: impl Fn(f64) -> bool) -> Result<f64> {
     let number = match value {
         Value::Number(number) => number,
-        Value::Text(text) => text.trim().parse().map_err(|_| {
-            Error::Argument(format!("{name} is \"{text:.80}\"; it must be a number, {accepted}"))
-        })?,
+        Value::Text(given) => text::number(name, given, accepted)?,
     };
     ensure!(number.is_finite() && accepts(number), Argument, "{name} is {number:?}; it must be {accepted}");
     Ok(number)
@@ -161,6 +144,12 @@ impl Options {
     /// The options with one changed. `name` is from [`Self::name`].
     pub fn with(&self, name: &str, value: Value) -> Result<Self> {
         let mut new = self.clone();
+        let value = match (name, value) {
+            ("full_basis" | "stabilizer_bound", Value::Text(given)) => {
+                text::switch(given).map_or(value, |on| Value::Number(on.into()))
+            }
+            _ => value,
+        };
         let positive = || number(name, value, "positive and finite", |x| x.is_normal() && x > 0.0);
         let whole = |low: f64, high: f64| {
             number(name, value, &format!("a whole number from {low} to {high}"), |x| {
@@ -168,7 +157,7 @@ impl Options {
             })
             .map(|x| x as usize)
         };
-        let given = !matches!(value, Value::Text(text) if text.trim().eq_ignore_ascii_case(AUTOMATIC));
+        let given = !matches!(value, Value::Text(given) if text::is_automatic(given));
         match name {
             "scheme" => new.scheme = choose(name, value, &SCHEMES)?,
             "reconstruction" => new.reconstruction = Some(choose(name, value, &LIMITERS)?),

@@ -5,7 +5,8 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use super::{Lane, MAX_LANES};
-use crate::error::{Error, Result};
+use crate::allocation::with_capacity;
+use crate::error::Result;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
@@ -22,10 +23,8 @@ pub struct Buffer(Vec<CacheLine>);
 
 impl Buffer {
     pub fn zeroed(values: usize) -> Result<Self> {
-        let (mut lines, count) = (Vec::new(), values.div_ceil(MAX_LANES));
-        lines
-            .try_reserve_exact(count)
-            .map_err(|_| Error::Memory(format!("cannot allocate {:.3e} bytes", values as f64 * 8.0)))?;
+        let count = values.div_ceil(MAX_LANES);
+        let mut lines = with_capacity(count)?;
         ask_for_huge_pages(lines.spare_capacity_mut());
         lines.resize(count, CacheLine([0.0; MAX_LANES]));
         Ok(Self(lines))

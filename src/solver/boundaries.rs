@@ -1,6 +1,7 @@
 //! Boundary conditions, the body force, and what crosses the boundary.
 
 use super::Solver;
+use crate::allocation::TryVec;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::Mesh;
@@ -52,10 +53,9 @@ impl Solver {
             Argument,
             "velocity, temperature and accommodation differ in length"
         );
-        let faces: Vec<_> = (0..count)
-            .map(|face| Moments::maxwellian(accommodation[face], velocity[face], temperature[face]))
-            .collect();
-        let condition = self.setup.wall(patch, &faces)?;
+        let faces = (0..count)
+            .map(|face| Moments::maxwellian(accommodation[face], velocity[face], temperature[face]));
+        let condition = self.setup.wall(patch, faces)?;
         self.set_condition(patch, condition);
         Ok(())
     }
@@ -120,8 +120,8 @@ impl Solver {
         let stepped = self.flow.as_ref().and_then(|flow| Some((flow, flow.flux_duration?)));
         let (flow, duration) =
             stepped.ok_or_else(|| Error::State("boundary fluxes exist only after a step".into()))?;
-        let per_time = if duration > 0.0 { 1.0 / duration } else { 0.0 };
+        let rate = |amount: f64| if duration > 0.0 { amount / duration } else { 0.0 };
         let amounts = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0;
-        Ok(amounts[faces].iter().map(|face| face.map(|amount| amount * per_time)).collect())
+        amounts[faces].iter().map(|face| face.map(rate)).try_vec()
     }
 }

@@ -1,11 +1,12 @@
 //! Writing and reading the moments of cells.
 
 use super::{Solver, no_state};
+use crate::allocation::{filled, with_capacity};
 use crate::error::{Result, ensure};
 use crate::gas::{Decay, HalfSteps};
-use crate::hermite::{Basis, Moments};
+use crate::hermite::{Basis, Frame, Moments};
 use crate::scheme::{CellPass, Collide, scratch};
-use crate::setup::check_moments;
+use crate::setup::{Place, Setup, check_moments, is_in_range};
 use crate::simd::{Arena, dispatch};
 use crate::state::Flow;
 use crate::workers::Workers;
@@ -19,6 +20,42 @@ pub enum Cells<'a> {
     Listed(&'a [i64]),
 }
 
+/// Checks a cell, given its place in the choice and its number from 0, and writes its coefficients
+/// about the frame that it returns.
+type Expand<'a> = dyn Fn(&Basis, usize, usize, &mut [f64]) -> Result<Frame> + 'a;
+
+/// Checks that each chosen cell is valid, and can be stored in its own frame or the `common` one.
+fn try_cells(
+    setup: &Setup,
+    basis: &Basis,
+    common: Option<Frame>,
+    chosen: impl Iterator<Item = (usize, usize)>,
+    expand: &Expand,
+) -> Result {
+    let (range, mut f) = (setup.storable_range(), filled(0.0, basis.len())?);
+    for (item, cell) in chosen {
+        let (frame, place) =
+            (expand(basis, item, cell, &mut f)?, Place::Cell(cell + setup.mesh.index_base()));
+        ensure!(
+            range.holds_cell(basis, &f, &frame),
+            Argument,
+            "{place} cannot be stored at order {}: either it is over {:.0e} times colder than the hottest cell, \
+             or its departure from equilibrium swamps its pressure; check its values and their units",
+            setup.order,
+            range.widest_ratio / 16.0
+        );
+        if let Some(common) = &common {
+            basis.change_frame(&mut f, &frame, common);
+            ensure!(
+                range.holds_cell(basis, &f, common),
+                Argument,
+                "{place} is too far from the frame of scheme spectral to be stored in it; set all cells, which chooses the frame anew"
+            );
+        }
+    }
+    Ok(())
+}
+
 impl Solver {
     /// Sets the gas in every cell, as Grad's 13-moment distribution.
     pub fn set_moments(&mut self, cells: &[Moments]) -> Result {
@@ -27,7 +64,7 @@ impl Solver {
 
     /// The gas in every cell.
     pub fn moments(&self) -> Result<Vec<Moments>> {
-        let mut cells = Vec::with_capacity(self.flow()?.layout.cells);
+        let mut cells = with_capacity(self.flow()?.layout.cells)?;
         self.read_moments(Cells::All(self.mesh().cells()), &mut |_, _, moments| cells.push(moments))?;
         Ok(cells)
     }
@@ -63,52 +100,56 @@ impl Solver {
 
     /// Sets the chosen cells to `source`(place in the choice, number from 0).
     pub(crate) fn write_moments(&mut self, cells: Cells, source: &dyn Fn(usize, usize) -> Moments) -> Result {
-        let (chosen, setup, mut hottest) = (self.select(cells)?, &self.setup, 0.0f64);
-        let (options, shape, mesh) = (setup.options.clone(), setup.shape(), setup.mesh.clone());
-        let checked = |item: usize, cell: usize| {
-            check_moments(
-                &options,
-                shape,
-                source(item, cell),
-                format_args!("cell {}", cell + mesh.index_base()),
-            )
+        let (options, shape, base) =
+            (self.setup.options.clone(), self.setup.shape(), self.mesh().index_base());
+        let theta = |item: usize, cell: usize| source(item, cell).temperature * options.gas_constant;
+        self.write_cells(cells, &theta, &|basis, item, cell, f| {
+            let moments = check_moments(&options, shape, source(item, cell), Place::Cell(cell + base))?;
+            Ok(basis.expand(&moments, options.gas_constant, f))
+        })
+    }
+
+    /// Sets all of the chosen cells, or none. `theta` gives the θ of a cell's frame, unchecked.
+    pub(super) fn write_cells(
+        &mut self,
+        cells: Cells,
+        theta: &dyn Fn(usize, usize) -> f64,
+        expand: &Expand,
+    ) -> Result {
+        let (chosen, whole) = (self.select(cells)?, matches!(cells, Cells::All(_)));
+        ensure!(
+            whole || self.flow.is_some(),
+            State,
+            "the first state must cover all cells; a subset can be set after that"
+        );
+        let mut first = match self.flow {
+            Some(_) => None,
+            None => Some(Flow::new(Basis::new(self.setup.shape())?, self.setup.affordable_layout()?)?),
         };
-        self.check_memory()?;
-        for (item, cell) in chosen.clone() {
-            hottest = hottest.max(checked(item, cell)?.temperature * options.gas_constant);
+        let thetas = chosen.clone().map(|(item, cell)| theta(item, cell));
+        let hottest = thetas.filter(|&theta| is_in_range(theta)).reduce(f64::max).unwrap_or(1.0);
+
+        let flow = first.as_mut().or(self.flow.as_mut()).ok_or_else(no_state)?;
+        let (unit, common) =
+            if whole { (Basis::unit_for(hottest), None) } else { (flow.basis.unit, flow.common) };
+        let old_unit = std::mem::replace(&mut flow.basis.unit, unit);
+        let tried = try_cells(&self.setup, &flow.basis, common, chosen.clone(), expand);
+        flow.basis.unit = old_unit;
+        tried?;
+
+        if whole {
+            flow.restart(hottest)?;
+            self.flow = first.or(self.flow.take());
+        } else if chosen.clone().next().is_some() {
+            self.complete_collision()?;
         }
-        let flow = self.open_for_writing(cells, hottest)?;
+        let flow = self.flow.as_mut().ok_or_else(no_state)?;
         for (item, cell) in chosen {
-            let moments = checked(item, cell)?;
-            flow.write_cell(mesh.record(cell), |basis, f| basis.expand(&moments, options.gas_constant, f));
+            flow.write_cell(self.setup.mesh.record(cell), |basis, f| {
+                expand(basis, item, cell, f).expect("the cell was tried")
+            });
         }
         Ok(())
-    }
-
-    pub(super) fn check_memory(&self) -> Result {
-        if self.flow.is_none() { self.setup.affordable_layout().map(drop) } else { Ok(()) }
-    }
-
-    /// The flow, ready to have these cells overwritten by a gas whose largest θ is given.
-    pub(super) fn open_for_writing(&mut self, cells: Cells, theta: f64) -> Result<&mut Flow> {
-        if let Cells::Listed(list) = cells {
-            ensure!(
-                self.flow.is_some(),
-                State,
-                "the first state must cover all cells; a subset can be set after that"
-            );
-            if !list.is_empty() {
-                self.complete_collision()?;
-            }
-            return self.flow.as_mut().ok_or_else(no_state);
-        }
-        let flow = match self.flow.take() {
-            Some(flow) => flow,
-            None => Flow::new(Basis::new(self.setup.shape()), self.setup.affordable_layout()?)?,
-        };
-        let flow = self.flow.insert(flow);
-        flow.restart(theta);
-        Ok(flow)
     }
 
     /// Applies the pending half collision to the cells.

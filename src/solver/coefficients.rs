@@ -1,18 +1,19 @@
 //! The raw Hermite coefficients. They cross to the host normalised, as f_α √(α!) / θ^(|α|/2).
 
 use super::{Cells, Solver};
+use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
 use crate::gas::stabilize;
-use crate::hermite::{Basis, Frame};
+use crate::hermite::Frame;
 use crate::mesh::Vector;
-use crate::setup::{check_finite, check_positive, check_velocity};
+use crate::setup::{Place, check_finite, check_positive, check_velocity};
 use crate::simd::Arena;
 use crate::state::Flow;
 
 impl Solver {
     /// The degrees of each stored coefficient along x, y, z and the lumped axis.
     pub(crate) fn multi_indices(&self, coefficients: usize) -> Result<Vec<[usize; 4]>> {
-        let indices = self.setup.shape().indices();
+        let indices = self.setup.shape().indices().try_vec()?;
         ensure!(
             coefficients == indices.len(),
             Argument,
@@ -29,9 +30,13 @@ impl Solver {
 
     /// Gives `sink` each cell's number, its stored coefficients after the pending half collision,
     /// and their frame.
-    pub(super) fn visit_coefficients(&self, flow: &Flow, sink: &mut dyn FnMut(usize, &mut [f64], Frame)) {
+    pub(super) fn visit_coefficients(
+        &self,
+        flow: &Flow,
+        sink: &mut dyn FnMut(usize, &mut [f64], Frame),
+    ) -> Result {
         let (basis, bound) = (&flow.basis, self.setup.options.stabilizer_bound);
-        let (mut copy, mut spare) = (vec![0.0; basis.len()], vec![0.0; basis.len()]);
+        let (mut copy, mut spare) = (filled(0.0, basis.len())?, filled(0.0, basis.len())?);
         for cell in 0..flow.layout.cells {
             let record = self.mesh().record(cell);
             let (f, frame) = flow.cell(record);
@@ -46,6 +51,7 @@ impl Solver {
             }
             sink(cell, &mut copy, frame);
         }
+        Ok(())
     }
 
     /// Gives `sink` each cell's number, coefficients, frame velocity and frame temperature.
@@ -54,8 +60,7 @@ impl Solver {
         self.visit_coefficients(flow, &mut |cell, f, frame| {
             flow.basis.normalize(f, frame.theta);
             sink(cell, f, frame.velocity, frame.theta / self.setup.options.gas_constant);
-        });
-        Ok(())
+        })
     }
 
     /// Sets every cell from its coefficients, frame velocity and frame temperature.
@@ -63,49 +68,33 @@ impl Solver {
         &mut self,
         source: &dyn Fn(usize) -> (&'a [f64], Vector, f64),
     ) -> Result {
-        self.check_memory()?;
-        let (options, mesh) = (self.setup.options.clone(), self.setup.mesh.clone());
-        let expand = |basis: &Basis, cell: usize, f: &mut [f64]| {
-            let (given, velocity, temperature) = source(cell);
+        let (options, cells, base) =
+            (self.setup.options.clone(), self.mesh().cells(), self.mesh().index_base());
+        let theta = |_, cell: usize| source(cell).2 * options.gas_constant;
+        self.write_cells(Cells::All(cells), &theta, &|basis, _, cell, f| {
+            let ((given, velocity, temperature), place) = (source(cell), Place::Cell(cell + base));
             let frame = Frame { velocity, theta: temperature * options.gas_constant };
-            f.copy_from_slice(given);
-            basis.denormalize(f, frame.theta);
-            (frame, basis.standard_frame(f, &frame))
-        };
-        let (cells, mut basis) = (mesh.cells(), Basis::new(self.setup.shape()));
-        let (mut f, mut hottest) = (vec![0.0; basis.len()], 0.0f64);
-        for cell in 0..cells {
-            let ((given, velocity, temperature), place) =
-                (source(cell), format_args!("cell {}", cell + mesh.index_base()));
             check_positive("frame_temperature", temperature, place)?;
+            check_positive("gas_constant * frame_temperature", frame.theta, place)?;
             check_positive("the first coefficient (the density)", given[0], place)?;
             given.chunks(1).try_for_each(|value| check_finite("a coefficient", value, place))?;
-            let theta = temperature * options.gas_constant;
-            basis.unit = Basis::unit_for(theta);
-            let standard = expand(&basis, cell, &mut f).1;
+            f.copy_from_slice(given);
+            basis.denormalize(f, frame.theta);
+            let (standard, speed) = (basis.standard_frame(f, &frame), frame.theta.sqrt());
             check_positive(
                 "the temperature that the coefficients imply",
                 standard.theta / options.gas_constant,
                 place,
             )?;
-            check_velocity(&options, "frame_velocity", velocity, theta.sqrt(), place)?;
+            check_velocity(&options, "frame_velocity", velocity, speed, place)?;
             check_velocity(
                 &options,
                 "the velocity that the coefficients imply",
                 standard.velocity,
-                theta.sqrt(),
+                speed,
                 place,
             )?;
-            hottest = hottest.max(theta);
-        }
-        let flow = self.open_for_writing(Cells::All(cells), hottest)?;
-        let local = flow.layout.local;
-        for cell in 0..cells {
-            flow.write_cell(mesh.record(cell), |basis, f| {
-                let frame = expand(basis, cell, f).0;
-                if local { basis.standardize(f, &frame) } else { frame }
-            });
-        }
-        Ok(())
+            Ok(if options.scheme.is_local() { basis.standardize(f, &frame) } else { frame })
+        })
     }
 }

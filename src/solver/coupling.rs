@@ -6,13 +6,13 @@ use super::{Cells, Solver};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::{Moments, STRESS_AXES};
 use crate::mesh::{Mesh, Vector};
-use crate::setup::{Setup, check_finite, check_positive};
+use crate::setup::{Place, check_finite, check_positive};
 use crate::state::{Communicator, Exchange};
 
 impl Solver {
     /// Remembers all that a checkpoint would, in place of any earlier snapshot.
     pub fn snapshot(&mut self) -> Result {
-        self.snapshot = Some((self.setup.clone(), self.flow()?.try_clone()?));
+        self.snapshot = Some((self.setup.try_clone()?, self.flow()?.try_clone()?));
         Ok(())
     }
 
@@ -21,13 +21,13 @@ impl Solver {
         let (setup, flow) = self.snapshot.as_ref().ok_or_else(|| {
             Error::State("there is no snapshot to roll back to; call nrxx_snapshot first".into())
         })?;
+        let mut setup = setup.try_clone()?;
         self.flow = Some(flow.try_clone()?);
         if !setup.conditions.iter().zip(&self.setup.conditions).all(|(then, now)| then.same_kind(now)) {
             self.engine = None;
         }
-        let mut options = setup.options.clone();
-        (options.threads, options.simd) = (self.setup.options.threads, self.setup.options.simd);
-        self.setup = Setup { options, ..setup.clone() };
+        (setup.options.threads, setup.options.simd) = (self.setup.options.threads, self.setup.options.simd);
+        self.setup = setup;
         Ok(())
     }
 
@@ -41,7 +41,7 @@ impl Solver {
         temperature: f64,
         (velocity_gradient, temperature_gradient): ([Vector; 3], Vector),
     ) -> Result<Moments> {
-        let place = format_args!("point {}", point + self.mesh().index_base());
+        let place = Place::Point(point + self.mesh().index_base());
         check_positive("density", density, place)?;
         check_positive("temperature", temperature, place)?;
         check_finite("velocity_gradient", velocity_gradient.as_flattened(), place)?;
@@ -59,6 +59,11 @@ impl Solver {
             STRESS_AXES.map(|axes| -viscosity * strain(axes)),
             temperature_gradient.map(|slope| -conductivity * slope),
         );
+        ensure!(
+            stress.iter().chain(&heat_flux).all(|value| value.is_finite()),
+            Argument,
+            "the stress or heat flux of {place} overflows, with a viscosity of {viscosity:e}; check the gradients and the viscosity law"
+        );
         Ok(Moments { stress, heat_flux, ..Moments::maxwellian(density, [0.0; 3], temperature) })
     }
 
@@ -74,6 +79,7 @@ impl Solver {
         (stress
             + 2.0 / (options.degrees_of_freedom + 2.0) * squares(&moments.heat_flux, pressure * theta.sqrt()))
         .sqrt()
+        .min(f64::MAX)
     }
 
     pub(crate) fn read_nonequilibrium(&self, measure: &mut [f64]) -> Result {

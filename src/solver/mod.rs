@@ -17,6 +17,7 @@ pub use boundaries::Boundary;
 pub(crate) use cells::Cells;
 pub(crate) use stepping::{Progress, ProgressCallback};
 
+use crate::allocation::{TryVec, copied};
 use crate::error::{Error, Result, ensure};
 use crate::mesh::{Grid, HostMesh, Mesh, Spacing, Unstructured};
 use crate::setup::Setup;
@@ -52,7 +53,10 @@ impl Solver {
     /// A stretched grid, from the increasing face positions along each axis.
     pub fn rectilinear(faces: &[&[f64]], order: usize, viscosity: f64) -> Result<Self> {
         let cells: Vec<_> = faces.iter().map(|faces| faces.len().saturating_sub(1)).collect();
-        let spacing = faces.iter().map(|faces| Spacing::Stretched { faces: faces.to_vec() }).collect();
+        let spacing = faces
+            .iter()
+            .map(|faces| copied(faces).map(|faces| Spacing::Stretched { faces }))
+            .try_vec_of_ok()?;
         Self::on(Mesh::Grid(Grid::new(&cells, spacing)?), order, viscosity)
     }
 

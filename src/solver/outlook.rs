@@ -2,9 +2,10 @@
 //! its boundaries, and from those the common frame.
 
 use super::Solver;
+use crate::allocation::room_for;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Frame;
-use crate::mesh::{Fineness, Mesh, Spacing, Vector};
+use crate::mesh::{Fineness, Mesh, Spacing, Vector, dot};
 use crate::scheme::{Extent, Limits};
 use crate::setup::{Options, Value};
 use crate::state::{Condition, Counters, Flow, Survey};
@@ -29,6 +30,8 @@ pub struct Outlook {
     pub reports_progress: bool,
     /// Whether some ranks have completed the pending half collision and others have not.
     pub uneven_collisions: bool,
+    /// Whether no step of this call has been taken yet.
+    pub is_first: bool,
     /// The steps of this call that had to be very short.
     pub crawled: u32,
 }
@@ -72,8 +75,8 @@ unsafe impl bytemuck::Pod for Shared {}
 impl Solver {
     /// Collective. `checked` is this rank's verdict on the call's arguments, and `arguments` must be
     /// the same on every rank.
-    pub(super) fn outlook(&self, checked: Result, arguments: [f64; 2]) -> Result<Outlook> {
-        self.exchange.agree(checked.and_then(|()| self.check_ready()))?;
+    pub(super) fn outlook(&self, checked: impl FnOnce() -> Result, arguments: [f64; 2]) -> Result<Outlook> {
+        self.exchange.agree(room_for(0).and_then(|()| checked()).and_then(|()| self.check_ready()))?;
         let (flow, mesh) = (self.flow()?, self.mesh());
         let ([lower, upper], fineness) = (mesh.bounds(), mesh.fineness());
         let [signature, pending] = [self.signature(), flow.pending].map(Range::of);
@@ -88,7 +91,12 @@ impl Solver {
                 .iter()
                 .fold([0.0; 3], |most, vector| [0, 1, 2].map(|d| vector[d].abs().max(most[d]))),
             reflects: self.reflecting_axes(),
-            flags: [flow.common.is_none(), self.engine.is_none(), self.progress.is_some()].map(f64::from),
+            flags: [
+                flow.common.is_none(),
+                self.engine.as_ref().is_none_or(|engine| engine.workers.are_lost()),
+                self.progress.is_some(),
+            ]
+            .map(f64::from),
             arguments: arguments.map(Range::of),
             signature,
             pending,
@@ -107,6 +115,7 @@ impl Solver {
             State,
             "the ranks differ in their options, order, grid, time or step count"
         );
+        ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
         let extent = Extent {
             is_grid: matches!(mesh, Mesh::Grid(_)),
             fineness: Fineness {
@@ -129,6 +138,7 @@ impl Solver {
             needs_engine,
             reports_progress,
             uneven_collisions: shared.pending.width() != 0.0,
+            is_first: true,
             crawled: 0,
         })
     }
@@ -162,7 +172,7 @@ impl Solver {
         ]));
         if let Mesh::Grid(grid) = self.mesh() {
             hasher.update(bytemuck::cast_slice(&grid.global));
-            for spacing in &grid.spacing {
+            for spacing in grid.spacing.iter() {
                 match spacing {
                     Spacing::Uniform { lower, upper } => {
                         hasher.update(bytemuck::cast_slice(&[*lower, *upper]))
@@ -194,11 +204,14 @@ impl Solver {
 
     pub(super) fn survey_boundaries(&self, flow: &Flow, centre: Vector) -> Survey {
         let mut survey = Survey::empty();
-        for values in self.outer_conditions().filter_map(|(_, condition)| condition.values()) {
+        for (patch, condition) in self.outer_conditions() {
             // A wall with no accommodation emits nothing of its own.
-            for face in values.iter().filter(|face| face.density > 0.0) {
+            for (_, face, normal) in
+                self.setup.faces_of(patch, condition).filter(|(_, face, _)| face.density > 0.0)
+            {
+                let ignored = if condition.reflects() { dot(face.velocity, normal) } else { 0.0 };
                 let frame = Frame {
-                    velocity: face.velocity,
+                    velocity: [0, 1, 2].map(|d| face.velocity[d] - ignored * normal[d]),
                     theta: face.temperature * self.setup.options.gas_constant,
                 };
                 survey.add(&flow.basis, &frame, &centre);
@@ -244,10 +257,14 @@ impl Solver {
                 .map_or(0.75 * hottest + 0.25 * coldest, |given| given * options.gas_constant);
             (common, outlook.needs_frame) = (Some(Frame { velocity, theta }), false);
         }
-        Ok((
-            common,
-            Limits::new(options.scheme, options.cfl, &flow.basis, outlook.extent, outlook.survey, common),
-        ))
+        let limits =
+            Limits::new(options.scheme, options.cfl, &flow.basis, outlook.extent, outlook.survey, common);
+        ensure!(
+            limits.stable_dt().is_normal(),
+            Breakdown,
+            "the stable step is too short to be represented; check the units of the mesh, the gas and the acceleration"
+        );
+        Ok((common, limits))
     }
 
     /// The middle of the velocities of the gas and of its mirror images, unless the host gave one.

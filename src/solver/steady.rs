@@ -6,6 +6,7 @@
 
 use super::outlook::Outlook;
 use super::{Cells, Solver, no_state};
+use crate::allocation::filled;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
 
@@ -45,8 +46,8 @@ impl Solver {
             ensure!(max_steps > 0, Argument, "max_steps is {max_steps}; it must be at least 1");
             Ok(())
         };
-        let mut outlook = self.outlook(check(), [tolerance, max_steps as f64])?;
-        let mut previous = vec![[0.0; VALUES]; self.mesh().cells()];
+        let mut outlook = self.outlook(check, [tolerance, max_steps as f64])?;
+        let mut previous = self.exchange.agree(filled([0.0; VALUES], self.mesh().cells()))?;
         let mut seen = self.observe(&outlook, &mut previous)?;
         let (mut steps, mut largest_amplitude, mut residual) = (0, seen.amplitude, 1.0);
         let (mut step_share, mut best, mut waited) = (1.0, f64::INFINITY, 0.0);
@@ -67,8 +68,11 @@ impl Solver {
             seen = self.observe(&outlook, &mut previous)?;
             largest_amplitude = largest_amplitude.max(seen.amplitude).max(seen.change);
             let amplitude = seen.amplitude.max(seen.change).max(REMEMBERED_AMPLITUDE * largest_amplitude);
-            residual =
-                if seen.change > NOISE { seen.change / elapsed * seen.slowest_time / amplitude } else { 0.0 };
+            residual = if seen.change > NOISE {
+                (seen.change / elapsed * seen.slowest_time / amplitude).min(f64::MAX)
+            } else {
+                0.0
+            };
             self.flow.as_mut().ok_or_else(no_state)?.counters.residual = residual;
             if residual <= tolerance {
                 return Ok(());

@@ -13,6 +13,9 @@ use crate::workers::Workers;
 const MOST_STEPS: f64 = 1e9;
 /// A `dt` that exceeds a whole number of stable steps by round-off takes no further step.
 const ROUND_OFF: f64 = 1e-12;
+/// A shorter step is computed with this share of the stable one. The gas changes by far less than
+/// round-off either way, but what crosses the boundary would underflow.
+const SHORTEST_STEP: f64 = 1e-30;
 
 /// A failing step is halved up to the first number of times. Gas that rushes into near vacuum needs
 /// up to the second, which a call allows in the local frames for so many steps, and then gives up.
@@ -39,11 +42,11 @@ pub type ProgressCallback = Box<dyn Fn(&Solver, Progress) -> bool + Send>;
 impl Solver {
     /// The longest `dt` that [`Self::step`] would now take in one step.
     pub fn stable_dt(&self) -> Result<f64> {
-        self.stable_dt_if(Ok(()))
+        self.stable_dt_if(|| Ok(()))
     }
 
     /// `checked` is this rank's verdict on the call's arguments, which all ranks share.
-    pub(crate) fn stable_dt_if(&self, checked: Result) -> Result<f64> {
+    pub(crate) fn stable_dt_if(&self, checked: impl FnOnce() -> Result) -> Result<f64> {
         Ok(self.plan(&mut self.outlook(checked, [0.0; 2])?)?.1.stable_dt())
     }
 
@@ -57,7 +60,7 @@ impl Solver {
             );
             Ok(())
         };
-        let mut outlook = self.outlook(check(), [dt, 0.0])?;
+        let mut outlook = self.outlook(check, [dt, 0.0])?;
         let (start, mut remaining, mut steps) = (self.flow()?.counters.time, dt, 0);
         while remaining > 0.0 {
             let (common, limits) = self.plan(&mut outlook)?;
@@ -135,17 +138,10 @@ impl Solver {
         if std::mem::take(&mut outlook.uneven_collisions) {
             self.complete_collision()?;
         }
+        self.convert(outlook, common)?;
         let (Some(flow), Some(Engine { workers, work })) = (&mut self.flow, &mut self.engine) else {
             return Err(no_state());
         };
-        flow.set_unit(Basis::unit_for(common.map_or(outlook.survey.theta, |common| common.theta)));
-        if let Some(frame) = common {
-            flow.counters.frame_excess =
-                flow.counters.frame_excess.max(outlook.survey.energy[0] / frame.theta);
-            if flow.common != common {
-                flow.move_to(frame);
-            }
-        }
         if afresh {
             flow.boundary_flux.fill(0.0);
             (flow.flux_duration, flow.counters.recently_stabilized) = (Some(0.0), 0);
@@ -156,7 +152,7 @@ impl Solver {
             model: self.setup.model(&gas, &flow.basis, flow.layout, common, workers),
             exchange: &self.exchange,
             limits,
-            dt,
+            dt: dt.max(SHORTEST_STEP * limits.stable_dt()),
             pending: flow.pending,
             stabilizer_bound: options.stabilizer_bound,
             acceleration: match &self.setup.acceleration[..] {
@@ -177,35 +173,71 @@ impl Solver {
             dispatch!(options.level(), V => options.scheme.advance::<V>(step, &mut flow.field, work))?;
         counters.flux_evaluations += outcome.flux_evaluations;
         counters.rejected_steps += outcome.rejected;
-        let (dt, report) = match outcome.taken {
-            Ok(taken) => taken,
-            Err(record) => return Err(self.breakdown(record)?),
-        };
+        let (asked, (dt, report)) = (
+            dt,
+            match outcome.taken {
+                Ok(taken) => taken,
+                Err(record) => return Err(self.breakdown(record)?),
+            },
+        );
         outlook.crawled += u32::from(dt * f64::from(1 << HALVINGS[0]) < step.dt);
-        counters.time += dt;
+        counters.time += dt.min(asked);
         counters.steps += 1;
         counters.stabilized_cells += report.stabilized;
         counters.recently_stabilized += report.stabilized;
-        (counters.rkc_stages, counters.max_nu_dt) = (report.rkc_stages as u64, report.all.frequency * dt);
+        (counters.rkc_stages, counters.max_nu_dt) =
+            (report.rkc_stages as u64, (report.all.frequency * dt).min(f64::MAX));
         flow.boundary_flux.iter_mut().zip(work.boundary_flux.iter()).for_each(|(sum, amount)| *sum += amount);
         flow.flux_duration = Some(flow.flux_duration.unwrap_or(0.0) + dt);
         (flow.pending, flow.survey, outlook.survey) = (0.5 * dt, Some(report.own), report.all);
-        Ok(dt)
+        Ok(dt.min(asked))
     }
 
-    /// The error of a step that no retry saved, the same on every rank.
-    fn breakdown(&self, record: Option<usize>) -> Result<Error> {
+    /// Brings the cells to the unit of speed and the `common` frame of the next step, unless that
+    /// would lose one of them. Collective.
+    fn convert(&mut self, outlook: &mut Outlook, common: Option<Frame>) -> Result {
+        let flow = self.flow.as_mut().ok_or_else(no_state)?;
+        let unit = Basis::unit_for(common.map_or(outlook.survey.theta, |common| common.theta));
+        // Until the first step the ranks' units and frames may differ, so all of them look.
+        if std::mem::take(&mut outlook.is_first) || (unit, common) != (flow.basis.unit, flow.common) {
+            let lost = flow.first_lost(unit, common, &self.setup.storable_range());
+            if self.exchange.any(lost != Ok(None))? {
+                let place = self.name_failing_cell(self.exchange.agree(lost)?)?;
+                return Err(Error::Breakdown(format!(
+                    "breakdown at time {:e}: the temperatures and velocities span too wide a range for {place} to be stored \
+                     beside the rest. The state at that time is kept. Check their units, or try {}",
+                    self.flow()?.counters.time,
+                    if common.is_some() { "scheme nrxx-split" } else { "a lower order" }
+                )));
+            }
+            flow.set_unit(unit);
+            common.filter(|_| flow.common != common).into_iter().for_each(|frame| flow.move_to(frame));
+        }
+        if let Some(frame) = common {
+            let excess = (outlook.survey.energy[0] / frame.theta).min(f64::MAX);
+            flow.counters.frame_excess = flow.counters.frame_excess.max(excess);
+        }
+        Ok(())
+    }
+
+    /// Names the first of the records at which the ranks failed. Collective.
+    fn name_failing_cell(&self, record: Option<usize>) -> Result<String> {
         let numbers =
             self.exchange.gather(&[record.map_or(-1.0, |record| self.mesh().cell_number(record) as f64)])?;
         let failing =
             numbers.iter().enumerate().filter(|entry| *entry.1 >= 0.0).min_by(|a, b| a.1.total_cmp(b.1));
-        let place = match failing {
+        Ok(match failing {
             Some((rank, cell)) if self.exchange.ranks > 1 && !matches!(self.mesh(), Mesh::Grid(_)) => {
                 format!("cell {cell} of rank {rank}")
             }
             Some((_, cell)) => format!("cell {cell}"),
             None => "a cell".into(),
-        };
+        })
+    }
+
+    /// The error of a step that no retry saved, the same on every rank.
+    fn breakdown(&self, record: Option<usize>) -> Result<Error> {
+        let place = self.name_failing_cell(record)?;
         let remedy = match self.setup.options.scheme {
             Scheme::Spectral => {
                 "scheme nrxx-split, which copes better with near vacuum and large temperature ratios, or a higher order"

@@ -1,10 +1,12 @@
 //! Reasons to distrust the current result, each with its remedy.
 
 use super::Solver;
+use crate::error::Result;
 use crate::gas::Collision;
 use crate::hermite::MAX_ORDER;
+use crate::mesh::{difference, length};
 use crate::scheme::Scheme;
-use crate::state::Flow;
+use crate::state::{Condition, Flow};
 use crate::workers::Merge;
 
 /// Limits on the size of the highest orders against the Maxwellian's: its mean over the mass, above
@@ -14,23 +16,53 @@ const LARGEST_TAIL: f64 = 1.5;
 const LARGEST_INFLATION: f64 = 1.05;
 /// An expansion diverges for gas more than twice as hot as its frame.
 const LARGEST_FRAME_EXCESS: f64 = 2.0;
+/// The share of a wall's velocity that may lie along a face's normal unremarked: rounded geometry on
+/// a flat wall, and the facets of a curved one.
+const FLAT_TOLERANCE: f64 = 1e-4;
+const CURVED_TOLERANCE: f64 = 0.05;
 
 impl Solver {
     /// Reasons to distrust the current result, each with its remedy.
     pub fn warnings(&self) -> Vec<String> {
-        let Some(flow) = &self.flow else { return Vec::new() };
-        [
-            self.order_warning(flow),
-            self.stabilizer_warning(flow),
-            self.splitting_warning(flow),
-            self.frame_warning(flow),
-        ]
-        .into_iter()
-        .flatten()
-        .collect()
+        self.find_warnings().unwrap_or_else(|error| vec![format!("the result could not be checked: {error}")])
     }
 
-    fn order_warning(&self, flow: &Flow) -> Option<String> {
+    pub(crate) fn find_warnings(&self) -> Result<Vec<String>> {
+        let of_the_gas = match &self.flow {
+            Some(flow) => [
+                self.order_warning(flow)?,
+                self.stabilizer_warning(flow),
+                self.splitting_warning(flow),
+                self.frame_warning(flow),
+            ],
+            None => Default::default(),
+        };
+        Ok(of_the_gas.into_iter().chain([self.wall_warning()]).flatten().collect())
+    }
+
+    fn wall_warning(&self) -> Option<String> {
+        let (setup, base) = (&self.setup, self.mesh().index_base());
+        let is_wall = |&(patch, condition): &(usize, &Condition)| {
+            matches!(condition, Condition::Wall(_)) && self.mesh().is_outer(patch)
+        };
+        setup.conditions.iter().enumerate().filter(is_wall).find_map(|(patch, condition)| {
+            let faces = || setup.faces_of(patch, condition);
+            let first = faces().next()?.2;
+            let is_flat = faces().all(|(.., normal)| length(difference(normal, first)) < FLAT_TOLERANCE);
+            let tolerance = if is_flat { FLAT_TOLERANCE } else { CURVED_TOLERANCE };
+            let (face, wall, normal) = faces().find(|(_, wall, normal)| setup.normal_share(wall, *normal) > tolerance)?;
+            Some(format!(
+                "the wall's velocity {:?} at face {} of patch {} has {:.2}% along the normal {normal:.3?}, which is ignored, \
+                 because a wall only moves along itself; check the order of its components, or let gas in with nrxx_set_boundary_state",
+                wall.velocity,
+                face + base,
+                patch + base,
+                100.0 * setup.normal_share(&wall, normal)
+            ))
+        })
+    }
+
+    fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
         let (mut largest, mut place, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
         self.visit_coefficients(flow, &mut |cell, f, frame| {
@@ -42,7 +74,7 @@ impl Solver {
             if size > largest {
                 (largest, place) = (size, cell + self.mesh().index_base());
             }
-        });
+        })?;
         let remedy = match self.setup.options.scheme {
             Scheme::Spectral if order == MAX_ORDER => "try scheme nrxx-split",
             Scheme::Spectral => "raise the order until the result stops changing",
@@ -51,10 +83,10 @@ impl Solver {
             }
         };
         let mean = weighted / mass;
-        (mean > LARGEST_MEAN_TAIL || largest > LARGEST_TAIL).then(|| {
+        Ok((mean > LARGEST_MEAN_TAIL || largest > LARGEST_TAIL).then(|| {
             format!("order {order} is too low for this flow: the highest orders average {mean:.2} of the Maxwellian, \
                      and reach {largest:.2} in cell {place}; {remedy}")
-        })
+}))
     }
 
     fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {

@@ -1,9 +1,11 @@
 //! What the host has set on each patch.
 
+use crate::allocation::{TryVec, copied};
+use crate::error::Result;
 use crate::hermite::Moments;
 use crate::simd::{Lane, Offsets, gather};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub enum Condition {
     Unset,
     /// Face k is a translate of face k of this patch.
@@ -22,6 +24,18 @@ pub enum Condition {
 }
 
 impl Condition {
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(match *self {
+            Self::Unset => Self::Unset,
+            Self::Periodic { partner } => Self::Periodic { partner },
+            Self::Processor { rank } => Self::Processor { rank },
+            Self::Outflow => Self::Outflow,
+            Self::Symmetry => Self::Symmetry,
+            Self::Wall(ref values) => Self::Wall(FaceValues(copied(&values.0)?)),
+            Self::State(ref values) => Self::State(FaceValues(copied(&values.0)?)),
+        })
+    }
+
     /// Whether cells lie beyond the patch.
     pub fn is_link(&self) -> bool {
         matches!(self, Self::Periodic { .. } | Self::Processor { .. })
@@ -46,14 +60,20 @@ impl Condition {
 }
 
 /// The moments at each face of a patch, or one set for all its faces.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct FaceValues(Vec<f64>);
 
 impl FaceValues {
-    pub fn new(faces: &[Moments]) -> Self {
-        let mut values = Vec::with_capacity(faces.len() * Moments::VALUES);
-        faces.iter().for_each(|face| values.extend_from_slice(&face.values()));
-        Self(values)
+    pub fn new(faces: impl Iterator<Item = Moments>) -> Result<Self> {
+        let mut faces = faces.map(|face| face.values()).try_vec()?;
+        if faces.windows(2).all(|pair| pair[0] == pair[1]) {
+            faces.truncate(1);
+        }
+        Ok(Self(faces.into_flattened()))
+    }
+
+    pub fn at(&self, face: usize) -> Moments {
+        Moments::read(&self.0[face.min(self.len() - 1) * Moments::VALUES..])
     }
 
     pub fn len(&self) -> usize {

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::allocation::{extend, filled, reserve, room_for};
 use crate::error::{Error, Result};
 
 /// The host's message passing.
@@ -13,7 +14,7 @@ pub trait Communicator: Send + Sync {
 }
 
 /// Which items are copied to which ghost items.
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub struct Links {
     /// (from, to) within this process.
     pub copies: Vec<[usize; 2]>,
@@ -22,14 +23,20 @@ pub struct Links {
 }
 
 impl Links {
-    /// The items sent to `rank` and the ghost items received from it, each in the order of the message.
-    pub fn with(&mut self, rank: i32) -> (&mut Vec<usize>, &mut Vec<usize>) {
+    /// Adds items sent to `rank` and ghost items received from it, each in the order of the message.
+    pub fn add(
+        &mut self,
+        rank: i32,
+        sent: impl Iterator<Item = usize>,
+        received: impl Iterator<Item = usize>,
+    ) -> Result {
+        reserve(&mut self.neighbours, 1)?;
         let at = self.neighbours.iter().position(|neighbour| neighbour.0 == rank).unwrap_or_else(|| {
             self.neighbours.push((rank, Vec::new(), Vec::new()));
             self.neighbours.len() - 1
         });
-        let (_, sent, received) = &mut self.neighbours[at];
-        (sent, received)
+        extend(&mut self.neighbours[at].1, sent)?;
+        extend(&mut self.neighbours[at].2, received)
     }
 
     /// Items per exchange.
@@ -65,6 +72,15 @@ struct Messages {
     receive: Vec<f64>,
 }
 
+impl Messages {
+    fn clear(&mut self) {
+        self.ranks.clear();
+        self.counts.clear();
+        self.send.clear();
+        self.receive.clear();
+    }
+}
+
 pub struct Exchange {
     pub rank: i32,
     pub ranks: i32,
@@ -86,12 +102,13 @@ impl Exchange {
     }
 
     /// Makes room for these links with so many values an item, so that an exchange allocates nothing.
-    pub fn reserve(&self, links: &Links, values: usize) {
-        let Messages { ranks, counts, send, receive } = &mut *self.messages();
-        ranks.reserve(links.neighbours.len());
-        counts.reserve(links.neighbours.len());
-        send.reserve(links.sent() * values);
-        receive.reserve(links.sent() * values);
+    pub fn reserve(&self, links: &Links, values: usize) -> Result {
+        let messages = &mut *self.messages();
+        messages.clear();
+        reserve(&mut messages.ranks, links.neighbours.len())?;
+        reserve(&mut messages.counts, links.neighbours.len())?;
+        reserve(&mut messages.send, links.sent() * values)?;
+        reserve(&mut messages.receive, links.sent() * values)
     }
 
     pub fn fill_ghosts(&self, links: &Links, spread: Spread, field: &mut [f64]) -> Result {
@@ -104,10 +121,9 @@ impl Exchange {
             }
         }
         let Some(host) = self.host.as_ref().filter(|_| !links.neighbours.is_empty()) else { return Ok(()) };
-        let Messages { ranks, counts, send, receive } = &mut *self.messages();
-        ranks.clear();
-        counts.clear();
-        send.clear();
+        let messages = &mut *self.messages();
+        messages.clear();
+        let Messages { ranks, counts, send, receive } = messages;
         for (rank, sent, _) in &links.neighbours {
             ranks.push(*rank);
             counts.push((sent.len() * spread.values) as i64);
@@ -136,7 +152,7 @@ impl Exchange {
 
     /// Every rank's `own` values, rank after rank.
     pub fn gather(&self, own: &[f64]) -> Result<Vec<f64>> {
-        let mut all = vec![f64::MIN; own.len() * self.ranks as usize];
+        let mut all = self.agree(filled(f64::MIN, own.len() * self.ranks as usize))?;
         all[own.len() * self.rank as usize..][..own.len()].copy_from_slice(own);
         self.maximum(&mut all)?;
         Ok(all)
@@ -151,10 +167,15 @@ impl Exchange {
             ((worst[0] as i64 / i64::from(self.ranks)) as i32, worst[0] as i64 % i64::from(self.ranks));
         match status == own {
             true => result,
-            false => Err(Error::with_status(
-                status,
-                format!("the call failed on rank {rank}, whose message has the cause"),
-            )),
+            false => {
+                // What this rank holds is freed before the message is made.
+                drop(result);
+                room_for(0).map_err(|_| Error::with_status(status, String::new()))?;
+                Err(Error::with_status(
+                    status,
+                    format!("the call failed on rank {rank}, whose message has the cause"),
+                ))
+            }
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The gas in the cells, and all else that stepping changes.
 
 use super::{Layout, Survey};
+use crate::allocation::{copied, filled};
 use crate::error::Result;
-use crate::hermite::{Basis, Frame};
+use crate::hermite::{Basis, Frame, StorableRange};
 use crate::simd::Buffer;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,7 +57,7 @@ impl Flow {
             common: None,
             own_frames: Vec::new(),
             pending: 0.0,
-            boundary_flux: vec![0.0; layout.flux_values()],
+            boundary_flux: filled(0.0, layout.flux_values())?,
             flux_duration: None,
             counters: Counters::new(),
             survey: None,
@@ -65,22 +66,23 @@ impl Flow {
 
     pub fn try_clone(&self) -> Result<Self> {
         Ok(Self {
-            basis: self.basis.clone(),
+            basis: self.basis.try_clone()?,
             field: self.field.try_clone()?,
-            own_frames: self.own_frames.clone(),
-            boundary_flux: self.boundary_flux.clone(),
+            own_frames: copied(&self.own_frames)?,
+            boundary_flux: copied(&self.boundary_flux)?,
             ..*self
         })
     }
 
     /// Prepares for every cell to be written afresh, in a gas whose largest θ is given.
-    pub fn restart(&mut self, theta: f64) {
+    pub fn restart(&mut self, theta: f64) -> Result {
+        if !self.layout.local && self.own_frames.is_empty() {
+            self.own_frames = filled(Frame { velocity: [0.0; 3], theta }, self.layout.cells)?;
+        }
         (self.common, self.pending, self.basis.unit) = (None, 0.0, Basis::unit_for(theta));
         self.counters =
             Counters { recently_stabilized: 0, frame_excess: 0.0, max_nu_dt: 0.0, ..self.counters };
-        if !self.layout.local {
-            self.own_frames.resize(self.layout.cells, Frame { velocity: [0.0; 3], theta });
-        }
+        Ok(())
     }
 
     pub fn cell(&self, record: usize) -> (&[f64], Frame) {
@@ -104,6 +106,29 @@ impl Flow {
             None => self.own_frames[record] = frame,
         }
         self.survey = None;
+    }
+
+    /// The first record that would leave the `range` in this unit of speed and common frame.
+    pub fn first_lost(
+        &mut self,
+        unit: f64,
+        common: Option<Frame>,
+        range: &StorableRange,
+    ) -> Result<Option<usize>> {
+        if (unit, common) == (self.basis.unit, self.common) {
+            return Ok(None);
+        }
+        let mut copy = filled(0.0, self.basis.len())?;
+        let old_unit = std::mem::replace(&mut self.basis.unit, unit);
+        let lost = (0..self.layout.cells).find(|&record| {
+            let (f, frame) = self.cell(record);
+            copy.copy_from_slice(f);
+            self.basis.scale_by_order(&mut copy, old_unit / unit);
+            common.iter().for_each(|common| self.basis.change_frame(&mut copy, &frame, common));
+            !range.holds_cell(&self.basis, &copy, &common.unwrap_or(frame))
+        });
+        self.basis.unit = old_unit;
+        Ok(lost)
     }
 
     /// Re-expands every cell about one frame.

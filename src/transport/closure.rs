@@ -6,6 +6,8 @@
 //! The f_β are those of each cell's standard frame. A change that touches order M alone is the
 //! same in every frame, so the result needs no change of frame.
 
+use crate::allocation::TryVec;
+use crate::error::Result;
 use crate::hermite::{Basis, MultiIndex};
 use crate::simd::Lane;
 use crate::state::{Batch, Spread};
@@ -16,7 +18,7 @@ pub struct Terms(Vec<[[(f64, usize); 3]; 3]>);
 
 impl Terms {
     /// `place` tells where a driver keeps ∂_j (κ ∂_k f) of a top-order coefficient, given that and [j, k].
-    pub fn new(basis: &Basis, place: impl Fn(usize, [usize; 2]) -> usize) -> Self {
+    pub fn new(basis: &Basis, place: impl Fn(usize, [usize; 2]) -> usize) -> Result<Self> {
         let top = basis.top_order();
         let term = |mut index: MultiIndex, [j, k]: [usize; 2]| {
             index[j] += 1;
@@ -26,7 +28,7 @@ impl Terms {
         };
         // A term that does not exist has the factor 0.
         let terms = |&index| [0, 1, 2].map(|j| [0, 1, 2].map(|k| term(index, [j, k]).unwrap_or_default()));
-        Self(basis.indices[top.clone()].iter().map(terms).collect())
+        basis.indices[top.clone()].iter().map(terms).try_vec().map(Self)
     }
 
     /// Calls `write` with the number and the rate of each coefficient.

@@ -15,7 +15,7 @@ pub use reconstruction::Limiter;
 
 use crate::error::Result;
 use crate::gas::Gas;
-use crate::hermite::{Basis, Frame};
+use crate::hermite::{Basis, Frame, StorableRange};
 use crate::mesh::Mesh;
 use crate::simd::{Buffer, Lane};
 use crate::state::{Condition, Exchange, Layout, Update};
@@ -30,6 +30,7 @@ pub struct Model<'a> {
     pub layout: Layout,
     pub conditions: &'a [Condition],
     pub limiter: Limiter,
+    pub range: StorableRange,
     /// The frame of all cells, if they share one.
     pub common: Option<Frame>,
     /// Whether the records' own frames are known to be their standard ones, as at a step's start.

@@ -8,3 +8,4 @@ mod clients;
 mod examples;
 mod install;
 mod openfoam;
+mod shortages;

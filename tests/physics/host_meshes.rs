@@ -254,7 +254,18 @@ fn bad_meshes_are_refused_by_cell_face_or_patch() {
 
     let mut solver = solver_on(&good, 3, 1.0, "");
     solver.set_moments(&[at_rest(1.0, 1.0); 9]).unwrap();
-    assert!(solver.set_periodic_pair(0, 2).unwrap_err().to_string().contains("not a translate"));
+    assert!(solver.set_periodic_pair(0, 2).unwrap_err().to_string().contains("rotation is not supported"));
+    let mut reversed = good.clone();
+    let side: Vec<_> = (0..good.owner.len()).filter(|&face| good.patch[face] == 1).collect();
+    reversed.face_centres.swap(side[0], side[2]);
+    reversed.owner.swap(side[0], side[2]);
+    assert!(
+        solver_on(&reversed, 3, 1.0, "")
+            .set_periodic_pair(0, 1)
+            .unwrap_err()
+            .to_string()
+            .contains("same order")
+    );
     solver.set_periodic_pair(0, 1).unwrap();
     assert!(matches!(solver.step(0.1), Err(Error::State(message)) if message.contains("patch 2")));
 }

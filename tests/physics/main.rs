@@ -9,6 +9,7 @@ mod balance;
 mod cavity;
 mod channels;
 mod continuum;
+mod extremes;
 mod grids;
 mod host_meshes;
 mod invariance;

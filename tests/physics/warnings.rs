@@ -58,3 +58,18 @@ fn a_given_frame_that_is_too_cold_and_never_moves() {
     assert!(warns(&solver, "too cold"));
     assert_eq!(advanced(solver, 0.01).option("frame_temperature"), Ok(0.6));
 }
+
+#[test]
+fn a_wall_velocity_that_loses_its_normal_part() {
+    let run = |velocity: [f64; 3]| {
+        let mut solver = cavity(&[6, 5], 4, "scheme=spectral");
+        solver.set_wall(0, &[velocity], &[1.0], &[1.0]).unwrap();
+        advanced(solver, 0.1)
+    };
+    let (leaky, tangential) = (run([0.05, 0.1, 0.0]), run([0.0, 0.1, 0.0]));
+    assert!(warns(&leaky, "patch 0 has 44.72% along the normal") && !warns(&tangential, "normal"));
+    assert_eq!(leaky.moments(), tangential.moments());
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("leaky.nrxx");
+    leaky.save(&path).unwrap();
+    assert_eq!(Solver::load(&path).unwrap().warnings(), leaky.warnings());
+}

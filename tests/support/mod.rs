@@ -2,6 +2,7 @@
 #![allow(dead_code)]
 
 pub mod baseline;
+pub mod coefficients;
 pub mod dvm;
 pub mod meshes;
 pub mod problems;

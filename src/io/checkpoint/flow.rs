@@ -2,7 +2,8 @@
 
 use std::io;
 
-use crate::hermite::{Basis, Frame};
+use crate::allocation::filled;
+use crate::hermite::{Basis, Frame, is_positive};
 use crate::io::encoding::{Fault, Reader, Writer, require};
 use crate::mesh::Mesh;
 use crate::setup::Setup;
@@ -57,7 +58,7 @@ pub fn read(setup: &Setup, input: &mut Reader) -> Result<Flow, Fault> {
     let (mesh, local, coefficients) = (&setup.mesh, setup.options.scheme.is_local(), input.count()?);
     let common =
         (input.count()? != 0).then(|| input.reals::<4>()).transpose()?.map(|values| Frame::read(&values));
-    let basis = Basis::new(setup.shape());
+    let basis = Basis::new(setup.shape())?;
     let frame_fits = common.map_or(local || pending == 0.0, |common| !local && common.theta > 0.0);
     require(
         coefficients == basis.len()
@@ -71,16 +72,17 @@ pub fn read(setup: &Setup, input: &mut Reader) -> Result<Flow, Fault> {
 
     let mut flow = Flow::new(basis, setup.affordable_layout()?)?;
     if common.is_none() {
-        flow.restart(1.0);
+        flow.restart(1.0)?;
     }
     (flow.counters, flow.pending, flow.basis.unit, flow.common) = (c, pending, unit, common);
     flow.flux_duration = (flux_duration >= 0.0).then_some(flux_duration);
-    let mut stored = vec![0.0; coefficients];
+    let mut stored = filled(0.0, coefficients)?;
     for cell in 0..mesh.cells() {
         input.fill(&mut stored)?;
         let frame = common.map_or_else(|| input.reals::<4>().map(|values| Frame::read(&values)), Ok)?;
-        let physical =
-            frame.theta > 0.0 && flow.basis.is_physical(&stored, &flow.basis.standard_frame(&stored, &frame));
+        // Wider than what a step keeps to, because released versions wrote such cells.
+        let theta = flow.basis.standard_frame(&stored, &frame).theta;
+        let physical = frame.theta > 0.0 && is_positive(stored[0], theta) && theta.is_finite();
         require(physical, || format!("cell {} is not physical", cell + mesh.index_base()))?;
         flow.write_cell(mesh.record(cell), |_, f| {
             f.copy_from_slice(&stored);

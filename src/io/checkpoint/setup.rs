@@ -3,7 +3,7 @@
 use std::io;
 
 use crate::hermite::Moments;
-use crate::io::encoding::{Fault, Reader, Writer};
+use crate::io::encoding::{Fault, Reader, Writer, require};
 use crate::mesh::Mesh;
 use crate::setup::{Options, Setup, Value};
 use crate::state::{Condition, FaceValues};
@@ -41,6 +41,7 @@ pub fn write(setup: &Setup, out: &mut Writer) -> io::Result<()> {
 pub fn read(mesh: Mesh, input: &mut Reader) -> Result<Setup, Fault> {
     let mut setup = Setup::new(mesh, input.count()?, 1.0)?;
     let options = input.count()?;
+    require(options <= Options::kept_names().count(), || format!("it has {options} options"))?;
     let options = input.list(options, |input| Ok((input.text()?, input.text()?)))?;
     for patch in 0..setup.conditions.len() {
         setup.conditions[patch] = read_condition(&setup, patch, input)?;
@@ -61,8 +62,10 @@ fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Con
     let (kind, detail, is_grid) = (input.count()?, input.count()?, matches!(*setup.mesh, Mesh::Grid(_)));
     let mut values = || {
         Ok::<_, Fault>(FaceValues::new(
-            &input.list(detail, |input| Ok(Moments::read(&input.reals::<{ Moments::VALUES }>()?)))?,
-        ))
+            input
+                .list(detail, |input| Ok(Moments::read(&input.reals::<{ Moments::VALUES }>()?)))?
+                .into_iter(),
+        )?)
     };
     Ok(match kind {
         0 if !is_grid => Condition::Unset,

@@ -13,6 +13,8 @@ use std::ops::Range;
 use super::InteriorFace;
 use super::halves::Halves;
 use super::patches::BoundaryFace;
+use crate::allocation::TryVec;
+use crate::error::Result;
 use crate::simd::{Lane, MAX_LANES, prefetch};
 use crate::state::Batch;
 use crate::transport::Plan;
@@ -41,18 +43,20 @@ impl Blocks {
         halves: &mut Halves,
         interior: &mut [InteriorFace],
         boundary: &mut [BoundaryFace],
-    ) -> Self {
+    ) -> Result<Self> {
         let cells = plan.layout.cells;
-        let cell_bytes = halves.all.len().div_ceil(cells) * plan.layout.stride * size_of::<f64>();
+        let cell_bytes =
+            halves.all.len().div_ceil(cells.max(1)).max(1) * plan.layout.stride * size_of::<f64>();
         let size = (BLOCK_BYTES / cell_bytes).next_power_of_two().max(MAX_LANES);
         let count = cells.div_ceil(size);
         let block_of = |face: &InteriorFace| match face.cells.map(|cell| cell as usize / size) {
             [first, second] if first == second => first,
             _ => count,
         };
-        interior.sort_by_key(block_of);
+        // Half faces are numbered in the order of the faces, which the second key thus keeps.
+        interior.sort_unstable_by_key(|face| (block_of(face), face.halves[0].min(face.halves[1])));
         let face_starts: Vec<_> =
-            (0..=count).map(|block| interior.partition_point(|face| block_of(face) < block)).collect();
+            (0..=count).map(|block| interior.partition_point(|face| block_of(face) < block)).try_vec()?;
         let region = 2 * face_starts.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0);
 
         for range in face_starts.windows(2) {
@@ -60,15 +64,18 @@ impl Blocks {
             own.zip(0..).for_each(|(half, place)| halves.place(half, place));
         }
         let (between, mut places) = (&mut interior[face_starts[count]..], plan.threads * region);
-        let mut rims: Vec<_> =
-            between.iter().flat_map(|face| face.cells).chain(boundary.iter().map(|face| face.cell)).collect();
+        let mut rims: Vec<_> = between
+            .iter()
+            .flat_map(|face| face.cells)
+            .chain(boundary.iter().map(|face| face.cell))
+            .try_vec()?;
         rims.sort_unstable();
         rims.dedup();
         let mut outer: Vec<_> = between
             .iter_mut()
             .flat_map(|face| &mut face.halves)
             .chain(boundary.iter_mut().map(|face| &mut face.half))
-            .collect();
+            .try_vec()?;
         // In the order of their cells, so that a block writes and sums one run of them.
         outer.sort_unstable();
         for half in outer {
@@ -76,8 +83,8 @@ impl Blocks {
             places += 1;
         }
         let mut blocks = Self { cells, size, region, places, face_starts, rims, fringes: Vec::new() };
-        blocks.fringes = (0..count).map(|block| fringe(halves, blocks.cells(block))).collect();
-        blocks
+        blocks.fringes = (0..count).map(|block| fringe(halves, blocks.cells(block))).try_vec_of_ok()?;
+        Ok(blocks)
     }
 
     pub fn count(&self) -> usize {
@@ -122,12 +129,12 @@ impl Blocks {
     }
 }
 
-fn fringe(halves: &Halves, cells: Range<usize>) -> Vec<u32> {
+fn fringe(halves: &Halves, cells: Range<usize>) -> Result<Vec<u32>> {
     let neighbours = cells.clone().flat_map(|cell| halves.of(cell)).map(|half| half.neighbour);
-    let mut fringe: Vec<_> = neighbours.filter(|&record| !cells.contains(&(record as usize))).collect();
+    let mut fringe: Vec<_> = neighbours.filter(|&record| !cells.contains(&(record as usize))).try_vec()?;
     fringe.sort_unstable();
     fringe.dedup();
-    fringe
+    Ok(fringe)
 }
 
 impl Halves {

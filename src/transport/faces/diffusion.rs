@@ -10,6 +10,7 @@ use super::least_squares::{CellFit, add_to_gradient, along};
 use super::patches::Patches;
 use super::table::{Row, Table};
 use super::trust::Trust;
+use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, gather, vectorized};
 use crate::state::{Batch, Condition, Exchange, Spread, Target, Update};
@@ -52,7 +53,7 @@ impl Diffusion {
         };
         Ok(Self {
             layout: TopLayout {
-                slots: (0..plan.layout.cells as u32).collect(),
+                slots: (0..plan.layout.cells as u32).try_vec()?,
                 slot_count,
                 spread: Spread { values: components, item_step: stride, value_step: 1 },
                 values: slot_count * stride,
@@ -62,7 +63,7 @@ impl Diffusion {
             gradients: Buffer::zeroed(dim * slot_count * stride)?,
             terms: Terms::new(plan.basis, |source, [j, k]| {
                 ((source / lanes * dim + j) * dim + k) * lanes + source % lanes
-            }),
+            })?,
         })
     }
 

@@ -3,6 +3,8 @@
 use super::InteriorFace;
 use super::links::Partner;
 use super::patches::BoundaryFace;
+use crate::allocation::{TryVec, copied, filled, with_capacity};
+use crate::error::Result;
 use crate::mesh::{Unstructured, Vector, difference, dot, length};
 use crate::state::Condition;
 use crate::transport::Plan;
@@ -77,18 +79,18 @@ pub fn build(
     mesh: &Unstructured,
     plan: Plan,
     partners: &[Option<Partner>],
-) -> (Halves, Vec<InteriorFace>, Vec<BoundaryFace>) {
+) -> Result<(Halves, Vec<InteriorFace>, Vec<BoundaryFace>)> {
     let (host, cells) = (&mesh.host, plan.layout.cells);
     let mut pairs: Vec<_> = (0..host.owner.len())
         .filter_map(|face| {
             Some(([host.owner_of(face), host.neighbour_of(face)?].map(|cell| mesh.records[cell]), face))
         })
-        .collect();
+        .try_vec()?;
     pairs.sort_unstable_by_key(|&([owner, neighbour], face)| {
         (owner.min(neighbour), owner.max(neighbour), face)
     });
     let edge_cell = |face: &u32| mesh.records[host.owner_of(*face as usize)];
-    let mut starts = vec![0u32; cells + 1];
+    let mut starts = filled(0u32, cells + 1)?;
     pairs
         .iter()
         .flat_map(|pair| pair.0)
@@ -96,13 +98,13 @@ pub fn build(
         .for_each(|cell| starts[cell as usize + 1] += 1);
     (0..cells).for_each(|cell| starts[cell + 1] += starts[cell]);
 
-    let mut halves = vec![Half::default(); starts[cells] as usize];
-    let mut free = starts.clone();
+    let mut halves = filled(Half::default(), starts[cells] as usize)?;
+    let mut free = copied(&starts)?;
     let mut claim = |cell: u32| {
         free[cell as usize] += 1;
         free[cell as usize] - 1
     };
-    let mut interior = Vec::with_capacity(pairs.len());
+    let mut interior = with_capacity(pairs.len())?;
     for (records, face) in pairs {
         let (places, arms) = (
             records.map(&mut claim),
@@ -121,7 +123,7 @@ pub fn build(
         }
         interior.push(InteriorFace { halves: places, cells: records, normal: host.normal(face) });
     }
-    let mut boundary = Vec::with_capacity(mesh.boundary.len());
+    let mut boundary = with_capacity(mesh.boundary.len())?;
     for (patch, condition) in plan.conditions.iter().enumerate() {
         for number in plan.mesh.patch_faces(patch) {
             let (face, cell) = (mesh.boundary[number] as usize, edge_cell(&mesh.boundary[number]));
@@ -149,6 +151,6 @@ pub fn build(
             });
         }
     }
-    let volumes = mesh.cells.iter().map(|&cell| host.cell_volumes[cell as usize]).collect();
-    (Halves { dim: host.dim, volumes, all: halves, starts }, interior, boundary)
+    let volumes = mesh.cells.iter().map(|&cell| host.cell_volumes[cell as usize]).try_vec()?;
+    Ok((Halves { dim: host.dim, volumes, all: halves, starts }, interior, boundary))
 }

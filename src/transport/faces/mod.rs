@@ -2,6 +2,7 @@
 //! limited state of every half face, turns pairs of them into fluxes, and sums those per cell.
 
 mod blocks;
+mod cuts;
 mod diffusion;
 mod fluxes;
 mod halves;
@@ -48,26 +49,28 @@ impl FaceDriver {
     pub(super) fn new(mesh: &Unstructured, plan: Plan, exchange: &Exchange) -> Result<Self> {
         let (layout, dim) = (plan.layout, mesh.host.dim);
         let partners = links::partners(mesh, plan, exchange)?;
-        let (mut halves, mut interior, mut boundary) = halves::build(mesh, plan, &partners);
-        let blocks = Blocks::arrange(plan, &mut halves, &mut interior, &mut boundary);
         let allocate = || {
-            Ok(Self {
+            let (mut halves, mut interior, mut boundary) = halves::build(mesh, plan, &partners)?;
+            let blocks = Blocks::arrange(plan, &mut halves, &mut interior, &mut boundary)?;
+            let driver = Self {
                 dim,
                 most_faces: (0..layout.cells).map(|cell| halves.of(cell).len()).max().unwrap_or(0),
                 slopes: Slopes::new(&halves, plan)?,
                 inflows: Inflows::new(&halves, plan)?,
                 halves: Buffer::zeroed((blocks.places + boundary.len()) * layout.stride)?,
-                half_links: links::between(plan, |face| boundary[face].half as usize, blocks.places),
+                half_links: links::between(plan, |face| boundary[face].half as usize, blocks.places)?,
                 diffusion: if layout.local { Diffusion::new(&halves, plan)? } else { Diffusion::default() },
-                patches: Patches::new(plan, boundary),
+                patches: Patches::new(plan, boundary)?,
                 blocks,
                 interior,
-            })
+            };
+            exchange.reserve(
+                &driver.patches.links,
+                layout.stride.max(dim * driver.top_layout().spread.item_step),
+            )?;
+            Ok(driver)
         };
-        let driver = exchange.agree(allocate())?;
-        exchange
-            .reserve(&driver.patches.links, layout.stride.max(dim * driver.top_layout().spread.item_step));
-        Ok(driver)
+        exchange.agree(allocate())
     }
 
     /// A pack for each of a cell's faces, or the diffusion's two sets of sums.

@@ -2,6 +2,8 @@
 //! or ghost.
 
 use super::{lanes_of, links};
+use crate::allocation::extend;
+use crate::error::Result;
 use crate::hermite::Rotation;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
@@ -36,21 +38,22 @@ pub struct PatchBatch<'a> {
 }
 
 impl Patches {
-    pub fn new(plan: Plan, faces: Vec<BoundaryFace>) -> Self {
-        let links = links::between(plan, |face| faces[face].cell as usize, plan.layout.cells);
-        let (mut links_and_copies, mut batches) = (links.clone(), Vec::new());
+    pub fn new(plan: Plan, faces: Vec<BoundaryFace>) -> Result<Self> {
+        let links = || links::between(plan, |face| faces[face].cell as usize, plan.layout.cells);
+        let (links, mut links_and_copies, mut batches) = (links()?, links()?, Vec::new());
         for (patch, condition) in plan.conditions.iter().enumerate() {
             let numbers = plan.mesh.patch_faces(patch);
             let batch = |first: usize| Batch { first, count: plan.lanes.min(numbers.len() - first) };
-            batches.extend(
+            extend(
+                &mut batches,
                 (0..numbers.len()).step_by(plan.lanes).map(|first| (patch, numbers.start, batch(first))),
-            );
+            )?;
             if !condition.is_link() {
                 let copy = |face: usize| [faces[face].cell as usize, plan.layout.cells + face];
-                links_and_copies.copies.extend(numbers.map(copy));
+                extend(&mut links_and_copies.copies, numbers.map(copy))?;
             }
         }
-        Self { faces, batches, links, links_and_copies }
+        Ok(Self { faces, batches, links, links_and_copies })
     }
 
     /// Runs `job` on every batch. It does so once a stage, on few faces.

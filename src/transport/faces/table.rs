@@ -4,6 +4,7 @@
 //! own neighbour there, with zero weights. With one lane, the rows are simply a cell's half faces.
 
 use super::halves::{Half, Halves};
+use crate::allocation::filled;
 use crate::error::Result;
 use crate::mesh::Vector;
 use crate::simd::{Buffer, Lane, MAX_LANES, Offsets, prefetch};
@@ -86,10 +87,11 @@ impl<const SCALARS: usize, const VECTORS: usize> Table<SCALARS, VECTORS> {
         lanes: usize,
         of_cell: impl Fn(usize) -> Entry,
     ) -> Result<Self> {
-        let (dim, cells, mut starts) = (halves.dim, halves.cells(), vec![0]);
+        let (dim, cells) = (halves.dim, halves.cells());
+        let mut starts = filled(0, cells.div_ceil(lanes) + 1)?;
         for first in (0..cells).step_by(lanes) {
             let rows = (first..cells.min(first + lanes)).map(|cell| halves.of(cell).len()).max().unwrap_or(0);
-            starts.push(starts[first / lanes] + rows as u32);
+            starts[first / lanes + 1] = starts[first / lanes] + rows as u32;
         }
         let width = (1 + SCALARS + VECTORS * dim) * lanes;
         let used = starts[starts.len() - 1] as usize * width;

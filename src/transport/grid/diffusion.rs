@@ -3,6 +3,7 @@
 
 use super::lines::{Lines, MARGIN, link_sides};
 use super::neighbours::Beyond;
+use crate::allocation::{TryVec, extend};
 use crate::error::Result;
 use crate::mesh::Grid;
 use crate::simd::{Arena, Buffer, Lane, MAX_LANES, Stencil, prefetch, vectorized};
@@ -41,7 +42,7 @@ pub struct Diffusion {
 }
 
 impl Diffusion {
-    pub fn new(grid: &Grid, plan: Plan, lines: &[Lines], exchange: &Exchange) -> Self {
+    pub fn new(grid: &Grid, plan: Plan, lines: &[Lines], exchange: &Exchange) -> Result<Self> {
         let ghosts = |axis: usize| usize::from(axis < grid.dim);
         // Rows start on a vector boundary; a row's lower ghost is the last slot of the row before.
         let pitch = (grid.count[0] + 2).next_multiple_of(MAX_LANES);
@@ -49,7 +50,7 @@ impl Diffusion {
         let origin = MAX_LANES + ghosts(1) * steps[1] + ghosts(2) * steps[2];
         // An odd number of cache lines keeps the planes from competing for the same cache sets.
         let slot_count = (steps[2] * (grid.count[2] + 2 * ghosts(2)) + 2 * MAX_LANES) | MAX_LANES;
-        let slot = |at: [isize; 3]| {
+        let slot = move |at: [isize; 3]| {
             origin.wrapping_add_signed((0..3).map(|axis| at[axis] * steps[axis] as isize).sum())
         };
         let top = &plan.basis.indices[plan.basis.top_order()];
@@ -57,45 +58,41 @@ impl Diffusion {
         let axis_data = |lines: &Lines| {
             let (axis, end) = (lines.axis, lines.length as isize);
             // Axes are filled in turn, and each takes the ghosts of those before it along: the corners.
-            let range = |other: usize| {
+            let range = move |other: usize| {
                 if other < axis { -1..grid.count[other] as isize + 1 } else { 0..grid.count[other] as isize }
             };
             let layer = |at: isize| {
                 let along = move |other: usize| if other == axis { at..at + 1 } else { range(other) };
-                along(2)
-                    .flat_map(|z| along(1).flat_map(move |y| along(0).map(move |x| slot([x, y, z]))))
-                    .collect::<Vec<_>>()
+                along(2).flat_map(move |z| along(1).flat_map(move |y| along(0).map(move |x| slot([x, y, z]))))
             };
             let (edge, ghost) =
                 (|side: usize| layer([0, end - 1][side]), |side: usize| layer([-1, end][side]));
-            let mut links = link_sides(lines.beyond, edge, ghost);
+            let mut links = link_sides(lines.beyond, edge, ghost)?;
             let condition = |side: usize| {
                 (lines.beyond[side] == Beyond::Boundary).then(|| &plan.conditions[2 * axis + side])
             };
             let mut mirrored = Vec::new();
             for side in [0, 1].into_iter().filter(|&side| !matches!(lines.beyond[side], Beyond::Rank(_))) {
                 let source = edge(if lines.beyond[side] == Beyond::Wrap { 1 - side } else { side });
-                links.copies.extend(source.into_iter().zip(ghost(side)).map(<[usize; 2]>::from));
-                mirrored.extend(
-                    ghost(side).into_iter().filter(|_| condition(side) == Some(&Condition::Symmetry)),
-                );
+                extend(&mut links.copies, source.zip(ghost(side)).map(<[usize; 2]>::from))?;
+                extend(&mut mirrored, ghost(side).filter(|_| condition(side) == Some(&Condition::Symmetry)))?;
             }
-            exchange.reserve(&links, top.len());
+            exchange.reserve(&links, top.len())?;
             let walls = [0, 1].map(|side| matches!(condition(side), Some(Condition::Wall(_))));
-            let odd = (0..top.len()).filter(|&place| top[place][axis] % 2 == 1).collect();
-            AxisData { step: steps[axis], metric: metric(lines, walls), links, mirrored, odd }
+            let odd = (0..top.len()).filter(|&place| top[place][axis] % 2 == 1).try_vec()?;
+            Result::Ok(AxisData { step: steps[axis], metric: metric(lines, walls)?, links, mirrored, odd })
         };
         let slots = (0..plan.layout.cells)
             .map(|cell| slot(grid.position(cell).map(|at| at as isize)) as u32)
-            .collect();
+            .try_vec()?;
         let spread = Spread { values: top.len(), item_step: 1, value_step: slot_count };
-        Self {
+        Ok(Self {
             layout: TopLayout { slots, slot_count, spread, values: top.len() * slot_count },
             count: grid.count,
             origin,
-            axes: lines.iter().map(axis_data).collect(),
-            terms: Terms::new(plan.basis, |source, [j, k]| (source * grid.dim + j) * grid.dim + k),
-        }
+            axes: lines.iter().map(axis_data).try_vec_of_ok()?,
+            terms: Terms::new(plan.basis, |source, [j, k]| (source * grid.dim + j) * grid.dim + k)?,
+        })
     }
 
     pub fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut [f64]) -> Result {
@@ -223,7 +220,7 @@ fn second_differences<V: Lane, const DIM: usize>(
     sums
 }
 
-fn metric(lines: &Lines, walls: [bool; 2]) -> Metric {
+fn metric(lines: &Lines, walls: [bool; 2]) -> Result<Metric> {
     let entry = |kind: usize, cell: usize| {
         let (side, h) = (kind % 2, &lines.widths[cell + MARGIN - 1..]);
         match kind {
@@ -234,7 +231,8 @@ fn metric(lines: &Lines, walls: [bool; 2]) -> Metric {
         }
     };
     let padded = 0..lines.length.next_multiple_of(MAX_LANES);
-    [0, 1, 2, 3, 4].map(|kind| {
-        padded.clone().map(|cell| if cell < lines.length { entry(kind, cell) } else { 0.0 }).collect()
-    })
+    let table = |kind: usize| {
+        padded.clone().map(|cell| if cell < lines.length { entry(kind, cell) } else { 0.0 }).try_vec()
+    };
+    Ok([table(0)?, table(1)?, table(2)?, table(3)?, table(4)?])
 }

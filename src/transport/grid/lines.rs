@@ -1,6 +1,8 @@
 //! The lines of cells along one axis, and how they are cut into segments, one a lane.
 
 use super::neighbours::Beyond;
+use crate::allocation::TryVec;
+use crate::error::Result;
 use crate::mesh::Grid;
 use crate::simd::MAX_LANES;
 use crate::state::{Condition, Links};
@@ -41,9 +43,9 @@ pub struct Lines {
 }
 
 impl Lines {
-    pub fn new(grid: &Grid, plan: Plan, axis: usize, beyond: [Beyond; 2]) -> Self {
+    pub fn new(grid: &Grid, plan: Plan, axis: usize, beyond: [Beyond; 2]) -> Result<Self> {
         let (count, length) = (grid.lines(axis), grid.count[axis]);
-        let widths = widths(grid, plan.conditions, axis);
+        let widths = widths(grid, plan.conditions, axis)?;
         let segments = segments(count, length, plan);
         let mut lines = Self {
             axis,
@@ -55,7 +57,7 @@ impl Lines {
             weights: widths
                 .windows(3)
                 .map(|h| [h[1] / (h[0] + h[1]), h[1] / (h[1] + h[2]), 1.0 / h[1]])
-                .collect(),
+                .try_vec()?,
             uniform: widths.iter().all(|&width| width == widths[0]),
             widths,
             outgrows_cache: plan.layout.values() * size_of::<f64>() > CACHED_FIELD_BYTES,
@@ -70,10 +72,14 @@ impl Lines {
         let slab = |from: isize| {
             (0..count).flat_map(move |line| (from..from + layers).map(move |position| (line, position)))
         };
-        let records = |from: isize| slab(from).map(|(line, position)| lines.record(line, position)).collect();
-        lines.links =
-            link_sides(beyond, |side| records([0, end - layers][side]), |side| records([-layers, end][side]));
-        lines
+        let placed = &lines;
+        let records = |from: isize| slab(from).map(move |(line, position)| placed.record(line, position));
+        lines.links = link_sides(
+            beyond,
+            |side| records([0, end - layers][side]),
+            |side| records([-layers, end][side]),
+        )?;
+        Ok(lines)
     }
 
     /// The record at a position of a line. Beyond a boundary that is the edge cell.
@@ -119,25 +125,25 @@ impl Lines {
 
 /// The messages of one axis. Where one rank lies on both sides, what it sends from its lower side
 /// arrives at the upper one, so the ghosts are listed in the opposite order.
-pub fn link_sides(
+pub fn link_sides<Items: Iterator<Item = usize>>(
     beyond: [Beyond; 2],
-    edge: impl Fn(usize) -> Vec<usize>,
-    ghosts: impl Fn(usize) -> Vec<usize>,
-) -> Links {
+    edge: impl Fn(usize) -> Items,
+    ghosts: impl Fn(usize) -> Items,
+) -> Result<Links> {
     let mut links = Links::default();
     for side in [0, 1] {
         if let Beyond::Rank(rank) = beyond[side] {
-            links.with(rank).0.extend(edge(side));
+            links.add(rank, edge(side), std::iter::empty())?;
         }
         if let Beyond::Rank(rank) = beyond[1 - side] {
-            links.with(rank).1.extend(ghosts(1 - side));
+            links.add(rank, std::iter::empty(), ghosts(1 - side))?;
         }
     }
-    links
+    Ok(links)
 }
 
 /// A ghost cell mirrors the edge cell; at a wall, whose ghost extrapolates, it mirrors the next.
-fn widths(grid: &Grid, conditions: &[Condition], axis: usize) -> Vec<f64> {
+fn widths(grid: &Grid, conditions: &[Condition], axis: usize) -> Result<Vec<f64>> {
     let (global, first) = (grid.global[axis] as isize, grid.first[axis] as isize);
     let source = |cell: isize| match &conditions[2 * axis + usize::from(cell > 0)] {
         _ if (0..global).contains(&cell) => cell,
@@ -148,7 +154,7 @@ fn widths(grid: &Grid, conditions: &[Condition], axis: usize) -> Vec<f64> {
     let margin = MARGIN as isize;
     (first - margin..first + grid.count[axis] as isize + margin)
         .map(|cell| grid.width(axis, source(cell) as usize))
-        .collect()
+        .try_vec()
 }
 
 /// The number of segments a line that wastes least on idle lanes and on margins.

@@ -11,6 +11,7 @@ mod spectral;
 pub use spectral::{Sweep, TileHook};
 
 use super::{Model, Plan, TopLayout};
+use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::mesh::Grid;
 use crate::simd::{Buffer, Lane};
@@ -18,6 +19,8 @@ use crate::state::{Exchange, Spread, Update};
 use diffusion::Diffusion;
 use lines::Lines;
 
+/// A rank with no cells has no axes.
+#[derive(Default)]
 pub struct GridDriver {
     axes: Vec<Lines>,
     diffusion: Diffusion,
@@ -26,16 +29,18 @@ pub struct GridDriver {
 impl GridDriver {
     pub(super) fn new(grid: &Grid, plan: Plan, exchange: &Exchange) -> Result<Self> {
         let beyond = exchange.agree(neighbours::find(grid, plan.conditions, exchange))?;
-        let axes: Vec<_> = (0..grid.dim)
-            .map(|axis| Lines::new(grid, plan, axis, [beyond[2 * axis], beyond[2 * axis + 1]]))
-            .collect();
-        axes.iter().for_each(|lines| exchange.reserve(&lines.links, plan.layout.stride));
-        let diffusion = if plan.layout.local {
-            Diffusion::new(grid, plan, &axes, exchange)
-        } else {
-            Diffusion::default()
+        let allocate = || {
+            let lines = |axis: usize| Lines::new(grid, plan, axis, [beyond[2 * axis], beyond[2 * axis + 1]]);
+            let axes = (0..grid.dim).map(lines).try_vec_of_ok()?;
+            axes.iter().try_for_each(|lines| exchange.reserve(&lines.links, plan.layout.stride))?;
+            let diffusion = if plan.layout.local {
+                Diffusion::new(grid, plan, &axes, exchange)?
+            } else {
+                Diffusion::default()
+            };
+            Ok(Self { axes, diffusion })
         };
-        Ok(Self { axes, diffusion })
+        exchange.agree(if grid.is_empty() { Ok(Self::default()) } else { allocate() })
     }
 
     pub(super) fn packs_in_flight(&self) -> usize {

@@ -29,7 +29,7 @@ pub fn find(grid: &Grid, conditions: &[Condition], exchange: &Exchange) -> Resul
     );
     let beyond = |patch: usize| {
         let (axis, global) = (patch / 2, grid.global[patch / 2]);
-        if grid.is_outer(patch) && !conditions[patch].is_link() {
+        if grid.is_empty() || grid.is_outer(patch) && !conditions[patch].is_link() {
             return Ok(Beyond::Boundary);
         }
         if grid.count[axis] == global {
@@ -38,7 +38,8 @@ pub fn find(grid: &Grid, conditions: &[Condition], exchange: &Exchange) -> Resul
         let edge =
             |first: [usize; 3], count: [usize; 3], side: usize| (first[axis] + side * count[axis]) % global;
         let touches = |[first, count]: [[usize; 3]; 2]| {
-            edge(first, count, 1 - patch % 2) == edge(grid.first, grid.count, patch % 2)
+            count[axis] > 0
+                && edge(first, count, 1 - patch % 2) == edge(grid.first, grid.count, patch % 2)
                 && (0..3).all(|other| {
                     other == axis || (first[other], count[other]) == (grid.first[other], grid.count[other])
                 })

@@ -37,7 +37,7 @@ impl GridDriver {
         sweep: &Sweep<V>,
         [from, to, boundary_flux]: [&mut Buffer; 3],
     ) -> Result<Survey> {
-        let lines = &self.axes[sweep.axis];
+        let Some(lines) = self.axes.get(sweep.axis) else { return Ok(Survey::empty()) };
         exchange.fill_ghosts(&lines.links, Spread::records(model.layout.stride), from)?;
         // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
         let (to, buffer) = unsafe { (&Disjoint::new(to), &Disjoint::new(boundary_flux)) };

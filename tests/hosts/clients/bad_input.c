@@ -127,8 +127,29 @@ static void during_a_run(const char *scheme) {
     nrxx_destroy(twin);
 }
 
+static void text_as_people_type_it(void) {
+    nrxx_solver *solver = box(1, EIGHT, "\"Spectral\"\r\n");
+    const struct { const char *name, *typed, *meant; } cases[] = {
+        {"viscosity", "1d-3", "0.001"}, {"viscosity", "2.5D+1\r", "25"}, {"'cfl'", " '.5' ", "0.5"},
+        {"full_basis", "true", "1"}, {"full_basis", ".FALSE.", "0"}, {"full_basis", ".true.", "1"}, {"full_basis", "off", "0"},
+        {"full_basis", "On", "1"}, {"stabilizer_bound", "off", "0"}, {"frame_temperature", "2.", "2"},
+        {"frame_temperature", "AUTO", "automatic"}, {"simd", "automatic", "auto"}, {"\xef\xbb\xbf" "collision\r", "'exact'", "exact"}};
+    for (size_t k = 0; k < sizeof cases / sizeof *cases; k++) {
+        char text[32];
+        OK(nrxx_set_option_text(solver, cases[k].name, cases[k].typed));
+        OK(nrxx_get_option_text(solver, cases[k].name, sizeof text, text));
+        EXPECT(strcmp(text, cases[k].meant) == 0);
+    }
+    FAILS(ARGUMENT, "comma", nrxx_set_option_text(solver, "viscosity", "1,5"));
+    FAILS(ARGUMENT, "must be a number", nrxx_set_option_text(solver, "cfl", "true"));
+    FAILS(ARGUMENT, "must be a number", nrxx_set_option_text(solver, "cfl", "\"0.5"));
+    nrxx_destroy(solver);
+}
+
 int main(void) {
+
     creating();
     before_a_state();
+    text_as_people_type_it();
     for (int k = 0; k < 3; k++) during_a_run(SCHEMES[k]);
 }

@@ -92,7 +92,39 @@ static void an_interrupted_save_leaves_the_previous_file(int killed) {
     nrxx_destroy(loaded);
 }
 
+static int32_t fork_at_the_first_step(void *child, int64_t steps, double time, double measure) {
+    (void)time, (void)measure;
+    if (steps == 1) *(pid_t *)child = fork();
+    return 0;
+}
+
+/* A fork leaves the solver's threads behind, whether it comes between calls or within one. */
+static void a_forked_child_steps_on(const char *scheme, int within_a_call) {
+    enum { N = 128 * 128 };
+    static double density[N], temperature[N], expected[N];
+    for (int cell = 0; cell < N; cell++) density[cell] = 1 + 0.1 * sin(cell), temperature[cell] = 1;
+    pid_t child = -1;
+    for (int forks = 0; forks < 2; forks++) {
+        nrxx_solver *solver = box(2, (int64_t[]){128, 128}, scheme);
+        OK(nrxx_set_option(solver, "threads", 2));
+        OK(nrxx_set_maxwellian(solver, N, density, NULL, temperature));
+        if (forks && within_a_call) OK(nrxx_set_progress(solver, fork_at_the_first_step, &child));
+        OK(nrxx_step(solver, 0.003));
+        OK(nrxx_set_progress(solver, NULL, NULL));
+        if (forks && !within_a_call) child = fork();
+        OK(nrxx_set_option(solver, "viscosity", 0.04));
+        OK(nrxx_step(solver, 0.001));
+        OK(nrxx_get_moments(solver, N, forks ? density : expected, NULL, NULL, NULL, NULL));
+        nrxx_destroy(solver);
+    }
+    EXPECT(memcmp(density, expected, sizeof density) == 0);
+    if (child == 0) _exit(0);
+    int status;
+    EXPECT(waitpid(child, &status, 0) == child && status == 0);
+}
+
 int main(void) {
+    for (int k = 0; k < 6; k++) a_forked_child_steps_on(SCHEMES[k / 2], k % 2);
     an_interrupted_save_leaves_the_previous_file(0);
     an_interrupted_save_leaves_the_previous_file(1);
     for (int k = 0; k < 3; k++) traps_and_callbacks(SCHEMES[k]);
