@@ -13,7 +13,7 @@ set(prefix "${CMAKE_CURRENT_BINARY_DIR}/prefix")
 
 message(STATUS "Building nrxx, which takes a minute or two the first time")
 execute_process(
-  COMMAND "${NRXX_MAKE}" install "PREFIX=${prefix}" DESTDIR= LIBDIR=lib "CARGO=${NRXX_CARGO}" "CARGO_TARGET_DIR=${NRXX_CARGO_TARGET_DIR}"
+  COMMAND "${NRXX_MAKE}" install "PREFIX=${prefix}" DESTDIR= LIBDIR=lib "CARGO='${NRXX_CARGO}'" "CARGO_TARGET_DIR=${NRXX_CARGO_TARGET_DIR}"
   WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
   RESULT_VARIABLE status)
 if(NOT status EQUAL 0)

@@ -8,6 +8,10 @@ for tool in "$@"; do
         mpi) command -v mpicc && command -v mpifort && command -v mpirun || packages="$packages libopenmpi-dev openmpi-bin" ;;
         meshio) /usr/bin/python3 -c 'import meshio' 2>&1 || packages="$packages python3-meshio" ;;
         gnuplot) command -v gnuplot || packages="$packages gnuplot-nox" ;;
+        flang-new-19) command -v flang-new-19 || packages="$packages flang-19" ;;
+        qemu-aarch64) command -v qemu-aarch64 || packages="$packages qemu-user" ;;
+        arm-cross) aarch64-linux-gnu-gcc -E -include stdio.h -x c /dev/null 2>&1 ||
+            packages="$packages gcc-aarch64-linux-gnu libc6-dev-arm64-cross" ;;
         *) command -v "$tool" || packages="$packages $tool" ;;
     esac >/dev/null
 done

@@ -1,6 +1,14 @@
 // An OpenFOAM solver that hands its mesh and its fields rho, U and T to nrxx.
 // constant/kineticProperties gives the order, the viscosity and any options.
 // A 2D case must have its empty direction along z.
+// It is written for openfoam.com's OpenFOAM, whose API differs from that of openfoam.org and foam-extend.
+#ifndef OPENFOAM
+#error "nrxxFoam needs the OpenFOAM of openfoam.com, such as v2412"
+#endif
+#ifndef WM_DP
+#error "nrxxFoam passes OpenFOAM's arrays as doubles, so it needs WM_PRECISION_OPTION=DP"
+#endif
+
 #include <nrxx.hpp>
 
 #include "cyclicFvPatch.H"

@@ -46,14 +46,8 @@ fn the_cpp_wrapper() {
     );
 }
 
+/// `make test-neon` runs the same client under emulation.
 #[test]
-fn the_fortran_wrappers() {
-    make("all");
-    for flags in ["-O0 -fcheck=all", "-O3"] {
-        let sources = "$ROOT/include/nrxx.f90 $ROOT/tests/hosts/clients/wrapper.f90 $BUILD/release/libnrxx.a";
-        let script = format!(
-            "gfortran -std=f2018 -Wall -Wextra -Werror -ffpe-trap=invalid,zero,overflow {flags} {sources} -o client; ./client"
-        );
-        shell(empty_directory("wrapper.f90"), &script);
-    }
+fn the_widest_vectors_agree_with_the_scalar_path_on_grids_and_host_meshes() {
+    assert_passes("simd.c", &[""]);
 }

@@ -7,5 +7,7 @@ mod abi;
 mod clients;
 mod examples;
 mod install;
+mod make;
+mod oldest_rust;
 mod openfoam;
 mod shortages;

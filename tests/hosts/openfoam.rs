@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::install::home_with_nrxx;
 use crate::support::problems::*;
 use crate::support::programs::*;
 use crate::support::*;
@@ -16,12 +17,37 @@ fn velocity_at_the_end(case: &Path) -> Vec<[f64; 3]> {
 #[ignore = "needs OpenFOAM; run by make test-openfoam"]
 fn the_cavity_runs_inside_openfoam() {
     let directory = empty_directory("openfoam");
-    make(&format!("install PREFIX={}/nrxx", directory.display()));
-    shell(&directory, "sh $ROOT/c-examples/openfoam/run.sh $OPENFOAM_PREFIX $PWD/nrxx");
+    make(&format!("install PREFIX='{}/nrxx'", directory.display()));
+    shell(&directory, "sh $ROOT/c-examples/openfoam/run.sh \"$OPENFOAM_PREFIX\" $PWD/nrxx");
     let [serial, parallel] = ["serial", "parallel"].map(|case| velocity_at_the_end(&directory.join(case)));
     assert_eq!(serial.len(), 32 * 32);
     let gap = |first: &[f64], second: &[f64]| largest(first.iter().zip(second).map(|(a, b)| (a - b).abs()));
     assert_below("two ranks against one", gap(serial.as_flattened(), parallel.as_flattened()), 1e-11);
     let grid = velocities(&advanced(cavity(&[32, 32], 4, "scheme=spectral"), 8.0));
     assert_below("against the grid", gap(&centre_lines(&serial, 32), &centre_lines(&grid, 32)), 0.01);
+}
+
+#[test]
+fn other_precisions_and_forks_are_refused_when_compiling() {
+    for (flags, words) in [
+        ("-DOPENFOAM=2412 -DWM_SP", "WM_PRECISION_OPTION=DP"),
+        ("-DOPENFOAM=2412 -DWM_SPDP", "WM_PRECISION_OPTION=DP"),
+        ("-DWM_DP", "openfoam.com"),
+    ] {
+        let script = format!("! c++ -E {flags} c-examples/openfoam/nrxxFoam.C");
+        let errors = shell_with_errors(ROOT, &script).1;
+        assert!(errors.contains(words), "{errors}");
+    }
+}
+
+#[test]
+fn the_options_for_wmake_give_a_program_that_finds_the_library() {
+    let home = home_with_nrxx("wmake");
+    let rule = "host: ; c++ $(EXE_INC) -x c++ host.c $(filter-out -lfiniteVolume -lmeshTools,$(EXE_LIBS))";
+    let script =
+        "PKG_CONFIG_PATH=$PWD/.local/lib/pkgconfig make -f $ROOT/c-examples/openfoam/Make/options -f host.mk
+         ./a.out";
+    std::fs::write(home.join("host.mk"), rule).unwrap();
+    shell(&home, script);
+    std::fs::remove_dir_all(home).unwrap();
 }

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::sync::Mutex;
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub const TRIPLE: &str = env!("NRXX_TARGET");
 
 pub fn target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().into()
@@ -18,12 +19,16 @@ pub fn empty_directory(name: &str) -> PathBuf {
 }
 
 /// Runs a shell script that must succeed, and returns its standard output and error.
+/// `$ROOT`, `$BUILD` and `$PWD` may hold spaces, so they are quoted here and not in the script.
 #[track_caller]
 pub fn shell_with_errors(directory: impl AsRef<Path>, script: &str) -> (String, String) {
+    let quoted = |script: String, name| script.replace(name, &format!("\"{name}\""));
+    let script = ["$ROOT", "$BUILD", "$PWD"].into_iter().fold(script.to_string(), quoted);
     let mut command = Command::new("sh");
-    command.args(["-ec", script]).current_dir(directory).env("ROOT", ROOT).env("BUILD", target());
+    command.args(["-ec", &script]).current_dir(directory).env("ROOT", ROOT).env("BUILD", target());
     // Cargo's library path would hide a missing run path, and an outer make's variables would leak in.
-    command.env_remove("LD_LIBRARY_PATH").env_remove("MAKEFLAGS").env_remove("CARGO_TARGET_DIR");
+    command.env_remove("LD_LIBRARY_PATH").env_remove("MAKEFLAGS");
+    command.env_remove("CARGO_TARGET_DIR").env_remove("CARGO_BUILD_TARGET");
     // Open MPI otherwise refuses root, as in a container, and more ranks than cores.
     command.envs(
         ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "OMPI_MCA_rmaps_base_oversubscribe"]
@@ -45,18 +50,18 @@ pub fn shell(directory: impl AsRef<Path>, script: &str) -> String {
 pub fn make(arguments: &str) -> String {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock();
-    shell(ROOT, &format!("make -s CARGO_TARGET_DIR=\"$BUILD\" {arguments}"))
+    let place = match target().ends_with(TRIPLE) {
+        true => format!("CARGO_TARGET_DIR=$BUILD/.. CARGO_BUILD_TARGET={TRIPLE}"),
+        false => "CARGO_TARGET_DIR=$BUILD".into(),
+    };
+    shell(ROOT, &format!("make -s {place} {arguments}"))
 }
 
 /// Compiles a C or C++ source of the project against the static library, to `directory`/client.
 pub fn compile(source: &str, mpi: bool, directory: &Path) {
     make("all");
     let (mut build, is_cpp) = (cc::Build::new(), source.ends_with(".cpp"));
-    build
-        .cpp(is_cpp)
-        .std(if is_cpp { "c++17" } else { "c11" })
-        .target(env!("NRXX_TARGET"))
-        .host(env!("NRXX_TARGET"));
+    build.cpp(is_cpp).std(if is_cpp { "c++17" } else { "c11" }).target(TRIPLE).host(TRIPLE);
     build
         .opt_level(2)
         .debug(true)
