@@ -1,8 +1,8 @@
 ! nrxx for Fortran 2018. Compile this file with the host's compiler; it includes the nrxx_*.inc beside it.
 !
 ! Each C call of nrxx.h is here twice: as it is, under the name c_nrxx_..., and as a wrapper under
-! its own name. A wrapper takes Fortran strings and default integers, drops the counts that arrays
-! carry themselves, checks their shapes, and takes an absent argument for null.
+! its own name. A wrapper takes Fortran strings and default integers of any size, drops the counts
+! that arrays carry themselves, checks their shapes, and takes an absent argument for null.
 ! Vectors are (3, n) and stresses (6, n). Cell and patch numbers are those of C: from 0 on a grid.
 module nrxx
   use, intrinsic :: iso_c_binding
@@ -93,7 +93,7 @@ contains
     character(:), allocatable :: text
     character(kind=c_char), pointer :: characters(:)
     integer :: length
-    call c_f_pointer(pointer, characters, [huge(0)])
+    call c_f_pointer(pointer, characters, [huge(0_c_int32_t)])
     length = 0
     do while (characters(length + 1) /= c_null_char)
       length = length + 1
@@ -114,13 +114,51 @@ contains
     status = nrxx_refuse_argument(name//' has shape ('//trim(shapes(1))//'); it must be ('//trim(shapes(2))//')')
   end subroutine
 
-  subroutine expect(status, name, array, expected)
+  ! These check an optional array, of rank 1 to 4. Not every compiler has assumed-rank arguments.
+  subroutine expect_1d(status, name, array, expected)
     integer, intent(inout) :: status
     character(*), intent(in) :: name
-    real(dp), intent(in), optional :: array(..)
+    real(dp), intent(in), optional :: array(:)
     integer, intent(in) :: expected(:)
     if (present(array)) call expect_shape(status, name, shape(array), expected)
   end subroutine
+
+  subroutine expect_2d(status, name, array, expected)
+    integer, intent(inout) :: status
+    character(*), intent(in) :: name
+    real(dp), intent(in), optional :: array(:, :)
+    integer, intent(in) :: expected(:)
+    if (present(array)) call expect_shape(status, name, shape(array), expected)
+  end subroutine
+
+  subroutine expect_3d(status, name, array, expected)
+    integer, intent(inout) :: status
+    character(*), intent(in) :: name
+    real(dp), intent(in), optional :: array(:, :, :)
+    integer, intent(in) :: expected(:)
+    if (present(array)) call expect_shape(status, name, shape(array), expected)
+  end subroutine
+
+  subroutine expect_4d(status, name, array, expected)
+    integer, intent(inout) :: status
+    character(*), intent(in) :: name
+    real(dp), intent(in), optional :: array(:, :, :, :)
+    integer, intent(in) :: expected(:)
+    if (present(array)) call expect_shape(status, name, shape(array), expected)
+  end subroutine
+
+  ! A default integer may have 8 bytes. One that is too large stays out of range, and does not wrap into it.
+  elemental integer(c_int32_t) function to_int32(value)
+    integer, intent(in) :: value
+    integer, parameter :: LARGEST = huge(0_c_int32_t)
+    to_int32 = int(max(-LARGEST, min(LARGEST, value)), c_int32_t)
+  end function
+
+  integer function out_of_memory(what) result(status)
+    character(*), intent(in) :: what
+    status = nrxx_refuse_argument('there is too little memory for '//what)
+    status = NRXX_ERROR_MEMORY
+  end function
 
   ! A count that the solver knows; 0, with a failing status, if there is no solver.
   integer function count_of(solver, name, status)
@@ -130,7 +168,8 @@ contains
     real(dp) :: value
     value = 0
     status = c_nrxx_get_statistic(solver%handle, to_c(name), value)
-    count_of = int(min(value, real(huge(0), dp)))
+    count_of = huge(0)
+    if (value < real(huge(0), dp)) count_of = int(value)
   end function
 
 end module

@@ -4,11 +4,11 @@ subroutine expect_moments(status, n, density, velocity, temperature, stress, hea
   integer, intent(inout) :: status
   integer, intent(in) :: n
   real(dp), intent(in), optional :: density(:), velocity(:, :), temperature(:), stress(:, :), heat_flux(:, :)
-  call expect(status, 'density', density, [n])
-  call expect(status, 'velocity', velocity, [3, n])
-  call expect(status, 'temperature', temperature, [n])
-  call expect(status, 'stress', stress, [6, n])
-  call expect(status, 'heat_flux', heat_flux, [3, n])
+  call expect_1d(status, 'density', density, [n])
+  call expect_2d(status, 'velocity', velocity, [3, n])
+  call expect_1d(status, 'temperature', temperature, [n])
+  call expect_2d(status, 'stress', stress, [6, n])
+  call expect_2d(status, 'heat_flux', heat_flux, [3, n])
 end subroutine
 
 ! How many cells a call covers, and their list for C, which stays unallocated (absent) for all cells.
@@ -20,7 +20,14 @@ subroutine choose(solver, cells, n, list, status)
   n = count_of(solver, 'cells', status)
   if (.not. present(cells)) return
   n = size(cells)
-  list = [int(cells, long), 0_long]
+  if (status /= NRXX_OK) return
+  ! With a spare entry, an empty list cannot reach C as null, which means all cells.
+  allocate (list(n + 1), source=0_long, stat=status)
+  if (status == 0) then
+    list(:n) = cells
+  else
+    status = out_of_memory('the list of cells')
+  end if
 end subroutine
 
 integer function nrxx_set_maxwellian(solver, density, velocity, temperature) result(status)
@@ -123,8 +130,9 @@ contains
     integer(long), intent(inout) :: steps(4)
     integer :: axis, at(3)
     nullify (first)
-    call expect(status, name, array, extents)
+    call expect_3d(status, name, array, extents)
     if (status /= NRXX_OK .or. .not. present(array)) return
+    if (size(array) == 0) return
     call c_f_pointer(c_loc(array(1, 1, 1)), first, [1])
     do axis = 1, 3
       at = min(shape(array), merge(2, 1, [1, 2, 3] == axis))
@@ -140,8 +148,9 @@ contains
     integer(long), intent(inout) :: steps(4)
     integer :: axis, at(4)
     nullify (first)
-    call expect(status, name, array, cshift([extents, components], -turn))
+    call expect_4d(status, name, array, cshift([extents, components], -turn))
     if (status /= NRXX_OK .or. .not. present(array)) return
+    if (size(array) == 0) return
     call c_f_pointer(c_loc(array(1, 1, 1, 1)), first, [1])
     do axis = 1, 4
       at = min(shape(array), merge(2, 1, [1, 2, 3, 4] == axis))
@@ -161,9 +170,14 @@ end function
 integer function nrxx_get_multi_indices(solver, indices) result(status)
   type(nrxx_solver), intent(in) :: solver
   integer, intent(inout) :: indices(:, :)
+  integer(c_int32_t), allocatable :: degrees(:, :)
   status = NRXX_OK
   call expect_shape(status, 'indices', shape(indices), [4, size(indices, 2)])
-  if (status == NRXX_OK) status = c_nrxx_get_multi_indices(solver%handle, size(indices, 2, long), indices)
+  if (status /= NRXX_OK) return
+  allocate (degrees(4, size(indices, 2)), stat=status)
+  if (status /= 0) status = out_of_memory('the indices')
+  if (status == NRXX_OK) status = c_nrxx_get_multi_indices(solver%handle, size(indices, 2, long), degrees)
+  if (status == NRXX_OK) indices = degrees
 end function
 
 ! coefficients is (coefficients, n).
@@ -172,8 +186,8 @@ integer function nrxx_get_coefficients(solver, coefficients, frame_velocity, fra
   real(dp), intent(inout) :: coefficients(:, :)
   real(dp), intent(inout), optional :: frame_velocity(:, :), frame_temperature(:)
   status = NRXX_OK
-  call expect(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
-  call expect(status, 'frame_temperature', frame_temperature, [size(coefficients, 2)])
+  call expect_2d(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
+  call expect_1d(status, 'frame_temperature', frame_temperature, [size(coefficients, 2)])
   if (status /= NRXX_OK) return
   status = c_nrxx_get_coefficients(solver%handle, size(coefficients, 2, long), size(coefficients, 1, long), &
                                    coefficients, frame_velocity, frame_temperature)
@@ -184,8 +198,8 @@ integer function nrxx_set_coefficients(solver, coefficients, frame_velocity, fra
   real(dp), intent(in) :: coefficients(:, :), frame_temperature(:)
   real(dp), intent(in), optional :: frame_velocity(:, :)
   status = NRXX_OK
-  call expect(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
-  call expect(status, 'frame_temperature', frame_temperature, [size(coefficients, 2)])
+  call expect_2d(status, 'frame_velocity', frame_velocity, [3, size(coefficients, 2)])
+  call expect_shape(status, 'frame_temperature', shape(frame_temperature), [size(coefficients, 2)])
   if (status /= NRXX_OK) return
   status = c_nrxx_set_coefficients(solver%handle, size(coefficients, 2, long), size(coefficients, 1, long), &
                                    coefficients, frame_velocity, frame_temperature)
@@ -206,9 +220,9 @@ integer function nrxx_navier_stokes_fluxes(solver, density, temperature, velocit
   real(dp), intent(inout), optional :: stress(:, :), heat_flux(:, :), nonequilibrium(:)
   status = NRXX_OK
   call expect_moments(status, size(density), temperature=temperature, stress=stress, heat_flux=heat_flux)
-  call expect(status, 'velocity_gradient', velocity_gradient, [3, 3, size(density)])
-  call expect(status, 'temperature_gradient', temperature_gradient, [3, size(density)])
-  call expect(status, 'nonequilibrium', nonequilibrium, shape(density))
+  call expect_3d(status, 'velocity_gradient', velocity_gradient, [3, 3, size(density)])
+  call expect_2d(status, 'temperature_gradient', temperature_gradient, [3, size(density)])
+  call expect_1d(status, 'nonequilibrium', nonequilibrium, shape(density))
   if (status /= NRXX_OK) return
   status = c_nrxx_navier_stokes_fluxes(solver%handle, size(density, kind=long), density, temperature, velocity_gradient, &
                                        temperature_gradient, stress, heat_flux, nonequilibrium)
@@ -217,7 +231,7 @@ end function
 integer function nrxx_set_boundary(solver, patch, kind) result(status)
   type(nrxx_solver), intent(in) :: solver
   integer, intent(in) :: patch, kind
-  status = c_nrxx_set_boundary(solver%handle, patch, kind)
+  status = c_nrxx_set_boundary(solver%handle, to_int32(patch), to_int32(kind))
 end function
 
 integer function set_wall(solver, patch, velocity, temperature, accommodation) result(status)
@@ -226,10 +240,11 @@ integer function set_wall(solver, patch, velocity, temperature, accommodation) r
   real(dp), intent(in) :: temperature(:)
   real(dp), intent(in), optional :: velocity(:, :), accommodation(:)
   status = NRXX_OK
-  call expect(status, 'velocity', velocity, [3, size(temperature)])
-  call expect(status, 'accommodation', accommodation, shape(temperature))
+  call expect_2d(status, 'velocity', velocity, [3, size(temperature)])
+  call expect_1d(status, 'accommodation', accommodation, shape(temperature))
   if (status /= NRXX_OK) return
-  status = c_nrxx_set_wall(solver%handle, patch, size(temperature, kind=long), velocity, temperature, accommodation)
+  status = c_nrxx_set_wall(solver%handle, to_int32(patch), size(temperature, kind=long), velocity, temperature, &
+                           accommodation)
 end function
 
 integer function set_uniform_wall(solver, patch, velocity, temperature, accommodation) result(status)
@@ -239,10 +254,10 @@ integer function set_uniform_wall(solver, patch, velocity, temperature, accommod
   real(dp), intent(in), optional :: velocity(:), accommodation
   real(dp) :: share
   status = NRXX_OK
-  call expect(status, 'velocity', velocity, [3])
+  call expect_1d(status, 'velocity', velocity, [3])
   share = 1
   if (present(accommodation)) share = accommodation
-  if (status == NRXX_OK) status = c_nrxx_set_wall(solver%handle, patch, 1_long, velocity, [temperature], [share])
+  if (status == NRXX_OK) status = c_nrxx_set_wall(solver%handle, to_int32(patch), 1_long, velocity, [temperature], [share])
 end function
 
 integer function set_boundary_state(solver, patch, density, velocity, temperature, stress, heat_flux) result(status)
@@ -253,8 +268,8 @@ integer function set_boundary_state(solver, patch, density, velocity, temperatur
   status = NRXX_OK
   call expect_moments(status, size(density), density, velocity, temperature, stress, heat_flux)
   if (status /= NRXX_OK) return
-  status = c_nrxx_set_boundary_state(solver%handle, patch, size(density, kind=long), density, velocity, temperature, &
-                                     stress, heat_flux)
+  status = c_nrxx_set_boundary_state(solver%handle, to_int32(patch), size(density, kind=long), density, velocity, &
+                                     temperature, stress, heat_flux)
 end function
 
 integer function set_uniform_boundary_state(solver, patch, density, velocity, temperature, stress, heat_flux) result(status)
@@ -263,24 +278,25 @@ integer function set_uniform_boundary_state(solver, patch, density, velocity, te
   real(dp), intent(in) :: density, temperature
   real(dp), intent(in), optional :: velocity(:), stress(:), heat_flux(:)
   status = NRXX_OK
-  call expect(status, 'velocity', velocity, [3])
-  call expect(status, 'stress', stress, [6])
-  call expect(status, 'heat_flux', heat_flux, [3])
+  call expect_1d(status, 'velocity', velocity, [3])
+  call expect_1d(status, 'stress', stress, [6])
+  call expect_1d(status, 'heat_flux', heat_flux, [3])
   if (status /= NRXX_OK) return
-  status = c_nrxx_set_boundary_state(solver%handle, patch, 1_long, [density], velocity, [temperature], stress, heat_flux)
+  status = c_nrxx_set_boundary_state(solver%handle, to_int32(patch), 1_long, [density], velocity, [temperature], stress, &
+                                     heat_flux)
 end function
 
 integer function nrxx_set_periodic_pair(solver, patch, partner) result(status)
   type(nrxx_solver), intent(in) :: solver
   integer, intent(in) :: patch, partner
-  status = c_nrxx_set_periodic_pair(solver%handle, patch, partner)
+  status = c_nrxx_set_periodic_pair(solver%handle, to_int32(patch), to_int32(partner))
 end function
 
 integer function set_acceleration(solver, acceleration) result(status)
   type(nrxx_solver), intent(in) :: solver
   real(dp), intent(in) :: acceleration(:, :)
   status = NRXX_OK
-  call expect(status, 'acceleration', acceleration, [3, size(acceleration, 2)])
+  call expect_shape(status, 'acceleration', shape(acceleration), [3, size(acceleration, 2)])
   if (status == NRXX_OK) status = c_nrxx_set_acceleration(solver%handle, size(acceleration, 2, long), acceleration)
 end function
 
@@ -296,7 +312,7 @@ integer function nrxx_get_patch_size(solver, patch, n) result(status)
   integer, intent(out) :: n
   integer(long) :: faces
   faces = 0
-  status = c_nrxx_get_patch_size(solver%handle, patch, faces)
+  status = c_nrxx_get_patch_size(solver%handle, to_int32(patch), faces)
   n = int(faces)
 end function
 
@@ -306,6 +322,6 @@ integer function nrxx_get_boundary_flux(solver, patch, flux) result(status)
   integer, intent(in) :: patch
   real(dp), intent(inout) :: flux(:, :)
   status = NRXX_OK
-  call expect(status, 'flux', flux, [5, size(flux, 2)])
-  if (status == NRXX_OK) status = c_nrxx_get_boundary_flux(solver%handle, patch, size(flux, 2, long), flux)
+  call expect_shape(status, 'flux', shape(flux), [5, size(flux, 2)])
+  if (status == NRXX_OK) status = c_nrxx_get_boundary_flux(solver%handle, to_int32(patch), size(flux, 2, long), flux)
 end function

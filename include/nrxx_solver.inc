@@ -20,9 +20,10 @@ integer function nrxx_create(cells, lower, upper, order, viscosity, solver) resu
   real(dp), intent(in) :: lower(:), upper(:), viscosity
   type(nrxx_solver), intent(out) :: solver
   status = NRXX_OK
-  call expect(status, 'lower', lower, shape(cells))
-  call expect(status, 'upper', upper, shape(cells))
-  if (status == NRXX_OK) status = c_nrxx_create(size(cells), int(cells, long), lower, upper, order, viscosity, solver%handle)
+  call expect_shape(status, 'lower', shape(lower), shape(cells))
+  call expect_shape(status, 'upper', shape(upper), shape(cells))
+  if (status /= NRXX_OK) return
+  status = c_nrxx_create(to_int32(size(cells)), int(cells, long), lower, upper, to_int32(order), viscosity, solver%handle)
 end function
 
 ! The axes that are present decide the dimension and the cells.
@@ -35,8 +36,8 @@ integer function nrxx_create_rectilinear(x, y, z, order, viscosity, solver) resu
   cells = [size(x) - 1, 1, 1]
   if (present(y)) cells(2) = size(y) - 1
   if (present(z)) cells(3) = size(z) - 1
-  status = c_nrxx_create_rectilinear(merge(3, merge(2, 1, present(y)), present(z)), cells, x, y, z, order, viscosity, &
-                                     solver%handle)
+  status = c_nrxx_create_rectilinear(to_int32(merge(3, merge(2, 1, present(y)), present(z))), cells, x, y, z, &
+                                     to_int32(order), viscosity, solver%handle)
 end function
 
 integer function nrxx_create_unstructured(dim, cell_centres, cell_volumes, face_centres, face_areas, owner, neighbour, &
@@ -44,16 +45,27 @@ integer function nrxx_create_unstructured(dim, cell_centres, cell_volumes, face_
   integer, intent(in) :: dim, owner(:), neighbour(:), n_patches, patch(:), index_base, order
   real(dp), intent(in) :: cell_centres(:, :), cell_volumes(:), face_centres(:, :), face_areas(:, :), viscosity
   type(nrxx_solver), intent(out) :: solver
+  integer(long), allocatable :: owners(:), neighbours(:)
+  integer(c_int32_t), allocatable :: patches(:)
   status = NRXX_OK
-  call expect(status, 'cell_centres', cell_centres, [3, size(cell_volumes)])
-  call expect(status, 'face_centres', face_centres, [3, size(owner)])
-  call expect(status, 'face_areas', face_areas, [3, size(owner)])
+  call expect_shape(status, 'cell_centres', shape(cell_centres), [3, size(cell_volumes)])
+  call expect_shape(status, 'face_centres', shape(face_centres), [3, size(owner)])
+  call expect_shape(status, 'face_areas', shape(face_areas), [3, size(owner)])
   call expect_shape(status, 'neighbour', shape(neighbour), shape(owner))
   call expect_shape(status, 'patch', shape(patch), shape(owner))
   if (status /= NRXX_OK) return
-  status = c_nrxx_create_unstructured(dim, size(cell_volumes, kind=long), cell_centres, cell_volumes, &
-                                      size(owner, kind=long), face_centres, face_areas, int(owner, long), &
-                                      int(neighbour, long), n_patches, patch, index_base, order, viscosity, solver%handle)
+  allocate (owners(size(owner)), neighbours(size(owner)), patches(size(owner)), stat=status)
+  if (status /= 0) then
+    status = out_of_memory('the lists of faces')
+    return
+  end if
+  owners(:) = owner
+  neighbours(:) = neighbour
+  patches(:) = to_int32(patch)
+  status = c_nrxx_create_unstructured(to_int32(dim), size(cell_volumes, kind=long), cell_centres, cell_volumes, &
+                                      size(owner, kind=long), face_centres, face_areas, owners, neighbours, &
+                                      to_int32(n_patches), patches, to_int32(index_base), to_int32(order), viscosity, &
+                                      solver%handle)
 end function
 
 subroutine nrxx_destroy(solver)
@@ -182,8 +194,7 @@ integer function nrxx_save_buffer(solver, buffer) result(status)
   if (status == 0) then
     status = c_nrxx_save_buffer(solver%handle, bytes, c_loc(buffer))
   else
-    status = nrxx_refuse_argument('there is too little memory for the buffer')
-    status = NRXX_ERROR_MEMORY
+    status = out_of_memory('the buffer')
   end if
 end function
 
@@ -215,7 +226,7 @@ end function
 integer function nrxx_set_processor_patch(solver, patch, rank) result(status)
   type(nrxx_solver), intent(in) :: solver
   integer, intent(in) :: patch, rank
-  status = c_nrxx_set_processor_patch(solver%handle, patch, rank)
+  status = c_nrxx_set_processor_patch(solver%handle, to_int32(patch), to_int32(rank))
 end function
 
 integer function nrxx_set_communicator(solver, rank, n_ranks, exchange, maximum, user) result(status)
@@ -224,5 +235,6 @@ integer function nrxx_set_communicator(solver, rank, n_ranks, exchange, maximum,
   procedure(nrxx_exchange_callback) :: exchange
   procedure(nrxx_maximum_callback) :: maximum
   type(c_ptr), intent(in), optional :: user
-  status = c_nrxx_set_communicator(solver%handle, rank, n_ranks, c_funloc(exchange), c_funloc(maximum), or_null(user))
+  status = c_nrxx_set_communicator(solver%handle, to_int32(rank), to_int32(n_ranks), c_funloc(exchange), &
+                                   c_funloc(maximum), or_null(user))
 end function

@@ -6,6 +6,7 @@ mod support;
 mod abi;
 mod clients;
 mod examples;
+mod fortran;
 mod install;
 mod make;
 mod oldest_rust;

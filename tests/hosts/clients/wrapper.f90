@@ -7,7 +7,7 @@ program wrapper
   type(nrxx_solver) :: solver, copy
   real(dp) :: density(6), velocity(3, 6), temperature(6), stress(6, 6), padded(0:4, 0:3, 1, 5), pair(2), value
   real(dp), allocatable :: coefficients(:, :)
-  integer, allocatable :: indices(:, :)
+  integer, allocatable :: indices(:, :), none(:)
   integer(c_int8_t), allocatable :: buffer(:)
   character(:), allocatable :: text
   character(20) :: name
@@ -18,6 +18,11 @@ program wrapper
   call refused(nrxx_step(solver, 1.0_dp), 'solver is null')
   call ok(nrxx_create_rectilinear([0.0_dp, 0.2_dp, 0.5_dp, 1.0_dp], [0.0_dp, 0.5_dp, 1.0_dp], order=4, viscosity=0.1_dp, &
                                   solver=solver))
+  ! With 8-byte integers, these numbers wrap to an order of 4 and to patch 0.
+  call refused(nrxx_create([3], [0.0_dp], [1.0_dp], 3 - huge(0), 0.1_dp, copy), 'order')
+  call refused(nrxx_set_boundary(solver, 2**(bit_size(0) - 2), NRXX_BOUNDARY_OUTFLOW), 'patch')
+  call refused(nrxx_set_acceleration(solver, [real(dp) ::]), 'acceleration has shape (0, 1)')
+  call refused(nrxx_create([3], [real(dp) ::], [1.0_dp], 4, 0.1_dp, copy), 'lower has shape (0)')
   name = 'Scheme'
   call ok(nrxx_set_option_text(solver, name, 'spectral   '))
   call ok(nrxx_get_option_text(solver, name, text))
@@ -47,6 +52,18 @@ program wrapper
   call ok(nrxx_get_moments(solver, pair, cells=[4, 0]))
   call ok(nrxx_get_moments(solver, density(6:1:-1)))
   call expect(sum(abs(pair - [9, 8])) + sum(abs(density - [6, 9, 4, 3, 2, 8])) < 1e-15_dp, 'subsets')
+
+  padded = 7
+  allocate (none(0))
+  call ok(nrxx_set_moments(solver, pair(:0), temperature=pair(:0), cells=none))
+  call ok(nrxx_get_moments(solver, pair(:0), cells=pack([1, 2], pair < 0)))
+  call refused(nrxx_set_moments(solver, density, temperature=temperature, cells=none), 'it must be (0)')
+  call ok(nrxx_set_moments_strided(solver, padded(1:3, 1:2, :, 1), temperature=padded(1:3, 1:2, :, 5), cells=none))
+  call ok(nrxx_get_moments_strided(solver, padded(1:3, 1:2, :, 1), cells=none))
+  call ok(nrxx_get_moments(solver, density))
+  call expect(all(padded > 6.9_dp .and. padded < 7.1_dp) .and. sum(abs(density - [8, 2, 3, 4, 9, 6])) < 1e-15_dp, 'no cells')
+  deallocate (none)
+  call ok(nrxx_get_moments(solver, density, cells=none))
 
   call ok(nrxx_set_wall(solver, 0, temperature=1.0_dp, accommodation=0.5_dp))
   call ok(nrxx_set_boundary_state(solver, 1, density(:2), temperature=temperature(:2)))
