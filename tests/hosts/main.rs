@@ -9,6 +9,7 @@ mod examples;
 mod fortran;
 mod install;
 mod make;
+mod mpi;
 mod oldest_rust;
 mod openfoam;
 mod shortages;
