@@ -93,8 +93,24 @@ program wrapper
   call nrxx_destroy(copy)
   call nrxx_destroy(solver)
   call nrxx_destroy(solver)
+  call use_a_mesh_with_no_cells()
 
 contains
+
+  subroutine use_a_mesh_with_no_cells()
+    real(dp) :: scalars(0), vectors(3, 0), sections(0, 1, 1), vector_sections(3, 0, 1, 1)
+    call ok(nrxx_create_unstructured(2, vectors, [real(dp) ::], vectors, vectors, [integer ::], [integer ::], 1, &
+                                     [integer ::], 1, 4, 0.1_dp, solver))
+    call ok(nrxx_set_wall(solver, 1, vectors, scalars))
+    call ok(nrxx_set_maxwellian(solver, [real(dp) ::], vectors, [real(dp) ::]))
+    call ok(nrxx_set_moments_strided(solver, sections, vector_sections, sections))
+    call ok(nrxx_set_acceleration(solver, vectors))
+    call expect(nrxx_step(solver, 0.1_dp) == NRXX_ERROR_STATE, 'a step with no other rank')
+    call ok(nrxx_get_moments(solver, scalars, vectors))
+    call ok(nrxx_get_moments_strided(solver, sections, vector_sections))
+    call ok(nrxx_get_nonequilibrium(solver, scalars))
+    call nrxx_destroy(solver)
+  end subroutine
 
   subroutine expect(condition, what)
     logical, intent(in) :: condition
