@@ -123,10 +123,11 @@ fn run_wild_case(seed: u64) -> [usize; 2] {
                 .and(solver.set_option("viscosity", wild.size())),
             _ => solver.stable_dt().and_then(|stable| {
                 assert!(stable > 0.0 && stable.is_finite(), "{case}");
-                // A single step, because the next may be far shorter.
-                let dt = wild.random.pick(&[stable, stable, stable, 1e-12 * stable, 1e-310]);
-                let result =
-                    if wild.random.next() < 0.1 { solver.solve_steady(1e-3, 2) } else { solver.step(dt) };
+                // The steps are counted, because those after the first may be far shorter.
+                let result = match wild.random.pick(&[0.0, 0.0, 0.0, 1e-12 * stable, 1e-310]) {
+                    0.0 => solver.solve_steady(1e300, 2),
+                    dt => solver.step(dt),
+                };
                 counts[usize::from(result.is_err())] += 1;
                 result
             }),

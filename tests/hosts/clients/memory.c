@@ -16,6 +16,7 @@ static int64_t n, width, bytes, list[N];
 static char checkpoint[40 << 20], before[sizeof checkpoint], text[4096];
 static nrxx_solver *solver, *created;
 static Strip mesh;
+static int by_caps_alone;
 
 static int32_t peers(void *user, int64_t count, double *values) { return (void)user, (void)count, (void)values, 0; }
 static int32_t silence(void *user, int32_t count, const int32_t *ranks, const int64_t *counts, const double *send, double *receive) {
@@ -109,7 +110,7 @@ static int attempt(int which, Shortage shortage, long amount, int inspect) {
     exit(1);
 }
 
-/* Sweeps the calls whose names hold one of the words, or all. Returns the large allocations that it failed. */
+/* Sweeps the calls whose names hold one of the words, or all. Returns the refusals that it caused. */
 static long sweep(const char *first, const char *second) {
     long failed = 0;
     OK(nrxx_get_checkpoint_size(solver, &bytes));
@@ -119,9 +120,9 @@ static long sweep(const char *first, const char *second) {
         if (!strstr(NAMES[which], first) && !strstr(NAMES[which], second)) continue;
         EXPECT(attempt(which, EMPTY_HEAP, 0, 0) == NRXX_ERROR_MEMORY);
         long nth = 0, spare = 32 << 10;
-        while (attempt(which, NTH_FAILS, nth, 0) == NRXX_ERROR_MEMORY) nth++;
+        while (!by_caps_alone && attempt(which, NTH_FAILS, nth, 0) == NRXX_ERROR_MEMORY) nth++;
         if (nth > 0) attempt(which, NTH_FAILS, nth - 1, 1);
-        while (attempt(which, CAP, spare, 0) == NRXX_ERROR_MEMORY) spare *= 2;
+        while (attempt(which, CAP, spare, 0) == NRXX_ERROR_MEMORY) spare += by_caps_alone ? spare / 2 : 3 * spare, failed += by_caps_alone;
         failed += nth;
     }
     return failed;
@@ -162,7 +163,8 @@ int main(void) {
             EXPECT(k == 1 ? sweep("", "") > 50 : sweep("step(", "rollback") > 10);
             nrxx_destroy(solver);
         }
-    /* The tables of a high order are large by themselves. */
+    /* The tables of a high order are large by themselves. The library asks for room for all of them at once. */
+    by_caps_alone = 1;
     OK(nrxx_create(2, (int64_t[]){2, 2}, zeros, ones, 40, 1e-2, &solver));
     OK(nrxx_set_option(solver, "full_basis", 1));
     begin("nrxx-split");
