@@ -16,21 +16,26 @@
 //! ```
 #![warn(missing_docs)]
 
+// The unit tests share the meshes of the others, which know the crate by its name.
+#[cfg(test)]
+extern crate self as nrxx;
+
 mod allocation;
+mod boundary;
+mod collision;
 mod error;
 mod ffi;
-mod gas;
 mod hermite;
 mod io;
 mod mesh;
-mod scheme;
+mod parallel;
 mod setup;
 mod simd;
 mod solver;
+mod space;
 mod state;
 mod time;
-mod transport;
-mod workers;
+mod velocity;
 
 pub use error::Error;
 pub use hermite::Moments;

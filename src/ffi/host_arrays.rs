@@ -67,7 +67,7 @@ impl HostArrays {
         }
     }
 
-    /// Gives `visit` the place among the moments' values, and the address, of all that an item has.
+    /// Gives `visit` the index among the moments' values, and the address, of all that an item has.
     #[inline(always)]
     fn each(&self, item: usize, mut visit: impl FnMut(usize, *mut f64)) {
         let [nx, ny, _] = self.extents;
@@ -87,12 +87,12 @@ impl HostArrays {
 
     pub(super) unsafe fn read(&self, item: usize) -> Moments {
         let mut values = [0.0; Moments::VALUES];
-        self.each(item, |place, address| values[place] = address.read());
+        self.each(item, |index, address| values[index] = address.read());
         Moments::read(&values)
     }
 
     pub(super) unsafe fn write(&self, item: usize, moments: &Moments) {
         let values = moments.values();
-        self.each(item, |place, address| address.write(values[place]));
+        self.each(item, |index, address| address.write(values[index]));
     }
 }

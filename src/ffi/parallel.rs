@@ -6,7 +6,7 @@ use super::arguments::{counts, null};
 use super::entry::{change, in_host};
 use super::nrxx_solver;
 use crate::error::{Result, ensure};
-use crate::state::Communicator;
+use crate::parallel::Communicator;
 
 /// For each k < n, sends the next counts[k] values of send to ranks[k], and receives as many from
 /// it into the next part of receive. No rank is listed twice. Returns 0 once all has arrived.
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn nrxx_set_block(
 
 /// Says that face k of a host mesh's patch is face k of a patch on another rank.
 /// Several patches towards one rank pair up in the order of their numbers. The first step checks that
-/// partners lie at one place, or a period apart.
+/// partners lie at one index, or a period apart.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_processor_patch(solver: *mut nrxx_solver, patch: i32, rank: i32) -> i32 {
     change(solver, |solver| solver.set_processor_patch(patch, rank))

@@ -19,7 +19,7 @@ const TABLE_BYTES: [usize; 2] = [400, 1000];
 #[derive(Clone)]
 pub struct Basis {
     pub shape: Shape,
-    pub indices: Vec<MultiIndex>,
+    pub multi_indices: Vec<MultiIndex>,
     /// The unit of speed, a power of two.
     pub unit: f64,
     /// The largest root of He_{M+1}: the fastest wave runs at u + this × √θ.
@@ -28,51 +28,51 @@ pub struct Basis {
     pub chains: [Chains; 4],
     /// For the planes x–y and x–z, the lines of coefficients that a rotation mixes.
     pub(super) arcs: [Vec<Vec<u32>>; 2],
-    /// Places of e_i + e_j.
+    /// Indices of e_i + e_j.
     pub(super) second: [[usize; 3]; 3],
-    /// Place of 2 e_lumped.
+    /// Index of 2 e_lumped.
     pub(super) lumped_second: Option<usize>,
-    /// Places of e_i + 2 e_d, with d = `LUMPED` last.
+    /// Indices of e_i + 2 e_d, with d = `LUMPED` last.
     pub(super) third: [[usize; 4]; 3],
     /// α!, times the number of axes that the coefficient stands for.
     pub(super) norm_weights: Vec<f64>,
     pub(super) half_range: [Vec<[f64; MAX_CHAIN]>; 2],
     /// Which instance of the chain kernels suits this set.
-    pub(super) table_place: usize,
+    pub(super) kernel_index: usize,
     order_starts: Vec<usize>,
-    places: HashMap<MultiIndex, usize>,
+    indices: HashMap<MultiIndex, usize>,
 }
 
 impl Basis {
     pub fn new(shape: Shape) -> Result<Self> {
-        room_for(TABLE_BYTES[0] * shape.indices().count() + TABLE_BYTES[1] * shape.order)?;
-        let indices: Vec<_> = shape.indices().collect();
-        let places: HashMap<_, _> =
-            indices.iter().enumerate().map(|(place, &index)| (index, place)).collect();
+        room_for(TABLE_BYTES[0] * shape.multi_indices().count() + TABLE_BYTES[1] * shape.order)?;
+        let multi_indices: Vec<_> = shape.multi_indices().collect();
+        let indices: HashMap<_, _> =
+            multi_indices.iter().enumerate().map(|(index, &alpha)| (alpha, index)).collect();
         let sum_of = |axes: &[usize]| {
-            let mut index = [0; 4];
-            axes.iter().for_each(|&axis| index[axis] += 1);
-            places.get(&index).copied()
+            let mut alpha = [0; 4];
+            axes.iter().for_each(|&axis| alpha[axis] += 1);
+            indices.get(&alpha).copied()
         };
-        let weight = |index: &MultiIndex| if index[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
+        let weight = |alpha: &MultiIndex| if alpha[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
         Ok(Self {
             shape,
             unit: 1.0,
-            table_place: super::unrolled::table_place(&shape),
+            kernel_index: super::unrolled::kernel_index(&shape),
             largest_root: largest_hermite_root(shape.order + 1),
-            chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&indices, &places, axis)),
+            chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&multi_indices, &indices, axis)),
             arcs: [1, 2]
-                .map(|axis| if axis < shape.dim { arcs(&indices, &places, axis) } else { Vec::new() }),
+                .map(|axis| if axis < shape.dim { arcs(&multi_indices, &indices, axis) } else { Vec::new() }),
             second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),
-            norm_weights: indices.iter().map(|index| weight(index) * multi_factorial(index)).collect(),
+            norm_weights: multi_indices.iter().map(|alpha| weight(alpha) * multi_factorial(alpha)).collect(),
             half_range: half_range_matrices(shape.order),
             order_starts: (0..=shape.order + 1)
-                .map(|order| indices.partition_point(|index| index.iter().sum::<usize>() < order))
+                .map(|order| multi_indices.partition_point(|alpha| alpha.iter().sum::<usize>() < order))
                 .collect(),
+            multi_indices,
             indices,
-            places,
         })
     }
 
@@ -84,14 +84,14 @@ impl Basis {
     /// Coefficients stored per cell.
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.indices.len()
+        self.multi_indices.len()
     }
 
-    pub fn place(&self, index: MultiIndex) -> Option<usize> {
-        self.places.get(&index).copied()
+    pub fn index(&self, alpha: MultiIndex) -> Option<usize> {
+        self.indices.get(&alpha).copied()
     }
 
-    /// Places of the coefficients with |α| = `order`.
+    /// Indices of the coefficients with |α| = `order`.
     #[inline(always)]
     pub fn of_order(&self, order: usize) -> Range<usize> {
         self.order_starts[order]..self.order_starts[order + 1]
@@ -125,13 +125,17 @@ impl Basis {
     /// Turns stored coefficients into f_α √(α!) / θ^(|α|/2).
     pub fn normalize(&self, f: &mut [f64], theta: f64) {
         self.scale_by_order(f, self.unit / theta.sqrt());
-        f.iter_mut().zip(&self.indices).for_each(|(value, index)| *value *= multi_factorial(index).sqrt());
+        f.iter_mut()
+            .zip(&self.multi_indices)
+            .for_each(|(value, alpha)| *value *= multi_factorial(alpha).sqrt());
     }
 
     /// The inverse of [`Self::normalize`].
     pub fn denormalize(&self, f: &mut [f64], theta: f64) {
         self.scale_by_order(f, theta.sqrt() / self.unit);
-        f.iter_mut().zip(&self.indices).for_each(|(value, index)| *value /= multi_factorial(index).sqrt());
+        f.iter_mut()
+            .zip(&self.multi_indices)
+            .for_each(|(value, alpha)| *value /= multi_factorial(alpha).sqrt());
     }
 }
 
@@ -139,8 +143,8 @@ pub(super) fn factorial(n: usize) -> f64 {
     (1..=n).map(|k| k as f64).product()
 }
 
-fn multi_factorial(index: &MultiIndex) -> f64 {
-    index.iter().map(|&degree| factorial(degree)).product()
+fn multi_factorial(alpha: &MultiIndex) -> f64 {
+    alpha.iter().map(|&degree| factorial(degree)).product()
 }
 
 /// He_0(x) to He_degree(x).

@@ -10,8 +10,8 @@ use super::shape::{LUMPED, MultiIndex, degree_step};
 #[derive(Clone)]
 pub struct ChainGroup {
     pub length: usize,
-    /// The places of each chain's coefficients, chain after chain.
-    pub places: Vec<u32>,
+    /// The indices of each chain's coefficients, chain after chain.
+    pub indices: Vec<u32>,
 }
 
 /// The chains along one axis, longest first. The very first starts at α = 0.
@@ -21,18 +21,22 @@ pub struct Chains {
 }
 
 impl Chains {
-    pub(super) fn new(indices: &[MultiIndex], places: &HashMap<MultiIndex, usize>, axis: usize) -> Self {
+    pub(super) fn new(
+        multi_indices: &[MultiIndex],
+        indices: &HashMap<MultiIndex, usize>,
+        axis: usize,
+    ) -> Self {
         let mut groups: Vec<_> =
-            (0..=MAX_CHAIN).map(|length| ChainGroup { length, places: Vec::new() }).collect();
-        for &(mut index) in indices.iter().filter(|index| index[axis] == 0) {
+            (0..=MAX_CHAIN).map(|length| ChainGroup { length, indices: Vec::new() }).collect();
+        for &(mut alpha) in multi_indices.iter().filter(|alpha| alpha[axis] == 0) {
             let mut chain = Vec::new();
-            while let Some(&place) = places.get(&index) {
-                chain.push(place as u32);
-                index[axis] += degree_step(axis);
+            while let Some(&index) = indices.get(&alpha) {
+                chain.push(index as u32);
+                alpha[axis] += degree_step(axis);
             }
-            groups[chain.len()].places.extend(chain);
+            groups[chain.len()].indices.extend(chain);
         }
-        Self { groups: groups.into_iter().rev().filter(|group| !group.places.is_empty()).collect() }
+        Self { groups: groups.into_iter().rev().filter(|group| !group.indices.is_empty()).collect() }
     }
 
     #[inline(always)]
@@ -41,7 +45,7 @@ impl Chains {
     }
 
     pub fn count(&self) -> usize {
-        self.groups.iter().map(|group| group.places.len() / group.length).sum()
+        self.groups.iter().map(|group| group.indices.len() / group.length).sum()
     }
 }
 
@@ -100,7 +104,7 @@ impl ChainSet for AnySet {
     #[inline(always)]
     fn each_chain<const AXIS: usize>(basis: &Basis, shortest: usize, kernel: &mut impl ChainKernel) {
         for group in &basis.chains[AXIS].groups {
-            let (length, mut rest) = (group.length, &group.places[..]);
+            let (length, mut rest) = (group.length, &group.indices[..]);
             if length < shortest {
                 break;
             }

@@ -38,6 +38,15 @@ impl<V: Lane> Frame<V> {
         [self.velocity[0], self.velocity[1], self.velocity[2], self.theta]
     }
 
+    /// The frame after an `acceleration` has acted on it for a `duration`.
+    #[inline(always)]
+    pub fn accelerated(mut self, acceleration: &[V; 3], duration: f64) -> Self {
+        for d in 0..3 {
+            self.velocity[d] = acceleration[d].fma(V::splat(duration), self.velocity[d]);
+        }
+        self
+    }
+
     #[inline(always)]
     pub fn with_velocity(mut self, axis: usize, component: V) -> Self {
         self.velocity[axis] = component;
@@ -58,13 +67,13 @@ impl Basis {
     /// Re-expands `f` about another frame. All stored moments keep their values.
     #[inline(always)]
     pub fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
-        (const { &kernels!(change_frame, V) })[self.table_place](self, f, &self.jump(from, to));
+        (const { &kernels!(change_frame, V) })[self.kernel_index](self, f, &self.jump(from, to));
     }
 
     /// The same for an `f` that ends at order 3, at a cost linear in the order.
     #[inline(always)]
     pub fn change_frame_of_grad<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
-        match self.table_place {
+        match self.kernel_index {
             0 => convolve::<V, AnySet, 4>(self, f, &self.jump(from, to)),
             _ => self.change_frame(f, from, to),
         }
@@ -88,19 +97,19 @@ impl Basis {
         frame.theta.sqrt() * self.largest_root
     }
 
-    /// Moves `f` from `frame` to its standard frame, that of its own velocity and temperature.
+    /// Moves `f` from `frame` to its comoving frame, that of its own velocity and temperature.
     #[inline(always)]
-    pub fn standardize<V: Lane>(&self, f: &mut [V], frame: &Frame<V>) -> Frame<V> {
-        let standard = self.standard_frame(f, frame);
-        self.change_frame(f, frame, &standard);
-        standard
+    pub fn move_to_comoving<V: Lane>(&self, f: &mut [V], frame: &Frame<V>) -> Frame<V> {
+        let comoving = self.comoving_frame(f, frame);
+        self.change_frame(f, frame, &comoving);
+        comoving
     }
 
     /// The mirror image of `f` in the plane normal to `axis`. Returns the frame it is in.
     #[inline(always)]
     pub fn mirror<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, axis: usize) -> Frame<V> {
-        for (value, index) in f.iter_mut().zip(&self.indices) {
-            if index[axis] % 2 == 1 {
+        for (value, alpha) in f.iter_mut().zip(&self.multi_indices) {
+            if alpha[axis] % 2 == 1 {
                 *value = -*value;
             }
         }

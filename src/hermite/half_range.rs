@@ -8,14 +8,14 @@ use crate::simd::{Arena, Lane, vectorized};
 
 /// What is taken of those molecules.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Half {
+pub enum HalfRange {
     /// f
     Gas,
     /// |ξ| f
     Flux,
 }
 
-/// For each [`Half`]: (1/m!) ∫₀^∞ He_m He_n φ dz, with φ the unit Gaussian; and the same with z φ.
+/// For each [`HalfRange`]: (1/m!) ∫₀^∞ He_m He_n φ dz, with φ the unit Gaussian; and the same with z φ.
 ///
 /// Hermite's equation gives the first from values at 0 alone, without the cancellation of monomial
 /// sums; then z He_n = He_{n+1} + n He_{n−1}.
@@ -42,7 +42,7 @@ impl Basis {
     #[inline(never)]
     pub fn take_half<V: Lane>(
         &self,
-        half: Half,
+        half: HalfRange,
         f: &mut [V],
         theta: &V,
         (axis, sign): (usize, f64),
@@ -54,7 +54,7 @@ impl Basis {
             let speed = theta.sqrt();
             let step = speed * (sign / self.unit);
             let inverse = step.recip();
-            (rising[0], falling[0]) = (if half == Half::Flux { speed } else { V::one() }, V::one());
+            (rising[0], falling[0]) = (if half == HalfRange::Flux { speed } else { V::one() }, V::one());
             for n in 1..longest {
                 (rising[n], falling[n]) = (rising[n - 1] * step, falling[n - 1] * inverse);
             }
@@ -65,7 +65,7 @@ impl Basis {
                     let (rising, falling, matrix) =
                         (&rising[..length], &falling[..length], &matrix[..length]);
                     let mut scaled = [V::zero(); CAPACITY];
-                    for chain in group.places.chunks_exact(length) {
+                    for chain in group.indices.chunks_exact(length) {
                         for n in 0..length {
                             scaled[n] = f[chain[n] as usize] * falling[n];
                         }
@@ -86,18 +86,18 @@ impl Basis {
     #[inline(always)]
     pub fn half_maxwellian<V: Lane>(
         &self,
-        half: Half,
+        half: HalfRange,
         mass: V,
         theta: V,
         (axis, sign): (usize, f64),
         out: &mut [V],
     ) {
         out[..self.len()].fill(V::zero());
-        let (speed, unit_mass) = (theta.sqrt(), self.half_range[Half::Flux as usize][0][0]);
+        let (speed, unit_mass) = (theta.sqrt(), self.half_range[HalfRange::Flux as usize][0][0]);
         let (step, mut power) =
-            (speed * (sign / self.unit), if half == Half::Flux { mass } else { mass / speed });
-        for (row, &place) in self.half_range[half as usize].iter().zip(&self.chains[axis].groups[0].places) {
-            out[place as usize] = power * (row[0] / unit_mass);
+            (speed * (sign / self.unit), if half == HalfRange::Flux { mass } else { mass / speed });
+        for (row, &index) in self.half_range[half as usize].iter().zip(&self.chains[axis].groups[0].indices) {
+            out[index as usize] = power * (row[0] / unit_mass);
             power = power * step;
         }
     }

@@ -18,7 +18,7 @@ mod unrolled;
 pub use basis::{Basis, MAX_CHAIN};
 pub(crate) use chains::with_length;
 pub use frame::Frame;
-pub use half_range::Half;
+pub use half_range::HalfRange;
 pub use moments::{Moments, STRESS_AXES, is_positive};
 pub use product::{Axis, Direction, Tridiagonal};
 pub use range::StorableRange;

@@ -102,7 +102,7 @@ impl Basis {
 
     /// The gas's own velocity and θ. The density is `f[0]`.
     #[inline(always)]
-    pub fn standard_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
+    pub fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
         let volume = f[0].recip();
         let (drift, square) = self.drift(f, volume);
         let mut velocity = frame.velocity;
@@ -148,7 +148,7 @@ impl Basis {
         heat_flux
     }
 
-    /// The moments of `f` in any frame. In the standard one, σ_ij = (1 + δ_ij) f_{e_i+e_j}.
+    /// The moments of `f` in any frame. In the comoving one, σ_ij = (1 + δ_ij) f_{e_i+e_j}.
     pub fn moments(&self, f: &[f64], frame: &Frame, gas_constant: f64) -> Moments {
         let (drift, square) = self.drift(f, f[0].recip());
         let mean = (2.0 * self.second_trace(f) - f[0] * square) / self.shape.degrees_of_freedom;
@@ -158,7 +158,7 @@ impl Basis {
             Some(lumped) if i == j && (j as f64) < self.shape.degrees_of_freedom => 2.0 * f[lumped] - mean,
             _ => 0.0,
         });
-        let Frame { velocity, theta } = self.standard_frame(f, frame);
+        let Frame { velocity, theta } = self.comoving_frame(f, frame);
         let stress = stored.map(|value| value * self.unit * self.unit);
         Moments {
             density: f[0],
@@ -169,21 +169,21 @@ impl Basis {
         }
     }
 
-    /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the standard frame.
+    /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the comoving frame.
     #[inline(always)]
     pub fn add_heat_flux<V: Lane>(&self, f: &mut [V], heat_flux: &[V; 3]) {
         let scale = 1.0 / ((self.shape.degrees_of_freedom + 2.0) * self.unit * self.unit * self.unit);
         for i in 0..self.shape.axes {
             let share = heat_flux[i] * scale;
-            for place in self.third[i] {
-                if let Some(value) = f.get_mut(place) {
+            for index in self.third[i] {
+                if let Some(value) = f.get_mut(index) {
                     *value = *value + share;
                 }
             }
         }
     }
 
-    /// Grad's 13-moment distribution in its standard frame, which is returned.
+    /// Grad's 13-moment distribution in its comoving frame, which is returned.
     #[inline(always)]
     pub fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, f: &mut [V]) -> Frame<V> {
         f[..self.len()].fill(V::zero());
@@ -214,9 +214,9 @@ impl Basis {
         }
         for (order, size) in (first..).zip(sizes) {
             *size = V::zero();
-            for place in self.of_order(order) {
-                let value = f[place] * scale;
-                *size = (value * self.norm_weights[place]).fma(value, *size);
+            for index in self.of_order(order) {
+                let value = f[index] * scale;
+                *size = (value * self.norm_weights[index]).fma(value, *size);
             }
             scale = scale * per_speed;
         }

@@ -68,7 +68,7 @@ impl<V: Lane> Direction<V> for Axis {
     #[inline(always)]
     fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]) {
         let matrix = Tridiagonal::new(basis, frame, self.0, weight, offset);
-        (const { &kernels!(multiply_along, V) })[basis.table_place](basis, self.0, &matrix, f, out);
+        (const { &kernels!(multiply_along, V) })[basis.kernel_index](basis, self.0, &matrix, f, out);
     }
 }
 
@@ -85,7 +85,7 @@ impl<V: Lane> Direction<V> for [V; 3] {
         for axis in 1..3 {
             matrices[axis] = Tridiagonal::new(basis, frame, axis, weight * self[axis], V::zero());
         }
-        (const { &kernels!(multiply_obliquely, V) })[basis.table_place](basis, &matrices, f, out);
+        (const { &kernels!(multiply_obliquely, V) })[basis.kernel_index](basis, &matrices, f, out);
     }
 }
 

@@ -34,16 +34,17 @@ impl StorableRange {
         }
     }
 
-    /// Whether `f`, which is in `frame` and has this `theta`, is a physical gas within the bounds.
+    /// Whether `f`, which is in `frame`, is a physical gas within the bounds.
     #[inline(always)]
-    pub fn holds<V: Lane>(&self, basis: &Basis, f: &[V], frame: &Frame<V>, theta: V) -> V::Mask {
+    pub fn holds<V: Lane>(&self, basis: &Basis, f: &[V], frame: &Frame<V>) -> V::Mask {
+        let theta = basis.comoving_frame(f, frame).theta;
         let (density, square, mut sums) = (f[0], basis.unit * basis.unit, [V::zero(); 2]);
         for &value in &f[basis.of_order(2)] {
             sums[0] = sums[0] + value.abs();
         }
         let cancelling = (sums[0] * square).fma(density.recip(), frame.theta);
-        for (index, &value) in f[..basis.len()].iter().enumerate() {
-            sums[index % 2] = sums[index % 2] + value.abs();
+        for (alpha, &value) in f[..basis.len()].iter().enumerate() {
+            sums[alpha % 2] = sums[alpha % 2] + value.abs();
         }
         let [u, v, w] = frame.velocity;
         let size = sums[0] + sums[1] + (u.abs() + v.abs() + w.abs());
@@ -56,10 +57,5 @@ impl StorableRange {
                 frame.theta.greater(V::splat(square / self.widest_ratio)),
             ),
         )
-    }
-
-    /// The same for one cell, whose θ is not known yet.
-    pub fn holds_cell(&self, basis: &Basis, f: &[f64], frame: &Frame) -> bool {
-        self.holds(basis, f, frame, basis.standard_frame(f, frame).theta)
     }
 }

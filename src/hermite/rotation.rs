@@ -9,21 +9,21 @@ use super::shape::MultiIndex;
 use super::{Basis, Frame};
 use crate::simd::{Arena, Lane, vectorized};
 
-/// The places of each arc in the plane of x and `axis`, by rising degree along `axis`.
+/// The indices of each arc in the plane of x and `axis`, by rising degree along `axis`.
 pub(super) fn arcs(
-    indices: &[MultiIndex],
-    places: &HashMap<MultiIndex, usize>,
+    multi_indices: &[MultiIndex],
+    indices: &HashMap<MultiIndex, usize>,
     axis: usize,
 ) -> Vec<Vec<u32>> {
     let arc = |start: &MultiIndex| {
         let member = |degree: usize| {
-            let mut index = *start;
-            (index[0], index[axis]) = (start[0] - degree, degree);
-            places[&index] as u32
+            let mut alpha = *start;
+            (alpha[0], alpha[axis]) = (start[0] - degree, degree);
+            indices[&alpha] as u32
         };
         (0..=start[0]).map(member).collect()
     };
-    indices.iter().filter(|index| index[axis] == 0 && index[0] > 0).map(arc).collect()
+    multi_indices.iter().filter(|alpha| alpha[axis] == 0 && alpha[0] > 0).map(arc).collect()
 }
 
 /// A turn in the x–y plane and then one in the x–z plane, each as (cosine, sine).

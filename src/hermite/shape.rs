@@ -6,7 +6,7 @@
 
 pub const MIN_ORDER: usize = 3;
 pub const MAX_ORDER: usize = 40;
-/// The place of the lumped axis in a multi-index. Its degree is 0 or 2.
+/// The index of the lumped axis in a multi-index. Its degree is 0 or 2.
 pub const LUMPED: usize = 3;
 
 pub type MultiIndex = [usize; 4];
@@ -29,23 +29,23 @@ impl Shape {
     }
 
     /// The stored multi-indices, by rising order.
-    pub fn indices(self) -> impl Iterator<Item = MultiIndex> {
-        std::iter::successors(Some([0; 4]), move |&index| self.after(index))
+    pub fn multi_indices(self) -> impl Iterator<Item = MultiIndex> {
+        std::iter::successors(Some([0; 4]), move |&alpha| self.after(alpha))
     }
 
     /// The next stored multi-index. Checkpoints depend on this order.
-    pub(super) const fn after(&self, mut index: MultiIndex) -> Option<MultiIndex> {
+    pub(super) const fn after(&self, mut alpha: MultiIndex) -> Option<MultiIndex> {
         loop {
-            let [x, y, z, lumped] = index;
-            index = match index {
+            let [x, y, z, lumped] = alpha;
+            alpha = match alpha {
                 _ if x > 0 => [x - 1, y + 1, z, lumped],
                 _ if y > 0 => [y - 1, 0, z + 1, lumped],
                 _ if z >= 2 && lumped == 0 => [z - 2, 0, 0, 2],
                 _ if z + lumped < self.order => [z + lumped + 1, 0, 0, 0],
                 _ => return None,
             };
-            if self.holds(index) {
-                return Some(index);
+            if self.holds(alpha) {
+                return Some(alpha);
             }
         }
     }

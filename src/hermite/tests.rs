@@ -40,8 +40,8 @@ fn raw_moment(basis: &Basis, f: &[f64], frame: &Frame, powers: [usize; 3]) -> f6
     };
     let factors = [0, 1, 2].map(along);
     f.iter()
-        .zip(&basis.indices)
-        .map(|(value, index)| (0..3).fold(*value, |product, axis| product * factors[axis][index[axis]]))
+        .zip(&basis.multi_indices)
+        .map(|(value, alpha)| (0..3).fold(*value, |product, axis| product * factors[axis][alpha[axis]]))
         .sum()
 }
 
@@ -71,7 +71,7 @@ proptest! {
     #[test]
     fn a_change_of_frame_keeps_raw_moments(from in frames(), to in frames(), sizes in sizes(), order in 3..=8usize, pick in any::<prop::sample::Index>()) {
         let basis = basis(3, 3, 3.0, order);
-        let (mut f, &[x, y, z, _]) = (coefficients(&basis, &sizes, from.theta), pick.get(&basis.indices));
+        let (mut f, &[x, y, z, _]) = (coefficients(&basis, &sizes, from.theta), pick.get(&basis.multi_indices));
         let before = raw_moment(&basis, &f, &from, [x, y, z]);
         basis.change_frame(&mut f, &from, &to);
         prop_assert!((raw_moment(&basis, &f, &to, [x, y, z]) - before).abs() < 1e-10 * before.abs().max(1.0));
@@ -103,7 +103,7 @@ fn unrolled_kernels_equal_the_general_ones() {
         for order in 3..=6 {
             let unrolled = basis(dim, axes, 3.0, order);
             let mut general = unrolled.clone();
-            assert_ne!(std::mem::take(&mut general.table_place), 0);
+            assert_ne!(std::mem::take(&mut general.kernel_index), 0);
             let [first, second] = [unrolled, general].map(|basis| {
                 let mut f = coefficients(&basis, &[0.03, -0.07, 0.05, 0.02, 0.11], 1.0);
                 let mut product = f.clone();
@@ -119,7 +119,7 @@ fn unrolled_kernels_equal_the_general_ones() {
 #[test]
 fn both_kinds_of_half_match_quadrature_up_to_the_highest_order() {
     let (basis, theta) = (basis(1, 1, 1.0, MAX_ORDER), 1.3);
-    for half in [Half::Gas, Half::Flux] {
+    for half in [HalfRange::Gas, HalfRange::Flux] {
         for (degree, sign) in [(0, 1.0), (7, -1.0), (24, 1.0), (40, -1.0)] {
             let mut f = vec![0.0; basis.len()];
             f[degree] = 1.0;
@@ -130,8 +130,8 @@ fn both_kinds_of_half_match_quadrature_up_to_the_highest_order() {
             for row in [0, 1, 13, 40] {
                 let weight = |xi: f64| {
                     let share = match half {
-                        Half::Gas => f64::from(sign * xi > 0.0),
-                        Half::Flux => (sign * xi).max(0.0),
+                        HalfRange::Gas => f64::from(sign * xi > 0.0),
+                        HalfRange::Flux => (sign * xi).max(0.0),
                     };
                     share * hermite_values(row, xi / theta.sqrt())[row] / basis::factorial(row).sqrt()
                 };

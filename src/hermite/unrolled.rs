@@ -1,5 +1,5 @@
 //! The stored sets of a monatomic gas at low order, as constants. There the chains are so short that
-//! looking them up takes longer than the arithmetic. The kernels are the same; with constant places
+//! looking them up takes longer than the arithmetic. The kernels are the same; with constant indices
 //! they compile to straight code that keeps a cell in registers.
 
 use super::Basis;
@@ -12,7 +12,7 @@ const MOST_COEFFICIENTS: usize = 84;
 
 struct Tables {
     coefficients: usize,
-    /// Per axis, the length and places of each chain. Unused entries have length 0.
+    /// Per axis, the length and indices of each chain. Unused entries have length 0.
     chains: [[(usize, [u32; LONGEST]); MOST_CHAINS]; 4],
 }
 
@@ -21,10 +21,10 @@ impl Tables {
         let mut tables = Self { coefficients: 0, chains: [[(0, [0; LONGEST]); MOST_CHAINS]; 4] };
         let (mut starts, mut counts) = ([[[0; 4]; MOST_COEFFICIENTS]; 4], [0; 4]);
         let mut next = Some([0; 4]);
-        while let Some(index) = next {
+        while let Some(alpha) = next {
             let mut axis = 0;
             while axis < 4 {
-                let (mut start, mut chain) = (index, 0);
+                let (mut start, mut chain) = (alpha, 0);
                 start[axis] = 0;
                 while chain < counts[axis] && !same(starts[axis][chain], start) {
                     chain += 1;
@@ -35,16 +35,16 @@ impl Tables {
                 }
                 // An axis that is not stored has only chains of one, which no kernel needs.
                 if chain < MOST_CHAINS {
-                    let (length, places) = &mut tables.chains[axis][chain];
-                    places[index[axis] / degree_step(axis)] = tables.coefficients as u32;
+                    let (length, indices) = &mut tables.chains[axis][chain];
+                    indices[alpha[axis] / degree_step(axis)] = tables.coefficients as u32;
                     *length += 1;
                 } else {
-                    assert!(index[axis] == 0 && axis >= shape.dim);
+                    assert!(alpha[axis] == 0 && axis >= shape.dim);
                 }
                 axis += 1;
             }
             tables.coefficients += 1;
-            next = shape.after(index);
+            next = shape.after(alpha);
         }
         tables
     }
@@ -79,9 +79,9 @@ impl<const DIM: usize, const AXES: usize, const ORDER: usize> ChainSet for Unrol
         macro_rules! chains {
             ($($chain:literal)*) => {$(
                 if const { Self::TABLES.chains[AXIS][$chain].0 > 0 } {
-                    let (length, places) = const { Self::TABLES.chains[AXIS][$chain] };
+                    let (length, indices) = const { Self::TABLES.chains[AXIS][$chain] };
                     if length >= shortest {
-                        kernel.apply::<LONGEST>(&places[..length]);
+                        kernel.apply::<LONGEST>(&indices[..length]);
                     }
                 }
             )*};
@@ -91,7 +91,7 @@ impl<const DIM: usize, const AXES: usize, const ORDER: usize> ChainSet for Unrol
 }
 
 /// Where the kernels for a shape are in a table made by `kernels!`.
-pub(super) fn table_place(shape: &Shape) -> usize {
+pub(super) fn kernel_index(shape: &Shape) -> usize {
     let has_table = !shape.full && shape.order < LONGEST && (shape.lumped_axes() > 0.0) == (shape.axes < 3);
     let pair = [[1, 1], [1, 2], [1, 3], [2, 2], [2, 3], [3, 3]]
         .iter()

@@ -34,12 +34,12 @@ pub fn write(grid: &Grid, time: f64, cells: &[Moments], out: &mut dyn Write) -> 
         ("heat_flux", &[11, 12, 13]),
     ];
     writeln!(out, "CELL_DATA {}\nFIELD moments {}", cells.len(), arrays.len())?;
-    for (name, places) in arrays {
+    for (name, indices) in arrays {
         let values = cells
             .iter()
             .map(Moments::values)
-            .flat_map(|values| places.iter().map(move |&place| values[place]));
-        write_block(out, &format!("{name} {} {} double", places.len(), cells.len()), values)?;
+            .flat_map(|values| indices.iter().map(move |&index| values[index]));
+        write_block(out, &format!("{name} {} {} double", indices.len(), cells.len()), values)?;
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! A uniform or stretched grid, and the block of it that this process holds.
 //! Widths always come from the whole grid, so that they do not depend on how it is divided.
 
-use super::Fineness;
+use super::CflMetrics;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct Grid {
     pub first: [usize; 3],
     pub count: [usize; 3],
     pub spacing: Arc<[Spacing]>,
-    pub(super) fineness: Fineness,
+    pub(super) cfl_metrics: CflMetrics,
 }
 
 impl Grid {
@@ -53,7 +53,7 @@ impl Grid {
             first: [0; 3],
             count: global,
             spacing: spacing.into(),
-            fineness: Fineness::default(),
+            cfl_metrics: CflMetrics::default(),
         };
         let mut crossings = [0.0; 3];
         for axis in 0..dim {
@@ -67,7 +67,7 @@ impl Grid {
             );
             crossings[axis] = inverse;
         }
-        grid.fineness = Fineness::of_grid(crossings);
+        grid.cfl_metrics = CflMetrics::of_grid(crossings);
         Ok(grid)
     }
 

@@ -1,13 +1,13 @@
 //! Geometry and patches, with no physics.
 
-mod fineness;
+mod cfl_metrics;
 mod grid;
 mod ordering;
 mod unstructured;
 
 use std::ops::Range;
 
-pub use fineness::Fineness;
+pub use cfl_metrics::CflMetrics;
 pub use grid::{Grid, Spacing};
 pub use unstructured::{HostMesh, Unstructured};
 
@@ -139,10 +139,10 @@ impl Mesh {
         }
     }
 
-    pub fn fineness(&self) -> Fineness {
+    pub fn cfl_metrics(&self) -> CflMetrics {
         match self {
-            Self::Grid(grid) => grid.fineness,
-            Self::Unstructured(mesh) => mesh.fineness,
+            Self::Grid(grid) => grid.cfl_metrics,
+            Self::Unstructured(mesh) => mesh.cfl_metrics,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The host's own mesh: a list of faces, each with an owner and perhaps a neighbour.
 
-use super::fineness::{FaceSums, Fineness};
+use super::cfl_metrics::{CflMetrics, FaceSums};
 use super::ordering::{bounds, spatial_order};
 use super::{Vector, difference, dot, length};
 use crate::allocation::{TryVec, filled};
@@ -54,7 +54,7 @@ impl HostMesh {
     }
 
     /// From a cell's centre to a face's.
-    pub(crate) fn arm(&self, cell: usize, face: usize) -> Vector {
+    pub(crate) fn cell_to_face(&self, cell: usize, face: usize) -> Vector {
         difference(self.face_centres[face], self.cell_centres[cell])
     }
 
@@ -131,7 +131,7 @@ impl HostMesh {
         Ok(())
     }
 
-    fn check_geometry(&self) -> Result<Fineness> {
+    fn check_geometry(&self) -> Result<CflMetrics> {
         let base = self.index_base as usize;
         for (number, (centre, &volume)) in (base..).zip(self.cell_centres.iter().zip(&self.cell_volumes)) {
             ensure!(
@@ -150,13 +150,16 @@ impl HostMesh {
             self.check_face(face)?;
             let (owner, neighbour, area) =
                 (self.owner_of(face), self.neighbour_of(face), self.face_areas[face]);
-            let arm = self.arm(owner, face);
-            let span = difference(arm, neighbour.map_or(arm.map(|x| -x), |cell| self.arm(cell, face)));
+            let cell_to_face = self.cell_to_face(owner, face);
+            let cell_to_neighbour = difference(
+                cell_to_face,
+                neighbour.map_or(cell_to_face.map(|x| -x), |cell| self.cell_to_face(cell, face)),
+            );
             for (cell, sign) in neighbour.map(|cell| (cell, -1.0)).into_iter().chain([(owner, 1.0)]) {
-                sums[cell].add(area.map(|x| sign * x), span.map(|x| sign * x));
+                sums[cell].add(area.map(|x| sign * x), cell_to_neighbour.map(|x| sign * x));
             }
         }
-        let mut fineness = Fineness::default();
+        let mut cfl_metrics = CflMetrics::default();
         for (number, (sums @ &FaceSums { gap, surface, .. }, &volume)) in
             (base..).zip(sums.iter().zip(&self.cell_volumes))
         {
@@ -166,9 +169,9 @@ impl HostMesh {
                 "cell {number} is not closed: its area vectors sum to {gap:?}, against a surface of {surface:e}; \
                  is a face missing or flipped?"
             );
-            fineness.add_cell(self.dim, sums, volume);
+            cfl_metrics.add_cell(self.dim, sums, volume);
         }
-        Ok(fineness)
+        Ok(cfl_metrics)
     }
 }
 
@@ -183,7 +186,7 @@ pub struct Unstructured {
     pub boundary: Vec<u32>,
     pub(super) patch_starts: Vec<usize>,
     pub(super) bounds: [Vector; 2],
-    pub(super) fineness: Fineness,
+    pub(super) cfl_metrics: CflMetrics,
 }
 
 impl Unstructured {
@@ -194,7 +197,7 @@ impl Unstructured {
                 host.cell_centres.iter_mut().chain(&mut host.face_centres).chain(&mut host.face_areas);
             vectors.for_each(|vector| vector[2] = 0.0);
         }
-        let fineness = host.check_geometry()?;
+        let cfl_metrics = host.check_geometry()?;
         let cells = spatial_order(&host.cell_centres)?;
         let mut records = filled(0, cells.len())?;
         (0..).zip(&cells).for_each(|(record, &cell)| records[cell as usize] = record);
@@ -207,6 +210,6 @@ impl Unstructured {
             .map(|patch| boundary.partition_point(|face| patch_of(face) < patch))
             .try_vec()?;
         let bounds = bounds(host.face_centres.iter().copied());
-        Ok(Self { host, cells, records, boundary, patch_starts, bounds, fineness })
+        Ok(Self { host, cells, records, boundary, patch_starts, bounds, cfl_metrics })
     }
 }

@@ -1,10 +1,11 @@
 //! Setting and checking the conditions on patches.
 
-use super::{Place, Setup, check_finite, check_moments, check_positive, check_velocity};
+use super::{Location, Setup, check_moments, check_positive, check_velocity};
+use crate::boundary::Condition;
+use crate::boundary::{BoundaryKind, FaceCheck, FaceGroup, Wall, WallFace};
 use crate::error::{Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::{Mesh, Vector, areas_match, difference, dot, length};
-use crate::state::{Condition, FaceValues};
 
 /// A curved wall's faces are flat, so its velocity may have this share along their normals.
 const LARGEST_NORMAL_SHARE: f64 = 0.5;
@@ -13,8 +14,42 @@ const STANDSTILL: f64 = 1e-10;
 /// The shifts between the faces of a periodic pair may differ by this share.
 const SHIFT_TOLERANCE: f64 = 1e-3;
 
+struct Check<'a> {
+    setup: &'a Setup,
+    location: Location,
+}
+
+impl FaceCheck for Check<'_> {
+    fn fraction(&self, name: &str, value: f64) -> Result {
+        ensure!(
+            (0.0..=1.0).contains(&value),
+            Argument,
+            "{name} of {} is {value:?}; it must be 0 to 1",
+            self.location
+        );
+        Ok(())
+    }
+
+    fn temperature_and_velocity(&self, temperature: f64, velocity: Vector) -> Result {
+        let options = &self.setup.options;
+        check_positive("temperature", temperature, self.location)?;
+        check_velocity(
+            options,
+            "velocity",
+            velocity,
+            (options.gas_constant * temperature).sqrt(),
+            self.location,
+        )
+        .map(drop)
+    }
+
+    fn moments(&self, moments: Moments) -> Result {
+        check_moments(&self.setup.options, self.setup.shape(), moments, self.location).map(drop)
+    }
+}
+
 impl Setup {
-    /// The place of the patch that the host calls `number`.
+    /// The index of the patch that the host calls `number`.
     pub fn patch(&self, number: i64) -> Result<usize> {
         let (first, count) = (self.mesh.index_base() as i64, self.mesh.patches() as i64);
         ensure!(
@@ -36,81 +71,68 @@ impl Setup {
         Ok(())
     }
 
-    /// The wall whose faces have these values, with the accommodation in the place of the density.
-    /// Its velocity is kept as given; whatever reads it leaves out the part along the normal.
-    pub fn wall(&self, patch: usize, given: impl ExactSizeIterator<Item = Moments>) -> Result<Condition> {
+    /// A checked group of this kind, with values for each of the patch's faces or one set for all.
+    pub fn group<K: BoundaryKind>(
+        &self,
+        patch: usize,
+        given: impl ExactSizeIterator<Item = K::Face>,
+    ) -> Result<Condition> {
         self.check_face_count(patch, given.len())?;
-        let condition = Condition::Wall(FaceValues::new(given)?);
+        let condition = Condition::Boundary(FaceGroup::new::<K>(given)?);
         self.check_values(patch, &condition)?;
-        let base = self.mesh.index_base();
-        for (face, wall, normal) in self.faces_of(patch, &condition) {
-            let place = Place::Face { face: face + base, patch: patch + base };
+        Ok(condition)
+    }
+
+    pub fn wall(&self, patch: usize, given: impl ExactSizeIterator<Item = WallFace>) -> Result<Condition> {
+        let (condition, base) = (self.group::<Wall>(patch, given)?, self.mesh.index_base());
+        for (face, wall, normal) in self.wall_faces(patch, &condition) {
+            let location = Location::Face { face: face + base, patch: patch + base };
             ensure!(
-                self.normal_share(&wall, normal) <= LARGEST_NORMAL_SHARE,
+                self.normal_share(wall, normal) <= LARGEST_NORMAL_SHARE,
                 Argument,
-                "velocity of {place} is {:?}, much of it along the normal {normal:?}; a wall may only move along itself",
+                "velocity of {location} is {:?}, much of it along the normal {normal:?}; a wall may only move along itself",
                 wall.velocity
             );
         }
         Ok(condition)
     }
 
-    /// The number, values and normal of a patch's faces. Where all are alike, one stands for them.
-    pub fn faces_of<'a>(
+    /// The number and normal of the faces of a patch's `group`. Where all are alike, one stands for them.
+    pub fn distinct_faces(&self, patch: usize, group: &FaceGroup) -> impl Iterator<Item = (usize, Vector)> {
+        let alike = group.rows().len() <= 1 && matches!(*self.mesh, Mesh::Grid(_));
+        let count = self.mesh.patch_faces(patch).len();
+        (0..if alike { count.min(1) } else { count }).map(move |face| (face, self.mesh.normal(patch, face)))
+    }
+
+    /// The same with their values, if the patch is a wall.
+    pub fn wall_faces<'a>(
         &'a self,
         patch: usize,
         condition: &'a Condition,
-    ) -> impl Iterator<Item = (usize, Moments, Vector)> + 'a {
-        condition.values().into_iter().flat_map(move |values| {
-            let alike = values.len() == 1 && matches!(*self.mesh, Mesh::Grid(_));
-            let count = if alike { 1 } else { self.mesh.patch_faces(patch).len() };
-            (0..count).map(move |face| (face, values.at(face), self.mesh.normal(patch, face)))
+    ) -> impl Iterator<Item = (usize, &'a WallFace, Vector)> {
+        condition.group().into_iter().flat_map(move |group| {
+            let walls = group.faces::<Wall>();
+            self.distinct_faces(patch, group)
+                .map_while(|(face, normal)| Some((face, walls.get(face).or(walls.first())?, normal)))
         })
     }
 
     /// The share of a wall's velocity that lies along its `normal`.
-    pub fn normal_share(&self, wall: &Moments, normal: Vector) -> f64 {
+    pub fn normal_share(&self, wall: &WallFace, normal: Vector) -> f64 {
         let noise = STANDSTILL * (self.options.gas_constant * wall.temperature).sqrt();
         let speed = dot(wall.velocity, normal).abs() - noise;
         if speed > 0.0 { speed / length(wall.velocity) } else { 0.0 }
     }
 
-    fn check_wall(&self, wall: &Moments, place: Place) -> Result {
-        ensure!(
-            (0.0..=1.0).contains(&wall.density),
-            Argument,
-            "accommodation of {place} is {:?}; it must be 0 to 1",
-            wall.density
-        );
-        check_positive("temperature", wall.temperature, place)?;
-        check_finite("velocity", &wall.velocity, place)?;
-        check_velocity(
-            &self.options,
-            "velocity",
-            wall.velocity,
-            (self.options.gas_constant * wall.temperature).sqrt(),
-            place,
-        )
-        .map(drop)
-    }
-
-    pub fn boundary_state(&self, patch: usize, given: &[Moments]) -> Result<Condition> {
-        self.check_face_count(patch, given.len())?;
-        let condition = Condition::State(FaceValues::new(given.iter().copied())?);
-        self.check_values(patch, &condition)?;
-        Ok(condition)
-    }
-
     pub(super) fn check_values(&self, patch: usize, condition: &Condition) -> Result {
-        let Some(values) = condition.values() else { return Ok(()) };
-        self.check_face_count(patch, values.len())?;
-        let (base, shape) = (self.mesh.index_base(), self.shape());
-        values.iter().enumerate().try_for_each(|(face, moments)| {
-            let place = Place::Face { face: face + base, patch: patch + base };
-            match condition {
-                Condition::Wall(_) => self.check_wall(&moments, place),
-                _ => check_moments(&self.options, shape, moments, place).map(drop),
-            }
+        let Some(group) = condition.group().filter(|group| group.kind.width() > 0) else { return Ok(()) };
+        let (rows, base) = (group.rows().len(), self.mesh.index_base());
+        self.check_face_count(patch, rows)?;
+        (0..rows).try_for_each(|face| {
+            group.check(
+                face,
+                &Check { setup: self, location: Location::Face { face: face + base, patch: patch + base } },
+            )
         })
     }
 

@@ -13,14 +13,14 @@ const LARGEST: f64 = 1e100;
 
 /// Where a value belongs, by the host's numbers.
 #[derive(Clone, Copy)]
-pub enum Place {
+pub enum Location {
     Cell(usize),
     Point(usize),
     Face { face: usize, patch: usize },
     Named(&'static str),
 }
 
-impl std::fmt::Display for Place {
+impl std::fmt::Display for Location {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::Cell(cell) => write!(out, "cell {cell}"),
@@ -37,22 +37,22 @@ pub fn is_in_range(value: f64) -> bool {
 }
 
 #[inline(always)]
-pub fn check_positive(name: &str, value: f64, place: Place) -> Result {
+pub fn check_positive(name: &str, value: f64, location: Location) -> Result {
     ensure!(
         is_in_range(value),
         Argument,
-        "{name} of {place} is {value:?}; it must be positive and finite ({:e} to {LARGEST:e})",
+        "{name} of {location} is {value:?}; it must be positive and finite ({:e} to {LARGEST:e})",
         1.0 / LARGEST
     );
     Ok(())
 }
 
 #[inline(always)]
-pub fn check_finite(name: &str, values: &[f64], place: Place) -> Result {
+pub fn check_finite(name: &str, values: &[f64], location: Location) -> Result {
     ensure!(
         values.iter().all(|value| value.abs() <= LARGEST),
         Argument,
-        "{name} of {place} is {values:?}; it must be finite (at most {LARGEST:e})"
+        "{name} of {location} is {values:?}; it must be finite (at most {LARGEST:e})"
     );
     Ok(())
 }
@@ -64,14 +64,14 @@ pub fn check_velocity(
     name: &str,
     mut vector: Vector,
     scale: f64,
-    place: Place,
+    location: Location,
 ) -> Result<Vector> {
-    check_finite(name, &vector, place)?;
+    check_finite(name, &vector, location)?;
     let components = options.velocity_components();
     ensure!(
         vector[components..].iter().all(|component| component.abs() <= NEGLIGIBLE * scale),
         Argument,
-        "{name} of {place} is {vector:?}, but velocity_components is {components}, so only that many components may be non-zero"
+        "{name} of {location} is {vector:?}, but velocity_components is {components}, so only that many components may be non-zero"
     );
     vector[components..].fill(0.0);
     Ok(vector)
@@ -79,20 +79,25 @@ pub fn check_velocity(
 
 /// Returns the moments as they can be stored.
 #[inline(always)]
-pub fn check_moments(options: &Options, shape: Shape, mut moments: Moments, place: Place) -> Result<Moments> {
-    check_positive("density", moments.density, place)?;
-    check_positive("temperature", moments.temperature, place)?;
+pub fn check_moments(
+    options: &Options,
+    shape: Shape,
+    mut moments: Moments,
+    location: Location,
+) -> Result<Moments> {
+    check_positive("density", moments.density, location)?;
+    check_positive("temperature", moments.temperature, location)?;
     let theta = options.gas_constant * moments.temperature;
-    check_positive("gas_constant * temperature", theta, place)?;
+    check_positive("gas_constant * temperature", theta, location)?;
     let (speed, pressure) = (theta.sqrt(), moments.density * theta);
-    moments.velocity = check_velocity(options, "velocity", moments.velocity, speed, place)?;
-    moments.heat_flux = check_velocity(options, "heat_flux", moments.heat_flux, pressure * speed, place)?;
+    moments.velocity = check_velocity(options, "velocity", moments.velocity, speed, location)?;
+    moments.heat_flux = check_velocity(options, "heat_flux", moments.heat_flux, pressure * speed, location)?;
     if moments.stress != [0.0; 6] {
         check_stress(
             Shape { axes: options.velocity_components(), ..shape },
             moments.stress,
             pressure,
-            place,
+            location,
         )?;
     }
     Ok(moments)
@@ -100,8 +105,8 @@ pub fn check_moments(options: &Options, shape: Shape, mut moments: Moments, plac
 
 /// The axes beyond `velocity_components` share one normal stress, which balances the trace.
 #[inline(always)]
-fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, place: Place) -> Result {
-    check_finite("stress", &stress, place)?;
+fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, location: Location) -> Result {
+    check_finite("stress", &stress, location)?;
     let discarded = shape.discarded_stress(&stress);
     let shared = discarded
         - stress[..shape.axes].iter().map(|normal| normal - discarded).sum::<f64>() / shape.lumped_axes();
@@ -112,7 +117,7 @@ fn check_stress(shape: Shape, stress: [f64; 6], pressure: f64, place: Place) -> 
         ensure!(
             (given - storable).abs() <= tolerance,
             Argument,
-            "stress {first}{second} of {place} is {given:?}, but with velocity_components = {} only {storable:?} can be stored",
+            "stress {first}{second} of {location} is {given:?}, but with velocity_components = {} only {storable:?} can be stored",
             shape.axes
         );
     }

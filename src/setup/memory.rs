@@ -25,15 +25,19 @@ fn available_bytes() -> f64 {
 
 impl Setup {
     /// The layout of the state, if it and a step's work fit in memory.
-    pub fn affordable_layout(&self) -> Result<Layout> {
+    pub(super) fn affordable_layout(&self) -> Result<Layout> {
         let (mesh, scheme) = (&*self.mesh, self.options.scheme);
-        let layout = Layout::new(mesh, self.shape().indices().count(), scheme.is_local());
+        let layout = Layout::new(mesh, self.shape().multi_indices().count(), scheme.storage().1);
+        let (fields, tops) = scheme.work_fields();
         // On a grid the closure's buffers, or the cells' first frames, come to about one more copy.
-        let mut values = (scheme.work_fields() + 2) as f64 * layout.values() as f64;
+        let mut values = (fields + 2) as f64 * layout.values() as f64;
         if let Mesh::Unstructured(mesh) = mesh {
-            let top =
-                self.shape().indices().filter(|index| index.iter().sum::<usize>() == self.order).count();
-            let top_copies = if layout.local { TOP_COPIES + mesh.host.dim } else { 0 };
+            let top = self
+                .shape()
+                .multi_indices()
+                .filter(|index| index.iter().sum::<usize>() == self.order)
+                .count();
+            let top_copies = if tops > 0 { TOP_COPIES + mesh.host.dim } else { 0 };
             values += (layout.cells * top_copies * top.next_multiple_of(MAX_LANES)) as f64;
             values += (mesh.host.owner.len() * (VALUES_PER_FACE + layout.stride)) as f64;
         }

@@ -8,18 +8,20 @@ mod text;
 
 use std::sync::Arc;
 
-pub use input::{Place, check_finite, check_moments, check_positive, check_velocity, is_in_range};
+pub use input::{Location, check_finite, check_moments, check_positive, check_velocity, is_in_range};
 pub use options::{Options, Value};
 pub use text::canonical;
 
 use crate::allocation::{TryVec, copied, filled};
+use crate::boundary::Condition;
+use crate::collision::Gas;
 use crate::error::{Result, ensure};
-use crate::gas::Gas;
 use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape, StorableRange};
 use crate::mesh::{Mesh, Vector, length};
-use crate::state::{Condition, Layout};
-use crate::transport::Model;
-use crate::workers::Workers;
+use crate::parallel::Workers;
+use crate::space::KernelContext;
+use crate::state::{Flow, Layout};
+use crate::velocity::Space;
 
 pub struct Setup {
     pub mesh: Arc<Mesh>,
@@ -68,25 +70,33 @@ impl Setup {
         Shape { dim: self.mesh.dim(), order: self.order, degrees_of_freedom, axes, full: options.full_basis }
     }
 
-    pub fn model<'a>(
+    /// The velocity space of cells that have this `fixed` frame, or else their own.
+    pub fn space<'a>(&self, basis: &'a Basis, layout: Layout, fixed: Option<Frame>) -> Space<'a> {
+        Space::new(basis, layout, self.storable_range(), fixed)
+    }
+
+    pub fn context<'a, S>(
         &'a self,
         gas: &'a Gas,
-        basis: &'a Basis,
+        space: S,
         layout: Layout,
-        common: Option<Frame>,
         workers: &'a Workers,
-    ) -> Model<'a> {
-        Model {
-            basis,
+    ) -> KernelContext<'a, S> {
+        KernelContext {
+            space,
             gas,
             layout,
             conditions: &self.conditions,
             limiter: self.options.limiter(),
-            range: self.storable_range(),
-            common,
-            in_standard_frames: false,
+            is_settled: false,
             workers,
         }
+    }
+
+    /// A state with no gas in it yet, if it and a step's work fit in memory.
+    pub fn new_flow(&self) -> Result<Flow> {
+        let layout = self.affordable_layout()?;
+        Flow::new(Basis::new(self.shape())?, layout, self.options.scheme.storage().0)
     }
 
     /// Checks what the host could still have put right before the first step.
@@ -119,10 +129,10 @@ impl Setup {
         );
         let mut stored = filled([0.0; 3], given)?;
         for (cell, &vector) in acceleration.iter().enumerate() {
-            let place = Place::Cell(cell + self.mesh.index_base());
+            let location = Location::Cell(cell + self.mesh.index_base());
             let scale = length(vector);
             stored[if given == 1 { 0 } else { self.mesh.record(cell) }] =
-                check_velocity(&self.options, "acceleration", vector, scale, place)?;
+                check_velocity(&self.options, "acceleration", vector, scale, location)?;
         }
         self.acceleration = if stored.iter().all(|&vector| vector == [0.0; 3]) { Vec::new() } else { stored };
         Ok(())
@@ -131,11 +141,11 @@ impl Setup {
     /// Checks that the boundary values and the acceleration keep the promise of `velocity_components`.
     pub fn check_components(&self) -> Result {
         self.acceleration.iter().try_for_each(|&vector| {
-            check_velocity(&self.options, "acceleration", vector, length(vector), Place::Named("a cell"))
+            check_velocity(&self.options, "acceleration", vector, length(vector), Location::Named("a cell"))
                 .map(drop)
         })?;
         let frame_velocity = self.options.frame_velocity.map(|given| given.unwrap_or(0.0));
-        check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, Place::Named("the options"))?;
+        check_velocity(&self.options, "frame_velocity", frame_velocity, 0.0, Location::Named("the options"))?;
         (0..self.conditions.len()).try_for_each(|patch| self.check_values(patch, &self.conditions[patch]))
     }
 }

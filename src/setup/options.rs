@@ -1,11 +1,11 @@
 //! The options: one table of names, ranges and defaults.
 
 use super::text::{self, canonical};
+use crate::collision::{Collision, Gas};
 use crate::error::{Error, Result, ensure};
-use crate::gas::{Collision, Gas};
-use crate::scheme::Scheme;
 use crate::simd::Level;
-use crate::transport::Limiter;
+use crate::space::Limiter;
+use crate::time::Scheme;
 
 /// `None` stands for a default that depends on other options, or on the flow.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,4 +1,4 @@
-//! The exponential and the logarithm on lanes, good to a few units in the last place.
+//! The exponential and the logarithm on lanes, good to a few units in the last index.
 
 use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 

@@ -8,14 +8,9 @@ use super::{Lane, MAX_LANES};
 use crate::allocation::with_capacity;
 use crate::error::Result;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 struct CacheLine([f64; MAX_LANES]);
-
-// SAFETY: 64 bytes of `f64` with no padding.
-unsafe impl bytemuck::Zeroable for CacheLine {}
-// SAFETY: as above.
-unsafe impl bytemuck::Pod for CacheLine {}
 
 /// Values aligned to, and padded to a multiple of, the widest vector.
 #[derive(Default)]
@@ -28,6 +23,12 @@ impl Buffer {
         ask_for_huge_pages(lines.spare_capacity_mut());
         lines.resize(count, CacheLine([0.0; MAX_LANES]));
         Ok(Self(lines))
+    }
+
+    /// Three buffers, of which the first `count` have so many values and the others none.
+    pub fn some(count: usize, values: usize) -> Result<[Self; 3]> {
+        let buffer = |number: usize| Self::zeroed(if number < count { values } else { 0 });
+        Ok([buffer(0)?, buffer(1)?, buffer(2)?])
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -113,18 +114,18 @@ pub const NO_RECORD: usize = usize::MAX;
 
 /// Starts of the squares that cover a record. The last may overlap the one before.
 #[inline(always)]
-fn squares<V: Lane>(length: usize) -> impl Iterator<Item = usize> {
+pub(super) fn squares<V: Lane>(length: usize) -> impl Iterator<Item = usize> {
     assert!(length >= V::LANES);
     (0..length.div_ceil(V::LANES)).map(move |square| (square * V::LANES).min(length - V::LANES))
 }
 
 #[inline(always)]
-fn check_record(offset: usize, length: usize, total: usize) {
+pub(super) fn check_record(offset: usize, length: usize, total: usize) {
     assert!(length <= total && offset <= total - length, "a record lies outside its buffer");
 }
 
 #[inline(always)]
-fn furthest<V: Lane>(offsets: &Offsets) -> usize {
+pub(super) fn furthest<V: Lane>(offsets: &Offsets) -> usize {
     let mut furthest = offsets[0];
     for lane in 1..V::LANES {
         furthest = furthest.max(offsets[lane]);
@@ -132,7 +133,7 @@ fn furthest<V: Lane>(offsets: &Offsets) -> usize {
     furthest
 }
 
-/// The vectors within a fixed reach of a place in a buffer, checked once for all.
+/// The vectors within a fixed reach of an index in a buffer, checked once for all.
 #[derive(Clone, Copy)]
 pub struct Stencil<'a, V> {
     centre: *const f64,
@@ -158,7 +159,12 @@ impl<'a, V: Lane> Stencil<'a, V> {
 /// # Safety
 /// `source` points to `total` values, of which no other thread writes these records.
 #[inline(always)]
-unsafe fn read_records<V: Lane>(source: *const f64, total: usize, offsets: &Offsets, pack: &mut [V]) {
+pub(super) unsafe fn read_records<V: Lane>(
+    source: *const f64,
+    total: usize,
+    offsets: &Offsets,
+    pack: &mut [V],
+) {
     check_record(furthest::<V>(offsets), pack.len(), total);
     for start in squares::<V>(pack.len()) {
         let mut square = [V::zero(); MAX_LANES];
@@ -184,136 +190,4 @@ pub fn load_group<V: Lane, const N: usize>(source: &[f64], at: usize) -> [V; N] 
 pub fn gather<V: Lane>(source: &[f64], offsets: &Offsets, pack: &mut [V]) {
     // SAFETY: the shared borrow excludes writers.
     unsafe { read_records(source.as_ptr(), source.len(), offsets, pack) }
-}
-
-/// A buffer that the tasks of a parallel loop write at once. Every access is bounds-checked; that
-/// no two tasks touch the same value is the promise made to [`Disjoint::new`].
-#[derive(Clone, Copy)]
-pub struct Disjoint<'a> {
-    start: *mut f64,
-    total: usize,
-    borrow: PhantomData<&'a mut [f64]>,
-}
-
-// SAFETY: threads touch different values, by the contract of `new`.
-unsafe impl Sync for Disjoint<'_> {}
-
-impl<'a> Disjoint<'a> {
-    /// # Safety
-    /// No value that one task writes through the result is read or written by another.
-    pub unsafe fn new(values: &'a mut [f64]) -> Self {
-        Self { start: values.as_mut_ptr(), total: values.len(), borrow: PhantomData }
-    }
-
-    #[inline(always)]
-    pub fn as_ptr(&self) -> *const f64 {
-        self.start
-    }
-
-    /// Panics unless `length` values from `at` on lie within the buffer.
-    #[inline(always)]
-    pub fn check(&self, at: usize, length: usize) {
-        check_record(at, length, self.total);
-    }
-
-    #[inline(always)]
-    pub fn load<V: Lane>(&self, at: usize) -> V {
-        self.load_group::<V, 1>(at)[0]
-    }
-
-    #[inline(always)]
-    pub fn store<V: Lane>(&self, at: usize, value: V) {
-        self.store_group(at, [value]);
-    }
-
-    #[inline(always)]
-    pub fn load_group<V: Lane, const N: usize>(&self, at: usize) -> [V; N] {
-        self.check(at, N * V::LANES);
-        // SAFETY: in bounds, and this task's own.
-        unsafe { self.start.add(at).cast::<[V; N]>().read_unaligned() }
-    }
-
-    #[inline(always)]
-    pub fn store_group<V: Lane, const N: usize>(&self, at: usize, values: [V; N]) {
-        self.check(at, N * V::LANES);
-        // SAFETY: in bounds, and this task's own.
-        unsafe { self.start.add(at).cast::<[V; N]>().write_unaligned(values) }
-    }
-
-    #[inline(always)]
-    pub fn gather<V: Lane>(&self, offsets: &Offsets, pack: &mut [V]) {
-        // SAFETY: the records are this task's own.
-        unsafe { read_records(self.start, self.total, offsets, pack) }
-    }
-
-    /// Writes each lane to its record.
-    #[inline(always)]
-    pub fn scatter<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
-        self.write_records(
-            offsets,
-            pack,
-            #[inline(always)]
-            |_, values| values,
-        );
-    }
-
-    /// Adds each lane to its record. The length of `pack` is a multiple of the vector's.
-    #[inline(always)]
-    pub fn scatter_add<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
-        self.scatter_onto(
-            offsets,
-            pack,
-            #[inline(always)]
-            |at| self.load(at),
-        );
-    }
-
-    /// The same, onto the values that `base` gives for each place.
-    #[inline(always)]
-    pub fn scatter_onto<V: Lane>(&self, offsets: &Offsets, pack: &[V], base: impl Fn(usize) -> V) {
-        assert!(pack.len().is_multiple_of(V::LANES));
-        self.write_records(
-            offsets,
-            pack,
-            #[inline(always)]
-            |at, values| base(at) + values,
-        );
-    }
-
-    #[inline(always)]
-    fn write_records<V: Lane>(&self, offsets: &Offsets, pack: &[V], finish: impl Fn(usize, V) -> V) {
-        match furthest::<V>(offsets) {
-            NO_RECORD => self.write_lanes::<V, false>(offsets, pack, finish),
-            last => {
-                self.check(last, pack.len());
-                self.write_lanes::<V, true>(offsets, pack, finish);
-            }
-        }
-    }
-
-    /// With `ALL`, every lane has a record and the caller has checked them.
-    #[inline(always)]
-    fn write_lanes<V: Lane, const ALL: bool>(
-        &self,
-        offsets: &Offsets,
-        pack: &[V],
-        finish: impl Fn(usize, V) -> V,
-    ) {
-        for start in squares::<V>(pack.len()) {
-            let mut square = [V::zero(); MAX_LANES];
-            square[..V::LANES].copy_from_slice(&pack[start..start + V::LANES]);
-            V::transpose(&mut square);
-            for lane in 0..V::LANES {
-                if !ALL {
-                    if offsets[lane] == NO_RECORD {
-                        continue;
-                    }
-                    self.check(offsets[lane], pack.len());
-                }
-                let at = offsets[lane] + start;
-                // SAFETY: the square lies within the record, which is in bounds and this task's own.
-                unsafe { self.start.add(at).cast::<V>().write_unaligned(finish(at, square[lane])) };
-            }
-        }
-    }
 }

@@ -1,15 +1,18 @@
 //! The lane type and run-time dispatch. Every formula is generic over [`Lane`]; one lane is one cell.
 
+mod disjoint;
 mod math;
 mod memory;
+pub mod overlap;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub mod pack;
 mod scalar;
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+pub use disjoint::Disjoint;
 pub use math::{exp, ln};
-pub use memory::{Arena, Buffer, Disjoint, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch};
+pub use memory::{Arena, Buffer, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.
 pub const MAX_LANES: usize = 8;

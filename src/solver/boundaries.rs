@@ -2,10 +2,11 @@
 
 use super::Solver;
 use crate::allocation::TryVec;
+use crate::boundary::{Condition, FaceGroup, GivenState, Kind, WallFace};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::Mesh;
-use crate::state::{Condition, Layout};
+use crate::state::Layout;
 
 /// A boundary condition that needs no values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,8 +33,8 @@ impl Solver {
                 );
                 Condition::Periodic { partner: patch ^ 1 }
             }
-            Boundary::Outflow => Condition::Outflow,
-            Boundary::Symmetry => Condition::Symmetry,
+            Boundary::Outflow => Condition::Boundary(FaceGroup::from_values(Kind::Outflow, Vec::new())),
+            Boundary::Symmetry => Condition::Boundary(FaceGroup::from_values(Kind::Symmetry, Vec::new())),
         };
         self.set_condition(patch, condition);
         Ok(())
@@ -53,8 +54,11 @@ impl Solver {
             Argument,
             "velocity, temperature and accommodation differ in length"
         );
-        let faces = (0..count)
-            .map(|face| Moments::maxwellian(accommodation[face], velocity[face], temperature[face]));
+        let faces = (0..count).map(|face| WallFace {
+            accommodation: accommodation[face],
+            velocity: velocity[face],
+            temperature: temperature[face],
+        });
         let condition = self.setup.wall(patch, faces)?;
         self.set_condition(patch, condition);
         Ok(())
@@ -63,7 +67,7 @@ impl Solver {
     /// Gives a patch the state outside it: one a face, or one for all.
     pub fn set_boundary_state(&mut self, patch: i32, faces: &[Moments]) -> Result {
         let patch = self.setup.patch(patch.into())?;
-        let condition = self.setup.boundary_state(patch, faces)?;
+        let condition = self.setup.group::<GivenState>(patch, faces.iter().map(Moments::values))?;
         self.set_condition(patch, condition);
         Ok(())
     }

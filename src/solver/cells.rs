@@ -3,13 +3,9 @@
 use super::{Solver, no_state};
 use crate::allocation::{filled, with_capacity};
 use crate::error::{Result, ensure};
-use crate::gas::{Decay, HalfSteps};
 use crate::hermite::{Basis, Frame, Moments};
-use crate::scheme::{CellPass, Collide, scratch};
-use crate::setup::{Place, Setup, check_moments, is_in_range};
-use crate::simd::{Arena, dispatch};
+use crate::setup::{Location, Setup, check_moments, is_in_range};
 use crate::state::Flow;
-use crate::workers::Workers;
 
 /// Which cells a call covers.
 #[derive(Clone, Copy)]
@@ -20,36 +16,36 @@ pub enum Cells<'a> {
     Listed(&'a [i64]),
 }
 
-/// Checks a cell, given its place in the choice and its number from 0, and writes its coefficients
+/// Checks a cell, given its index in the choice and its number from 0, and writes its coefficients
 /// about the frame that it returns.
-type Expand<'a> = dyn Fn(&Basis, usize, usize, &mut [f64]) -> Result<Frame> + 'a;
+type Expand<'a> = dyn Fn(&Flow, usize, usize, &mut [f64]) -> Result<Frame> + 'a;
 
 /// Checks that each chosen cell is valid, and can be stored in its own frame or the `common` one.
 fn try_cells(
     setup: &Setup,
-    basis: &Basis,
+    flow: &Flow,
     common: Option<Frame>,
     chosen: impl Iterator<Item = (usize, usize)>,
-    expand: &Expand,
+    (expand, f): (&Expand, &mut [f64]),
 ) -> Result {
-    let (range, mut f) = (setup.storable_range(), filled(0.0, basis.len())?);
+    let (range, basis) = (setup.storable_range(), &flow.basis);
     for (item, cell) in chosen {
-        let (frame, place) =
-            (expand(basis, item, cell, &mut f)?, Place::Cell(cell + setup.mesh.index_base()));
+        let (frame, location) =
+            (expand(flow, item, cell, f)?, Location::Cell(cell + setup.mesh.index_base()));
         ensure!(
-            range.holds_cell(basis, &f, &frame),
+            range.holds(basis, f, &frame),
             Argument,
-            "{place} cannot be stored at order {}: either it is over {:.0e} times colder than the hottest cell, \
+            "{location} cannot be stored at order {}: either it is over {:.0e} times colder than the hottest cell, \
              or its departure from equilibrium swamps its pressure; check its values and their units",
             setup.order,
             range.widest_ratio / 16.0
         );
         if let Some(common) = &common {
-            basis.change_frame(&mut f, &frame, common);
+            basis.change_frame(f, &frame, common);
             ensure!(
-                range.holds_cell(basis, &f, common),
+                range.holds(basis, f, common),
                 Argument,
-                "{place} is too far from the frame of scheme spectral to be stored in it; set all cells, which chooses the frame anew"
+                "{location} is too far from the frame of scheme spectral to be stored in it; set all cells, which chooses the frame anew"
             );
         }
     }
@@ -69,7 +65,7 @@ impl Solver {
         Ok(cells)
     }
 
-    /// Each chosen cell as (its place in the choice, its number from 0).
+    /// Each chosen cell as (its index in the choice, its number from 0).
     pub(crate) fn select<'a>(
         &self,
         cells: Cells<'a>,
@@ -98,14 +94,14 @@ impl Solver {
         }))
     }
 
-    /// Sets the chosen cells to `source`(place in the choice, number from 0).
+    /// Sets the chosen cells to `source`(index in the choice, number from 0).
     pub(crate) fn write_moments(&mut self, cells: Cells, source: &dyn Fn(usize, usize) -> Moments) -> Result {
         let (options, shape, base) =
             (self.setup.options.clone(), self.setup.shape(), self.mesh().index_base());
         let theta = |item: usize, cell: usize| source(item, cell).temperature * options.gas_constant;
-        self.write_cells(cells, &theta, &|basis, item, cell, f| {
-            let moments = check_moments(&options, shape, source(item, cell), Place::Cell(cell + base))?;
-            Ok(basis.expand(&moments, options.gas_constant, f))
+        self.write_cells(cells, &theta, &|flow, item, cell, f| {
+            let moments = check_moments(&options, shape, source(item, cell), Location::Cell(cell + base))?;
+            Ok(flow.basis.expand(&moments, options.gas_constant, f))
         })
     }
 
@@ -124,16 +120,17 @@ impl Solver {
         );
         let mut first = match self.flow {
             Some(_) => None,
-            None => Some(Flow::new(Basis::new(self.setup.shape())?, self.setup.affordable_layout()?)?),
+            None => Some(self.setup.new_flow()?),
         };
         let thetas = chosen.clone().map(|(item, cell)| theta(item, cell));
         let hottest = thetas.filter(|&theta| is_in_range(theta)).reduce(f64::max).unwrap_or(1.0);
 
         let flow = first.as_mut().or(self.flow.as_mut()).ok_or_else(no_state)?;
         let (unit, common) =
-            if whole { (Basis::unit_for(hottest), None) } else { (flow.basis.unit, flow.common) };
+            if whole { (Basis::unit_for(hottest), None) } else { (flow.basis.unit, flow.frames.fixed()) };
+        let mut f = filled(0.0, flow.basis.len())?;
         let old_unit = std::mem::replace(&mut flow.basis.unit, unit);
-        let tried = try_cells(&self.setup, &flow.basis, common, chosen.clone(), expand);
+        let tried = try_cells(&self.setup, flow, common, chosen.clone(), (expand, &mut f));
         flow.basis.unit = old_unit;
         tried?;
 
@@ -145,43 +142,13 @@ impl Solver {
         }
         let flow = self.flow.as_mut().ok_or_else(no_state)?;
         for (item, cell) in chosen {
-            flow.write_cell(self.setup.mesh.record(cell), |basis, f| {
-                expand(basis, item, cell, f).expect("the cell was tried")
-            });
+            let frame = expand(flow, item, cell, &mut f)?;
+            flow.write_cell(self.setup.mesh.record(cell), &f, frame);
         }
         Ok(())
     }
 
-    /// Applies the pending half collision to the cells.
-    pub(super) fn complete_collision(&mut self) -> Result {
-        let Some(flow) = &mut self.flow else { return Ok(()) };
-        if flow.pending > 0.0 {
-            let options = &self.setup.options;
-            let workers = match &self.engine {
-                Some(engine) => &engine.workers,
-                None => &Workers::new(1, scratch(flow.layout, 0))?,
-            };
-            let (gas, stabilizer_bound) = (options.gas(), options.stabilizer_bound);
-            let model = self.setup.model(&gas, &flow.basis, flow.layout, flow.common, workers);
-            let pass = CellPass {
-                collide: Some(Collide { closing: flow.pending, opening: 0.0, stabilizer_bound }),
-                ..CellPass::default()
-            };
-            flow.counters.stabilized_cells +=
-                dispatch!(options.level(), V => pass.run::<V>(&model, None, Some(&mut flow.field))).1;
-        }
-        (flow.pending, flow.survey) = (0.0, None);
-        Ok(())
-    }
-
-    /// What the pending half collision will leave of a cell's departure from equilibrium.
-    pub(super) fn pending_decay(&self, flow: &Flow, record: usize, theta: f64) -> Decay<f64> {
-        let (gas, (f, frame)) = (self.setup.options.gas(), flow.cell(record));
-        let halves = HalfSteps { closing: flow.pending, opening: 0.0 };
-        gas.decay(&flow.basis, (f, &frame), gas.collision_frequency(f[0], theta), halves, Arena::new(&mut []))
-    }
-
-    /// Gives `sink`(place in the choice, number from 0, moments) each chosen cell.
+    /// Gives `sink`(index in the choice, number from 0, moments) each chosen cell.
     pub(crate) fn read_moments(&self, cells: Cells, sink: &mut dyn FnMut(usize, usize, Moments)) -> Result {
         let (chosen, flow, gas_constant) =
             (self.select(cells)?, self.flow()?, self.setup.options.gas_constant);
@@ -189,11 +156,7 @@ impl Solver {
             let record = self.mesh().record(cell);
             let (f, frame) = flow.cell(record);
             let mut moments = flow.basis.moments(f, &frame, gas_constant);
-            if flow.pending > 0.0 {
-                let decay = self.pending_decay(flow, record, moments.temperature * gas_constant);
-                moments.stress = moments.stress.map(|stress| stress * decay.rest);
-                moments.heat_flux = moments.heat_flux.map(|heat_flux| heat_flux * decay.heat_flux);
-            }
+            self.finish_moments(flow, record, &mut moments);
             sink(item, cell, moments);
         }
         Ok(())

@@ -3,17 +3,15 @@
 use super::{Cells, Solver};
 use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
-use crate::gas::stabilize;
 use crate::hermite::Frame;
 use crate::mesh::Vector;
-use crate::setup::{Place, check_finite, check_positive, check_velocity};
-use crate::simd::Arena;
+use crate::setup::{Location, check_finite, check_positive, check_velocity};
 use crate::state::Flow;
 
 impl Solver {
     /// The degrees of each stored coefficient along x, y, z and the lumped axis.
     pub(crate) fn multi_indices(&self, coefficients: usize) -> Result<Vec<[usize; 4]>> {
-        let indices = self.setup.shape().indices().try_vec()?;
+        let indices = self.setup.shape().multi_indices().try_vec()?;
         ensure!(
             coefficients == indices.len(),
             Argument,
@@ -35,21 +33,12 @@ impl Solver {
         flow: &Flow,
         sink: &mut dyn FnMut(usize, &mut [f64], Frame),
     ) -> Result {
-        let (basis, bound) = (&flow.basis, self.setup.options.stabilizer_bound);
-        let (mut copy, mut spare) = (filled(0.0, basis.len())?, filled(0.0, basis.len())?);
+        let (mut copy, mut scratch) = (filled(0.0, flow.layout.stride)?, filled(0.0, flow.layout.stride)?);
         for cell in 0..flow.layout.cells {
             let record = self.mesh().record(cell);
-            let (f, frame) = flow.cell(record);
-            copy.copy_from_slice(f);
-            if flow.pending > 0.0 {
-                let standard = basis.standard_frame(f, &frame);
-                self.pending_decay(flow, record, standard.theta)
-                    .apply_in(basis, &mut copy, &frame, &standard, &mut spare);
-                if flow.layout.local && bound > 0.0 {
-                    stabilize(basis, &mut copy, frame.theta, bound, Arena::new(&mut spare));
-                }
-            }
-            sink(cell, &mut copy, frame);
+            copy.copy_from_slice(flow.record(record));
+            self.finish_record(flow, &mut copy, &mut scratch);
+            sink(cell, &mut copy[..flow.layout.coefficients], flow.cell(record).1);
         }
         Ok(())
     }
@@ -71,30 +60,30 @@ impl Solver {
         let (options, cells, base) =
             (self.setup.options.clone(), self.mesh().cells(), self.mesh().index_base());
         let theta = |_, cell: usize| source(cell).2 * options.gas_constant;
-        self.write_cells(Cells::All(cells), &theta, &|basis, _, cell, f| {
-            let ((given, velocity, temperature), place) = (source(cell), Place::Cell(cell + base));
+        self.write_cells(Cells::All(cells), &theta, &|Flow { basis, frames, .. }, _, cell, f| {
+            let ((given, velocity, temperature), location) = (source(cell), Location::Cell(cell + base));
             let frame = Frame { velocity, theta: temperature * options.gas_constant };
-            check_positive("frame_temperature", temperature, place)?;
-            check_positive("gas_constant * frame_temperature", frame.theta, place)?;
-            check_positive("the first coefficient (the density)", given[0], place)?;
-            given.chunks(1).try_for_each(|value| check_finite("a coefficient", value, place))?;
+            check_positive("frame_temperature", temperature, location)?;
+            check_positive("gas_constant * frame_temperature", frame.theta, location)?;
+            check_positive("the first coefficient (the density)", given[0], location)?;
+            given.chunks(1).try_for_each(|value| check_finite("a coefficient", value, location))?;
             f.copy_from_slice(given);
             basis.denormalize(f, frame.theta);
-            let (standard, speed) = (basis.standard_frame(f, &frame), frame.theta.sqrt());
+            let (comoving, speed) = (basis.comoving_frame(f, &frame), frame.theta.sqrt());
             check_positive(
                 "the temperature that the coefficients imply",
-                standard.theta / options.gas_constant,
-                place,
+                comoving.theta / options.gas_constant,
+                location,
             )?;
-            check_velocity(&options, "frame_velocity", velocity, speed, place)?;
+            check_velocity(&options, "frame_velocity", velocity, speed, location)?;
             check_velocity(
                 &options,
                 "the velocity that the coefficients imply",
-                standard.velocity,
+                comoving.velocity,
                 speed,
-                place,
+                location,
             )?;
-            Ok(if options.scheme.is_local() { basis.standardize(f, &frame) } else { frame })
+            Ok(frames.adopt(basis, f, frame))
         })
     }
 }

@@ -3,12 +3,18 @@
 mod boundaries;
 mod cells;
 mod coefficients;
-mod coupling;
-
+mod extrema;
+mod fixed_frame;
+mod navier_stokes;
 mod options;
-mod outlook;
+mod pending;
+mod ranks;
+#[cfg(test)]
+mod residual_tests;
+mod snapshot;
 mod statistics;
 mod steady;
+mod step_context;
 mod stepping;
 mod storage;
 mod warnings;
@@ -20,8 +26,9 @@ pub(crate) use stepping::{Progress, ProgressCallback};
 use crate::allocation::{TryVec, copied};
 use crate::error::{Error, Result, ensure};
 use crate::mesh::{Grid, HostMesh, Mesh, Spacing, Unstructured};
+use crate::parallel::Exchange;
 use crate::setup::Setup;
-use crate::state::{Exchange, Flow};
+use crate::state::Flow;
 use stepping::Engine;
 
 /// A gas on a mesh. Each method does what the C call of the same name does.

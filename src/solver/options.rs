@@ -50,7 +50,7 @@ impl Solver {
     }
 
     fn automatic_frame(&self, name: &str) -> Result<f64> {
-        let frame = self.flow.as_ref().and_then(|flow| flow.common);
+        let frame = self.flow.as_ref().and_then(|flow| flow.frames.fixed());
         let frame = frame.ok_or_else(|| {
             Error::State(format!("{name} is automatic, and has a value once the spectral scheme has stepped"))
         })?;

@@ -12,7 +12,7 @@ const STATISTICS: [(&str, Reader); 16] = [
     ("steps", |_, counters| counters.steps as f64),
     ("flux_evaluations", |_, counters| counters.flux_evaluations as f64),
     ("rkc_stages", |_, counters| counters.rkc_stages as f64),
-    ("coefficients", |solver, _| solver.setup.shape().indices().count() as f64),
+    ("coefficients", |solver, _| solver.setup.shape().multi_indices().count() as f64),
     ("stabilized_cells", |_, counters| counters.stabilized_cells as f64),
     ("rejected_steps", |_, counters| counters.rejected_steps as f64),
     ("max_nu_dt", |_, counters| counters.max_nu_dt),

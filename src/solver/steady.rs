@@ -4,7 +4,7 @@
 //! (rate of change) × (slowest time scale) / (amplitude). A fine mesh has short steps and a slow
 //! flow has small changes, and neither makes it smaller.
 
-use super::outlook::Outlook;
+use super::step_context::StepContext;
 use super::{Cells, Solver, no_state};
 use crate::allocation::filled;
 use crate::error::{Error, Result, ensure};
@@ -22,7 +22,7 @@ const NOISE: f64 = 2e-14;
 const PATIENCE: f64 = 2.0;
 
 const VALUES: usize = Moments::VALUES;
-/// The place of the first stress among the values of [`Moments`].
+/// The index of the first stress among the values of [`Moments`].
 const FIRST_FLUX: usize = 5;
 
 struct Observation {
@@ -46,26 +46,26 @@ impl Solver {
             ensure!(max_steps > 0, Argument, "max_steps is {max_steps}; it must be at least 1");
             Ok(())
         };
-        let mut outlook = self.outlook(check, [tolerance, max_steps as f64])?;
+        let mut step_context = self.step_context(check, [tolerance, max_steps as f64])?;
         let mut previous = self.exchange.agree(filled([0.0; VALUES], self.mesh().cells()))?;
-        let mut seen = self.observe(&outlook, &mut previous)?;
+        let mut seen = self.observe(&step_context, &mut previous)?;
         let (mut steps, mut largest_amplitude, mut residual) = (0, seen.amplitude, 1.0);
         let (mut step_share, mut best, mut waited) = (1.0, f64::INFINITY, 0.0);
         while steps < max_steps {
             let (first, mut elapsed) = (steps, 0.0);
             // An even count, because the order of a grid's sweeps alternates.
             while steps < max_steps && (elapsed < INTERVAL * seen.crossing_time || (steps - first) % 2 == 1) {
-                let (common, limits) = self.plan(&mut outlook)?;
+                let (common, limits) = self.plan(&mut step_context)?;
                 elapsed += self.take_step(
-                    &mut outlook,
+                    &mut step_context,
                     (common, &limits),
                     step_share * limits.stable_dt(),
                     steps == first,
                 )?;
                 steps += 1;
-                self.report_progress(&outlook, steps, residual)?;
+                self.report_progress(&step_context, steps, residual)?;
             }
-            seen = self.observe(&outlook, &mut previous)?;
+            seen = self.observe(&step_context, &mut previous)?;
             largest_amplitude = largest_amplitude.max(seen.amplitude).max(seen.change);
             let amplitude = seen.amplitude.max(seen.change).max(REMEMBERED_AMPLITUDE * largest_amplitude);
             residual = if seen.change > NOISE {
@@ -89,8 +89,8 @@ impl Solver {
     }
 
     /// Compares the cells with `previous`, which it then renews. Collective.
-    fn observe(&self, outlook: &Outlook, previous: &mut [[f64; VALUES]]) -> Result<Observation> {
-        let (gas, size) = (self.setup.options.gas(), outlook.extent.size);
+    fn observe(&self, step_context: &StepContext, previous: &mut [[f64; VALUES]]) -> Result<Observation> {
+        let (gas, size) = (self.setup.options.gas(), step_context.extent.size);
         // The maxima of each value, of its negative and of its change; then of 1/κ and of ν.
         let mut maxima = [[f64::MIN; VALUES]; 4];
         self.read_moments(Cells::All(previous.len()), &mut |cell, _, moments| {

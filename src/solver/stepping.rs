@@ -1,14 +1,15 @@
 //! Advancing in time.
 
-use super::outlook::Outlook;
+use super::step_context::StepContext;
 use super::{Solver, no_state};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::{Basis, Frame};
 use crate::mesh::Mesh;
-use crate::scheme::{Limits, Scheme, Step, Work};
+use crate::parallel::Workers;
 use crate::simd::dispatch;
-use crate::transport::Plan;
-use crate::workers::Workers;
+use crate::space::Plan;
+use crate::time::{Limits, Scheme, Step, Work};
+use crate::velocity::with_space;
 
 const MOST_STEPS: f64 = 1e9;
 /// A `dt` that exceeds a whole number of stable steps by round-off takes no further step.
@@ -17,9 +18,7 @@ const ROUND_OFF: f64 = 1e-12;
 /// round-off either way, but what crosses the boundary would underflow.
 const SHORTEST_STEP: f64 = 1e-30;
 
-/// A failing step is halved up to the first number of times. Gas that rushes into near vacuum needs
-/// up to the second, which a call allows in the local frames for so many steps, and then gives up.
-const HALVINGS: [u32; 2] = [3, 16];
+/// A call allows so many very short steps, and then gives up.
 const LONGEST_CRAWL: u32 = 200;
 
 pub struct Engine {
@@ -47,7 +46,7 @@ impl Solver {
 
     /// `checked` is this rank's verdict on the call's arguments, which all ranks share.
     pub(crate) fn stable_dt_if(&self, checked: impl FnOnce() -> Result) -> Result<f64> {
-        Ok(self.plan(&mut self.outlook(checked, [0.0; 2])?)?.1.stable_dt())
+        Ok(self.plan(&mut self.step_context(checked, [0.0; 2])?)?.1.stable_dt())
     }
 
     /// Advances by exactly `dt`, in as many equal stable steps as that takes.
@@ -60,10 +59,10 @@ impl Solver {
             );
             Ok(())
         };
-        let mut outlook = self.outlook(check, [dt, 0.0])?;
+        let mut step_context = self.step_context(check, [dt, 0.0])?;
         let (start, mut remaining, mut steps) = (self.flow()?.counters.time, dt, 0);
         while remaining > 0.0 {
-            let (common, limits) = self.plan(&mut outlook)?;
+            let (common, limits) = self.plan(&mut step_context)?;
             let needed = (remaining / limits.stable_dt() * (1.0 - ROUND_OFF)).ceil().max(1.0);
             if needed > MOST_STEPS || needed.is_nan() {
                 let message = format!(
@@ -76,10 +75,11 @@ impl Solver {
                     Error::Breakdown(message)
                 });
             }
-            remaining -= self.take_step(&mut outlook, (common, &limits), remaining / needed, steps == 0)?;
+            remaining -=
+                self.take_step(&mut step_context, (common, &limits), remaining / needed, steps == 0)?;
             self.flow.as_mut().ok_or_else(no_state)?.counters.time = start + (dt - remaining);
             steps += 1;
-            self.report_progress(&outlook, steps, 1.0 - remaining / dt)?;
+            self.report_progress(&step_context, steps, 1.0 - remaining / dt)?;
         }
         Ok(())
     }
@@ -88,8 +88,8 @@ impl Solver {
         self.progress = callback;
     }
 
-    pub(super) fn report_progress(&self, outlook: &Outlook, steps: i64, measure: f64) -> Result {
-        if outlook.reports_progress {
+    pub(super) fn report_progress(&self, step_context: &StepContext, steps: i64, measure: f64) -> Result {
+        if step_context.reports_progress {
             let time = self.flow()?.counters.time;
             let stops = self
                 .progress
@@ -104,19 +104,18 @@ impl Solver {
         Ok(())
     }
 
-    fn build_engine(&mut self) -> Result {
+    fn build_engine(&mut self, common: Option<Frame>) -> Result {
         self.engine = None;
         let (flow, options) = (self.flow()?, &self.setup.options);
         let (lanes, threads) = (options.level().lanes(), Workers::count(options.threads));
         let plan = Plan {
             mesh: self.mesh(),
-            basis: &flow.basis,
             layout: flow.layout,
             conditions: &self.setup.conditions,
             lanes,
             threads,
         };
-        let work = Work::new(options.scheme, plan, &self.exchange)?;
+        let work = with_space!(self.setup.space(&flow.basis, flow.layout, common), space => Work::new(options.scheme, plan, &space, &self.exchange))?;
         let workers = self.exchange.agree(Workers::new(threads, work.scratch(flow.layout)))?;
         self.engine = Some(Engine { workers, work });
         Ok(())
@@ -126,19 +125,19 @@ impl Solver {
     /// the boundary fluxes start anew. Collective.
     pub(super) fn take_step(
         &mut self,
-        outlook: &mut Outlook,
+        step_context: &mut StepContext,
         (common, limits): (Option<Frame>, &Limits),
         dt: f64,
         afresh: bool,
     ) -> Result<f64> {
-        if std::mem::take(&mut outlook.needs_engine) {
-            self.build_engine()?;
+        if std::mem::take(&mut step_context.needs_engine) {
+            self.build_engine(common)?;
         }
         // A rank collides its halo along with its own cells, so all must owe the same.
-        if std::mem::take(&mut outlook.uneven_collisions) {
+        if std::mem::take(&mut step_context.uneven_collisions) {
             self.complete_collision()?;
         }
-        self.convert(outlook, common)?;
+        self.convert(step_context, common)?;
         let (Some(flow), Some(Engine { workers, work })) = (&mut self.flow, &mut self.engine) else {
             return Err(no_state());
         };
@@ -149,7 +148,12 @@ impl Solver {
 
         let (options, gas, counters) = (&self.setup.options, self.setup.options.gas(), &mut flow.counters);
         let step = Step {
-            model: self.setup.model(&gas, &flow.basis, flow.layout, common, workers),
+            context: self.setup.context(
+                &gas,
+                self.setup.space(&flow.basis, flow.layout, common),
+                flow.layout,
+                workers,
+            ),
             exchange: &self.exchange,
             limits,
             dt: dt.max(SHORTEST_STEP * limits.stable_dt()),
@@ -157,16 +161,12 @@ impl Solver {
             stabilizer_bound: options.stabilizer_bound,
             acceleration: match &self.setup.acceleration[..] {
                 // Every rank takes the same path through a step.
-                [] if outlook.extent.acceleration != [0.0; 3] => &[[0.0; 3]],
+                [] if step_context.extent.acceleration != [0.0; 3] => &[[0.0; 3]],
                 given => given,
             },
-            boundaries: outlook.boundaries,
+            boundaries: step_context.boundaries,
             odd: counters.steps % 2 == 1,
-            most_halvings: if flow.layout.local && outlook.crawled < LONGEST_CRAWL {
-                HALVINGS[1]
-            } else {
-                HALVINGS[0]
-            },
+            may_crawl: step_context.crawled < LONGEST_CRAWL,
             careful: false,
         };
         let outcome =
@@ -180,7 +180,7 @@ impl Solver {
                 Err(record) => return Err(self.breakdown(record)?),
             },
         );
-        outlook.crawled += u32::from(dt * f64::from(1 << HALVINGS[0]) < step.dt);
+        step_context.crawled += u32::from(outcome.crawled);
         counters.time += dt.min(asked);
         counters.steps += 1;
         counters.stabilized_cells += report.stabilized;
@@ -189,32 +189,37 @@ impl Solver {
             (report.rkc_stages as u64, (report.all.frequency * dt).min(f64::MAX));
         flow.boundary_flux.iter_mut().zip(work.boundary_flux.iter()).for_each(|(sum, amount)| *sum += amount);
         flow.flux_duration = Some(flow.flux_duration.unwrap_or(0.0) + dt);
-        (flow.pending, flow.survey, outlook.survey) = (0.5 * dt, Some(report.own), report.all);
+        (flow.pending, flow.extrema, step_context.extrema) = (0.5 * dt, Some(report.own), report.all);
         Ok(dt.min(asked))
     }
 
     /// Brings the cells to the unit of speed and the `common` frame of the next step, unless that
     /// would lose one of them. Collective.
-    fn convert(&mut self, outlook: &mut Outlook, common: Option<Frame>) -> Result {
+    fn convert(&mut self, step_context: &mut StepContext, common: Option<Frame>) -> Result {
         let flow = self.flow.as_mut().ok_or_else(no_state)?;
-        let unit = Basis::unit_for(common.map_or(outlook.survey.theta, |common| common.theta));
+        let unit = Basis::unit_for(common.map_or(step_context.extrema.theta, |common| common.theta));
         // Until the first step the ranks' units and frames may differ, so all of them look.
-        if std::mem::take(&mut outlook.is_first) || (unit, common) != (flow.basis.unit, flow.common) {
+        if std::mem::take(&mut step_context.is_first)
+            || (unit, common) != (flow.basis.unit, flow.frames.fixed())
+        {
             let lost = flow.first_lost(unit, common, &self.setup.storable_range());
             if self.exchange.any(lost != Ok(None))? {
-                let place = self.name_failing_cell(self.exchange.agree(lost)?)?;
+                let location = self.name_failing_cell(self.exchange.agree(lost)?)?;
                 return Err(Error::Breakdown(format!(
-                    "breakdown at time {:e}: the temperatures and velocities span too wide a range for {place} to be stored \
+                    "breakdown at time {:e}: the temperatures and velocities span too wide a range for {location} to be stored \
                      beside the rest. The state at that time is kept. Check their units, or try {}",
                     self.flow()?.counters.time,
                     if common.is_some() { "scheme nrxx-split" } else { "a lower order" }
                 )));
             }
             flow.set_unit(unit);
-            common.filter(|_| flow.common != common).into_iter().for_each(|frame| flow.move_to(frame));
+            common
+                .filter(|_| flow.frames.fixed() != common)
+                .into_iter()
+                .for_each(|frame| flow.move_to(frame));
         }
         if let Some(frame) = common {
-            let excess = (outlook.survey.energy[0] / frame.theta).min(f64::MAX);
+            let excess = (step_context.extrema.energy[0] / frame.theta).min(f64::MAX);
             flow.counters.frame_excess = flow.counters.frame_excess.max(excess);
         }
         Ok(())
@@ -237,7 +242,7 @@ impl Solver {
 
     /// The error of a step that no retry saved, the same on every rank.
     fn breakdown(&self, record: Option<usize>) -> Result<Error> {
-        let place = self.name_failing_cell(record)?;
+        let location = self.name_failing_cell(record)?;
         let remedy = match self.setup.options.scheme {
             Scheme::Spectral => {
                 "scheme nrxx-split, which copes better with near vacuum and large temperature ratios, or a higher order"
@@ -246,7 +251,7 @@ impl Solver {
             _ => "a lower order, reconstruction minmod, or scheme spectral for strong shocks",
         };
         Ok(Error::Breakdown(format!(
-            "breakdown at time {:e}: no step keeps the density and temperature of {place} positive. \
+            "breakdown at time {:e}: no step keeps the density and temperature of {location} positive. \
              The state at that time is kept. Try {remedy}",
             self.flow()?.counters.time
         )))

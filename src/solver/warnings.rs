@@ -1,13 +1,13 @@
 //! Reasons to distrust the current result, each with its remedy.
 
 use super::Solver;
+use crate::collision::Collision;
 use crate::error::Result;
-use crate::gas::Collision;
 use crate::hermite::MAX_ORDER;
 use crate::mesh::{difference, length};
-use crate::scheme::Scheme;
-use crate::state::{Condition, Flow};
-use crate::workers::Merge;
+use crate::parallel::Merge;
+use crate::state::Flow;
+use crate::time::Scheme;
 
 /// Limits on the size of the highest orders against the Maxwellian's: its mean over the mass, above
 /// which errors of a per cent or more are usual, and its peak. The stabiliser alone keeps that to √2.
@@ -42,11 +42,8 @@ impl Solver {
 
     fn wall_warning(&self) -> Option<String> {
         let (setup, base) = (&self.setup, self.mesh().index_base());
-        let is_wall = |&(patch, condition): &(usize, &Condition)| {
-            matches!(condition, Condition::Wall(_)) && self.mesh().is_outer(patch)
-        };
-        setup.conditions.iter().enumerate().filter(is_wall).find_map(|(patch, condition)| {
-            let faces = || setup.faces_of(patch, condition);
+        setup.conditions.iter().enumerate().filter(|&(patch, _)| self.mesh().is_outer(patch)).find_map(|(patch, condition)| {
+            let faces = || setup.wall_faces(patch, condition);
             let first = faces().next()?.2;
             let is_flat = faces().all(|(.., normal)| length(difference(normal, first)) < FLAT_TOLERANCE);
             let tolerance = if is_flat { FLAT_TOLERANCE } else { CURVED_TOLERANCE };
@@ -57,14 +54,14 @@ impl Solver {
                 wall.velocity,
                 face + base,
                 patch + base,
-                100.0 * setup.normal_share(&wall, normal)
+                100.0 * setup.normal_share(wall, normal)
             ))
         })
     }
 
     fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
-        let (mut largest, mut place, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
+        let (mut largest, mut location, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
         self.visit_coefficients(flow, &mut |cell, f, frame| {
             // Two orders, because symmetry can empty every other one. Order 2 is the stress itself.
             let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
@@ -72,7 +69,7 @@ impl Solver {
             let size = (sizes[0] + sizes[1]).sqrt();
             (weighted, mass) = (weighted + f[0] * size, mass + f[0]);
             if size > largest {
-                (largest, place) = (size, cell + self.mesh().index_base());
+                (largest, location) = (size, cell + self.mesh().index_base());
             }
         })?;
         let remedy = match self.setup.options.scheme {
@@ -85,7 +82,7 @@ impl Solver {
         let mean = weighted / mass;
         Ok((mean > LARGEST_MEAN_TAIL || largest > LARGEST_TAIL).then(|| {
             format!("order {order} is too low for this flow: the highest orders average {mean:.2} of the Maxwellian, \
-                     and reach {largest:.2} in cell {place}; {remedy}")
+                     and reach {largest:.2} in cell {location}; {remedy}")
 }))
     }
 
@@ -107,14 +104,16 @@ impl Solver {
 
     fn frame_warning(&self, flow: &Flow) -> Option<String> {
         let options = &self.setup.options;
-        let given = options.frame_temperature.filter(|_| !flow.layout.local)?;
-        let present = match flow.common {
+        let given = options.frame_temperature.filter(|_| options.scheme == Scheme::Spectral)?;
+        let present = match flow.frames.fixed() {
             Some(frame) => {
-                self.survey_cells(flow, frame.velocity)
-                    .merge(self.survey_boundaries(flow, frame.velocity))
+                self.extrema_of_cells(flow, frame.velocity)
+                    .merge(self.extrema_of_boundaries(flow, frame.velocity))
                     .energy[0]
             }
-            None => self.survey_cells(flow, [0.0; 3]).merge(self.survey_boundaries(flow, [0.0; 3])).theta,
+            None => {
+                self.extrema_of_cells(flow, [0.0; 3]).merge(self.extrema_of_boundaries(flow, [0.0; 3])).theta
+            }
         };
         let excess = flow.counters.frame_excess.max(present / (given * options.gas_constant));
         (excess > LARGEST_FRAME_EXCESS).then(|| {

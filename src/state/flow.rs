@@ -1,6 +1,6 @@
 //! The gas in the cells, and all else that stepping changes.
 
-use super::{Layout, Survey};
+use super::{Extrema, Layout};
 use crate::allocation::{copied, filled};
 use crate::error::Result;
 use crate::hermite::{Basis, Frame, StorableRange};
@@ -29,38 +29,61 @@ impl Counters {
     }
 }
 
+/// The frames that the cells are expanded about.
+pub enum Frames {
+    /// Each record holds its own, the comoving one.
+    InRecords,
+    Fixed(Frame),
+    /// The fixed frame is chosen at the first step, when the boundaries and the other ranks are known.
+    /// Until then each cell has the one that it was written in.
+    AsWritten(Vec<Frame>),
+}
+
+impl Frames {
+    pub fn fixed(&self) -> Option<Frame> {
+        match *self {
+            Self::Fixed(frame) => Some(frame),
+            Self::InRecords | Self::AsWritten(_) => None,
+        }
+    }
+
+    /// Brings `f`, which is about any `frame`, into one that a cell may be written in.
+    pub fn adopt(&self, basis: &Basis, f: &mut [f64], frame: Frame) -> Frame {
+        match self {
+            Self::InRecords => basis.move_to_comoving(f, &frame),
+            Self::Fixed(_) | Self::AsWritten(_) => frame,
+        }
+    }
+}
+
 pub struct Flow {
     pub basis: Basis,
     pub layout: Layout,
-    /// Records with their own frame are in their standard frame.
+
     pub field: Buffer,
-    /// The frame of all cells, where records have none. It is chosen at the first step, when the
-    /// boundaries and the other ranks are known; until then the cells have `own_frames`.
-    pub common: Option<Frame>,
-    pub own_frames: Vec<Frame>,
+    pub frames: Frames,
     /// The duration of the half collision that the last step still owes.
     pub pending: f64,
     /// What left through each boundary face per area, over `flux_duration`.
     pub boundary_flux: Vec<f64>,
     pub flux_duration: Option<f64>,
     pub counters: Counters,
-    /// The survey of this process's cells, while it holds.
-    pub survey: Option<Survey>,
+    /// The extrema of this process's cells, while they hold.
+    pub extrema: Option<Extrema>,
 }
 
 impl Flow {
-    pub fn new(basis: Basis, layout: Layout) -> Result<Self> {
+    pub fn new(basis: Basis, layout: Layout, frames: Frames) -> Result<Self> {
         Ok(Self {
             basis,
             layout,
             field: Buffer::zeroed(layout.values())?,
-            common: None,
-            own_frames: Vec::new(),
+            frames,
             pending: 0.0,
             boundary_flux: filled(0.0, layout.flux_values())?,
             flux_duration: None,
             counters: Counters::new(),
-            survey: None,
+            extrema: None,
         })
     }
 
@@ -68,7 +91,11 @@ impl Flow {
         Ok(Self {
             basis: self.basis.try_clone()?,
             field: self.field.try_clone()?,
-            own_frames: copied(&self.own_frames)?,
+            frames: match &self.frames {
+                Frames::InRecords => Frames::InRecords,
+                Frames::Fixed(frame) => Frames::Fixed(*frame),
+                Frames::AsWritten(frames) => Frames::AsWritten(copied(frames)?),
+            },
             boundary_flux: copied(&self.boundary_flux)?,
             ..*self
         })
@@ -76,36 +103,40 @@ impl Flow {
 
     /// Prepares for every cell to be written afresh, in a gas whose largest θ is given.
     pub fn restart(&mut self, theta: f64) -> Result {
-        if !self.layout.local && self.own_frames.is_empty() {
-            self.own_frames = filled(Frame { velocity: [0.0; 3], theta }, self.layout.cells)?;
+        if !matches!(self.frames, Frames::InRecords) {
+            self.frames = Frames::AsWritten(filled(Frame { velocity: [0.0; 3], theta }, self.layout.cells)?);
         }
-        (self.common, self.pending, self.basis.unit) = (None, 0.0, Basis::unit_for(theta));
+        (self.pending, self.basis.unit) = (0.0, Basis::unit_for(theta));
         self.counters =
             Counters { recently_stabilized: 0, frame_excess: 0.0, max_nu_dt: 0.0, ..self.counters };
         Ok(())
     }
 
+    pub fn record(&self, record: usize) -> &[f64] {
+        &self.field[record * self.layout.stride..][..self.layout.stride]
+    }
+
     pub fn cell(&self, record: usize) -> (&[f64], Frame) {
-        let values = &self.field[record * self.layout.stride..][..self.layout.stride];
-        let frame = match self.layout.local {
-            true => self.layout.frame(values),
-            false => self.common.unwrap_or_else(|| self.own_frames[record]),
+        let values = self.record(record);
+        let frame = match &self.frames {
+            Frames::InRecords => self.layout.frame(values),
+            Frames::Fixed(frame) => *frame,
+            Frames::AsWritten(frames) => frames[record],
         };
         (&values[..self.layout.coefficients], frame)
     }
 
-    /// Lets `fill` write a cell's coefficients about the frame that it returns, which becomes
-    /// the cell's own if it has one.
-    pub fn write_cell(&mut self, record: usize, fill: impl FnOnce(&Basis, &mut [f64]) -> Frame) {
+    /// Sets a cell to `f`, which is about `frame`.
+    pub fn write_cell(&mut self, record: usize, f: &[f64], frame: Frame) {
         let values = &mut self.field[record * self.layout.stride..][..self.layout.stride];
-        let frame = fill(&self.basis, &mut values[..self.layout.coefficients]);
-        match self.common {
-            _ if self.layout.local => self.layout.set_frame(values, &frame),
-            Some(common) if common == frame => {}
-            Some(common) => self.basis.change_frame(values, &frame, &common),
-            None => self.own_frames[record] = frame,
+        values[..f.len()].copy_from_slice(f);
+        match &mut self.frames {
+            Frames::InRecords => self.layout.set_frame(values, &frame),
+            Frames::Fixed(fixed) if *fixed == frame => {}
+            Frames::Fixed(fixed) => self.basis.change_frame(values, &frame, fixed),
+            Frames::AsWritten(frames) => frames[record] = frame,
         }
-        self.survey = None;
+        self.extrema = None;
     }
 
     /// The first record that would leave the `range` in this unit of speed and common frame.
@@ -115,7 +146,7 @@ impl Flow {
         common: Option<Frame>,
         range: &StorableRange,
     ) -> Result<Option<usize>> {
-        if (unit, common) == (self.basis.unit, self.common) {
+        if (unit, common) == (self.basis.unit, self.frames.fixed()) {
             return Ok(None);
         }
         let mut copy = filled(0.0, self.basis.len())?;
@@ -125,7 +156,7 @@ impl Flow {
             copy.copy_from_slice(f);
             self.basis.scale_by_order(&mut copy, old_unit / unit);
             common.iter().for_each(|common| self.basis.change_frame(&mut copy, &frame, common));
-            !range.holds_cell(&self.basis, &copy, &common.unwrap_or(frame))
+            !range.holds(&self.basis, &copy, &common.unwrap_or(frame))
         });
         self.basis.unit = old_unit;
         Ok(lost)
@@ -137,7 +168,7 @@ impl Flow {
             let frame = self.cell(record).1;
             self.basis.change_frame(&mut self.field[record * self.layout.stride..], &frame, &common);
         }
-        (self.common, self.own_frames, self.survey) = (Some(common), Vec::new(), None);
+        (self.frames, self.extrema) = (Frames::Fixed(common), None);
     }
 
     /// Changes the unit of speed. Units are powers of two, so no digit changes.

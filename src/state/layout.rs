@@ -21,30 +21,29 @@ pub struct Layout {
     pub cells: usize,
     pub halo_cells: usize,
     pub boundary_faces: usize,
-    /// Whether each record holds its own frame.
-    pub local: bool,
 }
 
 impl Layout {
     /// Mass, momentum and energy.
     pub const FLUXES: usize = 5;
 
-    pub fn new(mesh: &Mesh, coefficients: usize, local: bool) -> Self {
-        let stride = match local {
-            true => (coefficients + 1 + Frame::<f64>::VALUES).max(coefficients.next_multiple_of(MAX_LANES)),
-            false => (coefficients + 1).next_multiple_of(MAX_LANES),
-        };
+    /// Each record has room for so many `frame_values`.
+    pub fn new(mesh: &Mesh, coefficients: usize, frame_values: usize) -> Self {
+        // Without a frame, kernels run along the records, which are then whole vectors.
+        let alignment = if frame_values == 0 { MAX_LANES } else { 1 };
+        let stride = (coefficients + 1 + frame_values)
+            .next_multiple_of(alignment)
+            .max(coefficients.next_multiple_of(MAX_LANES));
         Self {
             coefficients,
             stride,
             cells: mesh.cells(),
             halo_cells: mesh.halo_cells(),
             boundary_faces: mesh.boundary_faces(),
-            local,
         }
     }
 
-    /// The place of the no-slope flag in a record.
+    /// The index of the no-slope flag in a record.
     #[inline(always)]
     pub fn flag(&self) -> usize {
         self.coefficients

@@ -1,15 +1,14 @@
-//! The cells' coefficients, the boundary data, and the exchange with other processes.
+//! The gas in the cells, and how it lies in memory.
 
-mod boundary;
-mod exchange;
+mod extrema;
 mod flow;
 mod layout;
-mod survey;
+#[cfg_attr(not(test), expect(dead_code, reason = "for implicit solvers, which no call runs yet"))]
+mod unknowns;
 mod update;
 
-pub use boundary::{Condition, FaceValues};
-pub use exchange::{Communicator, Exchange, Links, Spread};
-pub use flow::{Counters, Flow};
+pub use extrema::Extrema;
+pub use flow::{Counters, Flow, Frames};
 pub use layout::{Batch, Layout};
-pub use survey::Survey;
+pub use unknowns::Unknowns;
 pub use update::{Target, Update};

@@ -8,8 +8,8 @@
 use std::ops::Range;
 
 use super::Layout;
+use crate::parallel::Workers;
 use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, NO_RECORD, Offsets, prefetch, vectorized};
-use crate::workers::Workers;
 
 /// A field that has no weight is not read.
 #[derive(Clone, Copy)]

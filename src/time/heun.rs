@@ -1,6 +1,6 @@
 //! Heun's method: w* = w + Δt F(w), then w ← (w + w* + Δt F(w*))/2.
 
-use super::{Stage, System, stage};
+use super::integrator::{Stage, System, stage};
 use crate::error::Result;
 use crate::simd::Buffer;
 use crate::state::Update;

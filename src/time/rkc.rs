@@ -1,4 +1,5 @@
-//! The damped second-order Runge–Kutta–Chebyshev method. With s stages it is stable for real
+//! The damped second-order Runge–Kutta–Chebyshev method (Sommeijer, Shampine and Verwer 1998), as
+//! in Cai, Li and Wang, arXiv:1011.5789. With s stages it is stable for real
 //! eigenvalues down to a multiple of −(s² − 1)/Δt.
 //!
 //! W_j = W_0 + μ_j (W_{j−1} − W_0) + ν_j (W_{j−2} − W_0) + μ̃_j Δt F(W_{j−1}) + γ̃_j Δt F(W_0)
@@ -6,11 +7,11 @@
 //! F(W_0) is stored: taken from W_1 − W_0, its round-off would spoil conservation at many stages.
 //! The paper misprints ν_j as μ_j, and ω₀ = 1 + ε/s² as 1 + εs².
 
-use super::{Stage, System, stage};
+use super::integrator::{Stage, System, stage};
 use crate::error::Result;
+use crate::parallel::Workers;
 use crate::simd::{Buffer, Lane};
 use crate::state::Update;
-use crate::workers::Workers;
 
 /// ε, and the c for which s stages are stable up to Δt × spectral radius = c (s² − 1).
 #[derive(Clone, Copy, Debug)]

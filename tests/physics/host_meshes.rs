@@ -162,20 +162,21 @@ fn a_cavity_of_tetrahedra_agrees_with_its_grid_twin() {
 
 #[test]
 fn an_oblique_symmetry_plane_equals_the_whole_domain() {
-    let angle = 0.7;
+    let half = lattice(Cell::Triangle, 6, 0.2);
     for scheme in SCHEMES {
         // First order, since limiters act on each coefficient and so depend on the axes.
         let options = format!("scheme={scheme} reconstruction=constant");
-        let run = |angle: f64| {
-            let mesh = lattice(Cell::Triangle, 6, 0.2);
+        let run = |mesh: &HostMesh, angle: f64| {
             let mut solver = solver_on(&mapped(mesh.clone(), |vector| turn(vector, angle)), 3, 0.1, &options);
             (0..3).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
-            solver.set_wall(3, &[turn([0.2, 0.0, 0.1], angle)], &[1.2], &[0.8]).unwrap();
-            fill(&mut solver, &mesh.cell_centres, |point| at_rest(mirrored_gas(point).density, 1.0));
+            solver.set_wall(3, &[[0.0, 0.0, 0.1]], &[1.2], &[0.8]).unwrap();
+            fill(&mut solver, &mesh.cell_centres, |[x, y, z]| {
+                at_rest(mirrored_gas([0.5 + 0.5 * x.abs(), y, z]).density, 1.0)
+            });
             (0..40).for_each(|_| solver.step(0.004).unwrap());
-            density(&solver)
+            density(&solver)[..half.cell_volumes.len()].to_vec()
         };
-        assert_below(scheme, error(&run(angle), &run(0.0)), 1e-6);
+        assert_below(scheme, error(&run(&half, 0.7), &run(&with_mirror_image(&half), 0.0)), 1e-6);
     }
 }
 

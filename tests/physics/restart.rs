@@ -69,42 +69,34 @@ fn rolling_back_a_rejected_step_equals_never_taking_it() {
     }
 }
 
-/// The files never change. Each holds `busy_solver` at time 0.1, and the densities of its first and
-/// last cell are pinned here.
+/// The files never change. Each holds `busy_solver` at time 0.1, and the text beside it all that
+/// release 1.0.0 read from it.
 #[test]
 fn version_1_files_open_whole() {
-    for (name, scheme, on_grid, pinned) in [
-        ("grid", "spectral", true, [1.4197743655145132, 1.152202543443653]),
-        ("host_mesh", "nrxx-split", false, [1.2352469862095456, 1.1172339395742659]),
-    ] {
-        let path = format!("{}/tests/data/version_1_{name}.nrxx", env!("CARGO_MANIFEST_DIR"));
-        let loaded = Solver::load(&path).unwrap();
-        let stored = density(&loaded);
-        assert_eq!([stored[0], stored[stored.len() - 1]], pinned);
-        assert_eq!(
-            (
-                loaded.option_text("scheme").unwrap().as_str(),
-                loaded.option("prandtl"),
-                loaded.statistic("time")
-            ),
-            (scheme, Ok(0.7), Ok(0.1))
-        );
+    for (name, scheme, on_grid) in [("grid", "spectral", true), ("host_mesh", "nrxx-split", false)] {
+        let path = format!("{}/tests/data/version_1_{name}", env!("CARGO_MANIFEST_DIR"));
+        let pinned = programs::numbers(&std::fs::read_to_string(format!("{path}.txt")).unwrap());
+        let (released, again) = (PathBuf::from(path + ".nrxx"), scratch("again.nrxx"));
+        Solver::load(&released).unwrap().save(&again).unwrap();
+        for file in [&released, &again] {
+            let loaded = Solver::load(file).unwrap();
+            let mut read: Vec<_> = loaded.moments().unwrap().iter().flat_map(values).collect();
+            read.extend(coefficients::in_file(file));
+            read.extend((0..4).flat_map(|patch| loaded.boundary_flux(patch).unwrap()).flatten());
+            let counters =
+                "time steps flux_evaluations rkc_stages stabilized_cells rejected_steps max_nu_dt residual";
+            read.extend(counters.split(' ').map(|name| loaded.statistic(name).unwrap()));
+            assert_eq!(read.len(), pinned.len());
+            assert_below(name, largest(read.iter().zip(&pinned).map(|(a, b)| (a - b).abs())), 1e-14);
+        }
 
-        // Nothing that the file holds is lost, and the run goes on from it.
-        loaded.save(scratch("again.nrxx")).unwrap();
-        assert!(std::fs::read(scratch("again.nrxx")).unwrap() == std::fs::read(&path).unwrap(), "{name}");
-        let mut continued = advanced(loaded, 0.2);
-
-        // Its mesh, options, boundaries and acceleration mean what they did.
-        let mut fresh = advanced(advanced(busy_solver(scheme, on_grid), 0.1), 0.2);
-        assert_eq!(continued.statistic("steps"), fresh.statistic("steps"));
-        let gas = continued.moments().unwrap();
-        let [continued, fresh] = [&mut continued, &mut fresh].map(|solver| {
-            solver.set_moments(&gas).unwrap();
-            solver.step(0.2).unwrap();
-            solver.moments().unwrap()
-        });
-        assert_below(name, distance(&continued, &fresh), 1e-12);
+        // Its mesh, options, boundaries and acceleration act as those of a new solver do.
+        let [mut loaded, mut fresh] =
+            [Solver::load(&released).unwrap(), advanced(busy_solver(scheme, on_grid), 0.1)];
+        let gas = loaded.moments().unwrap();
+        [&mut loaded, &mut fresh].into_iter().for_each(|solver| solver.set_moments(&gas).unwrap());
+        let [loaded, fresh] = [loaded, fresh].map(|solver| advanced(solver, 0.2).moments().unwrap());
+        assert_below(name, distance(&loaded, &fresh), 1e-12);
     }
 }
 

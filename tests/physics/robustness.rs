@@ -1,9 +1,8 @@
 //! Far from equilibrium, a run finishes with positive density and temperature or says why not.
 
 use nrxx::{Error, Solver};
-use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
+use crate::support::meshes::Random;
 use crate::support::problems::*;
 use crate::support::*;
 
@@ -96,22 +95,28 @@ fn a_breakdown_names_cell_time_and_remedy_and_keeps_a_usable_state() {
     assert_eq!(advanced(solver, 0.5).statistic("time"), Ok(time + 0.5));
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(2010), failure_persistence: None, ..ProptestConfig::default() })]
-
-    #[test]
-    fn random_riemann_problems_end_physical_or_in_a_clean_breakdown(
-        sides in prop::array::uniform2((-3.0..1.0f64, -6.0..6.0f64, -1.5..1.5f64)),
-        log_viscosity in -6.0..1.0f64,
-        order in 3..10usize,
-        scheme in prop::sample::select(&SCHEMES[..]),
-        reconstruction in prop::sample::select(&["minmod", "van_leer", "mc", "constant"][..]),
-    ) {
-        let sides = sides.map(|(density, velocity, temperature)| [10f64.powf(density), velocity, 10f64.powf(temperature)]);
-        let options = format!("scheme={scheme} reconstruction={reconstruction} velocity_components=1");
-        let mut solver = riemann(sides, 10f64.powf(log_viscosity), 0.0).solver(32, order, &options);
-        let result = solver.step(20.0 * solver.stable_dt().unwrap());
-        prop_assert!(matches!(result, Ok(()) | Err(Error::Breakdown(_))), "{result:?}");
-        prop_assert!(is_physical(&solver));
+/// Densities over four decades, temperatures over three, and streams up to Mach 26.
+#[test]
+fn most_random_riemann_problems_finish_and_the_rest_break_down_cleanly() {
+    for (scheme, least) in [("nrxx", 90), ("nrxx-split", 90), ("spectral", 30)] {
+        let (mut random, mut finished) = (Random(2010), 0);
+        for _ in 0..100 {
+            let mut between = |low: f64, high: f64| low + (high - low) * random.next();
+            let sides = [0; 2].map(|_| {
+                [10f64.powf(between(-3.0, 1.0)), between(-6.0, 6.0), 10f64.powf(between(-1.5, 1.5))]
+            });
+            let (viscosity, order) = (10f64.powf(between(-6.0, 1.0)), between(3.0, 10.0) as usize);
+            let reconstruction = random.pick(&["minmod", "van_leer", "mc", "constant"]);
+            let options = format!("scheme={scheme} reconstruction={reconstruction} velocity_components=1");
+            let mut solver = riemann(sides, viscosity, 0.0).solver(32, order, &options);
+            let result = solver.step(20.0 * solver.stable_dt().unwrap());
+            assert!(
+                matches!(result, Ok(()) | Err(Error::Breakdown(_))) && is_physical(&solver),
+                "{result:?}"
+            );
+            finished += usize::from(result.is_ok());
+        }
+        println!("{scheme}: {finished} of 100 finished");
+        assert!(finished >= least, "{scheme}: {finished}");
     }
 }

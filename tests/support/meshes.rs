@@ -146,6 +146,26 @@ pub fn mapped(mut mesh: HostMesh, map: impl Fn(Point) -> Point) -> HostMesh {
     mesh
 }
 
+/// A lattice joined to its mirror image in the plane x = 0, whose cells come last.
+pub fn with_mirror_image(half: &HostMesh) -> HostMesh {
+    let (image, cells, mut whole) =
+        (mapped(half.clone(), |[x, y, z]| [-x, y, z]), half.cell_volumes.len() as i64, half.clone());
+    whole.cell_centres.extend(image.cell_centres);
+    whole.cell_volumes.extend(image.cell_volumes);
+    for face in 0..half.owner.len() {
+        if half.patch[face] == 0 {
+            whole.neighbour[face] = half.owner[face] + cells;
+            continue;
+        }
+        whole.face_centres.push(image.face_centres[face]);
+        whole.face_areas.push(image.face_areas[face]);
+        whole.owner.push(half.owner[face] + cells);
+        whole.neighbour.push(if half.neighbour[face] < 0 { -1 } else { half.neighbour[face] + cells });
+        whole.patch.push(half.patch[face]);
+    }
+    whole
+}
+
 /// The same mesh with its cells numbered at random, and the new number of each cell.
 pub fn shuffled(mesh: &HostMesh) -> (HostMesh, Vec<usize>) {
     let (mut numbers, mut random, mut new): (Vec<usize>, _, _) =

@@ -2,11 +2,14 @@
 
 use std::io;
 
-use crate::hermite::Moments;
+use crate::allocation::TryVec;
+use crate::boundary::{Condition, FaceGroup, Kind};
 use crate::io::encoding::{Fault, Reader, Writer, require};
 use crate::mesh::Mesh;
 use crate::setup::{Options, Setup, Value};
-use crate::state::{Condition, FaceValues};
+
+/// The values of a face, padded with zeros.
+const RECORD: usize = 14;
 
 pub fn write(setup: &Setup, out: &mut Writer) -> io::Result<()> {
     out.counts(&[setup.order, setup.options.kept().count()])?;
@@ -20,16 +23,12 @@ pub fn write(setup: &Setup, out: &mut Writer) -> io::Result<()> {
             Condition::Unset => [0, 0],
             Condition::Periodic { partner } => [1, *partner],
             Condition::Processor { rank } => [2, *rank as usize],
-            Condition::Outflow => [3, 0],
-            Condition::Symmetry => [4, 0],
-            Condition::Wall(values) => [5, values.len()],
-            Condition::State(values) => [6, values.len()],
+            Condition::Boundary(group) => [group.kind.code(), group.rows().len()],
         })?;
-        condition
-            .values()
-            .iter()
-            .flat_map(|values| values.iter())
-            .try_for_each(|face| out.reals(&face.values()))?;
+        for row in condition.group().into_iter().flat_map(FaceGroup::rows) {
+            out.reals(row)?;
+            out.reals(&[0.0; RECORD][row.len()..])?;
+        }
     }
     out.counts(&[setup.acceleration.len()])?;
     match &setup.acceleration[..] {
@@ -60,13 +59,12 @@ pub fn read(mesh: Mesh, input: &mut Reader) -> Result<Setup, Fault> {
 
 fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Condition, Fault> {
     let (kind, detail, is_grid) = (input.count()?, input.count()?, matches!(*setup.mesh, Mesh::Grid(_)));
-    let mut values = || {
-        Ok::<_, Fault>(FaceValues::new(
-            input
-                .list(detail, |input| Ok(Moments::read(&input.reals::<{ Moments::VALUES }>()?)))?
-                .into_iter(),
-        )?)
-    };
+    if let Some(kind) = Kind::with_code(kind) {
+        let records = input.list(detail, Reader::reals::<RECORD>)?;
+        let values =
+            records.into_iter().flat_map(|record| record.into_iter().take(kind.width())).try_vec()?;
+        return Ok(Condition::Boundary(FaceGroup::from_values(kind, values)));
+    }
     Ok(match kind {
         0 if !is_grid => Condition::Unset,
         1 if is_grid && detail == patch ^ 1 => Condition::Periodic { partner: detail },
@@ -74,10 +72,7 @@ fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Con
             setup.check_pair(patch, detail).map(|()| Condition::Periodic { partner: detail })?
         }
         2 if !is_grid && detail <= i32::MAX as usize => Condition::Processor { rank: detail as i32 },
-        3 => Condition::Outflow,
-        4 => Condition::Symmetry,
-        5 => Condition::Wall(values()?),
-        6 => Condition::State(values()?),
+
         _ => return Err(Fault::Unreadable(format!("patch {patch} has an invalid condition"))),
     })
 }

@@ -1,0 +1,130 @@
+//! A vector's worth of one group's faces, as both drivers hand them to a boundary kind.
+
+use super::FaceGroup;
+use crate::collision::Gas;
+use crate::hermite::Rotation;
+use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
+use crate::velocity::{Distribution, Expansion, VelocitySpace};
+
+pub struct FaceBatch<'a, V> {
+    pub group: &'a FaceGroup,
+    /// Each lane's face within the group.
+    pub faces: Offsets,
+    /// The normal's axis after `rotation`, and +1 or −1 for the way it leaves the domain.
+    pub axis: usize,
+    pub outward: f64,
+    /// From the mesh's axes to those of the faces. A grid needs none.
+    pub rotation: Option<Rotation<V>>,
+}
+
+impl<V: Lane> FaceBatch<'_, V> {
+    /// Writes the ghost of the `inner` record, in its frame, to `ghost`.
+    #[inline(never)]
+    pub fn ghost(
+        &self,
+        physics @ (space, _): (&impl VelocitySpace, &Gas),
+        inner: &[V],
+        ghost: &mut [V],
+        arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            let mut cell = Expansion { f: &mut ghost[..space.len()], frame: space.frame(inner) };
+            cell.f.copy_from_slice(&inner[..space.len()]);
+            self.group.make_ghost(self, physics, &mut cell, arena);
+        })
+    }
+
+    /// The flux along the normal's axis, in the frame of `flux`, given the state on the `inner` side.
+    #[inline(never)]
+    pub fn flux(
+        &self,
+        physics @ (space, _): (&impl VelocitySpace, &Gas),
+        inner: &Expansion<V>,
+        flux: &mut Expansion<V>,
+        mut arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            let (target, mut turned) = (flux.frame, self.copy(space, inner, &mut arena));
+            self.turn(space, &mut turned, false, arena.nested());
+            self.group.flux(self, physics, turned, flux, arena.nested());
+            self.turn(space, flux, true, arena);
+            if self.rotation.is_some() || !space.rests_along(self.axis) {
+                flux.move_to(space, &target);
+            }
+        })
+    }
+
+    /// Replaces `state`, in the mesh's axes, by its mirror image in the face.
+    #[inline(always)]
+    pub fn mirror(&self, space: &impl Distribution, state: &mut Expansion<V>, mut arena: Arena<V>) {
+        self.turn(space, state, false, arena.nested());
+        space.mirror(state, self.axis);
+        self.turn(space, state, true, arena);
+    }
+
+    /// Takes `state` from the mesh's axes to those of the faces, or `back`.
+    #[inline(always)]
+    pub(super) fn turn(
+        &self,
+        space: &impl Distribution,
+        state: &mut Expansion<V>,
+        back: bool,
+        arena: Arena<V>,
+    ) {
+        if let Some(rotation) = &self.rotation {
+            space.rotate(rotation, state, back, arena);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn copy<'a>(
+        &self,
+        space: &impl Distribution,
+        state: &Expansion<V>,
+        arena: &mut Arena<'a, V>,
+    ) -> Expansion<'a, V> {
+        let f = arena.take(space.len());
+        f.copy_from_slice(&state.f[..space.len()]);
+        Expansion { f, frame: state.frame }
+    }
+
+    /// The two states in their order along the axis.
+    #[inline(always)]
+    pub(super) fn sides<T>(&self, inner: T, outer: T) -> [T; 2] {
+        if self.outward > 0.0 { [inner, outer] } else { [outer, inner] }
+    }
+
+    /// The `N` values of each lane's face.
+    #[inline(always)]
+    pub(super) fn values<Face: bytemuck::Pod, const N: usize>(&self, faces: &[Face]) -> [V; N] {
+        const { assert!(size_of::<Face>() == N * size_of::<f64>()) };
+        let (all, stride) = (bytemuck::cast_slice(faces), if faces.len() == 1 { 0 } else { N });
+        let mut values = [V::zero(); N];
+        if N >= MAX_LANES {
+            gather(
+                all,
+                &self.faces.map(
+                    #[inline(always)]
+                    |face| face * stride,
+                ),
+                &mut values,
+            );
+        } else {
+            for k in 0..N {
+                values[k] = V::from_fn(
+                    #[inline(always)]
+                    |lane| all[self.faces[lane] * stride + k],
+                );
+            }
+        }
+        values
+    }
+}
+
+/// Replaces `centre` by the value as far beyond it as `origin` lies before it.
+#[inline(always)]
+pub fn extrapolate<V: Lane>(centre: &mut [V], origin: &[V]) {
+    for (value, &origin) in centre.iter_mut().zip(origin) {
+        *value = *value * 2.0 - origin;
+    }
+}

@@ -1,0 +1,49 @@
+//! Zero gradient: the state outside the face is the one inside, so the flux is (ξ·n) f.
+
+use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
+use crate::collision::Gas;
+use crate::error::Result;
+use crate::hermite::Axis;
+use crate::mesh::Vector;
+use crate::simd::{Arena, Lane};
+use crate::velocity::{Expansion, VelocitySpace};
+
+pub struct Outflow;
+
+impl BoundaryKind for Outflow {
+    type Face = ();
+    const CODE: usize = 3;
+    const GHOST: Ghost = Ghost::Copied;
+    const REFLECTS: bool = false;
+
+    fn check(_: &Self::Face, _: &dyn FaceCheck) -> Result {
+        Ok(())
+    }
+
+    fn emitted(_: &Self::Face, _: Vector) -> Option<(Vector, f64)> {
+        None
+    }
+
+    #[inline(always)]
+    fn ghost<V: Lane>(
+        _: &[Self::Face],
+        _: &FaceBatch<V>,
+        _: (&impl VelocitySpace, &Gas),
+        _: &mut Expansion<V>,
+        _: Arena<V>,
+    ) {
+    }
+
+    #[inline(always)]
+    fn flux<V: Lane, S: VelocitySpace>(
+        _: &[Self::Face],
+        faces: &FaceBatch<V>,
+        (space, _): (&S, &Gas),
+        inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        flux.frame = inner.frame;
+        space.open_flux(&Axis(faces.axis), [&inner, &inner], flux, arena);
+    }
+}

@@ -1,0 +1,58 @@
+//! A mirror plane: the state outside is f(ξ − 2 (ξ·n) n). It stands for an inner face, and takes its flux.
+
+use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
+use crate::collision::Gas;
+use crate::error::Result;
+use crate::hermite::Axis;
+use crate::mesh::Vector;
+use crate::simd::{Arena, Lane};
+use crate::velocity::halt;
+use crate::velocity::{Expansion, VelocitySpace};
+
+pub struct Symmetry;
+
+impl BoundaryKind for Symmetry {
+    type Face = ();
+    const CODE: usize = 4;
+    const GHOST: Ghost = Ghost::Mirrored;
+    const REFLECTS: bool = true;
+
+    fn check(_: &Self::Face, _: &dyn FaceCheck) -> Result {
+        Ok(())
+    }
+
+    fn emitted(_: &Self::Face, _: Vector) -> Option<(Vector, f64)> {
+        None
+    }
+
+    #[inline(always)]
+    fn ghost<V: Lane>(
+        _: &[Self::Face],
+        faces: &FaceBatch<V>,
+        (space, _): (&impl VelocitySpace, &Gas),
+        cell: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        let frame = cell.frame;
+        faces.mirror(space, cell, arena);
+        cell.move_to(space, &frame);
+    }
+
+    #[inline(always)]
+    fn flux<V: Lane, S: VelocitySpace>(
+        _: &[Self::Face],
+        faces: &FaceBatch<V>,
+        (space, _): (&S, &Gas),
+        mut inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        mut arena: Arena<V>,
+    ) {
+        if S::SHARES_A_FRAME {
+            halt(space, &mut inner, faces.axis, faces.rotation.is_some());
+        }
+        let mut outer = faces.copy(space, &inner, &mut arena);
+        space.mirror(&mut outer, faces.axis);
+        flux.frame = inner.frame;
+        space.flux(&Axis(faces.axis), faces.sides(&inner, &outer), flux, arena);
+    }
+}

@@ -1,0 +1,74 @@
+//! A Maxwell wall with a given velocity and temperature. `velocity/wall.rs` has its equation, and each
+//! velocity space its flux.
+
+use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
+use crate::collision::Gas;
+use crate::error::Result;
+use crate::hermite::Frame;
+use crate::mesh::Vector;
+use crate::mesh::dot;
+use crate::simd::{Arena, Lane};
+use crate::velocity::MaxwellWall;
+use crate::velocity::{Expansion, VelocitySpace};
+
+pub struct Wall;
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct WallFace {
+    pub accommodation: f64,
+    /// As the host gave it. Its part along the normal is ignored.
+    pub velocity: Vector,
+    pub temperature: f64,
+}
+
+impl BoundaryKind for Wall {
+    type Face = WallFace;
+    const CODE: usize = 5;
+    const GHOST: Ghost = Ghost::Absent;
+    const REFLECTS: bool = true;
+
+    fn check(face: &Self::Face, check: &dyn FaceCheck) -> Result {
+        check.fraction("accommodation", face.accommodation)?;
+        check.temperature_and_velocity(face.temperature, face.velocity)
+    }
+
+    fn emitted(face: &Self::Face, normal: Vector) -> Option<(Vector, f64)> {
+        let ignored = dot(face.velocity, normal);
+        (face.accommodation > 0.0)
+            .then(|| ([0, 1, 2].map(|d| face.velocity[d] - ignored * normal[d]), face.temperature))
+    }
+
+    #[inline(always)]
+    fn ghost<V: Lane>(
+        _: &[Self::Face],
+        _: &FaceBatch<V>,
+        _: (&impl VelocitySpace, &Gas),
+        _: &mut Expansion<V>,
+        _: Arena<V>,
+    ) {
+    }
+
+    #[inline(always)]
+    fn flux<V: Lane, S: VelocitySpace>(
+        values: &[Self::Face],
+        faces: &FaceBatch<V>,
+        (space, gas): (&S, &Gas),
+        mut inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        let [accommodation, u, v, w, temperature] = faces.values(values);
+        let velocity = match &faces.rotation {
+            Some(rotation) => rotation.vector(space.dim(), [u, v, w], false),
+            None => [u, v, w],
+        };
+        let (axis, outward, is_turned) = (faces.axis, faces.outward, faces.rotation.is_some());
+        let frame = Frame { velocity, theta: temperature * gas.gas_constant }.with_velocity(axis, V::zero());
+        space.wall_flux(&MaxwellWall { axis, outward, is_turned, frame, accommodation }, &mut inner, arena);
+        flux.frame = inner.frame;
+        for (along, &outgoing) in flux.f.iter_mut().zip(inner.f.iter()) {
+            *along = outgoing * outward;
+        }
+    }
+}

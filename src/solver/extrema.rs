@@ -1,0 +1,68 @@
+//! Finding the extrema of the cells and the boundaries between steps.
+
+use super::Solver;
+use crate::boundary::FaceGroup;
+use crate::error::Result;
+use crate::hermite::Frame;
+use crate::mesh::Vector;
+use crate::parallel::Merge;
+use crate::state::{Extrema, Flow, Frames};
+
+impl Solver {
+    /// The patches of this process that are part of the domain's boundary.
+    pub(super) fn outer_groups(&self) -> impl Iterator<Item = (usize, &FaceGroup)> {
+        let outer =
+            self.setup.conditions.iter().enumerate().filter(|&(patch, _)| self.mesh().is_outer(patch));
+        outer.filter_map(|(patch, condition)| Some((patch, condition.group()?)))
+    }
+
+    /// Along each axis, the largest component of a normal at which molecules turn back.
+    pub(super) fn reflecting_axes(&self) -> Vector {
+        let reflecting = self.outer_groups().filter(|(_, group)| group.reflects());
+        let faces = reflecting.flat_map(|(patch, group)| self.setup.distinct_faces(patch, group));
+        faces.fold([0.0; 3], |shares, (_, normal)| [0, 1, 2].map(|d| normal[d].abs().max(shares[d])))
+    }
+
+    pub(super) fn extrema_of_boundaries(&self, flow: &Flow, centre: Vector) -> Extrema {
+        let mut extrema = Extrema::empty();
+        for (patch, group) in self.outer_groups() {
+            let faces = self.setup.distinct_faces(patch, group);
+            for (velocity, temperature) in faces.filter_map(|(face, normal)| group.emitted(face, normal)) {
+                let frame = Frame { velocity, theta: temperature * self.setup.options.gas_constant };
+                extrema.add(&flow.basis, &frame, &centre);
+                extrema.add_waves(&flow.basis, &frame);
+            }
+        }
+        extrema
+    }
+
+    pub(super) fn extrema_of_cells(&self, flow: &Flow, centre: Vector) -> Extrema {
+        let (basis, gas, mut extrema) = (&flow.basis, self.setup.options.gas(), Extrema::<f64>::empty());
+        for (f, frame) in (0..flow.layout.cells).map(|record| flow.cell(record)) {
+            match flow.frames {
+                Frames::InRecords => {
+                    extrema.add(basis, &frame, &centre);
+                    extrema.add_waves(basis, &frame);
+                    extrema.diffusivity = extrema.diffusivity.max(gas.diffusivity(f[0], frame.theta));
+                }
+                Frames::Fixed(_) | Frames::AsWritten(_) => {
+                    extrema.add(basis, &basis.comoving_frame(f, &frame), &centre)
+                }
+            }
+        }
+        extrema
+    }
+
+    /// The extrema of the whole domain, and that of this process's boundaries. Collective.
+    pub(super) fn extrema(
+        &self,
+        flow: &Flow,
+        cells: Option<Extrema>,
+        centre: Vector,
+    ) -> Result<(Extrema, Extrema)> {
+        let boundaries = self.extrema_of_boundaries(flow, centre);
+        let mut all = cells.unwrap_or_else(|| self.extrema_of_cells(flow, centre)).merge(boundaries);
+        self.exchange.maximum(all.values_mut())?;
+        Ok((all, boundaries))
+    }
+}

@@ -1,0 +1,66 @@
+//! The half collision that the last step still owes. A query applies it to what it returns; writing
+//! cells or changing the gas completes it first.
+
+use super::Solver;
+use crate::collision::Collide;
+use crate::error::Result;
+use crate::hermite::Moments;
+use crate::parallel::Workers;
+use crate::setup::Setup;
+use crate::simd::{Arena, dispatch};
+use crate::state::Flow;
+use crate::time::{CellPass, scratch};
+use crate::velocity::{Distribution, VelocitySpace, with_space};
+
+/// The collision, unless none is pending. Then the cells have stepped, and have their velocity space.
+fn owed(setup: &Setup, pending: f64) -> Option<Collide> {
+    (pending > 0.0).then_some(Collide {
+        closing: pending,
+        opening: 0.0,
+        stabilizer_bound: setup.options.stabilizer_bound,
+    })
+}
+
+impl Solver {
+    /// Applies it to the cells.
+    pub(super) fn complete_collision(&mut self) -> Result {
+        let Some(flow) = &mut self.flow else { return Ok(()) };
+        if let Some(collide) = owed(&self.setup, flow.pending) {
+            let workers = match &self.engine {
+                Some(engine) => &engine.workers,
+                None => &Workers::new(1, scratch(flow.layout, 0))?,
+            };
+            let (options, pass) =
+                (&self.setup.options, CellPass { collide: Some(collide), ..CellPass::default() });
+            let gas = options.gas();
+            flow.counters.stabilized_cells += with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => {
+                let context = self.setup.context(&gas, space, flow.layout, workers);
+                dispatch!(options.level(), V => pass.run::<V>(&context, None, &mut flow.field)).1
+            });
+        }
+        (flow.pending, flow.extrema) = (0.0, None);
+        Ok(())
+    }
+
+    /// Applies it to a `copy` of a record. `scratch` is as long.
+    pub(super) fn finish_record(&self, flow: &Flow, copy: &mut [f64], scratch: &mut [f64]) {
+        let Some(collide) = owed(&self.setup, flow.pending) else { return };
+        let gas = self.setup.options.gas();
+        with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => {
+            let own = space.gas(copy);
+            let frequency = gas.collision_frequency(space.density(copy), own.theta);
+            collide.apply(&gas, &space, (copy, &own), frequency, Arena::new(scratch));
+        });
+    }
+
+    /// Applies it to the `moments` of a record, which is far cheaper.
+    pub(super) fn finish_moments(&self, flow: &Flow, record: usize, moments: &mut Moments) {
+        let Some(collide) = owed(&self.setup, flow.pending) else { return };
+        let (gas, (f, frame)) = (self.setup.options.gas(), flow.cell(record));
+        let frequency = gas.collision_frequency(moments.density, moments.temperature * gas.gas_constant);
+        // A closing half alone cannot overshoot, and so needs no scratch.
+        let decay = with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => collide.decay(&gas, &space, (f, &frame), frequency, Arena::new(&mut [])));
+        moments.stress = moments.stress.map(|stress| stress * decay.rest);
+        moments.heat_flux = moments.heat_flux.map(|heat_flux| heat_flux * decay.heat_flux);
+    }
+}

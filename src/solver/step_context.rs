@@ -1,0 +1,166 @@
+//! What all ranks must know alike before a step: the domain, and the extrema of the gas in it and at its boundaries.
+
+use super::Solver;
+use crate::allocation::room_for;
+use crate::error::{Error, Result, ensure};
+use crate::hermite::Frame;
+use crate::mesh::{CflMetrics, Mesh, Vector};
+use crate::state::Extrema;
+use crate::time::{Extent, Limits};
+
+/// A normal with less than this along an axis does not reflect along it.
+const GRAZING: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+pub struct StepContext {
+    pub extent: Extent,
+    /// Of the whole domain with its boundaries, and of this process's boundaries.
+    pub extrema: Extrema,
+    pub boundaries: Extrema,
+    /// Whether any rank has no common frame yet, no engine, or a progress callback.
+    pub needs_frame: bool,
+    pub needs_engine: bool,
+    pub reports_progress: bool,
+    /// Whether some ranks have completed the pending half collision and others have not.
+    pub uneven_collisions: bool,
+    /// Whether no step of this call has been taken yet.
+    pub is_first: bool,
+    /// The steps of this call that had to be very short.
+    pub crawled: u32,
+}
+
+/// The largest of some values, and the largest of their negatives.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Range([f64; 2]);
+
+impl Range {
+    fn of(value: f64) -> Self {
+        Self([value, -value])
+    }
+
+    fn width(self) -> f64 {
+        self.0[0] + self.0[1]
+    }
+}
+
+/// What one reduction takes to its maximum over the ranks.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct Shared {
+    crossings: Vector,
+    finest: f64,
+    squares: f64,
+    bounds: [Range; 3],
+    acceleration: Vector,
+    reflects: Vector,
+    flags: [f64; 3],
+    arguments: [Range; 2],
+    signature: Range,
+    pending: Range,
+}
+
+impl Solver {
+    /// Collective. `checked` is this rank's verdict on the call's arguments, and `arguments` must be
+    /// the same on every rank.
+    pub(super) fn step_context(
+        &self,
+        checked: impl FnOnce() -> Result,
+        arguments: [f64; 2],
+    ) -> Result<StepContext> {
+        self.exchange.agree(room_for(0).and_then(|()| checked()).and_then(|()| self.check_ready()))?;
+        let (flow, mesh) = (self.flow()?, self.mesh());
+        let ([lower, upper], cfl_metrics) = (mesh.bounds(), mesh.cfl_metrics());
+        let [signature, pending] = [self.signature(), flow.pending].map(Range::of);
+        let mut shared = Shared {
+            crossings: cfl_metrics.crossings,
+            finest: cfl_metrics.finest,
+            squares: cfl_metrics.squares,
+            bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
+            acceleration: self
+                .setup
+                .acceleration
+                .iter()
+                .fold([0.0; 3], |most, vector| [0, 1, 2].map(|d| vector[d].abs().max(most[d]))),
+            reflects: self.reflecting_axes(),
+            flags: [
+                flow.frames.fixed().is_none(),
+                self.engine.as_ref().is_none_or(|engine| engine.workers.are_lost()),
+                self.progress.is_some(),
+            ]
+            .map(f64::from),
+            arguments: arguments.map(Range::of),
+            signature,
+            pending,
+        };
+        self.exchange.maximum(bytemuck::cast_slice_mut(std::slice::from_mut(&mut shared)))?;
+        for Range([most, least]) in shared.arguments {
+            ensure!(
+                most == -least,
+                Argument,
+                "the ranks passed different arguments, from {:?} to {most:?}",
+                -least
+            );
+        }
+        ensure!(
+            shared.signature.width() == 0.0,
+            State,
+            "the ranks differ in their options, order, grid, time or step count"
+        );
+        ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
+        let extent = Extent {
+            is_grid: matches!(mesh, Mesh::Grid(_)),
+            cfl_metrics: CflMetrics {
+                crossings: shared.crossings,
+                finest: shared.finest,
+                squares: shared.squares,
+            },
+            size: shared.bounds.map(Range::width).into_iter().fold(0.0, f64::max),
+            acceleration: shared.acceleration,
+            reflects: shared.reflects.map(|share| share > GRAZING),
+        };
+        let [needs_frame, needs_engine, reports_progress] = shared.flags.map(|flag| flag > 0.0);
+        let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);
+        let (extrema, boundaries) = self.extrema(flow, flow.extrema, centre)?;
+        Ok(StepContext {
+            extent,
+            extrema,
+            boundaries,
+            needs_frame,
+            needs_engine,
+            reports_progress,
+            uneven_collisions: shared.pending.width() != 0.0,
+            is_first: true,
+            crawled: 0,
+        })
+    }
+
+    /// The fixed frame of the next step, if the scheme has one, and the limits of that step. Collective.
+    pub(super) fn plan(&self, step_context: &mut StepContext) -> Result<(Option<Frame>, Limits)> {
+        let (common, basis, options) =
+            (self.next_frame(step_context)?, &self.flow()?.basis, &self.setup.options);
+        let waves = common.map_or(step_context.extrema, |frame| {
+            let mut waves = Extrema::empty();
+            waves.add_waves(basis, &frame);
+            waves.add(basis, &frame, &frame.velocity);
+            waves
+        });
+        let limits =
+            Limits::new(options.scheme, options.cfl, basis, step_context.extent, step_context.extrema, waves);
+        ensure!(
+            limits.stable_dt().is_normal(),
+            Breakdown,
+            "the stable step is too short to be represented; check the units of the mesh, the gas and the acceleration"
+        );
+        Ok((common, limits))
+    }
+
+    fn check_ready(&self) -> Result {
+        self.flow()?;
+        self.setup.check_consistency()?;
+        if self.engine.is_none() {
+            self.setup.check_components().map_err(|cause| Error::State(cause.to_string()))?;
+        }
+        Ok(())
+    }
+}

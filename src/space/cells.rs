@@ -1,0 +1,56 @@
+//! The loop over cells, for work on each by itself.
+
+use crate::mesh::Vector;
+use crate::parallel::Workers;
+use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, prefetch, vectorized};
+use crate::state::{Batch, Extrema, Layout};
+
+/// How many cells ahead memory is asked for.
+const LOOKAHEAD: usize = 24;
+
+/// Runs `kernel` on each pack of records. It reads `from`, or else `to`, and writes `to`. Returns what
+/// the kernel found, and the sum of what it counted.
+pub fn each_pack<V: Lane>(
+    (layout, workers): (Layout, &Workers),
+    (from, to): (Option<&[f64]>, Option<&mut Buffer>),
+    kernel: impl Fn(Batch, &mut [V], &mut Extrema<V>, Arena<V>) -> u64 + Sync,
+) -> (Extrema, u64) {
+    // SAFETY: each batch has its own cells.
+    let (to, kernel) = (&to.map(|to| unsafe { Disjoint::new(to) }), &kernel);
+    workers.run(layout.cells.div_ceil(V::LANES), layout.values(), &|batches, scratch| {
+        vectorized!(V, {
+            let (mut arena, mut extrema, mut count) = (Arena::<V>::new(scratch), Extrema::empty(), 0);
+            let record = arena.take(layout.stride);
+            for batch in batches {
+                let batch = Batch::new::<V>(batch, layout.cells);
+                let later = (batch.first + LOOKAHEAD) * layout.stride;
+                for field in [from.map(<[f64]>::as_ptr), to.map(|to| to.as_ptr())].into_iter().flatten() {
+                    prefetch(field, later, V::LANES * layout.stride);
+                }
+                match (from, to) {
+                    (Some(from), _) => gather(from, &batch.reads(layout.stride), record),
+                    (None, Some(to)) => to.gather(&batch.reads(layout.stride), record),
+                    (None, None) => unreachable!("a pass needs a field"),
+                }
+                count += kernel(batch, record, &mut extrema, arena.nested());
+                if let Some(to) = to {
+                    to.scatter(&batch.writes(layout.stride), record);
+                }
+            }
+            (extrema.over_lanes(), count)
+        })
+    })
+}
+
+/// The acceleration of each lane's cell, from `all`: one a record, one for all, or none.
+#[inline(always)]
+pub fn accelerations<V: Lane>(all: &[Vector], batch: Batch) -> Option<[V; 3]> {
+    let (last, mut lanes) = (all.len().checked_sub(1)?, [V::zero(); 3]);
+    for d in 0..3 {
+        lanes[d] = V::from_fn(
+            #[inline(always)]
+            |lane| all[batch.item(lane).min(last)][d],
+        );
+    }
+    Some(lanes)
+}

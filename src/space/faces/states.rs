@@ -1,0 +1,193 @@
+//! The limited state of every half face.
+//!
+//! With g the least-squares gradient and d the line to the neighbour, the difference ahead is known
+//! and the one behind is 2 g·d minus it. The grid's limiter takes these two to the point where d
+//! pierces the face, and g leads from there to the face's centre. On a grid this is the grid's slope.
+
+use super::fluxes::Pass;
+use super::gradient_damping::GradientDamping;
+use super::half_faces::{HalfFace, HalfFaces};
+use super::least_squares::{CellFit, add_to_gradient, along};
+use super::table::{NO_INDEX, Row, Table};
+use crate::error::Result;
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
+use crate::space::{Limiter, Plan};
+use crate::state::Batch;
+use crate::velocity::VelocitySpace;
+
+/// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
+/// of the limiter; then the weight of the neighbour in g, the skew, and 2 d.
+pub struct Slopes(Table<2, 3>);
+
+impl Slopes {
+    pub fn new<S: VelocitySpace>(halves: &HalfFaces, plan: Plan) -> Result<Self> {
+        let of_cell = |cell: usize| {
+            let fit = CellFit::new(halves.dim, halves.of(cell));
+            let damping = GradientDamping::new(halves.dim, halves.of(cell), &fit);
+            move |half: &HalfFace| {
+                let (fraction, skew) = match half.crossing() {
+                    _ if half.is_wall() => (0.0, fit.cell_to_wall(half).map(|x| damping.wall * x)),
+                    (fraction, skew) => (damping.slope * fraction, skew.map(|x| damping.skew * x)),
+                };
+                (
+                    half.index,
+                    [fraction, damping.limiter_gain],
+                    [fit.weight(half), skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
+                )
+            }
+        };
+        Table::new(halves, if S::SHARES_A_FRAME { 1 } else { plan.lanes }, of_cell).map(Self)
+    }
+
+    /// Writes the states of a block's half faces.
+    pub fn reconstruct<V: Lane, S: VelocitySpace, const DIM: usize>(
+        &self,
+        pass: &Pass<S>,
+        block: usize,
+        scratch: &mut [f64],
+    ) {
+        let layout = pass.context.layout;
+        if const { !S::SHARES_A_FRAME } {
+            for cells in pass.blocks.batches::<V>(block) {
+                self.in_own_frames::<V, DIM>(pass, cells, Arena::new(scratch));
+            }
+        } else {
+            let vectors = layout.coefficients.div_ceil(V::LANES);
+            in_groups!(
+                vectors,
+                first,
+                SIZE,
+                self.in_common_frame::<V, DIM, SIZE>(pass, block, first * V::LANES)
+            );
+        }
+    }
+
+    /// No coefficient depends on another here, so vectors run along the record, untransposed. This
+    /// takes `SIZE` of them, from the coefficient `first` on.
+    #[inline(never)]
+    fn in_common_frame<V: Lane, const DIM: usize, const SIZE: usize>(
+        &self,
+        pass: &Pass<impl VelocitySpace>,
+        block: usize,
+        first: usize,
+    ) {
+        vectorized!(V, {
+            let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
+            let (layout, limiter) = (pass.context.layout, pass.context.limiter);
+            for cells in pass.blocks.batches::<V>(block) {
+                if first == 0 {
+                    pass.prefetch(cells);
+                    table.prefetch(cells);
+                }
+                for cell in cells.items() {
+                    let (own, rows) =
+                        (load_group::<V, SIZE>(pass.w, cell * layout.stride + first), table.of(cell));
+                    let mut gradients = [[V::zero(); DIM]; SIZE];
+                    for row in rows {
+                        let other = load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
+                        for k in 0..SIZE {
+                            add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
+                        }
+                    }
+                    let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
+                    for row in rows {
+                        let slope = Slope::new(&row.splat(), limiter, flag);
+                        let mut state =
+                            load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
+                        for k in 0..SIZE {
+                            state[k] = own[k] + slope.change(&gradients[k], state[k] - own[k]);
+                        }
+                        pass.halves.store_group(pass.locate(row.index(0)) + first, state);
+                    }
+                }
+            }
+        })
+    }
+
+    /// Changes of frame mix the coefficients, so a lane is a cell.
+    #[inline(never)]
+    fn in_own_frames<V: Lane, const DIM: usize>(
+        &self,
+        pass: &Pass<impl VelocitySpace>,
+        cells: Batch,
+        mut arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            let (context, table, batch) = (pass.context, self.0.rows::<V, DIM>(), cells.first / V::LANES);
+            let rows = table.of(batch);
+            table.prefetch(Batch { first: batch, count: 1 });
+            let (space, layout, stride) = (&context.space, context.layout, context.layout.stride);
+            let (cell, faces) = (arena.take(stride), arena.take(rows.len() * stride));
+            let gradients = arena.take(DIM * space.len()).as_chunks_mut::<DIM>().0;
+            gather(pass.w, &cells.reads(stride), cell);
+            context.settle(cell);
+            let frame = space.frame(cell);
+            for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
+                gather(pass.w, &row.neighbours(stride), face);
+                space.translate(face, &space.frame(face), &frame);
+            }
+            pass.prefetch(cells);
+            for (k, (gradient, &own)) in gradients.iter_mut().zip(cell.iter()).enumerate() {
+                let mut sum = [V::zero(); DIM];
+                for (number, row) in rows.iter().enumerate() {
+                    add_to_gradient(&row.vectors[0], faces[number * stride + k] - own, &mut sum);
+                }
+                *gradient = sum;
+            }
+
+            for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
+                let slope = Slope::new(row, context.limiter, cell[layout.flag()]);
+                for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
+                    *value = own + slope.change(gradient, *value - own);
+                }
+            }
+            space.settle_faces(cell, faces);
+
+            for (row, face) in rows.iter().zip(faces.chunks_exact(stride)) {
+                let mut indices = [NO_RECORD; MAX_LANES];
+                for lane in 0..V::LANES {
+                    if row.index(lane) != NO_INDEX {
+                        indices[lane] = pass.locate(row.index(lane));
+                    }
+                }
+                pass.halves.scatter(&indices, face);
+            }
+        })
+    }
+}
+
+/// The way from a cell's centre to one face, with the limiter's gain and the no-slope flag applied.
+struct Slope<V, const DIM: usize> {
+    limiter: Limiter,
+    share: V,
+    weight: V,
+    skew: [V; DIM],
+    cell_to_neighbour: [V; DIM],
+}
+
+impl<V: Lane, const DIM: usize> Slope<V, DIM> {
+    #[inline(always)]
+    fn new(row: &Row<V, DIM, 2, 3>, limiter: Limiter, flag: V) -> Self {
+        let ([fraction, largest_gain], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
+        let sloped = (V::one() - flag) * limiter.gain().min(1.0);
+        let weight = fraction * (sloped * limiter.gain());
+        for d in 0..DIM {
+            (cell_to_neighbour[d], skew[d]) = (cell_to_neighbour[d] * weight, skew[d] * sloped);
+        }
+        Self {
+            limiter,
+            share: (largest_gain * limiter.gain().max(1.0).recip()).min(V::one()),
+            weight,
+            skew,
+            cell_to_neighbour,
+        }
+    }
+
+    /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
+    #[inline(always)]
+    fn change(&self, gradient: &[V; DIM], difference: V) -> V {
+        let ahead = difference * self.weight;
+        along(gradient, &self.skew)
+            + self.limiter.limit_gently(along(gradient, &self.cell_to_neighbour) - ahead, ahead, self.share)
+    }
+}

@@ -1,0 +1,236 @@
+//! A bundle is one segment of a line in each lane. Its tile holds a pack for each position.
+//!
+//! ```text
+//! pack    0   1 | 2   3  …  m+1 | m+2 m+3
+//!        margin |    segment    | margin
+//! ```
+
+use std::ops::Range;
+
+use super::lines::{Lines, MARGIN};
+use super::neighbours::LineEnd;
+use crate::boundary::{FaceBatch, Ghost, extrapolate};
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
+use crate::space::KernelContext;
+use crate::velocity::VelocitySpace;
+
+#[derive(Clone, Copy)]
+pub struct Bundle<'a> {
+    pub lines: &'a Lines,
+    pub stride: usize,
+    line: Offsets,
+    line_start: Offsets,
+    /// The position of each segment, and how many of its cells this lane writes.
+    start: Offsets,
+    owned: Offsets,
+    /// Where each segment's first record starts.
+    pub offset: Offsets,
+    aligned: bool,
+}
+
+/// The lanes whose segment ends at the domain's boundary on one side.
+pub struct End<'a, V: Lane> {
+    pub lanes: V::Mask,
+    pub side: FaceBatch<'a, V>,
+}
+
+impl<V: Lane> End<'_, V> {
+    #[inline(always)]
+    pub fn lanes(end: &Option<Self>) -> V::Mask {
+        match end {
+            Some(end) => end.lanes,
+            None => V::zero().greater(V::one()),
+        }
+    }
+}
+
+impl<'a> Bundle<'a> {
+    pub fn count<V: Lane>(lines: &Lines) -> usize {
+        (lines.count * lines.segments).div_ceil(V::LANES).next_multiple_of(lines.interleave)
+    }
+
+    /// The bundle that a task takes. Tasks run through the grid in the order of memory, along any axis.
+    fn of_task<V: Lane>(lines: &'a Lines, stride: usize, task: usize) -> Self {
+        let per_segment = Self::count::<V>(lines) / lines.interleave;
+        Self::new::<V>(lines, stride, task % lines.interleave * per_segment + task / lines.interleave)
+    }
+
+    /// Each bundle, and the one after it, whose records are worth prefetching.
+    pub fn pairs<V: Lane>(
+        lines: &'a Lines,
+        stride: usize,
+        indices: Range<usize>,
+    ) -> impl Iterator<Item = [Self; 2]> {
+        let mut current = Self::of_task::<V>(lines, stride, indices.start);
+        indices.map(move |index| {
+            let next = Self::of_task::<V>(lines, stride, index + 1);
+            [std::mem::replace(&mut current, next), next]
+        })
+    }
+
+    #[inline(always)]
+    fn new<V: Lane>(lines: &'a Lines, stride: usize, index: usize) -> Self {
+        let none = [0; MAX_LANES];
+        let mut bundle = Self {
+            lines,
+            stride,
+            line: none,
+            line_start: none,
+            start: none,
+            owned: none,
+            offset: none,
+            aligned: true,
+        };
+        let last = lines.count * lines.segments - 1;
+        for lane in 0..V::LANES {
+            let wanted = index * V::LANES + lane;
+            let (segment, line) = (wanted.min(last) / lines.count, wanted.min(last) % lines.count);
+            let start = lines.segment_start(segment);
+            (bundle.line[lane], bundle.line_start[lane], bundle.start[lane]) =
+                (line, lines.line_start(line), start);
+            bundle.owned[lane] = if wanted <= last { lines.segment_start(segment + 1) - start } else { 0 };
+            bundle.offset[lane] = (bundle.line_start[lane] + start * lines.step) * stride;
+            bundle.aligned &= lines.uniform || start == bundle.start[0];
+        }
+        bundle
+    }
+
+    /// The pack of the first or last cell of the segment.
+    #[inline(always)]
+    pub fn edge(&self, side: usize) -> usize {
+        MARGIN + side * (self.lines.segment_length - 1)
+    }
+
+    #[inline(always)]
+    pub fn gather<V: Lane>(&self, field: &[f64], pack: usize, into: &mut [V]) {
+        let mut offsets = [0; MAX_LANES];
+        if (self.edge(0)..=self.edge(1)).contains(&pack) {
+            for lane in 0..V::LANES {
+                offsets[lane] = self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride;
+            }
+        } else {
+            for lane in 0..V::LANES {
+                let position = (self.start[lane] + pack) as isize - MARGIN as isize;
+                offsets[lane] =
+                    self.lines.record_from(self.line[lane], self.line_start[lane], position) * self.stride;
+            }
+        }
+        gather(field, &offsets, into);
+    }
+
+    /// Calls `fetch` with the start of each of a pack's records, if fields are too large for the cache.
+    #[inline(always)]
+    pub fn prefetch<V: Lane>(&self, pack: usize, fetch: impl Fn(usize)) {
+        if self.lines.outgrows_cache && (self.edge(0)..=self.edge(1)).contains(&pack) {
+            for lane in 0..V::LANES {
+                fetch(self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride);
+            }
+        }
+    }
+
+    /// Where a pack of the segment is written.
+    #[inline(always)]
+    pub fn writes<V: Lane>(&self, pack: usize) -> Offsets {
+        let mut offsets = [NO_RECORD; MAX_LANES];
+        for lane in 0..V::LANES {
+            if pack - MARGIN < self.owned[lane] {
+                offsets[lane] = self.offset[lane] + (pack - MARGIN) * self.lines.step * self.stride;
+            }
+        }
+        offsets
+    }
+
+    /// [`Lines::weights`] of a pack, with the limiter's gain and the no-slope flag applied.
+    #[inline(always)]
+    pub fn weights<V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        pack: usize,
+        record: &[V],
+    ) -> [V; 3] {
+        let (table, mut weights) = (&self.lines.weights[pack - 1..], [V::zero(); 3]);
+        for kind in 0..3 {
+            weights[kind] = match self.aligned {
+                true => V::splat(table[self.start[0]][kind]),
+                false => V::from_fn(
+                    #[inline(always)]
+                    |lane| table[self.start[lane]][kind],
+                ),
+            };
+        }
+        let gain = (V::one() - record[context.layout.flag()]) * context.limiter.gain();
+        [weights[0] * gain, weights[1] * gain, weights[2]]
+    }
+
+    #[inline(always)]
+    fn reaches(&self, side: usize, lane: usize) -> bool {
+        self.start[lane] == side * (self.lines.length - self.lines.segment_length)
+    }
+
+    /// The boundary face at which each lane's segment ends, if it ends its line.
+    #[inline(always)]
+    pub fn end_faces<V: Lane>(&self, side: usize) -> Option<Offsets> {
+        let mut faces = [NO_RECORD; MAX_LANES];
+        for lane in 0..V::LANES {
+            if self.reaches(side, lane) && self.owned[lane] > 0 {
+                faces[lane] = self.lines.first_face[side] + self.line[lane];
+            }
+        }
+        (faces != [NO_RECORD; MAX_LANES]).then_some(faces)
+    }
+
+    #[inline(always)]
+    pub fn end<V: Lane>(
+        &self,
+        context: &KernelContext<'a, impl VelocitySpace>,
+        side: usize,
+    ) -> Option<End<'a, V>> {
+        let lanes = V::from_fn(
+            #[inline(always)]
+            |lane| f64::from(self.reaches(side, lane)),
+        )
+        .greater(V::zero());
+        if self.lines.beyond[side] != LineEnd::Boundary || !V::any(lanes) {
+            return None;
+        }
+        let (axis, outward) = (self.lines.axis, [-1.0, 1.0][side]);
+        let group = context.conditions[2 * axis + side].group()?;
+        Some(End { lanes, side: FaceBatch { group, faces: self.line, axis, outward, rotation: None } })
+    }
+
+    /// Puts the boundary's ghost cells next to the segment, in the frames of the edge cells.
+    #[inline(always)]
+    pub fn fill_ghosts<V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        ends: &[Option<End<V>>; 2],
+        tile: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        let (space, stride) = (&context.space, self.stride);
+        let is_wall = |end: &End<V>| end.side.group.ghost() == Ghost::Absent;
+        let (ghost, next) = (arena.take(stride), arena.take(stride));
+        // Walls come last: in a line of one cell they extrapolate from the other side's ghost.
+        for walls in [false, true] {
+            for side in [0, 1] {
+                let Some(end) = &ends[side] else { continue };
+                if is_wall(end) != walls {
+                    continue;
+                }
+                let edge = self.edge(side);
+                let (outside, inside) = [(edge - 1, edge + 1), (edge + 1, edge - 1)][side];
+                let inner = &tile[edge * stride..][..stride];
+
+                ghost.copy_from_slice(inner);
+                if !walls {
+                    end.side.ghost(context.physics(), inner, ghost, arena.nested());
+                } else if self.lines.length > 1 || !ends[1 - side].as_ref().is_some_and(is_wall) {
+                    next.copy_from_slice(&tile[inside * stride..][..stride]);
+                    space.translate(next, &space.frame(next), &space.frame(inner));
+                    extrapolate(&mut ghost[..space.len()], next);
+                }
+                blend(end.lanes, ghost, &mut tile[outside * stride..][..stride]);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The rate −∂F/∂x along one axis of a grid, in any velocity space: (F at the lower face − F at the upper)/Δx.
+//!
+//! A record's frame is its home. It stays fixed through a step, so that stages add linearly. Slopes are
+//! taken in the frame of the settled cell, and ξf in that of the settled face state.
+
+use super::bundle::{Bundle, End};
+use super::lines::{Lines, MARGIN};
+use crate::boundary::BoundaryFluxSum;
+use crate::hermite::{Axis, Frame};
+use crate::simd::{Arena, Buffer, Lane, blend, prefetch, vectorized};
+use crate::space::KernelContext;
+use crate::state::{Target, Update};
+use crate::velocity::{Expansion, VelocitySpace};
+
+/// The share of `update` with the rate −∂(ξf)/∂x along the axis of `lines`. The sweep along x writes
+/// `out`, and the others add to it.
+pub fn sweep<V: Lane>(
+    lines: &Lines,
+    context: &KernelContext<impl VelocitySpace>,
+    w: &Buffer,
+    update: Update,
+    out: &mut Buffer,
+) {
+    let update = if lines.axis == 0 { update } else { Update::rate(update.scale) };
+    // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
+    let target = unsafe { update.target(w, out) };
+    if lines.axis == 0 {
+        target.begin(context.layout.flux_start()..context.layout.values());
+    }
+    context.workers.run(Bundle::count::<V>(lines), 4 * w.len(), &|bundles, scratch| {
+        for [bundle, next] in Bundle::pairs::<V>(lines, context.layout.stride, bundles) {
+            sweep_bundle::<V>([&bundle, &next], context, w, target, Arena::new(scratch));
+        }
+    });
+}
+
+#[inline(never)]
+fn sweep_bundle<V: Lane>(
+    [bundle, next]: [&Bundle; 2],
+    context: &KernelContext<impl VelocitySpace>,
+    w: &[f64],
+    target: Target,
+    mut arena: Arena<V>,
+) {
+    vectorized!(V, {
+        let (space, layout, packs) = (&context.space, context.layout, bundle.lines.tile_packs());
+        let (out, scale) = (&target.out, target.scale);
+        let (tile, homes) = (arena.take(packs * layout.stride), arena.take(packs * Frame::<V>::VALUES));
+        for (pack, record) in tile.chunks_exact_mut(layout.stride).enumerate() {
+            bundle.gather(w, pack, record);
+            let home = space.frame(record);
+            homes[pack * Frame::<V>::VALUES..][..Frame::<V>::VALUES].copy_from_slice(&home.values());
+            context.settle(record);
+        }
+        let ends = [bundle.end::<V>(context, 0), bundle.end::<V>(context, 1)];
+        let closed = [V::all(End::lanes(&ends[0])), V::all(End::lanes(&ends[1]))];
+        bundle.fill_ghosts(context, &ends, tile, arena.nested());
+
+        let n = space.len();
+        // The records of the lower and the upper face of the pack before, and of this one.
+        let (mut earlier, mut faces) = (arena.take(2 * layout.stride), arena.take(2 * layout.stride));
+        let (mut flux, mut spare) = (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
+        let (mut inflow, change) = (arena.take(n), arena.take(layout.padded()));
+        change.fill(V::zero());
+        let mut left_ratio = V::zero();
+        for pack in 1..packs - 1 {
+            bundle.prefetch::<V>(
+                pack + 1,
+                #[inline(always)]
+                |at| target.prefetch(at, layout.stride),
+            );
+            next.prefetch::<V>(
+                pack,
+                #[inline(always)]
+                |at| prefetch(w.as_ptr(), at, layout.stride),
+            );
+            let cells = &mut tile[(pack - 1) * layout.stride..];
+            let weights = bundle.weights(context, pack, &cells[layout.stride..]);
+            // Beyond a boundary that all lanes share, no face state is needed.
+            if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {
+                reconstruct(context, cells, weights, faces);
+            }
+            if pack > 1 {
+                // The face between this pack and the one before.
+                flux.frame = Frame::read(&homes[(pack - 1) * Frame::<V>::VALUES..]);
+                let (left, lower) = (&mut earlier[layout.stride..], &mut faces[..layout.stride]);
+                let (left, lower) = (
+                    Expansion { frame: space.frame(left), f: left },
+                    Expansion { frame: space.frame(lower), f: lower },
+                );
+                space.flux(&Axis(bundle.lines.axis), [&left, &lower], &mut flux, arena.nested());
+                if let Some(side) = [MARGIN, packs - MARGIN].iter().position(
+                    #[inline(always)]
+                    |&end| end == pack,
+                ) {
+                    if let Some(end) = &ends[side] {
+                        spare.frame = flux.frame;
+                        end.side.flux(context.physics(), [&lower, &left][side], &mut spare, arena.nested());
+                        blend(end.lanes, spare.f, flux.f);
+                    }
+                    if let Some(faces) = bundle.end_faces::<V>(side) {
+                        BoundaryFluxSum { buffer: out, start: layout.flux_start() }.add(
+                            space,
+                            &faces,
+                            &flux,
+                            V::splat([-scale, scale][side]),
+                        );
+                    }
+                }
+                if pack > MARGIN {
+                    for ((change, &inflow), &outflow) in
+                        change.iter_mut().zip(inflow.iter()).zip(flux.f.iter())
+                    {
+                        *change = (inflow - outflow) * left_ratio;
+                    }
+                    let offsets = bundle.writes::<V>(pack - 1);
+                    if bundle.lines.axis == 0 {
+                        target.scatter(&offsets, change);
+                        offsets[..V::LANES].iter().for_each(|&offset| target.copy_tail(layout, offset));
+                    } else {
+                        out.scatter_add(&offsets, change);
+                    }
+                }
+                space.translate(flux.f, &flux.frame, &Frame::read(&homes[pack * Frame::<V>::VALUES..]));
+                std::mem::swap(&mut inflow, &mut flux.f);
+            }
+            left_ratio = weights[2] * scale;
+            std::mem::swap(&mut earlier, &mut faces);
+        }
+    })
+}
+
+/// Writes the settled records of the lower and the upper face of the middle one of three `cells`.
+/// The first cell is not needed again, and is overwritten.
+#[inline(always)]
+fn reconstruct<V: Lane>(
+    context: &KernelContext<impl VelocitySpace>,
+    cells: &mut [V],
+    weights: [V; 3],
+    faces: &mut [V],
+) {
+    let (space, layout) = (&context.space, context.layout);
+    let ((behind, cell), (lower, upper)) =
+        (cells.split_at_mut(layout.stride), faces.split_at_mut(layout.stride));
+    let (frame, ahead, upper) = (space.frame(cell), &cell[layout.stride..], &mut upper[..space.len()]);
+    upper.copy_from_slice(&ahead[..space.len()]);
+    space.translate(behind, &space.frame(behind), &frame);
+    space.translate(upper, &space.frame(ahead), &frame);
+    let sloped = V::one() - cell[layout.flag()];
+    for (((lower, upper), &value), &behind) in lower.iter_mut().zip(upper).zip(cell.iter()).zip(behind.iter())
+    {
+        let change = context.limiter.limit((value - behind) * weights[0], (*upper - value) * weights[1]);
+        (*lower, *upper) = (change.fma(-sloped, value), change.fma(sloped, value));
+    }
+    space.settle_faces(cell, faces);
+}

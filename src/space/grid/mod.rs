@@ -1,0 +1,110 @@
+//! Transport on a grid, as sweeps along lines of cells. 1D has one line.
+
+mod bundle;
+mod convection;
+mod diffusion;
+mod hancock;
+mod lines;
+mod lookahead;
+mod neighbours;
+
+pub use hancock::{Sweep, TileHook};
+
+use super::{KernelContext, Plan, TopLayout};
+use crate::allocation::TryVec;
+use crate::error::Result;
+use crate::mesh::Grid;
+use crate::parallel::{Exchange, Spread};
+use crate::simd::{Buffer, Lane};
+use crate::state::Update;
+use crate::velocity::{LocalHermite, VelocitySpace};
+use diffusion::Diffusion;
+use lines::Lines;
+
+/// A rank with no cells has no axes.
+#[derive(Default)]
+pub struct GridDriver {
+    axes: Vec<Lines>,
+    diffusion: Diffusion,
+}
+
+impl GridDriver {
+    pub(super) fn new(
+        grid: &Grid,
+        plan: Plan,
+        space: &impl VelocitySpace,
+        exchange: &Exchange,
+    ) -> Result<Self> {
+        let beyond = exchange.agree(neighbours::find(grid, plan.conditions, exchange))?;
+        let allocate = || {
+            let lines = |axis: usize| Lines::new(grid, plan, axis, [beyond[2 * axis], beyond[2 * axis + 1]]);
+            let axes = (0..grid.dim).map(lines).try_vec_of_ok()?;
+            axes.iter().try_for_each(|lines| exchange.reserve(&lines.links, plan.layout.stride))?;
+            let diffusion = match space.closure() {
+                Some(local) => Diffusion::new(grid, plan, local.basis, &axes, exchange)?,
+                None => Diffusion::default(),
+            };
+            Ok(Self { axes, diffusion })
+        };
+        exchange.agree(if grid.is_empty() { Ok(Self::default()) } else { allocate() })
+    }
+
+    pub(super) fn packs_in_flight(&self) -> usize {
+        self.axes.iter().map(Lines::tile_packs).max().unwrap_or(0)
+    }
+
+    pub(super) fn convect<V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        exchange: &Exchange,
+        w: &mut Buffer,
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
+            convection::sweep::<V>(lines, context, w, update, out);
+        }
+        Ok(())
+    }
+
+    pub(super) fn top_layout(&self) -> &TopLayout {
+        &self.diffusion.layout
+    }
+
+    pub(super) fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut Buffer) -> Result {
+        self.diffusion.spread_diffusivity(exchange, diffusivity)
+    }
+
+    pub(super) fn diffuse<V: Lane>(
+        &self,
+        context: &KernelContext<LocalHermite>,
+        exchange: &Exchange,
+        (top, diffusivity): (&mut Buffer, &Buffer),
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        self.diffusion.fill_ghosts(exchange, top)?;
+        self.diffusion.evaluate::<V>(context.workers, top, diffusivity, update, out);
+        Ok(())
+    }
+
+    pub(super) fn visit_near_marks(
+        &self,
+        exchange: &Exchange,
+        marks: &mut [f64],
+        visit: &mut dyn FnMut(usize),
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(1), marks)?;
+            for line in 0..lines.count {
+                for position in 0..lines.length as isize {
+                    if (position - 1..=position + 1).any(|near| marks[lines.record(line, near)] > 0.0) {
+                        visit(lines.record(line, position));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

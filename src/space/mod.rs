@@ -1,0 +1,148 @@
+//! The right-hand side, by finite volumes: V df/dt = −Σ A F(f_L, f_R) + V (collisions + force), summed over
+//! a cell's faces. One driver serves grids and one lists of faces, over the same limiters, velocity
+//! spaces and boundary kinds.
+
+mod cells;
+mod closure;
+mod faces;
+mod grid;
+mod reconstruction;
+#[cfg_attr(not(test), expect(dead_code, reason = "for implicit solvers, which no call runs yet"))]
+mod residual;
+mod top_order;
+
+pub use cells::{accelerations, each_pack};
+pub use grid::{GridDriver, Sweep, TileHook};
+pub use reconstruction::Limiter;
+#[cfg(test)]
+pub use residual::Residual;
+pub use top_order::{TopOrder, TopSink};
+
+use crate::boundary::Condition;
+use crate::collision::Gas;
+use crate::error::Result;
+use crate::mesh::Mesh;
+use crate::parallel::{Exchange, Workers};
+use crate::simd::{Buffer, Lane};
+use crate::state::{Layout, Update};
+use crate::velocity::{LocalHermite, VelocitySpace};
+use closure::TopLayout;
+use faces::FaceDriver;
+
+/// What the kernels read.
+#[derive(Clone, Copy)]
+pub struct KernelContext<'a, S> {
+    pub space: S,
+    pub gas: &'a Gas,
+    pub layout: Layout,
+    pub conditions: &'a [Condition],
+    pub limiter: Limiter,
+    /// Whether the records are known to be settled, as at a step's start.
+    pub is_settled: bool,
+    pub workers: &'a Workers,
+}
+
+impl<S: VelocitySpace> KernelContext<'_, S> {
+    #[inline(always)]
+    pub fn settle<V: Lane>(&self, record: &mut [V]) {
+        if !self.is_settled {
+            self.space.settle(record);
+        }
+    }
+
+    /// What a boundary kind needs.
+    #[inline(always)]
+    pub fn physics(&self) -> (&S, &Gas) {
+        (&self.space, self.gas)
+    }
+}
+
+impl<'a, S> KernelContext<'a, S> {
+    pub fn with_space<T>(&self, space: T) -> KernelContext<'a, T> {
+        let Self { gas, layout, conditions, limiter, is_settled, workers, .. } = *self;
+        KernelContext { space, gas, layout, conditions, limiter, is_settled, workers }
+    }
+}
+
+/// What a driver is built for.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub mesh: &'a Mesh,
+    pub layout: Layout,
+    pub conditions: &'a [Condition],
+    pub lanes: usize,
+    pub threads: usize,
+}
+
+pub enum Driver {
+    Grid(GridDriver),
+    Faces(Box<FaceDriver>),
+}
+
+macro_rules! either {
+    ($driver:expr, $name:ident => $body:expr) => {
+        match $driver {
+            Driver::Grid($name) => $body,
+            Driver::Faces($name) => $body,
+        }
+    };
+}
+
+impl Driver {
+    /// Collective: every rank gets the same status.
+    pub fn new(plan: Plan, space: &impl VelocitySpace, exchange: &Exchange) -> Result<Self> {
+        Ok(match plan.mesh {
+            Mesh::Grid(grid) => Self::Grid(GridDriver::new(grid, plan, space, exchange)?),
+            Mesh::Unstructured(mesh) => Self::Faces(Box::new(FaceDriver::new(mesh, plan, space, exchange)?)),
+        })
+    }
+
+    /// How many packs of records a kernel holds at once, beyond a fixed few.
+    pub fn packs_in_flight(&self) -> usize {
+        either!(self, driver => driver.packs_in_flight())
+    }
+
+    /// Writes `update` with the rate −∇·(flux of `w`), each cell in the frame of its record.
+    pub fn convect<V: Lane>(
+        &mut self,
+        context: &KernelContext<impl VelocitySpace>,
+        exchange: &Exchange,
+        w: &mut Buffer,
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        either!(self, driver => driver.convect::<V>(context, exchange, w, update, out))
+    }
+
+    /// Where the closure's diffusion keeps the top-order coefficients.
+    fn top_layout(&self) -> &TopLayout {
+        either!(self, driver => driver.top_layout())
+    }
+
+    /// Completes θ/ν with its ghost values.
+    fn spread_diffusivity(&self, exchange: &Exchange, diffusivity: &mut Buffer) -> Result {
+        either!(self, driver => driver.spread_diffusivity(exchange, diffusivity))
+    }
+
+    /// Writes `update` with the closure's diffusion of `top` as its rate.
+    pub fn diffuse<V: Lane>(
+        &mut self,
+        context: &KernelContext<LocalHermite>,
+        exchange: &Exchange,
+        (top, diffusivity): (&mut Buffer, &Buffer),
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        either!(self, driver => driver.diffuse::<V>(context, exchange, (top, diffusivity), update, out))
+    }
+
+    /// Calls `visit` on each cell that has a positive mark or borders on one that has.
+    pub fn visit_near_marks(
+        &self,
+        exchange: &Exchange,
+        marks: &mut [f64],
+        visit: &mut dyn FnMut(usize),
+    ) -> Result {
+        either!(self, driver => driver.visit_near_marks(exchange, marks, visit))
+    }
+}

@@ -1,0 +1,55 @@
+//! Limited linear reconstruction (van Leer 1979) of the coefficients, in the cell's own frame:
+//! f at a face = f ± limit(difference behind, difference ahead)/2. That is conservative, which a
+//! reconstruction of u and θ would not be.
+
+use crate::simd::Lane;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Limiter {
+    Minmod,
+    VanLeer,
+    Mc,
+    Constant,
+}
+
+impl Limiter {
+    /// How many times the gentler one-sided slope the limited one may be.
+    #[inline(always)]
+    pub fn gain(self) -> f64 {
+        match self {
+            Self::Constant => 0.0,
+            Self::Minmod => 1.0,
+            Self::VanLeer | Self::Mc => 2.0,
+        }
+    }
+
+    /// The change from a cell's centre to its face, given both one-sided estimates times the gain.
+    #[inline(always)]
+    pub fn limit<V: Lane>(self, behind: V, ahead: V) -> V {
+        let slope = self.mean(behind, ahead);
+        if self == Self::VanLeer { slope } else { clamp(slope, behind, ahead) }
+    }
+
+    /// The same with only a `share` of the gain.
+    #[inline(always)]
+    pub fn limit_gently<V: Lane>(self, behind: V, ahead: V, share: V) -> V {
+        clamp(self.mean(behind, ahead), behind * share, ahead * share)
+    }
+
+    /// The harmonic mean of the estimates for van Leer, which needs no clamp; else the central slope.
+    #[inline(always)]
+    fn mean<V: Lane>(self, behind: V, ahead: V) -> V {
+        if self == Self::VanLeer {
+            let agree = (behind * ahead).greater(V::zero());
+            return V::select(agree, behind * (ahead / (behind + ahead)), V::zero());
+        }
+        let weight = V::splat(if self == Self::Mc { 0.25 } else { 0.5 });
+        behind.fma(weight, ahead * weight)
+    }
+}
+
+/// Clamps `slope` between zero and the gentler of two estimates.
+#[inline(always)]
+fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
+    slope.max(first.max(second).min(V::zero())).min(first.min(second).max(V::zero()))
+}

@@ -1,0 +1,78 @@
+//! The semi-discrete equation as a whole, with no time step in it:
+//!
+//! df/dt = R(f) = −∇·F(f) + (the closure's diffusion) + ν (f_S − f) − a·∇_ξ f.
+//!
+//! Each cell's rate is about the frame of its record, which stays fixed. Every scheme's step tends to
+//! f + Δt R(f) as Δt → 0, apart from the stabiliser, which is a projection and has no rate.
+
+use super::{Driver, KernelContext, TopOrder, accelerations, each_pack};
+use crate::error::Result;
+use crate::mesh::Vector;
+use crate::parallel::Exchange;
+use crate::simd::{Buffer, Disjoint, Lane, gather};
+use crate::state::{Layout, Unknowns, Update};
+use crate::velocity::VelocitySpace;
+
+/// The memory that an evaluation works in.
+pub struct Residual {
+    layout: Layout,
+    transport: Buffer,
+    top: TopOrder,
+    /// The closure's κ is at most this length times √θ.
+    longest_path: f64,
+}
+
+impl Residual {
+    pub fn new(layout: Layout, driver: &Driver, longest_path: f64) -> Result<Self> {
+        Ok(Self {
+            layout,
+            transport: Buffer::zeroed(layout.values())?,
+            top: TopOrder::new(driver, 1)?,
+            longest_path,
+        })
+    }
+
+    /// Writes R of the cells of `field`, whose halo it fills, to `rate`. Collective.
+    pub fn evaluate<V: Lane>(
+        &mut self,
+        (context, driver, exchange): (&KernelContext<impl VelocitySpace>, &mut Driver, &Exchange),
+        acceleration: &[Vector],
+        field: &mut Buffer,
+        rate: &mut Unknowns,
+    ) -> Result {
+        let (space, layout) = (&context.space, self.layout);
+        driver.convect::<V>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
+        if let Some(local) = space.closure() {
+            let stage = (&context.with_space(local), driver, exchange);
+            self.top.add_rate::<V>(stage, self.longest_path, (field, 1.0), &mut self.transport)?;
+        }
+        // SAFETY: each batch has its own cells.
+        let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);
+        each_pack::<V>(
+            (layout, context.workers),
+            (Some(field), None),
+            #[inline(always)]
+            |batch, record, _, mut arena| {
+                let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
+                sum.fill(V::zero());
+                context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena);
+                if let Some(acceleration) = accelerations(acceleration, batch) {
+                    space.add_force(record, &acceleration, sum);
+                }
+                gather(transport, &batch.reads(layout.stride), carried);
+                for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried.iter()) {
+                    *sum = *sum + carried;
+                }
+                rate.scatter(&batch.writes(layout.padded()), sum);
+                0
+            },
+        );
+        Ok(())
+    }
+
+    /// Of the last evaluation: the mass, momentum and energy that leave through each boundary face,
+    /// per area and time.
+    pub fn boundary_flux(&self) -> &[[f64; Layout::FLUXES]] {
+        self.transport[self.layout.flux_start()..self.layout.values()].as_chunks().0
+    }
+}

@@ -1,0 +1,81 @@
+//! What a step does to each cell by itself. One pass over memory does all that is asked for, in the order
+//! of the fields of [`CellPass`].
+
+use crate::collision::Collide;
+use crate::mesh::Vector;
+use crate::simd::{Arena, Buffer, Lane};
+use crate::space::{KernelContext, TopSink, accelerations, each_pack};
+use crate::state::{Batch, Extrema};
+use crate::velocity::VelocitySpace;
+
+#[derive(Clone, Copy, Default)]
+pub struct CellPass<'a> {
+    /// Whether transport has left the records unsettled.
+    pub settle: bool,
+    pub collide: Option<Collide>,
+    /// The acceleration acts for the time `kick`.
+    pub acceleration: &'a [Vector],
+    pub kick: f64,
+    pub extrema: bool,
+    pub sink: Option<TopSink<'a>>,
+}
+
+impl CellPass<'_> {
+    /// Reads `from`, or else `to`, and writes `to`. Returns the extrema and the cells stabilised.
+    pub fn run<V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        from: Option<&[f64]>,
+        to: &mut Buffer,
+    ) -> (Extrema, u64) {
+        each_pack::<V>(
+            (context.layout, context.workers),
+            (from, Some(to)),
+            #[inline(always)]
+            |batch, record, extrema, arena| self.apply(context, batch, record, extrema, arena),
+        )
+    }
+
+    #[inline(always)]
+    fn apply<V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        batch: Batch,
+        record: &mut [V],
+        extrema: &mut Extrema<V>,
+        arena: Arena<V>,
+    ) -> u64 {
+        let (space, mut stabilized) = (&context.space, 0);
+        if self.settle {
+            space.settle(record);
+        }
+        let (own, mut frequency) = (space.gas(record), V::one());
+        if self.collide.is_some() || space.closure().is_some() {
+            frequency = context.gas.collision_frequency(space.density(record), own.theta);
+        }
+        if let Some(collide) = self.collide {
+            extrema.frequency = extrema.frequency.max(frequency);
+            let changed = collide.apply(context.gas, space, (record, &own), frequency, arena);
+            if changed.largest() > 0.0 {
+                stabilized = changed.lanes()[..batch.count].iter().sum::<f64>() as u64;
+            }
+        }
+        if let Some(acceleration) = accelerations(self.acceleration, batch) {
+            space.accelerate(record, &acceleration, self.kick);
+        }
+        if self.extrema {
+            space.observe(record, extrema);
+            extrema.add_health(space.is_sound(record));
+        }
+        if let Some(local) = space.closure() {
+            let diffusivity = own.theta / frequency;
+            if self.extrema {
+                extrema.diffusivity = extrema.diffusivity.max(diffusivity);
+            }
+            if let Some(sink) = &self.sink {
+                sink.write(&local, batch, record, diffusivity);
+            }
+        }
+        stabilized
+    }
+}

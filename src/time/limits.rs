@@ -1,0 +1,138 @@
+//! How long a step may be, Δt = cfl/Σ (λ/Δx) with λ the fastest wave, and how many RKC stages it then
+//! needs, after Cai, Li and Wang, arXiv:1011.5789.
+
+use super::Scheme;
+use super::rkc::{Damping, MAX_STAGES, Rkc};
+use crate::hermite::{Basis, Frame};
+use crate::mesh::{CflMetrics, Vector, length};
+use crate::state::Extrema;
+
+/// The closure takes the mean free path to be at most this many domain sizes. Its diffusion is as
+/// good as instant there, and the cost of a step stays bounded towards vacuum.
+const LONGEST_PATH: f64 = 100.0;
+
+/// The whole domain, over all ranks.
+#[derive(Clone, Copy, Debug)]
+pub struct Extent {
+    pub is_grid: bool,
+    pub cfl_metrics: CflMetrics,
+    /// The longest side of the bounding box.
+    pub size: f64,
+    /// The largest acceleration along each axis.
+    pub acceleration: Vector,
+    /// Whether a wall or symmetry plane turns molecules back along each axis.
+    pub reflects: [bool; 3],
+}
+
+#[derive(Clone, Copy)]
+pub struct Limits {
+    scheme: Scheme,
+    order: f64,
+    cfl: f64,
+    extent: Extent,
+    /// Cells crossed per time by the fastest wave.
+    crossing_rate: f64,
+    extrema: Extrema,
+}
+
+impl Limits {
+    /// `waves` holds the fastest waves of all frames in use.
+    pub fn new(
+        scheme: Scheme,
+        cfl: f64,
+        basis: &Basis,
+        extent: Extent,
+        extrema: Extrema,
+        waves: Extrema,
+    ) -> Self {
+        let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.cfl_metrics.crossings[axis]);
+        let (rate, gain) = if !extent.is_grid {
+            let drift = length([0, 1, 2].map(|d| {
+                if d < basis.shape.dim { waves.velocity[0][d].max(waves.velocity[1][d]) } else { 0.0 }
+            }));
+            let speed = drift + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: waves.theta });
+            (
+                speed * extent.cfl_metrics.crossings[0],
+                length(extent.acceleration) * extent.cfl_metrics.crossings[0],
+            )
+        } else if scheme == Scheme::Spectral {
+            // Sweeping one axis at a time allows the step of 1D.
+            (along(waves.speed).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
+        } else {
+            (along(waves.speed).iter().sum(), along(extent.acceleration).iter().sum())
+        };
+        // Transport follows half the acceleration: solve r = rate + gain/(2r).
+        let crossing_rate = 0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt());
+        Self { scheme, order: basis.shape.order as f64, cfl, extent, crossing_rate, extrema }
+    }
+
+    pub fn stable_dt(&self) -> f64 {
+        let mut dt = self.cfl / self.crossing_rate;
+        while self.rkc(dt, &self.extrema).stages > MAX_STAGES {
+            dt *= 0.5;
+        }
+        dt
+    }
+
+    pub fn longest_path(&self) -> f64 {
+        LONGEST_PATH * self.extent.size
+    }
+
+    pub fn initial_rkc(&self, dt: f64) -> Rkc {
+        self.rkc(dt, &self.extrema)
+    }
+
+    /// The method that is stable in a step of `dt`, for a gas with these extrema.
+    pub fn rkc(&self, dt: f64, extrema: &Extrema) -> Rkc {
+        let kappa = extrema.diffusivity.min(self.longest_path() * extrema.theta.sqrt());
+        let (order, CflMetrics { finest, squares, .. }) = (self.order, self.extent.cfl_metrics);
+        let radius = match self.scheme {
+            // The paper's rule: Δt (λ/Δx + 2 (M + 1) κ/Δx²) ≤ ½ CFL β(s), summed over the axes.
+            Scheme::Nrxx => 2.0 * self.crossing_rate + 4.0 * (order + 1.0) * kappa * squares,
+            Scheme::Spectral => 0.0,
+            // The diffusion alone, for half a step. Its symbol peaks with the shortest wave along the
+            // finest direction, where the others, with their central differences, add less.
+            Scheme::Split => {
+                0.5 * kappa * (order + 1.0) * (4.0 * finest + (squares - finest) * (order + 1.0) / order)
+            }
+        };
+        Rkc::covering(
+            dt * radius / self.cfl,
+            if self.scheme == Scheme::Nrxx { Damping::STRONG } else { Damping::LIGHT },
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::hermite::Shape;
+
+    /// At order 3 the fastest wave runs at √(3 + √6) √θ.
+    #[test]
+    fn the_step_follows_the_fastest_wave_and_the_stages_the_diffusion() {
+        let basis =
+            Basis::new(Shape { dim: 2, order: 3, degrees_of_freedom: 3.0, axes: 2, full: false }).unwrap();
+        let (gas, spread) =
+            (Frame { velocity: [-1.0, 0.0, 0.0], theta: 4.0 }, 2.0 * (3.0 + 6f64.sqrt()).sqrt());
+        let cfl_metrics = CflMetrics::of_grid([10.0, 20.0, 0.0]);
+        let extent =
+            Extent { is_grid: true, cfl_metrics, size: 1.0, acceleration: [0.0; 3], reflects: [false; 3] };
+        let limits = |scheme: Scheme, diffusivity: f64| {
+            let mut extrema = Extrema { diffusivity, ..Extrema::empty() };
+            extrema.add(&basis, &gas, &[0.0; 3]);
+            extrema.add_waves(&basis, &gas);
+            Limits::new(scheme, 0.5, &basis, extent, extrema, extrema)
+        };
+        for (scheme, rate) in [
+            (Scheme::Nrxx, 10.0 + 30.0 * spread),
+            (Scheme::Split, 10.0 + 30.0 * spread),
+            (Scheme::Spectral, 20.0 * spread),
+        ] {
+            assert!((limits(scheme, 1.0).stable_dt() * rate - 0.5).abs() < 1e-14, "{scheme:?}");
+        }
+        let [few, many, most, capped] =
+            [2.0, 200.0, 2e2 + 1e-9, 1e30].map(|kappa| limits(Scheme::Split, kappa).initial_rkc(0.01).stages);
+        assert!((9 * few..=10 * few).contains(&many) && capped == most, "{few}, {many}, {capped}");
+    }
+}

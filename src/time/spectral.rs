@@ -1,0 +1,113 @@
+//! The Hermite spectral method: one frame for all cells, and order M + 1 set to zero. Transport is
+//! then linear and hyperbolic. A grid takes one MUSCL-Hancock sweep along each axis; any other
+//! mesh takes a Heun step.
+
+use super::convection::Convection;
+use super::heun::heun;
+use super::integrator::Stage;
+use super::step::Attempt;
+use super::{Step, Work};
+use crate::collision::Collide;
+use crate::error::Result;
+use crate::hermite::Frame;
+use crate::parallel::Merge;
+use crate::simd::Arena;
+use crate::simd::{Buffer, Lane, vectorized};
+use crate::space::{Driver, KernelContext, Sweep, TileHook};
+use crate::state::Extrema;
+use crate::velocity::{Distribution, FixedHermite, VelocitySpace};
+
+pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
+    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], boundary_flux, .. } = work else {
+        return attempt_by_heun::<V>(step, state, work);
+    };
+    let (context, dim) = (&step.context, step.context.space.dim());
+    let collide = step.opening().collide.expect("a step opens with collisions");
+    let collide: TileHook<V> =
+        &|tile, extrema, arena| vectorized!(V, collide_tile(collide, context, tile, extrema, arena));
+    let extrema: TileHook<V> = &|tile, extrema, _| {
+        vectorized!(V, {
+            let mut own = *extrema;
+            for record in tile.chunks_exact(context.layout.stride) {
+                context.space.observe(record, &mut own);
+                own.add_health(context.space.is_sound(record));
+            }
+            *extrema = own;
+        })
+    };
+
+    // Collisions and acceleration commute, so the kick may come first.
+    let accelerates = !step.acceleration.is_empty();
+    if accelerates {
+        step.kick().run::<V>(context, Some(state), next);
+    }
+    boundary_flux.fill(0.0);
+    let mut found = Extrema::empty();
+    for turn in 0..dim {
+        // The truncated flux matrices do not commute, so the order of the axes alternates.
+        let axis = if step.odd { dim - 1 - turn } else { turn };
+        let (before, after) =
+            ((turn == 0).then_some(collide), (turn == dim - 1 && !accelerates).then_some(extrema));
+        let from = if turn == 0 && !accelerates { &mut *state } else { &mut *next };
+        found = found.merge(grid.sweep(
+            context,
+            step.exchange,
+            &Sweep { axis, dt: step.dt, before, after },
+            [from, spare, boundary_flux],
+        )?);
+        std::mem::swap(next, spare);
+    }
+    let closed = if accelerates { step.closing().run::<V>(context, None, next).0 } else { found };
+    Ok(Attempt { report: Some(step.conclude((found, 0), closed, boundary_flux)?), flux_evaluations: 1 })
+}
+
+/// The way to a frequency is a long chain of dependent operations. In loops of their own, those of
+/// several packs overlap.
+#[inline(always)]
+fn collide_tile<V: Lane>(
+    collide: Collide,
+    context: &KernelContext<FixedHermite>,
+    tile: &mut [V],
+    extrema: &mut Extrema<V>,
+    mut arena: Arena<V>,
+) {
+    const TOGETHER: usize = 8;
+    let (space, stride) = (&context.space, context.layout.stride);
+    let (frames, frequencies) = (arena.take(TOGETHER * 4).as_chunks_mut::<4>().0, arena.take(TOGETHER));
+    for packs in tile.chunks_mut(TOGETHER * stride) {
+        let count = packs.len() / stride;
+        for k in 0..count {
+            frames[k] = space.gas(&packs[k * stride..]).values();
+        }
+        for k in 0..count {
+            frequencies[k] = context
+                .gas
+                .collision_frequency(space.density(&packs[k * stride..]), Frame::read(&frames[k]).theta);
+            extrema.frequency = extrema.frequency.max(frequencies[k]);
+        }
+        for (k, record) in packs.chunks_exact_mut(stride).enumerate() {
+            collide.apply(
+                context.gas,
+                space,
+                (record, &Frame::read(&frames[k])),
+                frequencies[k],
+                arena.nested(),
+            );
+        }
+    }
+}
+
+fn attempt_by_heun<V: Lane>(step: &Step<FixedHermite>, state: &Buffer, work: &mut Work) -> Result<Attempt> {
+    let Work { driver, next, spare: [predicted, ..], marks, .. } = work;
+    let context = &step.context;
+    let opened = step.opening().run::<V>(context, Some(state), next);
+    next[context.layout.flux_start()..].fill(0.0);
+    // Only the result must be physical: in a common frame no stage needs a temperature.
+    let unchecked = Step { careful: false, ..*step };
+    let stage = heun(&mut Convection::<V, _>::new(&unchecked, driver, marks), step.dt, next, predicted)?;
+    debug_assert_eq!(stage, Stage::Physical);
+    let closed = step.closing().run::<V>(context, None, next).0;
+    work.collect_boundary_flux(context.layout);
+    let report = step.conclude(opened, closed, &work.boundary_flux)?;
+    Ok(Attempt { report: Some(report), flux_evaluations: 2 })
+}

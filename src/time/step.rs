@@ -1,0 +1,171 @@
+//! One step of Strang splitting (Strang 1968): C(Δt/2) T(Δt) C(Δt/2), with C the collisions and the force, and T
+//! a scheme's transport. A step opens with the half collision that the step before still owes, merged
+//! with its own, and leaves its closing half pending.
+
+use super::{CellPass, Limits, Scheme};
+use crate::collision::Collide;
+use crate::error::Result;
+use crate::mesh::Vector;
+use crate::parallel::{Exchange, Merge};
+use crate::simd::Buffer;
+use crate::simd::MAX_LANES;
+use crate::space::{Driver, KernelContext, Plan, TopOrder};
+use crate::state::{Extrema, Layout};
+use crate::velocity::VelocitySpace;
+
+/// Of a boundary flux, and of what it carries in a step. Their sums over a call then stay finite.
+const LARGEST_FLUX: f64 = 1e295;
+
+/// One step, as planned.
+#[derive(Clone, Copy)]
+pub struct Step<'a, S> {
+    pub context: KernelContext<'a, S>,
+    pub exchange: &'a Exchange,
+    pub limits: &'a Limits,
+    pub dt: f64,
+    /// The half collision that the step before owes.
+    pub pending: f64,
+    pub stabilizer_bound: f64,
+    /// Of each record, or one for all, or none.
+    pub acceleration: &'a [Vector],
+    /// What the boundaries add to the extrema of the result.
+    pub boundaries: Extrema,
+    /// Whether an odd number of steps came before.
+    pub odd: bool,
+    /// Whether a step that keeps failing may become very short.
+    pub may_crawl: bool,
+    /// Whether to check every stage, to find where a failure begins.
+    pub careful: bool,
+}
+
+impl<'a, S: Copy> Step<'a, S> {
+    pub(super) fn with_space<T>(&self, space: T) -> Step<'a, T> {
+        let Self {
+            exchange,
+            limits,
+            dt,
+            pending,
+            stabilizer_bound,
+            acceleration,
+            boundaries,
+            odd,
+            may_crawl,
+            careful,
+            ..
+        } = *self;
+        let context = self.context.with_space(space);
+        Step {
+            context,
+            exchange,
+            limits,
+            dt,
+            pending,
+            stabilizer_bound,
+            acceleration,
+            boundaries,
+            odd,
+            may_crawl,
+            careful,
+        }
+    }
+
+    /// The pass that opens the step: collisions, and half the acceleration.
+    pub(super) fn opening(&self) -> CellPass<'_> {
+        let collide = Collide {
+            closing: self.pending,
+            opening: 0.5 * self.dt,
+            stabilizer_bound: self.stabilizer_bound,
+        };
+        CellPass { collide: Some(collide), ..self.kick() }
+    }
+
+    /// The pass that follows transport: the other half of the acceleration, and the extrema.
+    pub(super) fn closing(&self) -> CellPass<'_> {
+        CellPass { settle: true, extrema: true, ..self.kick() }
+    }
+
+    pub(super) fn kick(&self) -> CellPass<'_> {
+        CellPass { acceleration: self.acceleration, kick: 0.5 * self.dt, ..CellPass::default() }
+    }
+
+    /// Completes the extrema of the opening and closing passes with the boundaries and other ranks.
+    /// `outflow` is what the step let through the boundary faces.
+    pub(super) fn conclude(
+        &self,
+        (opened, stabilized): (Extrema, u64),
+        closed: Extrema,
+        outflow: &[f64],
+    ) -> Result<Report> {
+        let (mut own, limit) =
+            (Extrema { frequency: opened.frequency, ..closed }, LARGEST_FLUX * self.dt.min(1.0));
+        own.add_health(outflow.iter().fold(true, |fits, amount| fits & (amount.abs() <= limit)));
+        let mut all = own.merge(self.boundaries);
+        self.exchange.maximum(all.values_mut())?;
+        Ok(Report { own, all, stabilized, rkc_stages: 0 })
+    }
+}
+
+/// What a step found.
+#[derive(Clone, Copy)]
+pub struct Report {
+    /// Of this process's cells, and of the whole domain with its boundaries.
+    pub own: Extrema,
+    pub all: Extrema,
+    pub stabilized: u64,
+    pub rkc_stages: usize,
+}
+
+pub(super) struct Attempt {
+    /// None if a stage was unphysical; its failing cells are then marked.
+    pub report: Option<Report>,
+    pub flux_evaluations: u64,
+}
+
+/// The memory that steps work in.
+pub struct Work {
+    pub(super) driver: Driver,
+    pub(super) next: Buffer,
+    pub(super) spare: [Buffer; 3],
+    pub(super) top: TopOrder,
+    /// What left through each boundary face in the last step, per area.
+    pub boundary_flux: Buffer,
+    /// Positive in the cells that an attempt left unphysical.
+    pub(super) marks: Buffer,
+}
+
+impl Work {
+    /// Collective: every rank gets the same status.
+    pub fn new(scheme: Scheme, plan: Plan, space: &impl VelocitySpace, exchange: &Exchange) -> Result<Self> {
+        let (driver, layout, (fields, tops)) =
+            (Driver::new(plan, space, exchange)?, plan.layout, scheme.work_fields());
+        let allocate = || {
+            Ok(Self {
+                top: TopOrder::new(&driver, tops)?,
+                driver,
+                next: Buffer::zeroed(layout.values())?,
+                spare: Buffer::some(fields - 1, layout.values())?,
+                boundary_flux: Buffer::zeroed(layout.flux_values())?,
+                marks: Buffer::zeroed(layout.cells + layout.halo_cells)?,
+            })
+        };
+        exchange.agree(allocate())
+    }
+
+    /// The scratch values that each thread needs for a step.
+    pub fn scratch(&self, layout: Layout) -> usize {
+        scratch(layout, self.driver.packs_in_flight())
+    }
+
+    /// Takes the boundary fluxes that an integrator advanced along with the cells.
+    pub(super) fn collect_boundary_flux(&mut self, layout: Layout) {
+        self.boundary_flux[..layout.flux_values()]
+            .copy_from_slice(&self.next[layout.flux_start()..layout.values()]);
+    }
+}
+
+/// The scratch values for so many packs of records, and the few that any kernel adds.
+pub fn scratch(layout: Layout, packs: usize) -> usize {
+    const FURTHER_PACKS: usize = 24;
+    const VALUES_BESIDE_A_PACK: usize = 8;
+    (packs + FURTHER_PACKS) * (layout.stride + VALUES_BESIDE_A_PACK) * MAX_LANES
+}

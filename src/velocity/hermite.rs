@@ -1,0 +1,111 @@
+//! What both Hermite spaces share: f = Σ f_α H_α about a frame (u, θ), after Grad.
+
+use super::hll::hll_flux;
+use super::{Decay, Distribution, Expansion};
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation};
+use crate::simd::{Arena, Lane, vectorized};
+
+pub trait Hermite {
+    fn basis(&self) -> &Basis;
+}
+
+impl<S: Hermite> Distribution for S {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.basis().len()
+    }
+
+    #[inline(always)]
+    fn dim(&self) -> usize {
+        self.basis().shape.dim
+    }
+
+    #[inline(always)]
+    fn density<V: Lane>(&self, f: &[V]) -> V {
+        f[0]
+    }
+
+    #[inline(always)]
+    fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5] {
+        self.basis().conserved(f, frame)
+    }
+
+    #[inline(always)]
+    fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
+        self.basis().comoving_frame(f, frame)
+    }
+
+    #[inline(always)]
+    fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, state: &mut Expansion<V>) {
+        state.frame = self.basis().expand(moments, gas_constant, state.f);
+    }
+
+    #[inline(always)]
+    fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>) {
+        self.basis().change_frame(f, from, to);
+    }
+
+    #[inline(always)]
+    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, axis: usize) {
+        state.frame = self.basis().mirror(state.f, &state.frame, axis);
+    }
+
+    #[inline(always)]
+    fn rotate<V: Lane>(&self, rotation: &Rotation<V>, state: &mut Expansion<V>, back: bool, arena: Arena<V>) {
+        rotation.apply(self.basis(), state.f, &mut state.frame, back, arena);
+    }
+
+    #[inline(always)]
+    fn open_flux<V: Lane>(
+        &self,
+        normal: &impl Direction<V>,
+        sides: [&Expansion<V>; 2],
+        flux: &mut Expansion<V>,
+        mut arena: Arena<V>,
+    ) {
+        hll_flux(self.basis(), normal, sides, flux, arena.take(self.len()));
+    }
+
+    /// −∂H_α/∂ξ_d = H_{α+e_d}, so each coefficient feeds the next of its chain.
+    #[inline(always)]
+    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V]) {
+        let basis = self.basis();
+        for axis in 0..basis.shape.axes {
+            let factor = acceleration[axis] * basis.per_unit();
+            for group in &basis.chains[axis].groups {
+                for chain in group.indices.chunks_exact(group.length) {
+                    for n in 1..chain.len() {
+                        rate[chain[n] as usize] =
+                            f[chain[n - 1] as usize].fma(factor, rate[chain[n] as usize]);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn relax_about<V: Lane>(
+        &self,
+        f: &mut [V],
+        frame: &Frame<V>,
+        gas: &Frame<V>,
+        decay: Decay<V>,
+        mut arena: Arena<V>,
+    ) {
+        decay.apply_in(self.basis(), &mut f[..self.len()], frame, gas, arena.take(self.len()));
+    }
+
+    #[inline(never)]
+    fn departure<V: Lane>(&self, f: &[V], frame: &Frame<V>, decay: Decay<V>, mut arena: Arena<V>) -> V {
+        let basis = self.basis();
+        vectorized!(V, {
+            let copy = arena.take(basis.len());
+            copy.copy_from_slice(&f[..basis.len()]);
+            let comoving = basis.move_to_comoving(copy, frame);
+            decay.apply(basis, copy);
+            let mut sizes = [V::zero(); 2];
+            basis.squared_sizes(copy, comoving.theta, 2, &mut sizes);
+            (sizes[0] + sizes[1]).sqrt()
+        })
+    }
+}

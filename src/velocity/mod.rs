@@ -1,0 +1,167 @@
+//! Velocity spaces: the ways in which a cell holds its distribution f(ξ), and what depends on that.
+//!
+//! Everything above this folder is generic over [`VelocitySpace`]. [`Space::new`] chooses one, once.
+
+mod decay;
+mod fixed_hermite;
+mod hermite;
+mod hll;
+mod local_hermite;
+#[cfg(test)]
+pub mod tests;
+mod wall;
+
+pub use decay::Decay;
+pub use fixed_hermite::{FixedHermite, Parabolic};
+pub use local_hermite::LocalHermite;
+pub use wall::MaxwellWall;
+
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
+use crate::simd::{Arena, Lane, Offsets};
+use crate::state::{Extrema, Layout};
+
+/// A distribution and the frame it is expanded about.
+pub struct Expansion<'a, V> {
+    pub f: &'a mut [V],
+    pub frame: Frame<V>,
+}
+
+impl<'a, V: Lane> Expansion<'a, V> {
+    #[inline(always)]
+    pub fn new(f: &'a mut [V]) -> Self {
+        Self { f, frame: Frame { velocity: [V::zero(); 3], theta: V::one() } }
+    }
+
+    #[inline(always)]
+    pub fn move_to(&mut self, space: &impl Distribution, frame: &Frame<V>) {
+        space.change_frame(self.f, &self.frame, frame);
+        self.frame = *frame;
+    }
+}
+
+/// The algebra of one distribution, in any frame.
+pub trait Distribution {
+    /// Values that one distribution takes.
+    fn len(&self) -> usize;
+    /// Of the mesh.
+    fn dim(&self) -> usize;
+    fn density<V: Lane>(&self, f: &[V]) -> V;
+    /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
+    fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5];
+    /// The gas's own velocity and θ.
+    fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V>;
+    /// Writes a distribution that has these moments.
+    fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, state: &mut Expansion<V>);
+    /// Re-expands the same gas about another frame.
+    fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>);
+    /// f(ξ) becomes its mirror image in the plane normal to `axis`.
+    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, axis: usize);
+    /// Turns the velocity axes, or with `back` undoes that.
+    fn rotate<V: Lane>(&self, rotation: &Rotation<V>, state: &mut Expansion<V>, back: bool, arena: Arena<V>);
+    /// The flux between two states that may be far apart, each in its own frame.
+    fn open_flux<V: Lane>(
+        &self,
+        normal: &impl Direction<V>,
+        sides: [&Expansion<V>; 2],
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    );
+    /// Adds −a·∇_ξ f to `rate`.
+    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V]);
+    /// f becomes M + `rest` (f − M), but for its heat flux, which has its own factor. M is the
+    /// Maxwellian of the `gas`, its comoving frame.
+    fn relax_about<V: Lane>(
+        &self,
+        f: &mut [V],
+        frame: &Frame<V>,
+        gas: &Frame<V>,
+        decay: Decay<V>,
+        arena: Arena<V>,
+    );
+    /// The size against the Maxwellian of the stress and the third moments that `decay` would leave.
+    fn departure<V: Lane>(&self, f: &[V], frame: &Frame<V>, decay: Decay<V>, arena: Arena<V>) -> V;
+}
+
+/// A [`Distribution`] for each cell of a field.
+///
+/// Between steps a record is *settled*. Within a step, transport adds to it in its frame, and
+/// [`Self::settle`] then restores that.
+pub trait VelocitySpace: Distribution + Copy + Sync {
+    /// Whether all records, and both sides of [`Self::flux`], have one frame. One copy of a flux
+    /// then serves two cells, and slopes need no change of frame.
+    const SHARES_A_FRAME: bool;
+    /// What a record needs for its frame.
+    const FRAME_VALUES: usize;
+
+    /// The space whose top order diffuses, if this one has a regularising closure.
+    fn closure(&self) -> Option<LocalHermite<'_>>;
+
+    fn frame<V: Lane>(&self, record: &[V]) -> Frame<V>;
+    /// The frames of the records at these `offsets` of a field.
+    fn frames_at<V: Lane>(&self, field: &[f64], offsets: &Offsets) -> Frame<V>;
+    /// The comoving frame of a settled record.
+    fn gas<V: Lane>(&self, record: &[V]) -> Frame<V>;
+    /// Whether no record's frame moves along this axis.
+    fn rests_along(&self, axis: usize) -> bool;
+    /// A change between the frames of two records.
+    fn translate<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>);
+    fn settle<V: Lane>(&self, record: &mut [V]);
+    /// Settles the records of all `faces` of one `cell`, which were reconstructed in its frame.
+    fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]);
+
+    /// The flux along `normal` between the settled states at an inner face, in the frame of `flux`.
+    fn flux<V: Lane>(
+        &self,
+        normal: &impl Direction<V>,
+        sides: [&Expansion<V>; 2],
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    );
+    /// Replaces the state at a wall by the flux out of the domain, in a frame that it may choose.
+    fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>);
+
+    /// Adds `acceleration` × `duration` to the velocity of every molecule of a settled record.
+    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64);
+    /// [`Distribution::relax_about`], for a settled record.
+    fn relax<V: Lane>(&self, record: &mut [V], gas: &Frame<V>, decay: Decay<V>, arena: Arena<V>);
+    /// Caps what keeps a settled record from being a gas. Returns 1 in the lanes that it changed.
+    fn stabilize<V: Lane>(&self, record: &mut [V], bound: f64, arena: Arena<V>) -> V;
+    /// Whether a record is a physical gas that double precision can hold.
+    fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask;
+    /// Takes a settled record's velocity, θ and own waves into `extrema`.
+    fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>);
+}
+
+/// Moves `state` to a frame that does not cross a face normal to `axis`.
+#[inline(always)]
+pub fn halt<V: Lane>(space: &impl VelocitySpace, state: &mut Expansion<V>, axis: usize, is_turned: bool) {
+    if is_turned || !space.rests_along(axis) {
+        state.move_to(space, &state.frame.with_velocity(axis, V::zero()));
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Space<'a> {
+    LocalHermite(LocalHermite<'a>),
+    FixedHermite(FixedHermite<'a>),
+}
+
+impl<'a> Space<'a> {
+    pub fn new(basis: &'a Basis, layout: Layout, range: StorableRange, fixed: Option<Frame>) -> Self {
+        match fixed {
+            Some(frame) => Self::FixedHermite(FixedHermite { basis, range, frame }),
+            None => Self::LocalHermite(LocalHermite { basis, range, layout }),
+        }
+    }
+}
+
+/// Evaluates an expression with `$name` bound to the velocity space within a [`Space`].
+macro_rules! with_space {
+    ($space:expr, $name:ident => $body:expr) => {
+        match $space {
+            $crate::velocity::Space::LocalHermite($name) => $body,
+            $crate::velocity::Space::FixedHermite($name) => $body,
+        }
+    };
+}
+pub(crate) use with_space;

@@ -1,0 +1,59 @@
+//! Maxwell's wall (Maxwell 1879), for a Hermite expansion. With n the outward normal, the molecules
+//! that leave the wall are
+//!
+//! f(ξ) = χ ρ_w M_w(ξ) + (1 − χ) f(ξ − 2 (ξ·n) n),   ξ·n < 0,
+//!
+//! where M_w is the wall's Maxwellian and ρ_w lets no mass through. Each function takes the face state
+//! `f` in a `frame` with no velocity along the normal.
+
+use crate::hermite::{Basis, Frame, HalfRange};
+use crate::simd::{Arena, Lane};
+
+pub struct MaxwellWall<V> {
+    /// The normal's axis, and +1 or −1 for the way it leaves the domain.
+    pub axis: usize,
+    pub outward: f64,
+    /// Whether the velocity axes were turned to make that so.
+    pub is_turned: bool,
+    /// The wall's tangential velocity and θ.
+    pub frame: Frame<V>,
+    pub accommodation: V,
+}
+
+impl<V: Lane> MaxwellWall<V> {
+    /// Replaces the arriving gas `f` by the gas at the wall, or by its flux out of the domain.
+    #[inline(always)]
+    pub(super) fn both_halves(
+        &self,
+        basis: &Basis,
+        half: HalfRange,
+        f: &mut [V],
+        frame: &Frame<V>,
+        mut arena: Arena<V>,
+    ) {
+        let (emitted, returning) =
+            (arena.take(basis.len()), if half == HalfRange::Flux { -1.0 } else { 1.0 });
+        basis.take_half(half, f, &frame.theta, (self.axis, self.outward), arena);
+        let mass =
+            if half == HalfRange::Flux { f[0] } else { f[1 + self.axis] * (self.outward * basis.unit) };
+        basis.half_maxwellian(half, mass, self.frame.theta, (self.axis, -self.outward), emitted);
+        basis.change_frame(emitted, &self.frame, frame);
+        // The mirror image doubles a coefficient or cancels it, by the parity of its normal degree.
+        let (emitting, doubled) = (self.accommodation * returning, V::splat(2.0) - self.accommodation);
+        let kept = if half == HalfRange::Flux {
+            [self.accommodation, doubled]
+        } else {
+            [doubled, self.accommodation]
+        };
+        for ((value, &emitted), alpha) in f.iter_mut().zip(emitted.iter()).zip(&basis.multi_indices) {
+            *value = emitted.fma(emitting, *value * kept[alpha[self.axis] % 2]);
+        }
+    }
+
+    /// The kinetic form: the half flux that arrives, minus the half flux that returns.
+    #[inline(always)]
+    pub(super) fn kinetic_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, arena: Arena<V>) {
+        self.both_halves(basis, HalfRange::Flux, f, frame, arena);
+        f[0] = V::zero();
+    }
+}
