@@ -45,7 +45,7 @@ impl CellPass<'_> {
         extrema: &mut Extrema<V>,
         arena: Arena<V>,
     ) -> u64 {
-        let (space, mut stabilized) = (&context.space, 0);
+        let (space, mut stabilized) = (&{ context.space }, 0);
         if self.settle {
             space.settle(record);
         }

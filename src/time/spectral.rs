@@ -72,7 +72,7 @@ fn collide_tile<V: Lane>(
     mut arena: Arena<V>,
 ) {
     const TOGETHER: usize = 8;
-    let (space, stride) = (&context.space, context.layout.stride);
+    let (space, stride) = (&{ context.space }, context.layout.stride);
     let (frames, frequencies) = (arena.take(TOGETHER * 4).as_chunks_mut::<4>().0, arena.take(TOGETHER));
     for packs in tile.chunks_mut(TOGETHER * stride) {
         let count = packs.len() / stride;

@@ -98,7 +98,7 @@ fn a_breakdown_names_cell_time_and_remedy_and_keeps_a_usable_state() {
 /// Densities over four decades, temperatures over three, and streams up to Mach 26.
 #[test]
 fn most_random_riemann_problems_finish_and_the_rest_break_down_cleanly() {
-    for (scheme, least) in [("nrxx", 90), ("nrxx-split", 90), ("spectral", 30)] {
+    for (scheme, least) in [("nrxx", 100), ("nrxx-split", 100), ("spectral", 70)] {
         let (mut random, mut finished) = (Random(2010), 0);
         for _ in 0..100 {
             let mut between = |low: f64, high: f64| low + (high - low) * random.next();

@@ -280,7 +280,7 @@ impl<S: VelocitySpace> Pass<'_, S> {
                 |lane| batch.face(lane).area_ratio,
             );
             let flux_sum = BoundaryFluxSum { buffer: &self.target.out, start: context.layout.flux_start() };
-            flux_sum.add(&context.space, &faces.writes(1), &flux, ratio * self.target.scale);
+            flux_sum.add(&{ context.space }, &faces.writes(1), &flux, ratio * self.target.scale);
         })
     }
 }

@@ -116,7 +116,7 @@ impl Slopes {
             let (context, table, batch) = (pass.context, self.0.rows::<V, DIM>(), cells.first / V::LANES);
             let rows = table.of(batch);
             table.prefetch(Batch { first: batch, count: 1 });
-            let (space, layout, stride) = (&context.space, context.layout, context.layout.stride);
+            let (space, layout, stride) = (&{ context.space }, context.layout, context.layout.stride);
             let (cell, faces) = (arena.take(stride), arena.take(rows.len() * stride));
             let gradients = arena.take(DIM * space.len()).as_chunks_mut::<DIM>().0;
             gather(pass.w, &cells.reads(stride), cell);

@@ -43,7 +43,7 @@ fn sweep_bundle<V: Lane>(
     mut arena: Arena<V>,
 ) {
     vectorized!(V, {
-        let (space, layout, packs) = (&context.space, context.layout, bundle.lines.tile_packs());
+        let (space, layout, packs) = (&{ context.space }, context.layout, bundle.lines.tile_packs());
         let (out, scale) = (&target.out, target.scale);
         let (tile, homes) = (arena.take(packs * layout.stride), arena.take(packs * Frame::<V>::VALUES));
         for (pack, record) in tile.chunks_exact_mut(layout.stride).enumerate() {
@@ -139,7 +139,7 @@ fn reconstruct<V: Lane>(
     weights: [V; 3],
     faces: &mut [V],
 ) {
-    let (space, layout) = (&context.space, context.layout);
+    let (space, layout) = (&{ context.space }, context.layout);
     let ((behind, cell), (lower, upper)) =
         (cells.split_at_mut(layout.stride), faces.split_at_mut(layout.stride));
     let (frame, ahead, upper) = (space.frame(cell), &cell[layout.stride..], &mut upper[..space.len()]);
