@@ -151,6 +151,7 @@ int32_t nrxx_create_rectilinear(int32_t dim,
  * Cells and patches are numbered from index_base (0 or 1), here and in later calls.
  * A boundary face has neighbour < index_base, and only there is patch read. A patch's faces keep
  * their order. Patches start unset; one with no faces needs no condition and accepts n = 0.
+ * A rank that holds none of the domain passes 0 cells and 0 faces.
  * In 2D, z is ignored, front and back faces are left out, and volumes and areas share one depth.
  */
 int32_t nrxx_create_unstructured(int32_t dim,
@@ -450,13 +451,14 @@ int32_t nrxx_write_vtk(const struct nrxx_solver *solver, const char *path);
  * Makes this rank hold a block of the grid: count[d] cells from first[d] on, counted from 0.
  * Every rank creates the whole grid, and calls this before setting any cells or faces. From then
  * on, cells and patches are the block's; conditions on sides inside the grid are ignored.
- * Blocks form rows and columns, and are at least 2 cells thick.
+ * Blocks form rows and columns, and are at least 2 cells thick. A count of 0 gives this rank no cells.
  */
 int32_t nrxx_set_block(struct nrxx_solver *solver, const int64_t *first, const int64_t *count);
 
 /**
  * Says that face k of a host mesh's patch is face k of a patch on another rank.
- * Several patches towards one rank pair up in the order of their numbers.
+ * Several patches towards one rank pair up in the order of their numbers. The first step checks that
+ * partners lie at one index, or a period apart.
  */
 int32_t nrxx_set_processor_patch(struct nrxx_solver *solver, int32_t patch, int32_t rank);
 

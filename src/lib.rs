@@ -25,6 +25,7 @@ mod boundary;
 mod collision;
 mod error;
 mod ffi;
+mod gas;
 mod hermite;
 mod io;
 mod mesh;

@@ -1,7 +1,7 @@
 //! A vector's worth of one group's faces, as both drivers hand them to a boundary kind.
 
 use super::FaceGroup;
-use crate::collision::Gas;
+use crate::gas::Gas;
 use crate::hermite::Rotation;
 use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
 use crate::velocity::{Distribution, Expansion, VelocitySpace};
@@ -15,6 +15,9 @@ pub struct FaceBatch<'a, V> {
     pub outward: f64,
     /// From the mesh's axes to those of the faces. A grid needs none.
     pub rotation: Option<Rotation<V>>,
+    /// From the cell's centre to its mirror image, and the cell's acceleration along the outward normal.
+    pub spacing: V,
+    pub acceleration: V,
 }
 
 impl<V: Lane> FaceBatch<'_, V> {

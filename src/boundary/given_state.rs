@@ -3,8 +3,8 @@
 
 use super::extrapolate;
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::hermite::{Axis, Moments};
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};

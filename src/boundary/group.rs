@@ -2,8 +2,8 @@
 
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost, each_kind};
 use crate::allocation::{TryVec, copied};
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, VelocitySpace};

@@ -6,6 +6,7 @@
 mod batch;
 mod flux_sum;
 mod given_state;
+mod grip;
 mod group;
 mod outflow;
 mod symmetry;
@@ -21,8 +22,8 @@ pub use outflow::Outflow;
 pub use symmetry::Symmetry;
 pub use wall::{Wall, WallFace};
 
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::hermite::Moments;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};

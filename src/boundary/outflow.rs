@@ -1,8 +1,8 @@
 //! Zero gradient: the state outside the face is the one inside, so the flux is (ξ·n) f.
 
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::hermite::Axis;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};

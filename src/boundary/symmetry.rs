@@ -1,11 +1,11 @@
 //! A mirror plane: the state outside is f(ξ − 2 (ξ·n) n). It stands for an inner face, and takes its flux.
 
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::hermite::Axis;
 use crate::mesh::Vector;
-use crate::simd::{Arena, Lane};
+use crate::simd::{Arena, Lane, exp};
 use crate::velocity::halt;
 use crate::velocity::{Expansion, VelocitySpace};
 
@@ -36,6 +36,15 @@ impl BoundaryKind for Symmetry {
         let frame = cell.frame;
         faces.mirror(space, cell, arena);
         cell.move_to(space, &frame);
+        // Under a force the density has a kink at the plane. Continuing its barometric law keeps the cell's slope.
+        if V::any(faces.acceleration.abs().greater(V::zero())) {
+            let fall = faces.acceleration * faces.spacing / space.comoving_frame(cell.f, &frame).theta;
+            let factor = exp(fall.min(V::one()).max(-V::one()));
+            cell.f.iter_mut().for_each(
+                #[inline(always)]
+                |value| *value = *value * factor,
+            );
+        }
     }
 
     #[inline(always)]
@@ -53,6 +62,6 @@ impl BoundaryKind for Symmetry {
         let mut outer = faces.copy(space, &inner, &mut arena);
         space.mirror(&mut outer, faces.axis);
         flux.frame = inner.frame;
-        space.flux(&Axis(faces.axis), faces.sides(&inner, &outer), flux, arena);
+        space.flux(&Axis(faces.axis), faces.spacing, faces.sides(&inner, &outer), flux, arena);
     }
 }

@@ -1,15 +1,14 @@
 //! A Maxwell wall with a given velocity and temperature. `velocity/wall.rs` has its equation, and each
 //! velocity space its flux.
 
+use super::grip::Grip;
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
-use crate::collision::Gas;
 use crate::error::Result;
+use crate::gas::Gas;
 use crate::hermite::Frame;
-use crate::mesh::Vector;
-use crate::mesh::dot;
+use crate::mesh::{Vector, dot};
 use crate::simd::{Arena, Lane};
-use crate::velocity::MaxwellWall;
-use crate::velocity::{Expansion, VelocitySpace};
+use crate::velocity::{Expansion, MaxwellWall, VelocitySpace};
 
 pub struct Wall;
 
@@ -56,7 +55,7 @@ impl BoundaryKind for Wall {
         (space, gas): (&S, &Gas),
         mut inner: Expansion<V>,
         flux: &mut Expansion<V>,
-        arena: Arena<V>,
+        mut arena: Arena<V>,
     ) {
         let [accommodation, u, v, w, temperature] = faces.values(values);
         let velocity = match &faces.rotation {
@@ -65,10 +64,16 @@ impl BoundaryKind for Wall {
         };
         let (axis, outward, is_turned) = (faces.axis, faces.outward, faces.rotation.is_some());
         let frame = Frame { velocity, theta: temperature * gas.gas_constant }.with_velocity(axis, V::zero());
-        space.wall_flux(&MaxwellWall { axis, outward, is_turned, frame, accommodation }, &mut inner, arena);
+
+        let wall = MaxwellWall { axis, outward, is_turned, frame, accommodation };
+        let grip = Grip::new(faces, space, &wall, &inner, arena.nested());
+        space.wall_flux(&wall, &mut inner, arena.nested());
         flux.frame = inner.frame;
         for (along, &outgoing) in flux.f.iter_mut().zip(inner.f.iter()) {
             *along = outgoing * outward;
+        }
+        if let Some(grip) = grip {
+            grip.loosen(space, &wall, flux, arena);
         }
     }
 }

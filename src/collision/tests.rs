@@ -1,7 +1,8 @@
 use super::*;
+use crate::gas::{Collision, Gas};
 use crate::simd::Arena;
 use crate::velocity::tests::{Bench, assert_near, sheared};
-use crate::velocity::{Distribution, VelocitySpace, with_space};
+use crate::velocity::{Distribution, Stabilizer, VelocitySpace, with_space};
 
 pub const GAS: Gas = Gas {
     gas_constant: 1.0,
@@ -29,7 +30,7 @@ fn a_collision_keeps_the_totals_and_relaxes_stress_and_heat_flux_at_their_rates(
             [(Collision::Exact, &exact as &dyn Fn(f64) -> f64), (Collision::Trapezoidal, &trapezoidal)]
         {
             with_space!(space, space => {
-                let (mut record, collide) = (bench.record(&space, &before), Collide { closing: 0.01, opening: 0.02, stabilizer_bound: 0.0 });
+                let (mut record, collide) = (bench.record(&space, &before), Collide { closing: 0.01, opening: 0.02, is_staged: false, stabilizer: Stabilizer { bound: 0.0, has_walls: false } });
                 let (frame, own) = (space.frame(&record), space.gas(&record));
                 let totals = space.conserved(&record, &frame);
                 collide.apply(&Gas { collision, ..GAS }, &space, (&mut record, &own), frequency, Arena::new(&mut [0.0; 200]));

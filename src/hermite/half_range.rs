@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::basis::{factorial, hermite_values};
-use super::{Basis, MAX_CHAIN, with_length};
-use crate::simd::{Arena, Lane, vectorized};
+use super::{Basis, Frame, MAX_CHAIN, with_length};
+use crate::simd::{Arena, Lane, exp, gaussian_tail, vectorized};
 
 /// What is taken of those molecules.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,6 +82,60 @@ impl Basis {
         })
     }
 
+    /// Replaces `f` by |ξ| f for the molecules with `sign` × ξ > 0 along `axis`, in a `frame` of any velocity.
+    ///
+    /// They have z > a in the frame's unit Gaussian, so the matrix is G(m, n + 1) + n G(m, n − 1) − a G(m, n), with
+    /// G(m, n) = ∫_a^∞ He_m He_n φ dz = He_m(a) He_{n−1}(a) φ(a) + m G(m − 1, n − 1).
+    #[inline(never)]
+    pub fn take_drifting_half_flux<V: Lane>(
+        &self,
+        f: &mut [V],
+        frame: &Frame<V>,
+        (axis, sign): (usize, f64),
+        mut arena: Arena<V>,
+    ) {
+        /// Beyond, the Gaussian underflows.
+        const FAR: f64 = 37.0;
+        vectorized!(V, {
+            let (longest, speed) = (self.chains[axis].longest(), frame.theta.sqrt());
+            let (edge, step) = (frame.velocity[axis] * -sign / speed, speed * (sign / self.unit));
+            let (near, scaled) = (edge.min(V::splat(FAR)).max(V::splat(-FAR)), arena.take(self.len()));
+            let (height, edge) = (exp(near * near * -0.5) * (1.0 / TAU.sqrt()), edge.min(V::splat(FAR)));
+            let (at_edge, overlaps, row) =
+                (arena.take(longest + 1), arena.take(longest + 1), arena.take(longest));
+            (at_edge[0], at_edge[1]) = (V::one(), near);
+            for n in 1..longest {
+                at_edge[n + 1] = near * at_edge[n] - at_edge[n - 1] * n as f64;
+            }
+            scaled.copy_from_slice(&f[..self.len()]);
+            overlaps.fill(V::zero());
+            let (mut rising, inverse) = (speed, step.recip());
+            for m in 0..longest {
+                for n in (1..=longest).rev() {
+                    overlaps[n] = (at_edge[m] * height).fma(at_edge[n - 1], overlaps[n - 1] * m as f64);
+                }
+                overlaps[0] = if m == 0 { gaussian_tail(near) } else { at_edge[m - 1] * height };
+                let mut factor = rising;
+                for n in 0..longest {
+                    row[n] = (overlaps[n + 1] + overlaps[n.saturating_sub(1)] * n as f64
+                        - edge * overlaps[n])
+                        * factor;
+                    factor = factor * inverse;
+                }
+                for group in self.chains[axis].groups.iter().filter(|group| group.length > m) {
+                    for chain in group.indices.chunks_exact(group.length) {
+                        let mut sum = V::zero();
+                        for n in 0..group.length {
+                            sum = scaled[chain[n] as usize].fma(row[n], sum);
+                        }
+                        f[chain[m] as usize] = sum;
+                    }
+                }
+                rising = rising * step * (1.0 / (m + 1) as f64);
+            }
+        })
+    }
+
     /// A `half` of a Maxwellian in its own frame, scaled to carry the mass flux `mass`.
     #[inline(always)]
     pub fn half_maxwellian<V: Lane>(
@@ -100,5 +154,30 @@ impl Basis {
             out[index as usize] = power * (row[0] / unit_mass);
             power = power * step;
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::velocity::tests::{Bench, assert_near, flux_along_x, sheared};
+
+    #[test]
+    fn the_drifting_halves_add_up_to_the_whole_flux_and_a_maxwellian_effuses() {
+        let basis = Bench::new(6).basis;
+        let half = |gas: &crate::Moments, sign: f64| {
+            let mut f = vec![0.0; basis.len()];
+            let frame = basis.expand(gas, 1.0, &mut f);
+            basis.take_drifting_half_flux(&mut f, &frame, (0, sign), Arena::new(&mut [0.0; 1000]));
+            basis.conserved(&f, &frame)
+        };
+        for speed in [-2.0, 0.0, 0.3, 5.0] {
+            let gas = sheared(1.3, [speed, 0.2, 0.0], 0.8);
+            let (forward, backward) = (half(&gas, 1.0), half(&gas, -1.0));
+            assert_near(&[0, 1, 2, 3, 4].map(|k| forward[k] - backward[k]), &flux_along_x(&gas));
+        }
+        // φ(1) + Φ(1), from tables of the normal distribution.
+        let effusion = half(&crate::Moments::maxwellian(1.0, [1.0, 0.0, 0.0], 1.0), 1.0)[0];
+        assert!((effusion - 0.241970725 - 0.841344746).abs() < 1e-8, "{effusion}");
     }
 }

@@ -120,12 +120,37 @@ impl Basis {
         let mut totals = [f[0], V::zero(), V::zero(), V::zero(), V::zero()];
         let thermal = frame.theta * f[0] * (0.5 * self.shape.degrees_of_freedom);
         totals[4] = self.second_trace(f) * (self.unit * self.unit) + thermal;
-        for d in 0..self.shape.axes {
-            let (carried, own) = (frame.velocity[d] * f[0], f[1 + d] * self.unit);
-            totals[1 + d] = carried + own;
-            totals[4] = frame.velocity[d].fma(carried * 0.5 + own, totals[4]);
+        for d in 0..3 {
+            if d < self.shape.axes {
+                let (carried, own) = (frame.velocity[d] * f[0], f[1 + d] * self.unit);
+                totals[1 + d] = carried + own;
+                totals[4] = frame.velocity[d].fma(carried * 0.5 + own, totals[4]);
+            }
         }
         totals
+    }
+
+    /// Adds `share` × these amounts of mass, momentum and energy to `f`, in the orders up to 2 and with no stress.
+    #[inline(always)]
+    pub fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5], share: V) {
+        let (mass, freedom, per_unit) = (amounts[0] * share, self.shape.degrees_of_freedom, self.per_unit());
+        let mut heat = amounts[4] * share - frame.theta * mass * (0.5 * freedom);
+        f[0] = f[0] + mass;
+        for d in 0..3 {
+            if d < self.shape.axes {
+                let carried = frame.velocity[d] * mass;
+                let own = amounts[1 + d] * share - carried;
+                heat = heat - frame.velocity[d] * (carried * 0.5 + own);
+                f[1 + d] = own.fma(V::splat(per_unit), f[1 + d]);
+            }
+        }
+        let each = heat * (per_unit * per_unit / freedom);
+        for d in 0..self.shape.axes {
+            f[self.second[d][d]] = f[self.second[d][d]] + each;
+        }
+        if let Some(lumped) = self.lumped_second {
+            f[lumped] = f[lumped] + each;
+        }
     }
 
     /// The heat flux of `f` in any frame. With δ the drift and P_ij = (1 + δ_ij) f_{e_i+e_j},

@@ -25,7 +25,7 @@ pub struct Shape {
 impl Shape {
     /// How many axes the lumped one stands for.
     pub const fn lumped_axes(&self) -> f64 {
-        self.degrees_of_freedom - self.axes as f64
+        self.degrees_of_freedom - self.axes as u32 as f64
     }
 
     /// The stored multi-indices, by rising order.

@@ -16,6 +16,8 @@ pub struct CflMetrics {
     /// trace of Σ n nᵀ A/(2Vd), where d is the distance to the neighbour along the normal n.
     pub finest: f64,
     pub squares: f64,
+    /// The distance between neighbouring centres, along their face's normal.
+    pub widest: f64,
 }
 
 /// Sums over one cell's faces.
@@ -27,12 +29,14 @@ pub struct FaceSums {
     /// Of n nᵀ A/d.
     conductance: [Vector; 3],
     faces: usize,
+    widest: f64,
 }
 
 impl FaceSums {
     /// Takes in a face by its outward `area` vector and the line to the cell beyond it.
     pub fn add(&mut self, area: Vector, cell_to_neighbour: Vector) {
         self.faces += 1;
+        self.widest = self.widest.max(dot(area, cell_to_neighbour) / length(area));
         self.surface += length(area);
         for i in 0..3 {
             self.gap[i] += area[i];
@@ -44,12 +48,13 @@ impl FaceSums {
 }
 
 impl CflMetrics {
-    pub fn of_grid(crossings: Vector) -> Self {
+    pub fn of_grid(crossings: Vector, widest: f64) -> Self {
         let finest = crossings.into_iter().fold(0.0, f64::max).powi(2);
-        Self { crossings, finest, squares: dot(crossings, crossings) }
+        Self { crossings, finest, squares: dot(crossings, crossings), widest }
     }
 
     pub fn add_cell(&mut self, dim: usize, sums: &FaceSums, volume: f64) {
+        self.widest = self.widest.max(sums.widest);
         let margin = if sums.faces == dim + 1 { SIMPLEX_MARGIN } else { 1.0 };
         self.crossings[0] = self.crossings[0].max(margin * sums.surface / (2.0 * volume));
         let (trace, count) = ((0..dim).map(|d| sums.conductance[d][d]).sum::<f64>(), dim as f64);

@@ -67,7 +67,13 @@ impl Grid {
             );
             crossings[axis] = inverse;
         }
-        grid.cfl_metrics = CflMetrics::of_grid(crossings);
+        let widest = |axis: usize| match grid.spacing[axis] {
+            Spacing::Uniform { .. } => grid.width(axis, 0),
+            Spacing::Stretched { .. } => {
+                (0..global[axis]).map(|cell| grid.width(axis, cell)).fold(0.0, f64::max)
+            }
+        };
+        grid.cfl_metrics = CflMetrics::of_grid(crossings, (0..dim).map(widest).fold(0.0, f64::max));
         Ok(grid)
     }
 

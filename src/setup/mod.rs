@@ -14,8 +14,8 @@ pub use text::canonical;
 
 use crate::allocation::{TryVec, copied, filled};
 use crate::boundary::Condition;
-use crate::collision::Gas;
 use crate::error::{Result, ensure};
+use crate::gas::Gas;
 use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape, StorableRange};
 use crate::mesh::{Mesh, Vector, length};
 use crate::parallel::Workers;
@@ -87,8 +87,10 @@ impl Setup {
             gas,
             layout,
             conditions: &self.conditions,
+            acceleration: &self.acceleration,
             limiter: self.options.limiter(),
             is_settled: false,
+
             workers,
         }
     }

@@ -1,8 +1,8 @@
 //! The options: one table of names, ranges and defaults.
 
 use super::text::{self, canonical};
-use crate::collision::{Collision, Gas};
 use crate::error::{Error, Result, ensure};
+use crate::gas::{Collision, Gas};
 use crate::simd::Level;
 use crate::space::Limiter;
 use crate::time::Scheme;

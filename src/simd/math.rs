@@ -4,6 +4,9 @@ use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
 use super::Lane;
 
+/// Adding and subtracting this rounds to a whole number.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
 /// Σ terms[k] x^k, as an even and an odd half that run side by side.
 #[inline(always)]
 fn polynomial<V: Lane, const N: usize>(x: V, terms: &[f64; N]) -> V {
@@ -30,7 +33,6 @@ pub fn exp<V: Lane>(x: V) -> V {
     // ln 2 in two parts, the first short enough for its multiples to be exact.
     const LN_2_HEAD: f64 = 0.693_359_375;
     const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
-    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
     let x = V::splat(700.0).min(V::splat(-700.0).max(x));
     let whole = x.fma(V::splat(LOG2_E), V::splat(ROUNDER)) + -ROUNDER;
@@ -57,10 +59,42 @@ pub fn ln<V: Lane>(x: V) -> V {
     polynomial(ratio * ratio, &TERMS).fma(ratio, exponent * LN_2)
 }
 
+/// x^`exponent` within about 6% (1 + |exponent|), with the logarithm and the exponential straight between powers of two.
+#[inline(always)]
+pub fn rough_power<V: Lane>(x: V, exponent: f64) -> V {
+    let (whole, mantissa) = x.split_exponent();
+    let logarithm = ((whole + mantissa + -1.0) * exponent).min(V::splat(1000.0)).max(V::splat(-1000.0));
+    let whole = logarithm + -0.5 + ROUNDER + -ROUNDER;
+    (logarithm - whole + 1.0) * whole.power_of_two()
+}
+
+unsafe extern "C" {
+    safe fn erfc(x: f64) -> f64;
+}
+
+/// The share of the unit Gaussian that lies above x. It takes one lane at a time.
+#[inline(always)]
+pub fn gaussian_tail<V: Lane>(x: V) -> V {
+    V::from_fn(
+        #[inline(always)]
+        |lane| 0.5 * erfc(x.lanes()[lane] / SQRT_2),
+    )
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::simd::{Level, dispatch};
+
+    #[test]
+    fn a_rough_power_is_within_its_bound() {
+        for exponent in [-1.0, 0.0, 0.5, 0.81, 2.0] {
+            for x in (-400..400).map(|step| 1.37f64.powi(step)) {
+                let error = (rough_power(x, exponent) / x.powf(exponent)).ln().abs();
+                assert!(error < 0.06 * (1.0 + exponent.abs()), "{x}^{exponent} is off by {error}");
+            }
+        }
+    }
 
     #[test]
     fn exp_and_ln_match_the_standard_library_at_every_level() {

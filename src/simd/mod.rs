@@ -11,7 +11,7 @@ mod scalar;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use disjoint::Disjoint;
-pub use math::{exp, ln};
+pub use math::{exp, gaussian_tail, ln, rough_power};
 pub use memory::{Arena, Buffer, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.

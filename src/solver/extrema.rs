@@ -39,16 +39,16 @@ impl Solver {
     pub(super) fn extrema_of_cells(&self, flow: &Flow, centre: Vector) -> Extrema {
         let (basis, gas, mut extrema) = (&flow.basis, self.setup.options.gas(), Extrema::<f64>::empty());
         for (f, frame) in (0..flow.layout.cells).map(|record| flow.cell(record)) {
-            match flow.frames {
+            let own = match flow.frames {
                 Frames::InRecords => {
-                    extrema.add(basis, &frame, &centre);
                     extrema.add_waves(basis, &frame);
                     extrema.diffusivity = extrema.diffusivity.max(gas.diffusivity(f[0], frame.theta));
+                    frame
                 }
-                Frames::Fixed(_) | Frames::AsWritten(_) => {
-                    extrema.add(basis, &basis.comoving_frame(f, &frame), &centre)
-                }
-            }
+                Frames::Fixed(_) | Frames::AsWritten(_) => basis.comoving_frame(f, &frame),
+            };
+            extrema.add(basis, &own, &centre);
+            extrema.add_density(f[0], own.theta);
         }
         extrema
     }

@@ -10,14 +10,16 @@ use crate::setup::Setup;
 use crate::simd::{Arena, dispatch};
 use crate::state::Flow;
 use crate::time::{CellPass, scratch};
-use crate::velocity::{Distribution, VelocitySpace, with_space};
+use crate::velocity::{Distribution, Stabilizer, VelocitySpace, with_space};
 
 /// The collision, unless none is pending. Then the cells have stepped, and have their velocity space.
 fn owed(setup: &Setup, pending: f64) -> Option<Collide> {
     (pending > 0.0).then_some(Collide {
         closing: pending,
         opening: 0.0,
-        stabilizer_bound: setup.options.stabilizer_bound,
+        is_staged: false,
+        // A query is not collective, so it cannot know of other ranks' walls.
+        stabilizer: Stabilizer { bound: setup.options.stabilizer_bound, has_walls: false },
     })
 }
 

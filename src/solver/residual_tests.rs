@@ -31,12 +31,13 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
     let (layout, level, gas) = (flow.layout, setup.options.level(), setup.options.gas());
     let plan =
         Plan { mesh: &setup.mesh, layout, conditions: &setup.conditions, lanes: level.lanes(), threads: 2 };
-    with_space!(setup.space(&flow.basis, layout, flow.frames.fixed()), space => {
+    let upwinding = limits.upwinding(gas, flow.basis.shape, 0.0);
+    with_space!(setup.space(&flow.basis, layout, flow.frames.fixed()).with_upwinding(upwinding.as_ref()), space => {
         let mut driver = Driver::new(plan, &space, exchange).unwrap();
         let workers = Workers::new(2, scratch(layout, driver.packs_in_flight())).unwrap();
         let mut residual = Residual::new(layout, &driver, limits.longest_path()).unwrap();
         let (context, mut rate) = (setup.context(&gas, space, layout, &workers), Unknowns::zeroed(layout).unwrap());
-        dispatch!(level, V => residual.evaluate::<V>((&context, &mut driver, exchange), &setup.acceleration, &mut flow.field, &mut rate)).unwrap();
+        dispatch!(level, V => residual.evaluate::<V>((&context, &mut driver, exchange),  &mut flow.field, &mut rate)).unwrap();
         (rate, residual.boundary_flux().to_vec())
     })
 }
@@ -114,7 +115,7 @@ fn start(solver: &mut Solver, scheme: &str, centres: &[Vector]) {
 fn the_residual_meets_a_manufactured_solution_at_second_order() {
     for scheme in &SCHEMES[1..] {
         for cells in [None, Some(Cell::Quadrilateral)] {
-            let [coarse, fine] = [48, 96].map(|n| {
+            let [coarse, fine] = [96, 192].map(|n| {
                 let (mut solver, centres) = square(scheme, cells, n, 3);
                 let (rate, flow) = (residual(&mut solver).0, solver.flow().unwrap());
                 let errors = centres.iter().enumerate().flat_map(|(cell, &centre)| {

@@ -53,8 +53,7 @@ impl Solver {
         let (mut step_share, mut best, mut waited) = (1.0, f64::INFINITY, 0.0);
         while steps < max_steps {
             let (first, mut elapsed) = (steps, 0.0);
-            // An even count, because the order of a grid's sweeps alternates.
-            while steps < max_steps && (elapsed < INTERVAL * seen.crossing_time || (steps - first) % 2 == 1) {
+            while steps < max_steps && elapsed < INTERVAL * seen.crossing_time {
                 let (common, limits) = self.plan(&mut step_context)?;
                 elapsed += self.take_step(
                     &mut step_context,

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use crate::allocation::room_for;
+use crate::boundary::Ghost;
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Frame;
 use crate::mesh::{CflMetrics, Mesh, Vector};
@@ -51,10 +52,11 @@ struct Shared {
     crossings: Vector,
     finest: f64,
     squares: f64,
+    widest: f64,
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
-    flags: [f64; 3],
+    flags: [f64; 4],
     arguments: [Range; 2],
     signature: Range,
     pending: Range,
@@ -76,6 +78,7 @@ impl Solver {
             crossings: cfl_metrics.crossings,
             finest: cfl_metrics.finest,
             squares: cfl_metrics.squares,
+            widest: cfl_metrics.widest,
             bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
             acceleration: self
                 .setup
@@ -87,6 +90,7 @@ impl Solver {
                 flow.frames.fixed().is_none(),
                 self.engine.as_ref().is_none_or(|engine| engine.workers.are_lost()),
                 self.progress.is_some(),
+                self.outer_groups().any(|(_, group)| group.ghost() == Ghost::Absent),
             ]
             .map(f64::from),
             arguments: arguments.map(Range::of),
@@ -108,18 +112,20 @@ impl Solver {
             "the ranks differ in their options, order, grid, time or step count"
         );
         ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
+        let [needs_frame, needs_engine, reports_progress, has_walls] = shared.flags.map(|flag| flag > 0.0);
         let extent = Extent {
             is_grid: matches!(mesh, Mesh::Grid(_)),
             cfl_metrics: CflMetrics {
                 crossings: shared.crossings,
                 finest: shared.finest,
                 squares: shared.squares,
+                widest: shared.widest,
             },
             size: shared.bounds.map(Range::width).into_iter().fold(0.0, f64::max),
             acceleration: shared.acceleration,
             reflects: shared.reflects.map(|share| share > GRAZING),
+            has_walls,
         };
-        let [needs_frame, needs_engine, reports_progress] = shared.flags.map(|flag| flag > 0.0);
         let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);
         let (extrema, boundaries) = self.extrema(flow, flow.extrema, centre)?;
         Ok(StepContext {
@@ -145,8 +151,14 @@ impl Solver {
             waves.add(basis, &frame, &frame.velocity);
             waves
         });
-        let limits =
-            Limits::new(options.scheme, options.cfl, basis, step_context.extent, step_context.extrema, waves);
+        let limits = Limits::new(
+            options.scheme,
+            options.cfl,
+            (basis, &options.gas()),
+            step_context.extent,
+            step_context.extrema,
+            waves,
+        );
         ensure!(
             limits.stable_dt().is_normal(),
             Breakdown,

@@ -9,6 +9,7 @@ use crate::parallel::Workers;
 use crate::simd::dispatch;
 use crate::space::Plan;
 use crate::time::{Limits, Scheme, Step, Work};
+use crate::velocity::Stabilizer;
 use crate::velocity::with_space;
 
 const MOST_STEPS: f64 = 1e9;
@@ -147,10 +148,11 @@ impl Solver {
         }
 
         let (options, gas, counters) = (&self.setup.options, self.setup.options.gas(), &mut flow.counters);
+        let upwinding = limits.upwinding(gas, flow.basis.shape, dt);
         let step = Step {
             context: self.setup.context(
                 &gas,
-                self.setup.space(&flow.basis, flow.layout, common),
+                self.setup.space(&flow.basis, flow.layout, common).with_upwinding(upwinding.as_ref()),
                 flow.layout,
                 workers,
             ),
@@ -158,14 +160,17 @@ impl Solver {
             limits,
             dt: dt.max(SHORTEST_STEP * limits.stable_dt()),
             pending: flow.pending,
-            stabilizer_bound: options.stabilizer_bound,
+            stabilizer: Stabilizer {
+                bound: options.stabilizer_bound,
+                has_walls: step_context.extent.has_walls,
+            },
             acceleration: match &self.setup.acceleration[..] {
                 // Every rank takes the same path through a step.
                 [] if step_context.extent.acceleration != [0.0; 3] => &[[0.0; 3]],
                 given => given,
             },
             boundaries: step_context.boundaries,
-            odd: counters.steps % 2 == 1,
+
             may_crawl: step_context.crawled < LONGEST_CRAWL,
             careful: false,
         };

@@ -1,8 +1,8 @@
 //! Reasons to distrust the current result, each with its remedy.
 
 use super::Solver;
-use crate::collision::Collision;
 use crate::error::Result;
+use crate::gas::Collision;
 use crate::hermite::MAX_ORDER;
 use crate::mesh::{difference, length};
 use crate::parallel::Merge;

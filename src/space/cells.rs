@@ -42,14 +42,14 @@ pub fn each_pack<V: Lane>(
     })
 }
 
-/// The acceleration of each lane's cell, from `all`: one a record, one for all, or none.
+/// The acceleration of each lane's `record`, from `all`: one a record, one for all, or none.
 #[inline(always)]
-pub fn accelerations<V: Lane>(all: &[Vector], batch: Batch) -> Option<[V; 3]> {
+pub fn accelerations<V: Lane>(all: &[Vector], record: impl Fn(usize) -> usize) -> Option<[V; 3]> {
     let (last, mut lanes) = (all.len().checked_sub(1)?, [V::zero(); 3]);
     for d in 0..3 {
         lanes[d] = V::from_fn(
             #[inline(always)]
-            |lane| all[batch.item(lane).min(last)][d],
+            |lane| all[record(lane).min(last)][d],
         );
     }
     Some(lanes)

@@ -14,6 +14,13 @@ use crate::parallel::Spread;
 use crate::simd::Lane;
 use crate::state::Batch;
 
+/// Twice κ at a face: the sum of its cells', unless one has next to none and so takes no part.
+#[inline(always)]
+pub fn twice_at_face<V: Lane>(left: V, right: V) -> V {
+    const LARGEST_RATIO: f64 = 1e3;
+    (left + right).min(left.min(right) * LARGEST_RATIO)
+}
+
 /// The rate of each top-order coefficient, as a sum over the pairs (j, k).
 #[derive(Default)]
 pub struct Terms(Vec<[[(f64, usize); 3]; 3]>);

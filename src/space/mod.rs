@@ -19,13 +19,13 @@ pub use residual::Residual;
 pub use top_order::{TopOrder, TopSink};
 
 use crate::boundary::Condition;
-use crate::collision::Gas;
 use crate::error::Result;
-use crate::mesh::Mesh;
+use crate::gas::Gas;
+use crate::mesh::{Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
 use crate::simd::{Buffer, Lane};
 use crate::state::{Layout, Update};
-use crate::velocity::{LocalHermite, VelocitySpace};
+use crate::velocity::{LocalHermite, Smoothing, VelocitySpace};
 use closure::TopLayout;
 use faces::FaceDriver;
 
@@ -36,6 +36,8 @@ pub struct KernelContext<'a, S> {
     pub gas: &'a Gas,
     pub layout: Layout,
     pub conditions: &'a [Condition],
+    /// Of each record, or one for all, or none.
+    pub acceleration: &'a [Vector],
     pub limiter: Limiter,
     /// Whether the records are known to be settled, as at a step's start.
     pub is_settled: bool,
@@ -50,6 +52,12 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
         }
     }
 
+    /// What tells how much of the slope of momentum needs no limiter, in a gas of this θ.
+    #[inline(always)]
+    pub fn smoothing<V: Lane>(&self, theta: V) -> Option<Smoothing<V>> {
+        Some(self.space.upwinding()?.smoothing(theta, 1.0 / self.space.momentum().1))
+    }
+
     /// What a boundary kind needs.
     #[inline(always)]
     pub fn physics(&self) -> (&S, &Gas) {
@@ -59,8 +67,8 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
 
 impl<'a, S> KernelContext<'a, S> {
     pub fn with_space<T>(&self, space: T) -> KernelContext<'a, T> {
-        let Self { gas, layout, conditions, limiter, is_settled, workers, .. } = *self;
-        KernelContext { space, gas, layout, conditions, limiter, is_settled, workers }
+        let Self { gas, layout, conditions, acceleration, limiter, is_settled, workers, .. } = *self;
+        KernelContext { space, gas, layout, conditions, acceleration, limiter, is_settled, workers }
     }
 }
 

@@ -30,6 +30,12 @@ impl Limiter {
         if self == Self::VanLeer { slope } else { clamp(slope, behind, ahead) }
     }
 
+    /// Brings a `limited` change back towards the central one, as far as that stays within `smooth`.
+    #[inline(always)]
+    pub fn spare<V: Lane>(self, limited: V, [behind, ahead]: [V; 2], smooth: V) -> V {
+        ((behind + ahead) * (0.5 / self.gain().max(1.0))).max(limited.min(-smooth)).min(limited.max(smooth))
+    }
+
     /// The same with only a `share` of the gain.
     #[inline(always)]
     pub fn limit_gently<V: Lane>(self, behind: V, ahead: V, share: V) -> V {

@@ -7,7 +7,7 @@
 
 use super::{Driver, KernelContext, TopOrder, accelerations, each_pack};
 use crate::error::Result;
-use crate::mesh::Vector;
+
 use crate::parallel::Exchange;
 use crate::simd::{Buffer, Disjoint, Lane, gather};
 use crate::state::{Layout, Unknowns, Update};
@@ -36,7 +36,7 @@ impl Residual {
     pub fn evaluate<V: Lane>(
         &mut self,
         (context, driver, exchange): (&KernelContext<impl VelocitySpace>, &mut Driver, &Exchange),
-        acceleration: &[Vector],
+
         field: &mut Buffer,
         rate: &mut Unknowns,
     ) -> Result {
@@ -56,7 +56,11 @@ impl Residual {
                 let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
                 sum.fill(V::zero());
                 context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena);
-                if let Some(acceleration) = accelerations(acceleration, batch) {
+                if let Some(acceleration) = accelerations(
+                    context.acceleration,
+                    #[inline(always)]
+                    |lane| batch.item(lane),
+                ) {
                     space.add_force(record, &acceleration, sum);
                 }
                 gather(transport, &batch.reads(layout.stride), carried);

@@ -92,6 +92,9 @@ impl TopSink<'_> {
     #[inline(always)]
     pub fn write<V: Lane>(&self, space: &LocalHermite, batch: Batch, record: &[V], diffusivity: V) {
         let kappa = diffusivity.min(space.frame(record).theta.sqrt() * self.longest_path);
+
+        // A cell that is flagged after a failed attempt at a step stays a Maxwellian.
+        let kappa = kappa * (V::one() - space.flag(record));
         let top = &record[space.basis.top_order()];
         let (slots, spread) = (&self.layout.slots[batch.first..][..batch.count], self.layout.spread);
         if let Some(first) = self.layout.run::<V>(batch) {

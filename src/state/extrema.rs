@@ -1,6 +1,7 @@
 //! The extremes of a flow, from which steps and frames are chosen. All are maxima, so they merge
 //! exactly over lanes, threads and ranks.
 
+use crate::gas::Gas;
 use crate::hermite::{Basis, Frame};
 use crate::parallel::Merge;
 use crate::simd::Lane;
@@ -15,6 +16,9 @@ pub struct Extrema<V = f64> {
     /// Of e = θ + |u − u_frame|²/D, and of −e.
     pub energy: [V; 2],
     pub theta: V,
+    /// Of the cells alone: ρ, and −θ.
+    pub density: V,
+    pub coldness: V,
     /// θ/ν
     pub diffusivity: V,
     pub frequency: V,
@@ -22,7 +26,7 @@ pub struct Extrema<V = f64> {
     pub failed: V,
 }
 
-const VALUES: usize = 15;
+const VALUES: usize = 17;
 
 // SAFETY: `repr(C)` with fields of one `Pod` type, so there is no padding.
 unsafe impl<V: Lane> bytemuck::Zeroable for Extrema<V> {}
@@ -47,6 +51,11 @@ impl<V: Lane> Extrema<V> {
         }
         self.energy = [self.energy[0].max(energy), self.energy[1].max(-energy)];
         self.theta = self.theta.max(gas.theta);
+    }
+
+    #[inline(always)]
+    pub fn add_density(&mut self, density: V, theta: V) {
+        (self.density, self.coldness) = (self.density.max(density), self.coldness.max(-theta));
     }
 
     /// Takes in the waves of an expansion about `frame`.
@@ -76,6 +85,12 @@ impl<V: Lane> Extrema<V> {
 impl Extrema {
     pub fn values_mut(&mut self) -> &mut [f64; VALUES] {
         bytemuck::cast_mut(self)
+    }
+
+    /// A lower bound on the cells' mean free path, √θ/ν.
+    pub fn shortest_path(&self, gas: &Gas) -> f64 {
+        let path = |theta: f64| theta.sqrt() / gas.collision_frequency(self.density, theta);
+        path(-self.coldness).min(path(self.theta))
     }
 
     pub fn is_physical(&self) -> bool {

@@ -60,7 +60,11 @@ impl CellPass<'_> {
                 stabilized = changed.lanes()[..batch.count].iter().sum::<f64>() as u64;
             }
         }
-        if let Some(acceleration) = accelerations(self.acceleration, batch) {
+        if let Some(acceleration) = accelerations(
+            self.acceleration,
+            #[inline(always)]
+            |lane| batch.item(lane),
+        ) {
             space.accelerate(record, &acceleration, self.kick);
         }
         if self.extrema {

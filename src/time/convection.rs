@@ -17,6 +17,7 @@ pub struct Convection<'a, V, S> {
     pub driver: &'a mut Driver,
     marks: &'a mut Buffer,
     pub evaluations: u64,
+
     lane: PhantomData<V>,
 }
 

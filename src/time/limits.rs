@@ -3,13 +3,19 @@
 
 use super::Scheme;
 use super::rkc::{Damping, MAX_STAGES, Rkc};
-use crate::hermite::{Basis, Frame};
+use crate::gas::{Collision, Gas};
+use crate::hermite::{Basis, Frame, Shape};
 use crate::mesh::{CflMetrics, Vector, length};
 use crate::state::Extrema;
+use crate::velocity::{Stepping, Upwinding};
 
 /// The closure takes the mean free path to be at most this many domain sizes. Its diffusion is as
 /// good as instant there, and the cost of a step stays bounded towards vacuum.
 const LONGEST_PATH: f64 = 100.0;
+/// Nor does it take it to be longer than both this many of the flow's shortest paths and this many of the finest
+/// cells. Otherwise a wake that empties would set the cost of every cell.
+const PATH_RANGE: f64 = 30.0;
+const PATH_IN_CELLS: f64 = 16.0;
 
 /// The whole domain, over all ranks.
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +28,7 @@ pub struct Extent {
     pub acceleration: Vector,
     /// Whether a wall or symmetry plane turns molecules back along each axis.
     pub reflects: [bool; 3],
+    pub has_walls: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +40,8 @@ pub struct Limits {
     /// Cells crossed per time by the fastest wave.
     crossing_rate: f64,
     extrema: Extrema,
+    /// A lower bound on the mean free path.
+    shortest_path: f64,
 }
 
 impl Limits {
@@ -40,7 +49,7 @@ impl Limits {
     pub fn new(
         scheme: Scheme,
         cfl: f64,
-        basis: &Basis,
+        (basis, gas): (&Basis, &Gas),
         extent: Extent,
         extrema: Extrema,
         waves: Extrema,
@@ -61,9 +70,22 @@ impl Limits {
         } else {
             (along(waves.speed).iter().sum(), along(extent.acceleration).iter().sum())
         };
-        // Transport follows half the acceleration: solve r = rate + gain/(2r).
+        // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
+        let gain = if scheme == Scheme::Nrxx || scheme == Scheme::Spectral && extent.is_grid {
+            gain
+        } else {
+            2.0 * gain
+        };
         let crossing_rate = 0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt());
-        Self { scheme, order: basis.shape.order as f64, cfl, extent, crossing_rate, extrema }
+        Self {
+            scheme,
+            order: basis.shape.order as f64,
+            cfl,
+            extent,
+            crossing_rate,
+            extrema,
+            shortest_path: extrema.shortest_path(gas),
+        }
     }
 
     pub fn stable_dt(&self) -> f64 {
@@ -75,7 +97,31 @@ impl Limits {
     }
 
     pub fn longest_path(&self) -> f64 {
-        LONGEST_PATH * self.extent.size
+        (LONGEST_PATH * self.extent.size)
+            .min((PATH_RANGE * self.shortest_path).max(PATH_IN_CELLS / self.extent.cfl_metrics.finest.sqrt()))
+    }
+
+    /// What takes dissipation out of the flux in a step of `dt`. The paper's scheme has none, and where all
+    /// cells are rarefied it would take none out.
+    pub fn upwinding(&self, gas: Gas, shape: Shape, dt: f64) -> Option<Upwinding> {
+        let stepping = match self.scheme {
+            Scheme::Nrxx => return None,
+            Scheme::Spectral if self.extent.is_grid => Stepping::Hancock,
+            Scheme::Split if self.extent.is_grid => {
+                let [x, y, z] = self.extent.cfl_metrics.crossings;
+                Stepping::Heun { axes: (x + y + z) / x.max(y).max(z) }
+            }
+            Scheme::Spectral | Scheme::Split => Stepping::Heun { axes: shape.dim as f64 },
+        };
+        Upwinding::matters(self.extent.cfl_metrics.widest, self.shortest_path)
+            .then(|| Upwinding::new(gas, shape.degrees_of_freedom, stepping, dt))
+    }
+
+    /// Whether a Heun step of `dt` meets a wall and may span a collision time.
+    pub fn relaxes_between_stages(&self, gas: &Gas, dt: f64) -> bool {
+        let is_heun = self.scheme == Scheme::Split || self.scheme == Scheme::Spectral && !self.extent.is_grid;
+        let fastest = self.extrema.theta.sqrt() / self.shortest_path * gas.prandtl.max(1.0);
+        is_heun && self.extent.has_walls && gas.collision == Collision::Trapezoidal && fastest * dt > 1.0
     }
 
     pub fn initial_rkc(&self, dt: f64) -> Rkc {
@@ -106,7 +152,7 @@ impl Limits {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::hermite::Shape;
+    use crate::collision::tests::GAS;
 
     /// At order 3 the fastest wave runs at √(3 + √6) √θ.
     #[test]
@@ -115,14 +161,21 @@ mod tests {
             Basis::new(Shape { dim: 2, order: 3, degrees_of_freedom: 3.0, axes: 2, full: false }).unwrap();
         let (gas, spread) =
             (Frame { velocity: [-1.0, 0.0, 0.0], theta: 4.0 }, 2.0 * (3.0 + 6f64.sqrt()).sqrt());
-        let cfl_metrics = CflMetrics::of_grid([10.0, 20.0, 0.0]);
-        let extent =
-            Extent { is_grid: true, cfl_metrics, size: 1.0, acceleration: [0.0; 3], reflects: [false; 3] };
+        let cfl_metrics = CflMetrics::of_grid([10.0, 20.0, 0.0], 0.1);
+        let extent = Extent {
+            is_grid: true,
+            cfl_metrics,
+            size: 1.0,
+            acceleration: [0.0; 3],
+            reflects: [false; 3],
+            has_walls: false,
+        };
         let limits = |scheme: Scheme, diffusivity: f64| {
             let mut extrema = Extrema { diffusivity, ..Extrema::empty() };
             extrema.add(&basis, &gas, &[0.0; 3]);
             extrema.add_waves(&basis, &gas);
-            Limits::new(scheme, 0.5, &basis, extent, extrema, extrema)
+            extrema.add_density(1.0, gas.theta);
+            Limits::new(scheme, 0.5, (&basis, &Gas { viscosity: 100.0, ..GAS }), extent, extrema, extrema)
         };
         for (scheme, rate) in [
             (Scheme::Nrxx, 10.0 + 30.0 * spread),

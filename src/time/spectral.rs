@@ -6,7 +6,7 @@ use super::convection::Convection;
 use super::heun::heun;
 use super::integrator::Stage;
 use super::step::Attempt;
-use super::{Step, Work};
+use super::{CellPass, Step, Work};
 use crate::collision::Collide;
 use crate::error::Result;
 use crate::hermite::Frame;
@@ -39,16 +39,15 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
     // Collisions and acceleration commute, so the kick may come first.
     let accelerates = !step.acceleration.is_empty();
     if accelerates {
-        step.kick().run::<V>(context, Some(state), next);
+        step.kicking(0.5, CellPass::default()).run::<V>(context, Some(state), next);
     }
     boundary_flux.fill(0.0);
     let mut found = Extrema::empty();
-    for turn in 0..dim {
-        // The truncated flux matrices do not commute, so the order of the axes alternates.
-        let axis = if step.odd { dim - 1 - turn } else { turn };
+    // The order of the axes is the same in every step. If it changed, a steady flow would flicker with it.
+    for axis in 0..dim {
         let (before, after) =
-            ((turn == 0).then_some(collide), (turn == dim - 1 && !accelerates).then_some(extrema));
-        let from = if turn == 0 && !accelerates { &mut *state } else { &mut *next };
+            ((axis == 0).then_some(collide), (axis == dim - 1 && !accelerates).then_some(extrema));
+        let from = if axis == 0 && !accelerates { &mut *state } else { &mut *next };
         found = found.merge(grid.sweep(
             context,
             step.exchange,
@@ -57,7 +56,8 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
         )?);
         std::mem::swap(next, spare);
     }
-    let closed = if accelerates { step.closing().run::<V>(context, None, next).0 } else { found };
+    let closed =
+        if accelerates { step.kicking(0.5, step.closing()).run::<V>(context, None, next).0 } else { found };
     Ok(Attempt { report: Some(step.conclude((found, 0), closed, boundary_flux)?), flux_evaluations: 1 })
 }
 
@@ -104,7 +104,13 @@ fn attempt_by_heun<V: Lane>(step: &Step<FixedHermite>, state: &Buffer, work: &mu
     next[context.layout.flux_start()..].fill(0.0);
     // Only the result must be physical: in a common frame no stage needs a temperature.
     let unchecked = Step { careful: false, ..*step };
-    let stage = heun(&mut Convection::<V, _>::new(&unchecked, driver, marks), step.dt, next, predicted)?;
+    let stage = heun(
+        &mut Convection::<V, _>::new(&unchecked, driver, marks),
+        step.dt,
+        next,
+        predicted,
+        [&|field| step.accelerate::<V>(field), &|field| step.relax_stage::<V>(field)],
+    )?;
     debug_assert_eq!(stage, Stage::Physical);
     let closed = step.closing().run::<V>(context, None, next).0;
     work.collect_boundary_flux(context.layout);

@@ -64,7 +64,13 @@ pub fn attempt<V: Lane>(step: &Step<LocalHermite>, state: &mut Buffer, work: &mu
 
     work.next[context.layout.flux_start()..].fill(0.0);
     let mut convection = Convection::<V, _>::new(step, &mut work.driver, &mut work.marks);
-    let stage = heun(&mut convection, step.dt, &mut work.next, &mut work.spare[0])?;
+    let stage = heun(
+        &mut convection,
+        step.dt,
+        &mut work.next,
+        &mut work.spare[0],
+        [&|field| step.accelerate::<V>(field), &|field| step.relax_stage::<V>(field)],
+    )?;
     let flux_evaluations = convection.evaluations;
     if stage == Stage::Unphysical {
         return Ok(Attempt { report: None, flux_evaluations });

@@ -8,9 +8,12 @@ use crate::error::Result;
 use crate::mesh::Vector;
 use crate::parallel::{Exchange, Merge};
 use crate::simd::Buffer;
+use crate::simd::Lane;
 use crate::simd::MAX_LANES;
+use crate::space::each_pack;
 use crate::space::{Driver, KernelContext, Plan, TopOrder};
 use crate::state::{Extrema, Layout};
+use crate::velocity::Stabilizer;
 use crate::velocity::VelocitySpace;
 
 /// Of a boundary flux, and of what it carries in a step. Their sums over a call then stay finite.
@@ -25,13 +28,12 @@ pub struct Step<'a, S> {
     pub dt: f64,
     /// The half collision that the step before owes.
     pub pending: f64,
-    pub stabilizer_bound: f64,
+    pub stabilizer: Stabilizer,
     /// Of each record, or one for all, or none.
     pub acceleration: &'a [Vector],
     /// What the boundaries add to the extrema of the result.
     pub boundaries: Extrema,
-    /// Whether an odd number of steps came before.
-    pub odd: bool,
+
     /// Whether a step that keeps failing may become very short.
     pub may_crawl: bool,
     /// Whether to check every stage, to find where a failure begins.
@@ -45,10 +47,9 @@ impl<'a, S: Copy> Step<'a, S> {
             limits,
             dt,
             pending,
-            stabilizer_bound,
+            stabilizer,
             acceleration,
             boundaries,
-            odd,
             may_crawl,
             careful,
             ..
@@ -60,32 +61,57 @@ impl<'a, S: Copy> Step<'a, S> {
             limits,
             dt,
             pending,
-            stabilizer_bound,
+            stabilizer,
             acceleration,
             boundaries,
-            odd,
             may_crawl,
             careful,
         }
     }
 
-    /// The pass that opens the step: collisions, and half the acceleration.
-    pub(super) fn opening(&self) -> CellPass<'_> {
+    fn is_staged(&self) -> bool {
+        self.limits.relaxes_between_stages(self.context.gas, self.dt)
+    }
+
+    /// Collides Heun's predicted `field`, if the step needs that.
+    pub(super) fn relax_stage<V: Lane>(&self, field: &mut Buffer)
+    where
+        S: VelocitySpace,
+    {
+        let (context, space) = (&self.context, &self.context.space);
+        if self.is_staged() {
+            each_pack::<V>(
+                (context.layout, context.workers),
+                (None, Some(field)),
+                #[inline(always)]
+                |_, record, _, arena| {
+                    let frame = space.frame(record);
+                    context.gas.relax_stage(space, (record, &frame), self.dt, arena);
+                    0
+                },
+            );
+        }
+    }
+
+    /// The pass that opens the step, with its collisions.
+    pub(super) fn opening(&self) -> CellPass<'a> {
         let collide = Collide {
             closing: self.pending,
             opening: 0.5 * self.dt,
-            stabilizer_bound: self.stabilizer_bound,
+            stabilizer: self.stabilizer,
+            is_staged: self.is_staged(),
         };
-        CellPass { collide: Some(collide), ..self.kick() }
+        CellPass { collide: Some(collide), ..CellPass::default() }
     }
 
-    /// The pass that follows transport: the other half of the acceleration, and the extrema.
-    pub(super) fn closing(&self) -> CellPass<'_> {
-        CellPass { settle: true, extrema: true, ..self.kick() }
+    /// The pass that follows transport, and finds the extrema.
+    pub(super) fn closing(&self) -> CellPass<'a> {
+        CellPass { settle: true, extrema: true, ..CellPass::default() }
     }
 
-    pub(super) fn kick(&self) -> CellPass<'_> {
-        CellPass { acceleration: self.acceleration, kick: 0.5 * self.dt, ..CellPass::default() }
+    /// The same `pass`, which also lets the force act for this `share` of the step.
+    pub(super) fn kicking(&self, share: f64, pass: CellPass<'a>) -> CellPass<'a> {
+        CellPass { acceleration: self.acceleration, kick: share * self.dt, ..pass }
     }
 
     /// Completes the extrema of the opening and closing passes with the boundaries and other ranks.
@@ -102,6 +128,15 @@ impl<'a, S: Copy> Step<'a, S> {
         let mut all = own.merge(self.boundaries);
         self.exchange.maximum(all.values_mut())?;
         Ok(Report { own, all, stabilized, rkc_stages: 0 })
+    }
+}
+
+impl<S: VelocitySpace> Step<'_, S> {
+    /// Lets the force act on a `field` for the whole step.
+    pub(super) fn accelerate<V: Lane>(&self, field: &mut Buffer) {
+        if !self.acceleration.is_empty() {
+            self.kicking(1.0, CellPass::default()).run::<V>(&self.context, None, field);
+        }
     }
 }
 
@@ -166,6 +201,6 @@ impl Work {
 /// The scratch values for so many packs of records, and the few that any kernel adds.
 pub fn scratch(layout: Layout, packs: usize) -> usize {
     const FURTHER_PACKS: usize = 24;
-    const VALUES_BESIDE_A_PACK: usize = 8;
+    const VALUES_BESIDE_A_PACK: usize = 32;
     (packs + FURTHER_PACKS) * (layout.stride + VALUES_BESIDE_A_PACK) * MAX_LANES
 }

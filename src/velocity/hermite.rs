@@ -63,7 +63,12 @@ impl<S: Hermite> Distribution for S {
         flux: &mut Expansion<V>,
         mut arena: Arena<V>,
     ) {
-        hll_flux(self.basis(), normal, sides, flux, arena.take(self.len()));
+        hll_flux(self.basis(), normal, sides, flux, arena.take(self.len()), None);
+    }
+
+    #[inline(always)]
+    fn momentum(&self) -> (std::ops::Range<usize>, f64) {
+        (1..1 + self.basis().shape.axes, self.basis().unit)
     }
 
     /// −∂H_α/∂ξ_d = H_{α+e_d}, so each coefficient feeds the next of its chain.

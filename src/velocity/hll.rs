@@ -4,7 +4,8 @@
 //!
 //! with S∓ the least and the largest of 0 and u ∓ C√θ on both sides, and C the largest root of He_{M+1}.
 
-use super::Expansion;
+use super::upwinding::KineticWeights;
+use super::{Expansion, Upwinding};
 use crate::hermite::{Basis, Direction, Frame};
 use crate::simd::Lane;
 
@@ -31,6 +32,7 @@ impl<V: Lane> Hll<V> {
 }
 
 /// The flux along `normal`, in the frame of `flux`. Each side's share is formed in that side's frame.
+/// An `upwinding` comes with the distance between the cells.
 #[inline(always)]
 pub fn hll_flux<V: Lane>(
     basis: &Basis,
@@ -38,10 +40,20 @@ pub fn hll_flux<V: Lane>(
     [left, right]: [&Expansion<V>; 2],
     flux: &mut Expansion<V>,
     spare: &mut [V],
+    upwinding: Option<(&Upwinding, V)>,
 ) {
     let hll = Hll::new(basis, normal, &left.frame, &right.frame);
     normal.multiply(basis, left.f, &left.frame, hll.left, -hll.jump, flux.f);
     normal.multiply(basis, right.f, &right.frame, hll.right, hll.jump, spare);
+    if let Some((upwinding, spacing)) = upwinding {
+        let totals = [basis.conserved(left.f, &left.frame), basis.conserved(right.f, &right.frame)];
+        let kinetic = KineticWeights { curvature: V::zero(), right: hll.right, jump: hll.jump };
+        let viscosity = upwinding.viscosity((left.frame.theta + right.frame.theta) * 0.5);
+        let relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
+        // Half in either frame, so that no side is preferred.
+        basis.add_conserved(flux.f, &left.frame, &relief, V::splat(0.5));
+        basis.add_conserved(spare, &right.frame, &relief, V::splat(0.5));
+    }
     basis.change_frame(flux.f, &left.frame, &flux.frame);
     basis.change_frame(spare, &right.frame, &flux.frame);
     for (sum, &share) in flux.f.iter_mut().zip(&spare[..basis.len()]) {

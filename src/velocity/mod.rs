@@ -9,11 +9,13 @@ mod hll;
 mod local_hermite;
 #[cfg(test)]
 pub mod tests;
+mod upwinding;
 mod wall;
 
 pub use decay::Decay;
 pub use fixed_hermite::{FixedHermite, Parabolic};
-pub use local_hermite::LocalHermite;
+pub use local_hermite::{LocalHermite, Stabilizer};
+pub use upwinding::{SHOCK_GAIN, Smoothing, Stepping, Upwinding};
 pub use wall::MaxwellWall;
 
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
@@ -66,6 +68,8 @@ pub trait Distribution {
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     );
+    /// The values that hold the momentum, and the speed that they are divided by.
+    fn momentum(&self) -> (std::ops::Range<usize>, f64);
     /// Adds −a·∇_ξ f to `rate`.
     fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V]);
     /// f becomes M + `rest` (f − M), but for its heat flux, which has its own factor. M is the
@@ -96,6 +100,9 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     /// The space whose top order diffuses, if this one has a regularising closure.
     fn closure(&self) -> Option<LocalHermite<'_>>;
 
+    /// What takes dissipation out of [`Self::flux`] near the continuum, if anything does.
+    fn upwinding(&self) -> Option<&Upwinding>;
+
     fn frame<V: Lane>(&self, record: &[V]) -> Frame<V>;
     /// The frames of the records at these `offsets` of a field.
     fn frames_at<V: Lane>(&self, field: &[f64], offsets: &Offsets) -> Frame<V>;
@@ -110,9 +117,11 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]);
 
     /// The flux along `normal` between the settled states at an inner face, in the frame of `flux`.
+    /// The centres of its cells lie `spacing` apart along the normal.
     fn flux<V: Lane>(
         &self,
         normal: &impl Direction<V>,
+        spacing: V,
         sides: [&Expansion<V>; 2],
         flux: &mut Expansion<V>,
         arena: Arena<V>,
@@ -125,7 +134,7 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     /// [`Distribution::relax_about`], for a settled record.
     fn relax<V: Lane>(&self, record: &mut [V], gas: &Frame<V>, decay: Decay<V>, arena: Arena<V>);
     /// Caps what keeps a settled record from being a gas. Returns 1 in the lanes that it changed.
-    fn stabilize<V: Lane>(&self, record: &mut [V], bound: f64, arena: Arena<V>) -> V;
+    fn stabilize<V: Lane>(&self, record: &mut [V], stabilizer: Stabilizer, arena: Arena<V>) -> V;
     /// Whether a record is a physical gas that double precision can hold.
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask;
     /// Takes a settled record's velocity, θ and own waves into `extrema`.
@@ -149,8 +158,15 @@ pub enum Space<'a> {
 impl<'a> Space<'a> {
     pub fn new(basis: &'a Basis, layout: Layout, range: StorableRange, fixed: Option<Frame>) -> Self {
         match fixed {
-            Some(frame) => Self::FixedHermite(FixedHermite { basis, range, frame }),
-            None => Self::LocalHermite(LocalHermite { basis, range, layout }),
+            Some(frame) => Self::FixedHermite(FixedHermite { basis, range, frame, upwinding: None }),
+            None => Self::LocalHermite(LocalHermite { basis, range, layout, upwinding: None }),
+        }
+    }
+
+    pub fn with_upwinding(self, upwinding: Option<&'a Upwinding>) -> Self {
+        match self {
+            Self::LocalHermite(space) => Self::LocalHermite(LocalHermite { upwinding, ..space }),
+            Self::FixedHermite(space) => Self::FixedHermite(FixedHermite { upwinding, ..space }),
         }
     }
 }

@@ -85,6 +85,7 @@ fn flux_between(
     let mut flux = state(space, &mut out);
     space.flux(
         normal,
+        0.1,
         [&state(space, &mut left), &state(space, &mut right)],
         &mut flux,
         Arena::new(&mut scratch),

@@ -19,19 +19,23 @@ fn flattened((kind, n): (Cell, usize), jitter: f64, mut direction: [f64; 3], sha
     })
 }
 
-/// The largest density or heat flux after so many steps, over that of the noise at the start.
+/// The largest density or heat flux after so many steps, over that of the noise at the start. A step that spans
+/// many collisions turns heat flux into density, so there only the density starts with noise.
 fn growth(mut solver: Solver, steps: f64) -> f64 {
     let (mut random, cells) = (Random(5), solver.statistic("cells").unwrap() as usize);
+    let is_rarefied = f64::from(solver.option("viscosity").unwrap() >= 0.1);
     let mut noise = || NOISE * (2.0 * random.next() - 1.0);
     let mut gas = vec![at_rest(1.0, 1.0); cells];
-    gas.iter_mut().for_each(|cell| (cell.density, cell.heat_flux[0]) = (1.0 + noise(), noise()));
+    gas.iter_mut()
+        .for_each(|cell| (cell.density, cell.heat_flux[0]) = (1.0 + noise(), is_rarefied * noise()));
     solver.set_moments(&gas).unwrap();
     solver.step(steps * solver.stable_dt().unwrap()).unwrap();
     largest(field(&solver, |cell| (cell.density - 1.0).abs().max(cell.heat_flux[0].abs()))) / NOISE
 }
 
-#[test]
-fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
+/// Each run is a scheme, a viscosity and a number of steps.
+fn assert_noise_stays_below(limit: f64, runs: &[(&str, f64, f64)]) {
+    let mut failures = Vec::new();
     type Setter = fn(&mut Solver, i32) -> Result<(), Error>;
     let boundaries: [(&str, Setter); 4] = [
         ("wall", |solver, patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0])),
@@ -46,17 +50,34 @@ fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
         {
             let mesh = flattened(kind, jitter, direction, share);
             for (name, set) in boundaries {
-                for (scheme, viscosity, steps) in [("spectral", 0.1, 300.0), ("nrxx-split", 1.0, 60.0)] {
+                for &(scheme, viscosity, steps) in runs {
                     let options = format!("scheme={scheme} velocity_components={}", mesh.dim);
                     let mut solver = solver_on(&mesh, 3, viscosity, &options);
                     (0..mesh.patches).for_each(|patch| set(&mut solver, patch).unwrap());
-                    let what =
-                        format!("{scheme}, {kind:?}, {share} along {direction:?}, jitter {jitter}, {name}");
-                    assert_below(&what, growth(solver, steps), 1.0);
+                    let growth = growth(solver, steps);
+                    if growth > limit {
+                        failures.push(format!("{scheme}, μ = {viscosity}, {kind:?}, {share} along {direction:?}, jitter {jitter}, {name}: {growth:.2e}"));
+                    }
                 }
             }
         }
     }
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+}
+
+#[test]
+fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
+    assert_noise_stays_below(1.0, &[("spectral", 0.1, 300.0), ("nrxx-split", 1.0, 60.0)]);
+}
+
+/// Here the flux hardly damps a jump of density at constant pressure, and an outflow holds nothing back,
+/// so the noise need not fall.
+#[test]
+fn noise_does_not_grow_on_them_near_the_continuum() {
+    assert_noise_stays_below(
+        10.0,
+        &[("spectral", 1e-3, 400.0), ("spectral", 1e-6, 400.0), ("nrxx-split", 1e-5, 200.0)],
+    );
 }
 
 /// With some fifty stages a step, an estimate of the diffusion's stiffness that is a few per cent too

@@ -102,16 +102,18 @@ impl ObliqueWave {
     }
 }
 
-/// At order 3 the closure, with its cross terms, acts directly on the heat flux.
+/// At order 3 the closure, with its cross terms, acts directly on the heat flux. The sweeps of `spectral` do not
+/// commute in the top order, so it needs an order at which that is small.
 #[test]
 fn an_oblique_wave_converges_at_second_order_on_uniform_and_stretched_grids() {
     for scheme in SCHEMES {
-        let wave = ObliqueWave::new(scheme, 3);
+        let order = if scheme == "spectral" { 6 } else { 3 };
+        let wave = ObliqueWave::new(scheme, order);
         for strength in [0.0, 0.4] {
             let [coarse, fine] = [40, 80].map(|cells| {
                 let (x, y) = (stretched(cells, strength), stretched(cells + cells / 4, -0.5 * strength));
                 let solver = configured(
-                    Solver::rectilinear(&[&x, &y], 3, ObliqueWave::VISCOSITY).unwrap(),
+                    Solver::rectilinear(&[&x, &y], order, ObliqueWave::VISCOSITY).unwrap(),
                     &ObliqueWave::options(scheme),
                 );
                 let points: Vec<_> = midpoints(&y)

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use nrxx::Moments;
 
-use super::problems::{Problem, Start};
+use super::problems::{End, Problem, Start};
 
 struct Velocities {
     nodes: Vec<f64>,
@@ -74,6 +74,47 @@ pub fn solve(problem: &Problem, cells: usize, count: usize, reach: f64) -> Vec<M
     let spacing = (highest - lowest) / (count - 1) as f64;
     let velocities =
         Velocities { nodes: (0..count).map(|node| lowest + node as f64 * spacing).collect(), spacing };
+    evolve(problem, cells, &velocities)
+}
+
+/// The same for a problem with walls. The velocities lie this far apart, symmetrically about 0, up to the `fastest`.
+pub fn solve_with_walls(problem: &Problem, cells: usize, spacing: f64, fastest: f64) -> Vec<Moments> {
+    let half = (fastest / spacing).ceil() as i32;
+    evolve(
+        problem,
+        cells,
+        &Velocities { nodes: (-half..half).map(|node| (f64::from(node) + 0.5) * spacing).collect(), spacing },
+    )
+}
+
+/// Fills the two ghost cells beyond a Maxwell wall on this `side`. They send in what returns of the edge cell's molecules.
+fn reflect(
+    velocities: &Velocities,
+    [speed, temperature, accommodation]: [f64; 3],
+    side: usize,
+    f: &mut [Vec<f64>],
+) {
+    let (nodes, count, last) = (&velocities.nodes, velocities.nodes.len(), f.len() - 1);
+    let ([edge, ghost, outer], outward) = [([2, 1, 0], -1.0), ([last - 2, last - 1, last], 1.0)][side];
+    let emitted = velocities.maxwellian(&Moments::maxwellian(1.0, [0.0, speed, 0.0], temperature));
+    let flux =
+        |f: &[f64], way: f64| nodes.iter().zip(f).map(|(speed, f)| (way * speed).max(0.0) * f).sum::<f64>();
+    let density = flux(&f[edge], outward) / flux(&emitted, -outward);
+    for k in 0..3 * count {
+        // The arriving molecules are copied, which leaves them no slope, so that no mass is lost.
+        let mirrored = f[edge][k / count * count + count - 1 - k % count];
+        let value = if outward * nodes[k % count] > 0.0 {
+            f[edge][k]
+        } else {
+            accommodation * density * emitted[k] + (1.0 - accommodation) * mirrored
+        };
+        (f[ghost][k], f[outer][k]) = (value, value);
+    }
+}
+
+fn evolve(problem: &Problem, cells: usize, velocities: &Velocities) -> Vec<Moments> {
+    let (initial, count) = (problem.initial(cells), velocities.nodes.len());
+    let (lowest, highest) = (velocities.nodes[0], velocities.nodes[count - 1]);
     let width = (problem.bounds[1] - problem.bounds[0]) / cells as f64;
     let steps = (problem.end_time * highest.max(-lowest) / (0.95 * width)).ceil();
     let dt = problem.end_time / steps;
@@ -95,8 +136,16 @@ pub fn solve(problem: &Problem, cells: usize, count: usize, reach: f64) -> Vec<M
         let copies = match problem.start {
             Start::Wave => &[[cells, 0], [cells + 1, 1], [2, cells + 2], [3, cells + 3]][..],
             Start::Step(_) => &[[2, 0], [2, 1], [cells + 1, cells + 2], [cells + 1, cells + 3]],
-            Start::Held(_) => &[],
+            Start::Held(_) | Start::Uniform(..) => &[],
         };
+        if let Start::Uniform(_, ends) = problem.start {
+            for (side, end) in ends.into_iter().enumerate() {
+                match end {
+                    End::Wall(wall) => reflect(velocities, wall, side, &mut f),
+                    End::Held(gas) => f[side * (cells + 2)..][..2].fill(velocities.maxwellian(&gas)),
+                }
+            }
+        }
         for &copy in copies {
             let [from, to] = f.get_disjoint_mut(copy).unwrap();
             to.copy_from_slice(from);

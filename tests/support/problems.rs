@@ -23,6 +23,25 @@ pub enum Start {
     Step([Moments; 2]),
     /// The same, with the two states held outside the ends.
     Held([Moments; 2]),
+    /// A uniform gas between two ends.
+    Uniform(Moments, [End; 2]),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum End {
+    Held(Moments),
+    /// With its velocity along y, its temperature and its accommodation.
+    Wall([f64; 3]),
+}
+
+/// A gas with ρ = T = 1 and this velocity along x, on the unit interval.
+pub fn between(ends: [End; 2], velocity: f64, viscosity: f64, end_time: f64) -> Problem {
+    Problem {
+        bounds: [0.0, 1.0],
+        viscosity,
+        end_time,
+        start: Start::Uniform(Moments::maxwellian(1.0, [velocity, 0.0, 0.0], 1.0), ends),
+    }
 }
 
 pub const WAVE: Problem = Problem { bounds: [-1.0, 1.0], viscosity: 0.5, end_time: 0.4, start: Start::Wave };
@@ -72,6 +91,7 @@ impl Problem {
     pub fn initial(&self, cells: usize) -> Vec<Moments> {
         let state = |(cell, x): (usize, f64)| match self.start {
             Start::Wave => wave_state(x),
+            Start::Uniform(gas, _) => gas,
             Start::Step(states) | Start::Held(states) => states[2 * cell / cells],
         };
         self.positions(cells).into_iter().enumerate().map(state).collect()
@@ -85,6 +105,12 @@ impl Problem {
         for patch in 0..2 {
             match self.start {
                 Start::Wave => {}
+                Start::Uniform(_, ends) => match ends[patch as usize] {
+                    End::Held(gas) => solver.set_boundary_state(patch, &[gas]).unwrap(),
+                    End::Wall([speed, temperature, accommodation]) => solver
+                        .set_wall(patch, &[[0.0, speed, 0.0]], &[temperature], &[accommodation])
+                        .unwrap(),
+                },
                 Start::Step(_) => solver.set_boundary(patch, Boundary::Outflow).unwrap(),
                 Start::Held(states) => solver.set_boundary_state(patch, &[states[patch as usize]]).unwrap(),
             }
@@ -140,4 +166,27 @@ pub fn centre_lines(velocity: &[[f64; 3]], points: usize) -> Vec<f64> {
 
 pub fn velocities(solver: &Solver) -> Vec<[f64; 3]> {
     solver.moments().unwrap().iter().map(|cell| cell.velocity).collect()
+}
+
+/// Half a ring around a cylinder of diameter 1, with n × n squares that grow outwards to the radius 3. Patch 0 is
+/// the cylinder, patch 1 the far field, and the other two are the axis.
+pub fn half_ring(kind: meshes::Cell, n: usize) -> nrxx::HostMesh {
+    meshes::deformed_lattice(kind, n, 0.0, |[x, y, _]| meshes::turn([0.5 * 6f64.powf(x), 0.0, 0.0], PI * y))
+}
+
+/// A cylinder with a diffuse wall in a uniform stream along x, with ρ = T = 1.
+pub fn cylinder(
+    mesh: &nrxx::HostMesh,
+    (order, viscosity, options): (usize, f64, &str),
+    mach: f64,
+    wall_temperature: f64,
+) -> Solver {
+    let stream = Moments::maxwellian(1.0, [mach * (5.0f64 / 3.0).sqrt(), 0.0, 0.0], 1.0);
+    let solver = Solver::unstructured(mesh.clone(), order, viscosity).unwrap();
+    let mut solver = configured(solver, &format!("velocity_components=2 {options}"));
+    solver.set_wall(0, &[[0.0; 3]], &[wall_temperature], &[1.0]).unwrap();
+    solver.set_boundary_state(1, &[stream]).unwrap();
+    (2..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+    solver.set_moments(&vec![stream; mesh.cell_volumes.len()]).unwrap();
+    solver
 }

@@ -18,6 +18,7 @@ use crate::parallel::{Exchange, Spread};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, MAX_LANES, gather, vectorized};
 use crate::space::closure::Terms;
 use crate::space::closure::TopLayout;
+use crate::space::closure::twice_at_face;
 use crate::space::{KernelContext, Plan};
 use crate::state::{Batch, Target, Update};
 use crate::velocity::{Expansion, LocalHermite};
@@ -185,7 +186,8 @@ fn second_derivatives<V: Lane, const DIM: usize>(
     let (own, mut sums) = (sample(cell), [[V::zero(); DIM]; DIM]);
     for face in faces {
         let (other, [cell_to_neighbour, normal]) = (sample(face.neighbour(0)), face.splat::<V>().vectors);
-        let (kappa, mut mean) = (V::splat((own.kappa + other.kappa) * face.scalars[0]), own.half_gradient);
+        let (kappa, mut mean) =
+            (V::splat(twice_at_face(own.kappa, other.kappa) * face.scalars[0]), own.half_gradient);
         for d in 0..DIM {
             mean[d] = mean[d] + other.half_gradient[d];
         }

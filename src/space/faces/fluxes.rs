@@ -249,7 +249,11 @@ impl<S: VelocitySpace> Pass<'_, S> {
                 );
                 let sides = [&self.state(&indices[0], left), &self.state(&indices[1], right)];
                 flux.frame = self.home::<V>(&cells[0]);
-                space.flux(&normal, sides, &mut flux, arena.nested());
+                let spacing = V::from_fn(
+                    #[inline(always)]
+                    |lane| faces[batch.item(lane)].spacing,
+                );
+                space.flux(&normal, spacing, sides, &mut flux, arena.nested());
                 self.halves.scatter(&written(indices[0], batch), flux.f);
                 if !S::SHARES_A_FRAME {
                     flux.move_to(space, &self.home(&cells[1]));
@@ -272,7 +276,7 @@ impl<S: VelocitySpace> Pass<'_, S> {
                 side.flux(context.physics(), &inner, &mut flux, arena);
             } else {
                 let outer = self.state(&batch.halo(self.blocks.indices).reads(stride), arena.take(stride));
-                context.space.flux(&batch.normal(), [&inner, &outer], &mut flux, arena);
+                context.space.flux(&batch.normal(), batch.spacing(), [&inner, &outer], &mut flux, arena);
             }
             self.halves.scatter(&written(indices, faces), flux.f);
             let ratio = V::from_fn(

@@ -31,6 +31,18 @@ impl HalfFace {
         dot(self.cell_to_neighbour, self.area)
     }
 
+    /// The distance to the neighbour along the normal.
+    pub fn spacing(&self) -> f64 {
+        self.reach() / length(self.area)
+    }
+
+    /// The spacing by which a flux sheds dissipation. Where the line to the neighbour is more than 45° from the normal
+    /// it is shortened, because slopes amplify noise there and need the kinetic flux to damp it.
+    pub fn trusted_spacing(&self) -> f64 {
+        let cosine = self.spacing() / length(self.cell_to_neighbour);
+        self.spacing() * (cosine * std::f64::consts::SQRT_2).min(1.0).powi(16)
+    }
+
     /// The share of the line to the neighbour that lies within the cell, and the skew: the way from where the line to the neighbour
     /// pierces the face's plane to the face's centre.
     pub fn crossing(&self) -> (f64, Vector) {
@@ -113,7 +125,12 @@ pub fn build(
                 behind: indices[0],
             };
         }
-        interior.push(InteriorFace { halves: indices, cells: records, normal: host.normal(face) });
+        interior.push(InteriorFace {
+            halves: indices,
+            cells: records,
+            normal: host.normal(face),
+            spacing: halves[indices[0] as usize].trusted_spacing(),
+        });
     }
     let mut boundary = with_capacity(mesh.boundary.len())?;
     for (patch, condition) in plan.conditions.iter().enumerate() {
@@ -150,6 +167,7 @@ pub fn build(
                 half,
                 cell,
                 normal: area.map(|x| x / length(area)),
+                spacing: halves[half as usize].trusted_spacing(),
                 area_ratio: length(area) / length(given),
             });
         }

@@ -31,6 +31,8 @@ struct InteriorFace {
     halves: [u32; 2],
     cells: [u32; 2],
     normal: Vector,
+    /// Between the cells' centres, along the normal.
+    spacing: f64,
 }
 
 pub struct FaceDriver {

@@ -5,11 +5,11 @@ use super::{lanes_of, links};
 use crate::allocation::extend;
 use crate::boundary::FaceBatch;
 use crate::error::Result;
-use crate::hermite::Rotation;
+use crate::hermite::{Direction, Rotation};
 use crate::mesh::Vector;
 use crate::parallel::Links;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
-use crate::space::{KernelContext, Plan};
+use crate::space::{KernelContext, Plan, accelerations};
 use crate::state::Batch;
 use crate::velocity::VelocitySpace;
 
@@ -17,6 +17,8 @@ pub struct BoundaryFace {
     pub half: u32,
     pub cell: u32,
     pub normal: Vector,
+    /// To the cell or ghost beyond, along the normal.
+    pub spacing: f64,
     /// The area used over the host's: linked faces share the mean of their two areas.
     pub area_ratio: f64,
 }
@@ -114,6 +116,14 @@ impl PatchBatch<'_> {
         )
     }
 
+    #[inline(always)]
+    pub fn spacing<V: Lane>(&self) -> V {
+        V::from_fn(
+            #[inline(always)]
+            |lane| self.face(lane).spacing,
+        )
+    }
+
     /// The faces as a boundary kind takes them, unless cells lie beyond them.
     #[inline(always)]
     pub fn boundary<'a, V: Lane>(
@@ -126,6 +136,16 @@ impl PatchBatch<'_> {
             axis: 0,
             outward: 1.0,
             rotation: Some(Rotation::to_normal(self.normal())),
+            spacing: self.spacing(),
+
+            acceleration: match accelerations(
+                context.acceleration,
+                #[inline(always)]
+                |lane| self.face(lane).cell as usize,
+            ) {
+                Some(acceleration) => self.normal().component(&acceleration),
+                None => V::zero(),
+            },
         })
     }
 }

@@ -16,8 +16,8 @@ use crate::state::Batch;
 use crate::velocity::VelocitySpace;
 
 /// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
-/// of the limiter; then the weight of the neighbour in g, the skew, and 2 d.
-pub struct Slopes(Table<2, 3>);
+/// of the limiter and 1/|d·n|; then the weight of the neighbour in g, the skew, and 2 d.
+pub struct Slopes(Table<3, 3>);
 
 impl Slopes {
     pub fn new<S: VelocitySpace>(halves: &HalfFaces, plan: Plan) -> Result<Self> {
@@ -31,7 +31,7 @@ impl Slopes {
                 };
                 (
                     half.index,
-                    [fraction, damping.limiter_gain],
+                    [fraction, damping.limiter_gain, 1.0 / half.spacing()],
                     [fit.weight(half), skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
                 )
             }
@@ -73,7 +73,11 @@ impl Slopes {
     ) {
         vectorized!(V, {
             let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
-            let (layout, limiter) = (pass.context.layout, pass.context.limiter);
+            let (layout, limiter, space) = (pass.context.layout, pass.context.limiter, &pass.context.space);
+            let smoothing =
+                pass.context.smoothing(V::splat(space.frame::<f64>(pass.w).theta)).filter(|_| first == 0);
+            let is_momentum: [f64; MAX_LANES] =
+                std::array::from_fn(|k| space.momentum().0.contains(&k).into());
             for cells in pass.blocks.batches::<V>(block) {
                 if first == 0 {
                     pass.prefetch(cells);
@@ -89,13 +93,22 @@ impl Slopes {
                             add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
                         }
                     }
+                    let density = V::splat(space.density(&pass.w[cell * layout.stride..]));
                     let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, flag);
                         let mut state =
                             load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
                         for k in 0..SIZE {
-                            state[k] = own[k] + slope.change(&gradients[k], state[k] - own[k]);
+                            // Density and momentum are the first four values.
+                            let smooth = match &smoothing {
+                                Some(smoothing) if k * V::LANES < 4 => Some(
+                                    smoothing.change(density, V::splat(row.scalars[2]))
+                                        * V::load(&is_momentum, k * V::LANES),
+                                ),
+                                _ => None,
+                            };
+                            state[k] = own[k] + slope.change(&gradients[k], state[k] - own[k], smooth);
                         }
                         pass.halves.store_group(pass.locate(row.index(0)) + first, state);
                     }
@@ -135,10 +148,23 @@ impl Slopes {
                 *gradient = sum;
             }
 
+            let smoothing = context.smoothing(frame.theta);
             for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
-                let slope = Slope::new(row, context.limiter, cell[layout.flag()]);
+                let (slope, mut spared) =
+                    (Slope::new(row, context.limiter, cell[layout.flag()]), [V::zero(); 3]);
+                if let Some(smoothing) = &smoothing {
+                    let smooth = Some(smoothing.change(space.density(cell), row.scalars[2]));
+                    for (k, value) in space.momentum().0.zip(&mut spared) {
+                        *value = cell[k] + slope.change(&gradients[k], face[k] - cell[k], smooth);
+                    }
+                }
                 for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
-                    *value = own + slope.change(gradient, *value - own);
+                    *value = own + slope.change(gradient, *value - own, None);
+                }
+                if smoothing.is_some() {
+                    for (k, value) in space.momentum().0.zip(spared) {
+                        face[k] = value;
+                    }
                 }
             }
             space.settle_faces(cell, faces);
@@ -167,8 +193,8 @@ struct Slope<V, const DIM: usize> {
 
 impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     #[inline(always)]
-    fn new(row: &Row<V, DIM, 2, 3>, limiter: Limiter, flag: V) -> Self {
-        let ([fraction, largest_gain], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
+    fn new(row: &Row<V, DIM, 3, 3>, limiter: Limiter, flag: V) -> Self {
+        let ([fraction, largest_gain, _], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
         let sloped = (V::one() - flag) * limiter.gain().min(1.0);
         let weight = fraction * (sloped * limiter.gain());
         for d in 0..DIM {
@@ -185,9 +211,14 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
 
     /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
     #[inline(always)]
-    fn change(&self, gradient: &[V; DIM], difference: V) -> V {
+    fn change(&self, gradient: &[V; DIM], difference: V, smooth: Option<V>) -> V {
         let ahead = difference * self.weight;
+        let behind = along(gradient, &self.cell_to_neighbour) - ahead;
+        let limited = self.limiter.limit_gently(behind, ahead, self.share);
         along(gradient, &self.skew)
-            + self.limiter.limit_gently(along(gradient, &self.cell_to_neighbour) - ahead, ahead, self.share)
+            + match smooth {
+                Some(smooth) => self.limiter.spare(limited, [behind, ahead], smooth),
+                None => limited,
+            }
     }
 }

@@ -11,7 +11,7 @@ use super::lines::{Lines, MARGIN};
 use super::neighbours::LineEnd;
 use crate::boundary::{FaceBatch, Ghost, extrapolate};
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
-use crate::space::KernelContext;
+use crate::space::{KernelContext, accelerations};
 use crate::velocity::VelocitySpace;
 
 #[derive(Clone, Copy)]
@@ -162,6 +162,19 @@ impl<'a> Bundle<'a> {
         [weights[0] * gain, weights[1] * gain, weights[2]]
     }
 
+    /// The distance between the centres of a pack and of the one before.
+    #[inline(always)]
+    pub fn spacing<V: Lane>(&self, pack: usize) -> V {
+        let widths = &self.lines.widths[pack - 1..];
+        match self.aligned {
+            true => V::splat(0.5 * (widths[self.start[0]] + widths[self.start[0] + 1])),
+            false => V::from_fn(
+                #[inline(always)]
+                |lane| 0.5 * (widths[self.start[lane]] + widths[self.start[lane] + 1]),
+            ),
+        }
+    }
+
     #[inline(always)]
     fn reaches(&self, side: usize, lane: usize) -> bool {
         self.start[lane] == side * (self.lines.length - self.lines.segment_length)
@@ -195,7 +208,20 @@ impl<'a> Bundle<'a> {
         }
         let (axis, outward) = (self.lines.axis, [-1.0, 1.0][side]);
         let group = context.conditions[2 * axis + side].group()?;
-        Some(End { lanes, side: FaceBatch { group, faces: self.line, axis, outward, rotation: None } })
+        let spacing = V::splat(self.lines.widths[MARGIN + side * (self.lines.length - 1)]);
+        let edge = side * (self.lines.length - 1) * self.lines.step;
+        let acceleration = match accelerations::<V>(
+            context.acceleration,
+            #[inline(always)]
+            |lane| self.line_start[lane] + edge,
+        ) {
+            Some(acceleration) => acceleration[axis] * outward,
+            None => V::zero(),
+        };
+        Some(End {
+            lanes,
+            side: FaceBatch { group, faces: self.line, axis, outward, rotation: None, spacing, acceleration },
+        })
     }
 
     /// Puts the boundary's ghost cells next to the segment, in the frames of the edge cells.
@@ -228,9 +254,44 @@ impl<'a> Bundle<'a> {
                     next.copy_from_slice(&tile[inside * stride..][..stride]);
                     space.translate(next, &space.frame(next), &space.frame(inner));
                     extrapolate(&mut ghost[..space.len()], next);
+                    self.bend(space, side, tile, [ghost, next], arena.nested());
                 }
                 blend(end.lanes, ghost, &mut tile[outside * stride..][..stride]);
             }
+        }
+    }
+
+    /// Puts a wall's linear `ghost` on the parabola through the first three cells, as far as the edge cell is
+    /// wide against the mean free path. `next` is the second cell, in the frame of the first.
+    ///
+    /// A one-sided slope leaves a jump of order h² at the first inner face, whose damping acts like a viscosity there.
+    #[inline(always)]
+    fn bend<V: Lane>(
+        &self,
+        space: &impl VelocitySpace,
+        side: usize,
+        tile: &[V],
+        [ghost, next]: [&mut [V]; 2],
+        mut arena: Arena<V>,
+    ) {
+        let Some(upwinding) = space.upwinding().filter(|_| self.lines.has_three_cells()) else {
+            return;
+        };
+        let (edge, third) = (self.edge(side), arena.take(self.stride));
+        let (beyond, [near, far]) =
+            if side == 0 { (edge + 2, [edge + 1, edge + 2]) } else { (edge - 2, [edge, edge - 1]) };
+        let (inner, near, far) =
+            (&tile[edge * self.stride..][..self.stride], self.spacing::<V>(near), self.spacing::<V>(far));
+        third.copy_from_slice(&tile[beyond * self.stride..][..self.stride]);
+        space.translate(third, &space.frame(&tile[beyond * self.stride..]), &space.frame(inner));
+        let share = V::one() - upwinding.rarefaction(space.density(inner), space.gas(inner).theta, near);
+        let (weight, ratio) = (share.max(V::zero()) * near * 2.0 / (near + far), near / far);
+        for k in 0..space.len() {
+            let first = next[k] - inner[k];
+            let curve = (third[k] - next[k]) * ratio - first;
+            // Across a jump there is no parabola.
+            let bound = first.abs() * 0.5;
+            ghost[k] = curve.min(bound).max(-bound).fma(weight, ghost[k]);
         }
     }
 }

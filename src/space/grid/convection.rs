@@ -88,7 +88,13 @@ fn sweep_bundle<V: Lane>(
                     Expansion { frame: space.frame(left), f: left },
                     Expansion { frame: space.frame(lower), f: lower },
                 );
-                space.flux(&Axis(bundle.lines.axis), [&left, &lower], &mut flux, arena.nested());
+                space.flux(
+                    &Axis(bundle.lines.axis),
+                    bundle.spacing(pack),
+                    [&left, &lower],
+                    &mut flux,
+                    arena.nested(),
+                );
                 if let Some(side) = [MARGIN, packs - MARGIN].iter().position(
                     #[inline(always)]
                     |&end| end == pack,
@@ -147,10 +153,26 @@ fn reconstruct<V: Lane>(
     space.translate(behind, &space.frame(behind), &frame);
     space.translate(upper, &space.frame(ahead), &frame);
     let sloped = V::one() - cell[layout.flag()];
-    for (((lower, upper), &value), &behind) in lower.iter_mut().zip(upper).zip(cell.iter()).zip(behind.iter())
+    let momentum = space.momentum().0.end;
+    let (smoothing, mut spared) = (context.smoothing(frame.theta), [V::zero(); 4]);
+    if let Some(smoothing) = &smoothing {
+        let smooth = smoothing.change(space.density(cell), weights[2]);
+        for k in 1..4 {
+            let estimates = [(cell[k] - behind[k]) * weights[0], (upper[k] - cell[k]) * weights[1]];
+            spared[k] =
+                context.limiter.spare(context.limiter.limit(estimates[0], estimates[1]), estimates, smooth);
+        }
+    }
+    for (((lower, upper), &value), &behind) in
+        lower.iter_mut().zip(upper.iter_mut()).zip(cell.iter()).zip(behind.iter())
     {
         let change = context.limiter.limit((value - behind) * weights[0], (*upper - value) * weights[1]);
         (*lower, *upper) = (change.fma(-sloped, value), change.fma(sloped, value));
+    }
+    for k in 1..4 {
+        if smoothing.is_some() && k < momentum {
+            (lower[k], upper[k]) = (spared[k].fma(-sloped, cell[k]), spared[k].fma(sloped, cell[k]));
+        }
     }
     space.settle_faces(cell, faces);
 }

@@ -13,6 +13,7 @@ use crate::simd::{Arena, Buffer, Lane, MAX_LANES, Stencil, prefetch, vectorized}
 use crate::space::Plan;
 use crate::space::closure::Terms;
 use crate::space::closure::TopLayout;
+use crate::space::closure::twice_at_face;
 use crate::state::{Target, Update};
 
 /// Cells of a row that one task takes.
@@ -165,8 +166,8 @@ impl Diffusion {
                 let mut weights = [[[V::zero(); 2]; DIM]; DIM];
                 for j in 0..DIM {
                     for (side, beyond) in [slot - steps[j], slot + steps[j]].into_iter().enumerate() {
-                        let kappa =
-                            (V::load(diffusivity, slot) + V::load(diffusivity, beyond)) * target.scale;
+                        let kappa = twice_at_face(V::load(diffusivity, slot), V::load(diffusivity, beyond))
+                            * target.scale;
                         for k in 0..DIM {
                             weights[j][k][side] = kappa
                                 * if j == k { metric[j][side] } else { metric[j][2 + side] * metric[k][4] };

@@ -10,12 +10,12 @@ use super::lines::MARGIN;
 use super::lookahead::Lookahead;
 use crate::boundary::BoundaryFluxSum;
 use crate::error::Result;
-use crate::hermite::{Axis, Frame, Tridiagonal, with_length};
+use crate::hermite::{Axis, Basis, Frame, Tridiagonal, with_length};
 use crate::parallel::{Exchange, Spread};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
 use crate::space::{KernelContext, Limiter};
 use crate::state::Extrema;
-use crate::velocity::{Expansion, FixedHermite, Parabolic, VelocitySpace};
+use crate::velocity::{Expansion, FixedHermite, Parabolic, Upwinding, VelocitySpace};
 
 /// Work on whole packs of records that is cheapest while they are in a tile.
 pub type TileHook<'a, V> = &'a (dyn Fn(&mut [V], &mut Extrema<V>, Arena<V>) + Sync);
@@ -72,7 +72,7 @@ impl<V: Lane> Sweep<'_, V> {
         mut arena: Arena<V>,
     ) {
         let (basis, stride, packs) = (context.space.basis, context.layout.stride, bundle.lines.tile_packs());
-        let (tile, weights) = (arena.take(packs * stride), arena.take(packs * 3).as_chunks_mut().0);
+        let (tile, weights) = (arena.take(packs * stride), arena.take(packs * 4).as_chunks_mut().0);
         let ends = [bundle.end::<V>(context, 0), bundle.end::<V>(context, 1)];
         let closed = [End::lanes(&ends[0]), End::lanes(&ends[1])];
         let used = MARGIN * usize::from(V::all(closed[0]))..packs - MARGIN * usize::from(V::all(closed[1]));
@@ -85,16 +85,25 @@ impl<V: Lane> Sweep<'_, V> {
             hook(&mut tile[used.start * stride..used.end * stride], extrema, arena.nested());
         }
         bundle.fill_ghosts(context, &ends, tile, arena.nested());
-        weights[0] = [V::zero(); 3];
+        weights[0] = [V::zero(); 4];
+        let smoothing = context.smoothing(V::splat(context.space.frame.theta));
         for pack in 1..packs - 1 {
             let [behind, ahead, inverse_width] = bundle.weights(context, pack, &tile[pack * stride..]);
-            weights[pack] = [behind, ahead, inverse_width * self.dt];
+            let smooth = match &smoothing {
+                Some(smoothing) => smoothing.change(tile[pack * stride], inverse_width),
+                None => V::zero(),
+            };
+            weights[pack] = [behind, ahead, inverse_width * self.dt, smooth];
         }
 
         let frame = context.space.frame::<V>(tile);
         let parabolic = Parabolic::new(basis, &Axis(self.axis), &frame);
         let [[curvature, share], [one, zero]] = parabolic.factors;
+        let low_orders = if context.space.upwinding().is_some() { basis.of_order(2).end } else { 0 };
         let mut walk = Walk {
+            momentum: basis.shape.axes.min(low_orders),
+            low_orders,
+            faces: arena.take(2 * packs * low_orders),
             parabolic,
             factors: [
                 Tridiagonal::new(basis, &frame, self.axis, curvature, share),
@@ -114,6 +123,9 @@ impl<V: Lane> Sweep<'_, V> {
         for group in &basis.chains[self.axis].groups {
             let length = group.length;
             with_length!(length, CAPACITY, walk.chains::<CAPACITY>(tile, &group.indices, length));
+        }
+        if let Some(upwinding) = context.space.upwinding() {
+            walk.relieve(bundle, (basis, &frame, upwinding), tile, arena.nested());
         }
         for side in [0, 1] {
             walk.finish_end(bundle, context, (side, &ends[side], frame), tile, arena.nested());
@@ -142,14 +154,19 @@ struct Walk<'a, V: Lane> {
     factors: [Tridiagonal<V>; 2],
     limiter: Limiter,
     stride: usize,
-    /// Of each pack: the slope's two weights, and Δt/width.
-    weights: &'a [[V; 3]],
+    /// Of each pack: the slope's two weights, Δt/width, and the change of momentum that needs no limiter.
+    weights: &'a [[V; 4]],
+    /// The last coefficient of the momentum, or 0 where all is limited.
+    momentum: usize,
     /// The lanes in which the boundary supplies the flux at either end.
     closed: [V::Mask; 2],
     /// The inner state and the flux at the face at either end.
     end_states: [&'a mut [V]; 2],
     end_fluxes: [&'a mut [V]; 2],
     ahead: Lookahead,
+    /// How many coefficients of the two states at each pack's lower face are kept in `faces`.
+    low_orders: usize,
+    faces: &'a mut [V],
 }
 
 impl<V: Lane> Walk<'_, V> {
@@ -173,7 +190,7 @@ impl<V: Lane> Walk<'_, V> {
     fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
         let (parabolic, factors @ [_, xi], stride, length, packs) =
             (self.parabolic, self.factors, self.stride, chain.len(), self.weights.len());
-        let fetches = self.ahead.has_more();
+        let (fetches, low_orders) = (self.ahead.has_more(), self.low_orders);
         let zeros = [V::zero(); CAPACITY];
         let (mut indices, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros);
         let (mut change, mut lower, mut upper, mut across) = (zeros, zeros, zeros, zeros);
@@ -182,6 +199,7 @@ impl<V: Lane> Walk<'_, V> {
             indices[n] = chain[n] as usize;
             assert!(indices[n] < stride);
         }
+        let spares = [0, 1].map(|n| n < length && (1..=self.momentum).contains(&indices[n]));
         let mut difference = zeros;
         for n in 0..length {
             difference[n] = tile[stride + indices[n]] - tile[indices[n]];
@@ -192,10 +210,14 @@ impl<V: Lane> Walk<'_, V> {
             }
             let (previous, rest) = tile[(pack - 1) * stride..].split_at_mut(stride);
             let (cell, rest) = rest.split_at(stride);
-            let (next, [behind, ahead, ratio]) = (&rest[..stride], self.weights[pack]);
+            let (next, [behind, ahead, ratio, smooth]) = (&rest[..stride], self.weights[pack]);
             for n in 0..length {
                 let onward = next[indices[n]] - cell[indices[n]];
-                change[n] = limiter.limit(difference[n] * behind, onward * ahead);
+                let estimates = [difference[n] * behind, onward * ahead];
+                change[n] = limiter.limit(estimates[0], estimates[1]);
+                if n < 2 && spares[n] {
+                    change[n] = limiter.spare(change[n], estimates, smooth);
+                }
                 difference[n] = onward;
             }
             // Hancock's half step: both face states move by −(Δt/2) ξ ∂f/∂x.
@@ -218,6 +240,14 @@ impl<V: Lane> Walk<'_, V> {
                     }
                 },
             );
+            if indices[0] < low_orders {
+                let kept = &mut self.faces[2 * pack * low_orders..][..2 * low_orders];
+                for n in 0..length.min(3) {
+                    if indices[n] < low_orders {
+                        (kept[indices[n]], kept[low_orders + indices[n]]) = (left[n], lower[n]);
+                    }
+                }
+            }
             if pack == MARGIN || pack == packs - MARGIN {
                 let side = usize::from(pack > MARGIN);
                 for n in 0..length {
@@ -233,6 +263,45 @@ impl<V: Lane> Walk<'_, V> {
                 (inflow[n], left[n]) = (flux[n], upper[n]);
             }
         }
+    }
+
+    /// Adds what the fluxes get back near the continuum, which couples the chains.
+    #[inline(never)]
+    fn relieve(
+        &mut self,
+        bundle: &Bundle,
+        (basis, frame, upwinding): (&Basis, &Frame<V>, &Upwinding),
+        tile: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            let (packs, count, stride, normal) =
+                (self.weights.len(), self.low_orders, self.stride, &Axis(bundle.lines.axis));
+            let (reliefs, viscosity) =
+                (arena.take(5 * packs).as_chunks_mut::<5>().0, upwinding.viscosity(frame.theta));
+            for pack in MARGIN..=packs - MARGIN {
+                let (left, right) = self.faces[2 * pack * count..].split_at(count);
+                reliefs[pack] = self.parabolic.relief(
+                    (basis, frame),
+                    normal,
+                    (upwinding, [bundle.spacing(pack), viscosity]),
+                    [left, right],
+                );
+            }
+            for (side, pack) in [MARGIN, packs - MARGIN].into_iter().enumerate() {
+                for amount in &mut reliefs[pack] {
+                    *amount = V::select(self.closed[side], V::zero(), *amount);
+                }
+                basis.add_conserved(self.end_fluxes[side], frame, &reliefs[pack], V::one());
+            }
+            for pack in MARGIN..packs - MARGIN {
+                let mut gain = reliefs[pack];
+                for k in 0..5 {
+                    gain[k] = gain[k] - reliefs[pack + 1][k];
+                }
+                basis.add_conserved(&mut tile[pack * stride..], frame, &gain, self.weights[pack][2]);
+            }
+        })
     }
 
     /// Lets the boundary's flux, which couples the chains, into the edge cell.

@@ -119,6 +119,11 @@ impl Lines {
         }
     }
 
+    /// Over all ranks.
+    pub fn has_three_cells(&self) -> bool {
+        self.grid.global[self.axis] >= 3
+    }
+
     pub fn tile_packs(&self) -> usize {
         self.segment_length + 2 * MARGIN
     }

@@ -7,10 +7,11 @@ mod wall;
 pub use parabolic::Parabolic;
 
 use super::hermite::Hermite;
-use super::{Decay, Distribution, Expansion, LocalHermite, MaxwellWall, VelocitySpace, halt};
+use super::{Decay, Distribution, Expansion, LocalHermite, MaxwellWall, Upwinding, VelocitySpace, halt};
 use crate::hermite::{Basis, Direction, Frame, StorableRange};
 use crate::simd::{Arena, Lane, Offsets};
 use crate::state::Extrema;
+use crate::velocity::Stabilizer;
 
 /// Every record is settled.
 #[derive(Clone, Copy)]
@@ -18,6 +19,7 @@ pub struct FixedHermite<'a> {
     pub basis: &'a Basis,
     pub(super) range: StorableRange,
     pub frame: Frame,
+    pub(super) upwinding: Option<&'a Upwinding>,
 }
 
 impl Hermite for FixedHermite<'_> {
@@ -34,6 +36,11 @@ impl VelocitySpace for FixedHermite<'_> {
     #[inline(always)]
     fn closure(&self) -> Option<LocalHermite<'_>> {
         None
+    }
+
+    #[inline(always)]
+    fn upwinding(&self) -> Option<&Upwinding> {
+        self.upwinding
     }
 
     #[inline(always)]
@@ -69,11 +76,19 @@ impl VelocitySpace for FixedHermite<'_> {
     fn flux<V: Lane>(
         &self,
         normal: &impl Direction<V>,
+        spacing: V,
         [left, right]: [&Expansion<V>; 2],
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     ) {
-        parabolic::flux(self.basis, normal, [left.f, right.f], flux, arena);
+        parabolic::flux(
+            self.basis,
+            normal,
+            [left.f, right.f],
+            flux,
+            self.upwinding.zip(Some(spacing)),
+            arena,
+        );
     }
 
     #[inline(always)]
@@ -95,7 +110,7 @@ impl VelocitySpace for FixedHermite<'_> {
     }
 
     #[inline(always)]
-    fn stabilize<V: Lane>(&self, _: &mut [V], _: f64, _: Arena<V>) -> V {
+    fn stabilize<V: Lane>(&self, _: &mut [V], _: Stabilizer, _: Arena<V>) -> V {
         V::zero()
     }
 
@@ -106,6 +121,8 @@ impl VelocitySpace for FixedHermite<'_> {
 
     #[inline(always)]
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
-        extrema.add(self.basis, &self.gas(record), &self.frame.velocity);
+        let gas = self.gas(record);
+        extrema.add(self.basis, &gas, &self.frame.velocity);
+        extrema.add_density(record[0], gas.theta);
     }
 }

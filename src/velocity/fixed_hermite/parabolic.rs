@@ -10,8 +10,9 @@
 
 use crate::hermite::{Basis, Direction, Frame};
 use crate::simd::{Arena, Lane};
-use crate::velocity::Expansion;
 use crate::velocity::hll::Hll;
+use crate::velocity::upwinding::KineticWeights;
+use crate::velocity::{Expansion, Upwinding};
 
 /// flux = ξ (f_L + (a ξ + b) Δ) + `jump` Δ,   Δ = f_R − f_L
 #[derive(Clone, Copy)]
@@ -30,6 +31,20 @@ impl<V: Lane> Parabolic<V> {
             factors: [[-gamma, gamma.fma(slowest + fastest, right)], [V::one(), V::zero()]],
             jump: jump - gamma * slowest * fastest,
         }
+    }
+
+    /// What the flux gets back near the continuum, as mass, momentum and energy. Of the two sides it needs the orders up to 2.
+    #[inline(always)]
+    pub fn relief(
+        &self,
+        (basis, frame): (&Basis, &Frame<V>),
+        normal: &impl Direction<V>,
+        (upwinding, face): (&Upwinding, [V; 2]),
+        [left, right]: [&[V]; 2],
+    ) -> [V; 5] {
+        let kinetic =
+            KineticWeights { curvature: self.factors[0][0], right: self.factors[0][1], jump: self.jump };
+        upwinding.relief(normal, face, kinetic, [basis.conserved(left, frame), basis.conserved(right, frame)])
     }
 
     /// Writes `flux`, by way of `carried`. `product`(k, x, c, y, out) writes (factor k) x + c y to out;
@@ -53,9 +68,20 @@ pub fn flux<V: Lane>(
     normal: &impl Direction<V>,
     [left, right]: [&[V]; 2],
     flux: &mut Expansion<V>,
+    upwinding: Option<(&Upwinding, V)>,
     mut arena: Arena<V>,
 ) {
     let (parabolic, frame) = (Parabolic::new(basis, normal, &flux.frame), flux.frame);
+    // The relief is a long chain of dependent operations, which overlaps with the rest if it comes first.
+    let mut relief = [V::zero(); 5];
+    if let Some((upwinding, spacing)) = upwinding {
+        relief = parabolic.relief(
+            (basis, &frame),
+            normal,
+            (upwinding, [spacing, upwinding.viscosity(frame.theta)]),
+            [left, right],
+        );
+    }
     let (difference, carried) = (arena.take(basis.len()), arena.take(basis.len()));
     for ((difference, &left), &right) in difference.iter_mut().zip(left).zip(right) {
         *difference = right - left;
@@ -75,4 +101,7 @@ pub fn flux<V: Lane>(
             }
         },
     );
+    if upwinding.is_some() {
+        basis.add_conserved(flux.f, &frame, &relief, V::one());
+    }
 }

@@ -4,11 +4,18 @@
 mod stabilizer;
 mod wall;
 
+pub use stabilizer::Stabilizer;
+
 use super::hermite::Hermite;
-use super::{Decay, Distribution, Expansion, MaxwellWall, VelocitySpace, halt};
+use super::hll::hll_flux;
+use super::{Decay, Distribution, Expansion, MaxwellWall, Upwinding, VelocitySpace};
 use crate::hermite::{Basis, Direction, Frame, StorableRange, is_positive};
 use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather};
 use crate::state::{Extrema, Layout};
+
+/// The least density of a face, over its cell's. The slopes of mass and energy are limited apart, so a face
+/// that is nearly empty can be arbitrarily hot. `minmod` on even cells stays above 0.5.
+const THINNEST_FACE: f64 = 0.4;
 
 /// A record is settled when it is in its comoving frame.
 #[derive(Clone, Copy)]
@@ -16,6 +23,15 @@ pub struct LocalHermite<'a> {
     pub basis: &'a Basis,
     pub(super) range: StorableRange,
     pub(super) layout: Layout,
+    pub(super) upwinding: Option<&'a Upwinding>,
+}
+
+impl LocalHermite<'_> {
+    /// 1 in a cell that was flagged after a failed attempt at a step, else 0.
+    #[inline(always)]
+    pub fn flag<V: Lane>(&self, record: &[V]) -> V {
+        record[self.layout.flag()]
+    }
 }
 
 impl Hermite for LocalHermite<'_> {
@@ -32,6 +48,11 @@ impl VelocitySpace for LocalHermite<'_> {
     #[inline(always)]
     fn closure(&self) -> Option<LocalHermite<'_>> {
         Some(*self)
+    }
+
+    #[inline(always)]
+    fn upwinding(&self) -> Option<&Upwinding> {
+        self.upwinding
     }
 
     #[inline(always)]
@@ -74,7 +95,7 @@ impl VelocitySpace for LocalHermite<'_> {
         self.layout.set_frame(record, &comoving);
     }
 
-    /// A face needs a frame, so a cell loses its slope if any of its faces has no positive density and θ.
+    /// A face needs a frame, so a cell loses its slope if any of its faces has no positive θ, or too little gas.
     #[inline(always)]
     fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]) {
         let (layout, frame, mut admissible) = (self.layout, self.frame(cell), V::one().greater(V::zero()));
@@ -83,7 +104,7 @@ impl VelocitySpace for LocalHermite<'_> {
             let face = &mut faces[start..];
             let comoving = self.comoving_frame(face, &frame);
             layout.set_frame(face, &comoving);
-            admissible = V::both(admissible, is_positive(face[0], comoving.theta));
+            admissible = V::both(admissible, is_positive(face[0] - cell[0] * THINNEST_FACE, comoving.theta));
         }
         for start in starts {
             let face = &mut faces[start..];
@@ -101,18 +122,17 @@ impl VelocitySpace for LocalHermite<'_> {
     fn flux<V: Lane>(
         &self,
         normal: &impl Direction<V>,
+        spacing: V,
         sides: [&Expansion<V>; 2],
         flux: &mut Expansion<V>,
-        arena: Arena<V>,
+        mut arena: Arena<V>,
     ) {
-        self.open_flux(normal, sides, flux, arena);
+        hll_flux(self.basis, normal, sides, flux, arena.take(self.len()), self.upwinding.zip(Some(spacing)));
     }
 
     #[inline(always)]
     fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>) {
-        let drift = state.frame.velocity[wall.axis];
-        halt(self, state, wall.axis, wall.is_turned);
-        wall.blended_flux(self.basis, state.f, &state.frame, drift, arena);
+        wall.blended_flux(self, state, arena);
     }
 
     /// The distribution moves along with its frame.
@@ -124,13 +144,13 @@ impl VelocitySpace for LocalHermite<'_> {
     /// A cell that was flagged after a failed attempt at a step restarts from its Maxwellian.
     #[inline(always)]
     fn relax<V: Lane>(&self, record: &mut [V], _: &Frame<V>, decay: Decay<V>, _: Arena<V>) {
-        decay.scaled(V::one() - record[self.layout.flag()]).apply(self.basis, record);
+        decay.scaled(V::one() - self.flag(record)).apply(self.basis, record);
     }
 
     #[inline(always)]
-    fn stabilize<V: Lane>(&self, record: &mut [V], bound: f64, arena: Arena<V>) -> V {
+    fn stabilize<V: Lane>(&self, record: &mut [V], stabilizer: Stabilizer, arena: Arena<V>) -> V {
         let theta = self.frame(record).theta;
-        V::select(stabilizer::stabilize(self.basis, record, theta, bound, arena), V::one(), V::zero())
+        V::select(stabilizer.apply(self.basis, (record, None), theta, arena), V::one(), V::zero())
     }
 
     #[inline(always)]
@@ -141,6 +161,7 @@ impl VelocitySpace for LocalHermite<'_> {
     #[inline(always)]
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
         extrema.add(self.basis, &self.frame(record), &[0.0; 3]);
+        extrema.add_density(record[0], self.frame(record).theta);
         extrema.add_waves(self.basis, &self.frame(record));
     }
 }

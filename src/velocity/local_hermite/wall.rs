@@ -1,15 +1,26 @@
-//! The wall's flux in the local frames: Grad's form of Maxwell's condition (Grad 1949), and for a gas
-//! that meets the wall fast, the kinetic form.
+//! The wall's flux in the local frames. Close to equilibrium with the wall, it is Grad's form of Maxwell's
+//! condition (Grad 1949), which is the more accurate. Far from it, Grad's form expands the wall's Maxwellian
+//! about the gas's, which diverges. There the flux counts the arriving and the returning molecules.
 
+use super::{LocalHermite, Stabilizer};
 use crate::hermite::{Axis, Basis, Direction, Frame, HalfRange};
 use crate::simd::{Arena, Lane};
-use crate::velocity::MaxwellWall;
+use crate::velocity::{Distribution, Expansion, MaxwellWall, halt};
 
-/// The normal velocities, over √θ, between which the kinetic form takes over.
-const KINETIC_ABOVE: [f64; 2] = [0.05, 0.25];
+/// The departure from the Maxwellian changes the arriving mass, normal momentum and energy by at most this share.
+/// So all three stay positive, as those of real molecules are.
+const LARGEST_DEPARTURE: f64 = 0.75;
+
+/// The bound on the high orders of what a wall emits. In a much colder frame they grow without limit, and the
+/// stages of one step would carry them down into the temperature.
+const LARGEST_BEAM: f64 = 10.0;
+
+/// Where the kinetic form begins and where it has taken over, in four measures: the normal velocity and the slip
+/// over √θ, the ratio of the temperatures, and the size of the gas's departure from its own Maxwellian.
+const HANDOVER: [[f64; 2]; 4] = [[0.05, 0.25], [0.5, 1.0], [1.25, 1.75], [0.5, 1.0]];
 
 impl<V: Lane> MaxwellWall<V> {
-    /// Grad's form, more accurate in local frames. Rows of odd normal degree keep the interior flux;
+    /// Grad's form. Rows of odd normal degree keep the interior flux;
     /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
     #[inline(always)]
     fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
@@ -39,27 +50,111 @@ impl<V: Lane> MaxwellWall<V> {
         f[normal] = (frame.theta.sqrt() * (self.outward * basis.per_unit())).fma(interior[0], f[normal]);
     }
 
-    /// The flux for a gas in its own frame, which meets the wall at the normal velocity `drift`.
-    /// Grad's form is linear in that, so a fast gas gets the kinetic form, which keeps it positive.
+    /// The flux that `f`, in its comoving `frame`, sends into the wall less what returns, in that frame.
     #[inline(always)]
-    pub(super) fn blended_flux(
-        &self,
-        basis: &Basis,
-        f: &mut [V],
-        frame: &Frame<V>,
-        drift: V,
-        mut arena: Arena<V>,
-    ) {
-        let [slow, fast] = KINETIC_ABOVE;
-        let share = ((drift.abs() / frame.theta.sqrt() + -slow) * (1.0 / (fast - slow))).min(V::one());
-        let (kinetic, is_fast) = (arena.take(basis.len()), share.greater(V::zero()));
-        if V::any(is_fast) {
-            kinetic.copy_from_slice(f);
-            self.kinetic_flux(basis, kinetic, frame, arena.nested());
+    fn realizable_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let (normal, returning) = ((self.axis, self.outward), arena.take(basis.len()));
+        let maxwellian = arena.take(basis.len());
+        maxwellian.fill(V::zero());
+        maxwellian[0] = std::mem::replace(&mut f[0], V::zero());
+        basis.take_drifting_half_flux(maxwellian, frame, normal, arena.nested());
+        basis.take_drifting_half_flux(f, frame, normal, arena.nested());
+
+        let mut seen = *frame;
+        for d in 0..3 {
+            seen.velocity[d] = frame.velocity[d] - self.frame.velocity[d];
         }
-        self.parity_flux(basis, f, frame, arena);
-        for (flux, &kinetic) in f.iter_mut().zip(kinetic.iter()) {
-            *flux = V::select(is_fast, (kinetic - *flux).fma(share, *flux), *flux);
+        let (maxwellian_part, departure, mut scale) =
+            (basis.conserved(maxwellian, &seen), basis.conserved(f, &seen), V::one());
+        for k in [0, 1 + self.axis, 4] {
+            let bound = maxwellian_part[k].abs() * LARGEST_DEPARTURE;
+            scale =
+                scale.min(V::select(departure[k].abs().greater(bound), bound / departure[k].abs(), V::one()));
+        }
+        for (value, &base) in f.iter_mut().zip(maxwellian.iter()) {
+            *value = value.fma(scale, base);
+        }
+
+        let mirrored = maxwellian;
+        mirrored.copy_from_slice(f);
+        let image = basis.mirror(mirrored, frame, self.axis);
+        basis.change_frame(mirrored, &image, frame);
+        basis.half_maxwellian(HalfRange::Flux, f[0], self.frame.theta, (self.axis, -self.outward), returning);
+        basis.change_frame(returning, &self.frame, frame);
+        let measured = self.common_part(basis, returning, &mut arena);
+        Stabilizer { bound: LARGEST_BEAM, has_walls: false }.apply(
+            basis,
+            (returning, Some(measured)),
+            frame.theta,
+            arena,
+        );
+        for k in 0..basis.len() {
+            f[k] = f[k] - (returning[k] - mirrored[k]).fma(self.accommodation, mirrored[k]);
+        }
+        f[0] = V::zero();
+    }
+
+    /// The coefficients of `f` that every dimension stores. Measuring only these keeps a plane flow the same in all.
+    #[inline(always)]
+    fn common_part<'a>(&self, basis: &Basis, f: &[V], arena: &mut Arena<'a, V>) -> &'a [V] {
+        let common = arena.take(basis.len());
+        for ((value, &own), alpha) in common.iter_mut().zip(f).zip(&basis.multi_indices) {
+            *value = if alpha.iter().sum::<usize>() - alpha[self.axis] <= 3 { own } else { V::zero() };
+        }
+        common
+    }
+
+    /// 0 where the gas is close to the wall's Maxwellian, and 1 where it is far.
+    #[inline(always)]
+    fn distance(&self, basis: &Basis, gas: &Expansion<V>, mut arena: Arena<V>) -> V {
+        let (theta, mut slip) = (gas.frame.theta, V::zero());
+        for d in 0..3 {
+            let difference = gas.frame.velocity[d] - self.frame.velocity[d];
+            slip = difference.fma(difference, slip);
+        }
+        let (sizes, mut size) = (arena.take(basis.shape.order - 1), V::zero());
+        basis.squared_sizes(self.common_part(basis, gas.f, &mut arena), theta, 2, sizes);
+        for &square in sizes.iter() {
+            size = size + square;
+        }
+        let ratio = self.frame.theta / theta;
+        let measures = [
+            gas.frame.velocity[self.axis].abs() / theta.sqrt(),
+            (slip / theta).sqrt(),
+            ratio.max(ratio.recip()),
+            size.sqrt(),
+        ];
+        let mut share = V::zero();
+        for (measure, [near, far]) in measures.into_iter().zip(HANDOVER) {
+            share = share.max((measure + -near) * (1.0 / (far - near)));
+        }
+        share.min(V::one())
+    }
+
+    #[inline(always)]
+    pub(super) fn blended_flux(&self, space: &LocalHermite, state: &mut Expansion<V>, mut arena: Arena<V>) {
+        let (basis, own, share) =
+            (space.basis, state.frame, self.distance(space.basis, state, arena.nested()));
+        let (kinetic, is_far) = (arena.take(space.len()), share.greater(V::zero()));
+        if V::any(is_far) {
+            kinetic.copy_from_slice(state.f);
+            self.realizable_flux(basis, kinetic, &own, arena.nested());
+        }
+        halt(space, state, self.axis, self.is_turned);
+        self.parity_flux(basis, state.f, &state.frame, arena.nested());
+        if V::any(is_far) {
+            let near = arena.take(space.len());
+            near.copy_from_slice(state.f);
+            basis.change_frame(near, &state.frame, &own);
+            for k in 0..space.len() {
+                let blend = V::select(
+                    V::one().greater(share),
+                    (kinetic[k] - near[k]).fma(share, near[k]),
+                    kinetic[k],
+                );
+                state.f[k] = V::select(is_far, blend, state.f[k]);
+            }
+            state.frame.velocity[self.axis] = V::select(is_far, own.velocity[self.axis], V::zero());
         }
     }
 }

@@ -28,7 +28,7 @@ static void set_state(nrxx_solver *solver, Block block, Case which) {
     for (int cell = 0; cell < n; cell++) {
         const int seed = global_cell(block, cell), right = seed % NX >= 4;
         uneven(&gas, cell, seed);
-        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-4, gas.velocity[cell][0] = 6;
+        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-8, gas.velocity[cell][0] = 12;
         if (which == HOPELESS && seed % NX >= 9) gas.temperature[cell] = 50;
     }
     OK(nrxx_set_maxwellian(solver, n, gas.density, gas.velocity[0], gas.temperature));

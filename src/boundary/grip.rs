@@ -1,0 +1,92 @@
+//! The shear at a wall whose cell is many mean free paths wide.
+
+use std::f64::consts::TAU;
+
+use super::FaceBatch;
+use crate::hermite::{Axis, Frame, is_positive};
+use crate::simd::{Arena, Lane};
+use crate::velocity::{Expansion, MaxwellWall, SHOCK_GAIN, VelocitySpace};
+
+/// The wall's share of [`crate::velocity::Upwinding`].
+///
+/// A kinetic wall pulls the extrapolated gas towards its own velocity at about the thermal speed. In a cell that is
+/// many mean free paths wide, that turns the error of the extrapolation into a slip. So the shear is moved towards the
+/// stress of the gas itself, as a change of the gas's velocity at the wall would move it. A grid needs none of
+/// this, because it extrapolates along a parabola.
+pub struct Grip<V> {
+    density: V,
+    theta: V,
+    /// The gas's stress on the face, as a flux along its axis.
+    stress: [V; 3],
+    /// Of the kinetic pull, before any shock is counted.
+    kept: V,
+}
+
+impl<V: Lane> Grip<V> {
+    #[inline(always)]
+    pub fn new(
+        faces: &FaceBatch<V>,
+        space: &impl VelocitySpace,
+        wall: &MaxwellWall<V>,
+        state: &Expansion<V>,
+        mut arena: Arena<V>,
+    ) -> Option<Self> {
+        let upwinding = space.upwinding().filter(|_| wall.is_turned)?;
+        let (density, own) = (space.density(state.f), space.comoving_frame(state.f, &state.frame));
+        let pull = wall.accommodation * (own.theta * (1.0 / TAU)).sqrt();
+        let jump = own.velocity[wall.axis].abs() / own.theta.sqrt()
+            + (own.theta - wall.frame.theta).abs() / (own.theta + wall.frame.theta);
+        let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, pull, jump);
+        let kept =
+            V::select(V::both(is_positive(density, own.theta), V::one().greater(kept)), kept, V::one());
+        if !V::any(V::one().greater(kept)) {
+            return None;
+        }
+        let mut passing = Expansion { f: arena.take(space.len()), frame: state.frame };
+        space.open_flux(&Axis(wall.axis), [state, state], &mut passing, arena);
+        let ([mass, momentum @ .., _], mut stress) =
+            (space.conserved(passing.f, &passing.frame), [V::zero(); 3]);
+        for d in 0..3 {
+            stress[d] = momentum[d] - mass * own.velocity[d];
+        }
+        Some(Self { density, theta: own.theta, stress, kept })
+    }
+
+    /// Corrects the kinetic `flux` along the face's axis.
+    #[inline(always)]
+    pub fn loosen(
+        &self,
+        space: &impl VelocitySpace,
+        wall: &MaxwellWall<V>,
+        flux: &mut Expansion<V>,
+        mut arena: Arena<V>,
+    ) {
+        let (mut excess, mut square) = ([V::zero(); 3], V::zero());
+        let shear = space.conserved(flux.f, &flux.frame);
+        for d in 0..3 {
+            if d != wall.axis {
+                excess[d] = shear[1 + d] - self.stress[d];
+                square = excess[d].fma(excess[d], square);
+            }
+        }
+        let share = V::one() - self.kept - square.sqrt() / (self.density * self.theta) * SHOCK_GAIN;
+        let lanes = share.greater(V::zero());
+        // The shear grows with the gas's velocity at ρ times this speed.
+        let pull = wall.accommodation / (V::splat(2.0) - wall.accommodation)
+            * (self.theta * (4.0 / TAU)).sqrt()
+            * wall.outward;
+        let mut change =
+            Expansion { f: arena.take(space.len()), frame: Frame { theta: self.theta, ..wall.frame } };
+        let (momentum, unit) = space.momentum();
+        change.f.fill(V::zero());
+        for (value, &excess) in change.f[momentum].iter_mut().zip(&excess) {
+            *value = V::select(lanes, excess * share / (pull * -unit), V::zero());
+        }
+        change.move_to(space, &flux.frame);
+        let mut passing = Expansion { f: arena.take(space.len()), frame: flux.frame };
+        space.open_flux(&Axis(wall.axis), [&change, &change], &mut passing, arena);
+        for k in 1..space.len() {
+            flux.f[k] = V::select(lanes, flux.f[k] + change.f[k].fma(pull, passing.f[k]), flux.f[k]);
+        }
+    }
+}

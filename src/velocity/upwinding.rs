@@ -1,0 +1,175 @@
+//! Less dissipation where a cell is many mean free paths wide.
+//!
+//! An upwind kinetic flux damps every jump at a face at about the speed of the fastest molecules. For shear
+//! and heat that swamps the true viscosity, once the cells are wide. So the flux gets back
+//!
+//! ½ max(0, D_kinetic − D_needed) (ΔU − (Δp/c²) (1, u, H)),
+//!
+//! where ΔU is the jump in mass, momentum and energy, and H the total enthalpy. The bracket is the jump
+//! without its pressure wave, which keeps the kinetic damping. Giving the normal velocity's jump back too is
+//! the low-Mach fix of Rieper (2011). With h the distance between the cells and κ = μ/ρ,
+//!
+//! D_needed = |u·n| + |u|²/√θ + D_kinetic (α κ/(h√θ) + K s) + D_step.
+//!
+//! The first term is the upwinding of the Euler equations, and the second restores the kinetic flux in
+//! supersonic flow. The third restores it in rarefied cells, and at shocks, where the relative jump s is
+//! large. The last is what the time integrator needs to stay stable.
+
+use crate::gas::Gas;
+use crate::hermite::{Direction, is_positive};
+use crate::simd::Lane;
+
+/// α: a cell narrower than this many mean free paths keeps the whole kinetic flux.
+pub const KINETIC_WIDTH: f64 = 0.25;
+/// K: a relative jump of 1/K keeps it too.
+pub const SHOCK_GAIN: f64 = 5.0;
+/// The mean free path of a face, or of a later stage, may be this much shorter than any cell's.
+const PATH_MARGIN: f64 = 1.25;
+/// No change of velocity above this share of √θ counts as smooth.
+const SMOOTH_MACH: f64 = 0.02;
+
+/// The explicit steps that a flux serves.
+#[derive(Clone, Copy)]
+pub enum Stepping {
+    Hancock,
+    /// With the number of axes along which waves cross cells at once.
+    Heun {
+        axes: f64,
+    },
+}
+
+#[derive(Clone, Copy)]
+pub struct Upwinding {
+    gas: Gas,
+    /// 1/D, and 2/(D + 2).
+    per_freedom: [f64; 2],
+    dt: f64,
+    /// D_step = √θ (a σ + b σ³), with σ = Δt √θ/h.
+    step_terms: [f64; 2],
+}
+
+/// A kinetic flux between the states of one frame: ξ (f_L + (`curvature` ξ + `right`) Δ) + `jump` Δ.
+#[derive(Clone, Copy)]
+pub struct KineticWeights<V> {
+    pub curvature: V,
+    pub right: V,
+    pub jump: V,
+}
+
+/// μ and √θ of a gas, over the unit of speed that its momentum is stored in.
+#[derive(Clone, Copy)]
+pub struct Smoothing<V> {
+    viscosity: V,
+    speed: V,
+}
+
+impl<V: Lane> Smoothing<V> {
+    /// The change of momentum over half a cell that needs no limiter.
+    ///
+    /// Viscosity smooths what has a cell Reynolds number below 1. A limiter would only flatten its peaks.
+    #[inline(always)]
+    pub fn change(&self, density: V, per_spacing: V) -> V {
+        let viscous = self.viscosity * per_spacing;
+        viscous.min((density * self.speed - viscous * KINETIC_WIDTH) * SMOOTH_MACH).max(V::zero())
+    }
+}
+
+impl Upwinding {
+    pub fn new(gas: Gas, degrees_of_freedom: f64, stepping: Stepping, dt: f64) -> Self {
+        // With less, a von Neumann analysis finds growing waves once a step spans many collisions.
+        let step_terms = match stepping {
+            Stepping::Hancock => [2.0, 0.0],
+            Stepping::Heun { axes } => [0.0, 6.0 * axes],
+        };
+        Self {
+            gas,
+            per_freedom: [1.0 / degrees_of_freedom, 2.0 / (degrees_of_freedom + 2.0)],
+            dt,
+            step_terms,
+        }
+    }
+
+    /// Whether a cell this wide may differ from the kinetic flux within a step, in a gas with this mean free path.
+    pub fn matters(width: f64, path: f64) -> bool {
+        width * PATH_MARGIN > KINETIC_WIDTH * path
+    }
+
+    /// The share of the kinetic flux that a cell keeps for its width: 1 or more if it is rarefied, and 0 in the continuum.
+    #[inline(always)]
+    pub fn rarefaction<V: Lane>(&self, density: V, theta: V, spacing: V) -> V {
+        self.knudsen(density, theta, spacing) * KINETIC_WIDTH
+    }
+
+    /// κ/(h√θ)
+    #[inline(always)]
+    fn knudsen<V: Lane>(&self, density: V, theta: V, spacing: V) -> V {
+        self.viscosity(theta) / (density * theta.sqrt() * spacing)
+    }
+
+    #[inline(always)]
+    pub fn viscosity<V: Lane>(&self, theta: V) -> V {
+        self.gas.rough_viscosity(theta)
+    }
+
+    #[inline(always)]
+    pub fn smoothing<V: Lane>(&self, theta: V, per_unit: f64) -> Smoothing<V> {
+        Smoothing { viscosity: self.gas.rough_viscosity(theta) * per_unit, speed: theta.sqrt() * per_unit }
+    }
+
+    /// D_step.
+    #[inline(always)]
+    fn step_damping<V: Lane>(&self, speed: V, per_spacing: V) -> V {
+        let (courant, [linear, cubic]) = (speed * per_spacing * self.dt, self.step_terms);
+        speed * courant * (courant * courant * cubic + linear)
+    }
+
+    /// D_needed/D_kinetic at a wall that damps slip at the speed `pull`, given the relative `jump` to the gas.
+    /// A cell narrower than a mean free path resolves the Knudsen layer, and keeps all.
+    #[inline(always)]
+    pub fn kept_at_wall<V: Lane>(&self, (density, theta): (V, V), spacing: V, pull: V, jump: V) -> V {
+        self.knudsen(density, theta, spacing)
+            + jump * SHOCK_GAIN
+            + self.step_damping(theta.sqrt(), spacing.recip()) / (pull * 2.0)
+    }
+
+    /// What a `kinetic` flux gets back, given the mass, momentum and energy on either side of its face.
+    /// The `viscosity` is that of the frame, which is known long before the gas's θ is.
+    #[inline(always)]
+    pub fn relief<V: Lane>(
+        &self,
+        normal: &impl Direction<V>,
+        [spacing, viscosity]: [V; 2],
+        kinetic: KineticWeights<V>,
+        [left, right]: [[V; 5]; 2],
+    ) -> [V; 5] {
+        let (mut jump, mut per_mass, mass) = ([V::zero(); 5], [V::one(); 5], left[0] + right[0]);
+        let (density, per_sum) = (mass * 0.5, mass.recip());
+        for k in 0..5 {
+            (jump[k], per_mass[k]) = (right[k] - left[k], (left[k] + right[k]) * per_sum);
+        }
+        let ([_, u, v, w, energy], [_, du, dv, dw, _]) = (per_mass, jump);
+        let (velocity, square) = ([u, v, w], u.fma(u, v.fma(v, w * w)));
+        let theta = (energy * 2.0 - square) * self.per_freedom[0];
+        let (speed, along) = (theta.sqrt(), normal.component(&velocity));
+        let (per_theta, per_spacing) = (theta.recip(), spacing.recip());
+        let per_speed = speed * per_theta;
+
+        let heating = (square * 0.5).fma(jump[0], jump[4] - velocity.component(&[du, dv, dw]));
+        let acoustic = heating * per_theta * self.per_freedom[1];
+        let compression = (normal.component(&[du, dv, dw]) - along * jump[0]) * per_speed;
+        let shock = (acoustic.abs() + compression.abs() + jump[0].abs()) * per_sum * (2.0 * SHOCK_GAIN);
+
+        let KineticWeights { curvature, right: share, jump: constant } = kinetic;
+        let damping = along - (curvature.fma(along.fma(along, theta), share.fma(along, constant))) * 2.0;
+        let step = self.step_damping(speed, per_spacing);
+        let kept = viscosity * per_spacing * (per_sum * (2.0 * KINETIC_WIDTH)) * per_speed + shock;
+        let excess = damping * (V::one() - kept) - (along.abs() + square * per_speed + step);
+
+        let applies = V::both(excess.greater(V::zero()), is_positive(density, theta));
+        per_mass[4] = energy + theta;
+        for k in 0..5 {
+            jump[k] = V::select(applies, (jump[k] - acoustic * per_mass[k]) * (excess * 0.5), V::zero());
+        }
+        jump
+    }
+}

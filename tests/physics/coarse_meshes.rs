@@ -1,0 +1,184 @@
+//! Cells that are many mean free paths wide, as in the mesh of a Navier–Stokes code.
+
+use std::f64::consts::SQRT_2;
+
+use nrxx::{Boundary, Moments, Solver};
+
+use crate::support::meshes::{Cell, Random, lattice};
+use crate::support::problems::*;
+use crate::support::*;
+
+const RELIEVED: [&str; 2] = ["spectral", "nrxx-split"];
+
+/// The relative error of the flow rate, against its series δ/6 + 1.0162 + 1.0653/δ − 2.1354/δ² for the BGK model
+/// (Cercignani, The Boltzmann Equation and Its Applications, 1988).
+fn poiseuille_error(options: &str, order: usize, cells: usize, delta: f64) -> f64 {
+    let viscosity = 1.0 / (SQRT_2 * delta);
+    let force = 0.01 * viscosity;
+    let mut solver = unit_box(&[cells], order, viscosity, &format!("{options} velocity_components=2"));
+    (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+    solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+    // The slowest mode decays as exp(−π² μt).
+    solver.step(10.0 + 1.0 / viscosity).unwrap();
+    let mean = field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
+    SQRT_2 * mean / force / (delta / 6.0 + 1.0162 + 1.0653 / delta - 2.1354 / (delta * delta)) - 1.0
+}
+
+/// The shorter step shows that the errors of mesh and step do not merely cancel.
+#[test]
+fn poiseuille_flow_rates_are_within_two_per_cent_on_16_cells() {
+    for scheme in RELIEVED {
+        for (order, step) in [(4, ""), (6, ""), (4, "cfl=0.2")] {
+            for delta in [10.0, 30.0, 100.0, 300.0, 1000.0] {
+                let error = poiseuille_error(&format!("scheme={scheme} {step}"), order, 16, delta);
+                assert_below(&format!("{scheme} {step}, order {order}, δ = {delta}"), error.abs(), 0.02);
+            }
+        }
+    }
+}
+
+#[test]
+fn poiseuille_errors_fall_as_mesh_and_order_rise() {
+    for scheme in RELIEVED {
+        for delta in [10.0, 100.0, 1000.0] {
+            let errors = [(4, 16), (6, 32), (8, 64)].map(|(order, cells)| {
+                poiseuille_error(&format!("scheme={scheme}"), order, cells, delta).abs()
+            });
+            println!("{scheme}, δ = {delta}: {errors:.5?}");
+            assert!(
+                errors.is_sorted_by(|coarse, fine| *fine < 0.7 * coarse) && errors[2] < 0.003,
+                "{errors:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn noise_dies_between_walls_however_many_collisions_a_step_spans() {
+    for scheme in RELIEVED {
+        for cells in [&[12][..], &[8, 6], &[4, 4, 3]] {
+            for (order, viscosity) in [(3, 1e-2), (4, 1e-3), (3, 1e-4), (4, 1e-6)] {
+                let mut solver = unit_box(cells, order, viscosity, &format!("scheme={scheme}"));
+                (0..2 * cells.len() as i32)
+                    .for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+                let mut random = Random(5);
+                let noisy = |_| {
+                    Moments::maxwellian(1.0 + 1e-8 * random.next(), [0.0, 1e-8 * random.next(), 0.0], 1.0)
+                };
+                solver.set_moments(&centres(cells).into_iter().map(noisy).collect::<Vec<_>>()).unwrap();
+                solver.step(1500.0 * solver.stable_dt().unwrap()).unwrap();
+                let fastest = largest(velocities(&solver).as_flattened().iter().map(|speed| speed.abs()));
+                assert_below(&format!("{scheme}, {cells:?}, μ = {viscosity}"), fastest, 1e-8);
+            }
+        }
+    }
+}
+
+/// The centre lines of the cavity at Re = 100, on n × n squares that are a grid or consist of such cells.
+fn centre_lines_at_re_100(scheme: &str, order: usize, n: usize, kind: Option<Cell>) -> Vec<f64> {
+    let options = format!("{CAVITY_GAS} velocity_components=2 scheme={scheme}");
+    let solver = match kind {
+        None => unit_box(&[n, n], order, 0.0021, &options),
+        Some(kind) => {
+            configured(Solver::unstructured(lattice(kind, n, 0.0), order, 0.0021).unwrap(), &options)
+        }
+    };
+    let cells = velocities(&advanced(enclose(solver, [1.0, 0.0, 0.0]), 70.0));
+    let mean = |parts: &[[f64; 3]]| {
+        [0, 1, 2].map(|d| parts.iter().map(|part| part[d]).sum::<f64>() / parts.len() as f64)
+    };
+    centre_lines(&cells.chunks(cells.len() / (n * n)).map(mean).collect::<Vec<_>>(), n)
+}
+
+/// Those of `spectral` at order 4 on 128² cells.
+fn converged() -> Vec<f64> {
+    programs::numbers(include_str!("../data/cavity_re_100.txt"))
+}
+
+/// The largest difference from the means of the converged lines over the same cells.
+fn gap(lines: &[f64]) -> f64 {
+    let repeated: Vec<_> = converged().into_iter().flat_map(|value| vec![value; lines.len() / 2]).collect();
+    largest(repeated.chunks(128).zip(lines).map(|(run, own)| (run.iter().sum::<f64>() / 128.0 - own).abs()))
+}
+
+#[test]
+fn the_cavity_at_re_100_needs_only_32_by_32_cells() {
+    assert_below("grid", gap(&centre_lines_at_re_100("spectral", 4, 32, None)), 0.01);
+    assert_below(
+        "968 triangles",
+        gap(&centre_lines_at_re_100("spectral", 4, 22, Some(Cell::Triangle))),
+        0.02,
+    );
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn so_does_the_split_scheme() {
+    assert_below("grid", gap(&centre_lines_at_re_100("nrxx-split", 4, 32, None)), 0.01);
+    assert_below(
+        "968 triangles",
+        gap(&centre_lines_at_re_100("nrxx-split", 4, 22, Some(Cell::Triangle))),
+        0.02,
+    );
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn the_cavity_at_re_100_converges_to_the_stored_lines() {
+    let gaps = [(4, 32), (5, 64)].map(|(order, n)| gap(&centre_lines_at_re_100("spectral", order, n, None)));
+    assert_below("gap on 64², over that on 32²", gaps[1] / gaps[0], 0.35);
+}
+
+/// Ghia, Ghia and Shin 1982, J. Comput. Phys. 48, 387, at second hand: position and velocity on each centre line.
+/// Their fluid is incompressible and does not slip.
+#[rustfmt::skip]
+const GHIA: [&[[f64; 2]]; 2] = [
+    &[[0.9766, 0.84123], [0.9531, 0.68717], [0.8516, 0.23151], [0.7344, 0.00332], [0.6172, -0.13641], [0.5, -0.20581],
+      [0.4531, -0.21090], [0.2813, -0.15662], [0.1719, -0.10150], [0.1016, -0.06434], [0.0547, -0.03717]],
+    &[[0.9688, -0.05906], [0.9453, -0.10313], [0.9063, -0.16914], [0.8594, -0.22445], [0.8047, -0.24533], [0.5, 0.05454],
+      [0.2344, 0.17527], [0.1563, 0.16077], [0.0938, 0.12317], [0.0625, 0.09233]],
+];
+
+#[test]
+fn the_converged_lines_are_those_of_ghia_apart_from_slip() {
+    for (line, points) in converged().chunks(128).zip(GHIA) {
+        for &[position, velocity] in points {
+            let at = position * 128.0 - 0.5;
+            let own = line[at as usize] + at.fract() * (line[at as usize + 1] - line[at as usize]);
+            let limit = if velocity > 0.2 { 0.03 } else { 0.01 };
+            assert_below(&format!("at {position}"), (own - velocity).abs(), limit);
+        }
+    }
+}
+
+#[test]
+fn a_settled_cavity_neither_flickers_nor_minds_a_tiny_step() {
+    for viscosity in [CAVITY_VISCOSITY, 0.0021] {
+        let mut solver =
+            advanced(cavity(&[24, 24], 4, &format!("scheme=spectral viscosity={viscosity}")), 150.0);
+        let dt = 0.99 * solver.stable_dt().unwrap();
+        (0..3000).for_each(|_| solver.step(dt).unwrap());
+        let settled = solver.moments().unwrap();
+        for step in [dt, 1e-17, dt, dt] {
+            solver.step(step).unwrap();
+            assert_below(
+                &format!("after {step:e}"),
+                distance(&solver.moments().unwrap(), &settled) / LID_SPEED,
+                1e-6,
+            );
+        }
+    }
+}
+
+#[test]
+fn an_atmosphere_between_symmetry_planes_keeps_its_temperature() {
+    for scheme in SCHEMES {
+        let mut solver = unit_box(&[16], 4, 0.5, &format!("scheme={scheme} reconstruction=mc"));
+        (0..2).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+        solver.set_acceleration(&[[-1.0, 0.0, 0.0]]).unwrap();
+        fill(&mut solver, &centres(&[16]), |x| Moments::maxwellian((-x[0]).exp(), [0.0; 3], 1.0));
+        let mean = field(&advanced(solver, 100.0), |cell| cell.temperature).iter().sum::<f64>() / 16.0;
+        assert_close(scheme, mean, 1.0, if scheme == "nrxx" { 0.02 } else { 0.01 });
+    }
+}
