@@ -68,7 +68,9 @@ fn error_against_time(name: &str, problem: Problem, components: usize, reference
 
 fn cavity_picture() {
     const SIDE: usize = 96;
-    let cells = advanced(cavity(&[SIDE, SIDE], 8, "scheme=spectral threads=0"), 12.0).moments().unwrap();
+    let cells = iterated("cavity", cavity(&[SIDE, SIDE], 8, "scheme=spectral threads=0"), 1e-5, 200)
+        .moments()
+        .unwrap();
     let (points, mut stream) = (centres(&[SIDE, SIDE]), [0.0; SIDE]);
     let mut row = |cell: usize| {
         let (gas, [x, y, _]) = (cells[cell], points[cell]);
@@ -83,7 +85,29 @@ fn cavity_picture() {
     );
 }
 
+/// The distance of the velocity from its converged value, over the lid speed, after each number of iterations.
+fn convergence() {
+    let history = |(viscosity, stretch): (f64, f64)| {
+        let solver =
+            || square_cavity(64, stretch, (4, viscosity), "scheme=spectral steady_method=implicit threads=0");
+        let converged = velocities(&iterated("cavity", solver(), 1e-7, 300));
+        let row = |iterations: i64| {
+            let mut solver = solver();
+            solver.solve_steady(1e-12, iterations).unwrap_err();
+            let gaps = velocities(&solver)
+                .into_iter()
+                .flatten()
+                .zip(converged.as_flattened())
+                .map(|(own, exact)| (own - exact).abs());
+            vec![iterations as f64, largest(gaps) / LID_SPEED]
+        };
+        (1..=40).step_by(3).map(row).collect()
+    };
+    write("convergence", &[(KN_1, 0.0), (KN_TENTH, 0.0), (RE_100, 0.0), (RE_1000, 0.8)].map(history), "\n\n");
+}
+
 fn main() {
+    convergence();
     let tube = shock_tube(7.833e-4);
     let [wave_reference, tube_reference, shock_reference] =
         [(WAVE, 1600, 64), (tube, 3200, 64), (shock(8.0), 1600, 96)]

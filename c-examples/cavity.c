@@ -18,15 +18,12 @@ int main(void) {
     for (int patch = 0; patch < 4; patch++)
         check(nrxx_set_wall(solver, patch, 1, patch == LID ? lid_velocity : NULL, &wall_temperature, NULL));
     check(nrxx_set_maxwellian(solver, CELLS, ones, NULL, ones));
-    check(nrxx_set_progress(solver, show_progress, "done"));
-    check(nrxx_step(solver, 8));
+    check(nrxx_solve_steady(solver, 1e-6, 1000));
 
-    /* Boundary fluxes are averages over the last call, so a short one gives the present drag. */
     double drag = 0;
-    check(nrxx_step(solver, 0.1));
     check(nrxx_get_boundary_flux(solver, LID, SIDE, flux[0]));
     for (int i = 0; i < SIDE; i++) drag -= flux[i][1] / SIDE;
-    printf("\ndrag on the lid %.6f\n", drag);
+    printf("drag on the lid %.6f\n", drag);
     check(nrxx_write_vtk(solver, "cavity.vtk"));
     print_warnings(solver);
     nrxx_destroy(solver);

@@ -35,9 +35,7 @@ int main(int argc, char **argv) {
     for (int patch = 0; patch < 4; patch++)
         check(nrxx_set_wall(solver, patch, 1, patch == LID ? lid_velocity : NULL, &wall_temperature, NULL));
     check(nrxx_set_maxwellian(solver, count[0] * count[1], ones, NULL, ones));
-    if (rank == 0) check(nrxx_set_progress(solver, show_progress, "done"));
-    check(nrxx_step(solver, 8));
-    check(nrxx_step(solver, 0.1));
+    check(nrxx_solve_steady(solver, 1e-6, 1000));
 
     double drag = 0;
     if (first[1] + count[1] == SIDE) {
@@ -45,7 +43,7 @@ int main(int argc, char **argv) {
         for (int i = 0; i < count[0]; i++) drag -= flux[i][1] / SIDE;
     }
     MPI_Allreduce(MPI_IN_PLACE, &drag, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-    if (rank == 0) printf("\ndrag on the lid %.6f\n", drag);
+    if (rank == 0) printf("drag on the lid %.6f\n", drag);
     char path[32];
     snprintf(path, sizeof path, "cavity_%d.vtk", rank);
     check(nrxx_write_vtk(solver, path));

@@ -26,7 +26,7 @@ static inline void print_warnings(const nrxx_solver *solver) {
 
 /* measure is the share done of nrxx_step, or the residual of nrxx_solve_steady. */
 static inline int32_t show_progress(void *label, int64_t steps, double time, double measure) {
-    if (steps % 500 == 0) fprintf(stderr, "step %7ld, time %9.3e, %s %8.2e\r", (long)steps, time, (char *)label, measure);
+    if (steps % 10 == 0) fprintf(stderr, "step %7ld, time %9.3e, %s %8.2e\r", (long)steps, time, (char *)label, measure);
     return 0;
 }
 

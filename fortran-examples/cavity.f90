@@ -18,11 +18,8 @@ program cavity
     call check(nrxx_set_wall(solver, patch, [merge(0.21_dp, 0.0_dp, patch == LID), 0.0_dp, 0.0_dp], 1.0_dp))
   end do
   call check(nrxx_set_maxwellian(solver, ONES, temperature=ONES))
-  call check(nrxx_set_progress(solver, show_progress))
-  call check(nrxx_step(solver, 8.0_dp))
+  call check(nrxx_solve_steady(solver, 1e-6_dp, 1000))
 
-  ! Boundary fluxes are averages over the last call, so a short one gives the present drag.
-  call check(nrxx_step(solver, 0.1_dp))
   call check(nrxx_get_boundary_flux(solver, LID, flux))
   print '(a, f8.6)', 'drag on the lid ', -sum(flux(2, :))/SIDE
   call check(nrxx_write_vtk(solver, 'cavity.vtk'))

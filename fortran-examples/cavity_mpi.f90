@@ -33,9 +33,7 @@ program cavity_mpi
     call check(nrxx_set_wall(solver, patch, [merge(0.21_dp, 0.0_dp, patch == LID), 0.0_dp, 0.0_dp], 1.0_dp))
   end do
   call check(nrxx_set_maxwellian(solver, ONES(:product(cells)), temperature=ONES(:product(cells))))
-  if (rank == 0) call check(nrxx_set_progress(solver, show_progress))
-  call check(nrxx_step(solver, 8.0_dp))
-  call check(nrxx_step(solver, 0.1_dp))
+  call check(nrxx_solve_steady(solver, 1e-6_dp, 1000))
 
   flux = 0
   if (first(2) + cells(2) == SIDE) call check(nrxx_get_boundary_flux(solver, LID, flux(:, :cells(1))))

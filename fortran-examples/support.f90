@@ -37,7 +37,7 @@ contains
     type(c_ptr), value, intent(in) :: user
     integer(c_int64_t), value, intent(in) :: steps
     real(c_double), value, intent(in) :: time, measure
-    if (mod(steps, 500_c_int64_t) == 0 .and. .not. c_associated(user)) &
+    if (mod(steps, 10_c_int64_t) == 0 .and. .not. c_associated(user)) &
       write (error_unit, '(a, i7, a, es9.3, a, es8.2)') 'step ', steps, ', time ', time, ', progress ', measure
     halt = 0
   end function

@@ -47,7 +47,7 @@
 #define NRXX_ERROR_CALLBACK 6
 
 /**
- * nrxx_solve_steady used up its steps, which are kept.
+ * nrxx_solve_steady used up its steps, which are kept, or found no steady state.
  */
 #define NRXX_ERROR_NOT_CONVERGED 7
 
@@ -281,9 +281,10 @@ int32_t nrxx_step(struct nrxx_solver *solver, double dt);
 int32_t nrxx_stable_dt(const struct nrxx_solver *solver, double *dt);
 
 /**
- * Steps until the residual is at most tolerance, or gives NRXX_ERROR_NOT_CONVERGED after max_steps.
- * The residual estimates the distance to the steady state, relative to the size of the flow, so
- * 1e-4 suits most uses. Only the final state and its boundary fluxes are meaningful. Collective.
+ * Iterates or steps, as the option steady_method says, until the residual is at most tolerance. It
+ * gives NRXX_ERROR_NOT_CONVERGED after max_steps of either. The residual estimates the distance to
+ * the steady state, relative to the size of the flow, so 1e-4 suits most uses. Only the final state
+ * and its boundary fluxes are meaningful. Collective.
  */
 int32_t nrxx_solve_steady(struct nrxx_solver *solver, double tolerance, int64_t max_steps);
 

@@ -24,7 +24,7 @@ pub enum Error {
     /// A callback of the host failed or asked to stop.
     #[error("{0}")]
     Callback(String),
-    /// The steady solve used up its steps.
+    /// The steady solve used up its steps, or found no steady state.
     #[error("{0}")]
     NotConverged(String),
 }

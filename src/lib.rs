@@ -35,6 +35,7 @@ mod simd;
 mod solver;
 mod space;
 mod state;
+mod steady;
 mod time;
 mod velocity;
 

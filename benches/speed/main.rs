@@ -1,6 +1,7 @@
 //! The speed targets. Each figure is a ratio of timings that take turns within this run.
 //! `make bench ONLY="cavity threads"` runs some sections alone.
 
+mod steady;
 #[path = "../../tests/support/mod.rs"]
 mod support;
 mod timing;
@@ -113,10 +114,19 @@ fn memory_mark(name: &str) -> f64 {
 /// Runs in a process of its own, and prints the peak memory of a cavity in copies of its state.
 fn memory_child(kind: &str, side: usize, scheme: &str) {
     let (before, options) = (memory_mark("VmRSS"), format!("scheme={scheme} viscosity=1e-4"));
-    let solver =
-        if kind == "grid" { cavity(&[side; 3], 4, &options) } else { quadrilaterals(side, false, &options) };
-    let dt = solver.stable_dt().unwrap();
-    let solver = advanced(solver, dt);
+    let stepped = |solver: Solver| {
+        let dt = solver.stable_dt().unwrap();
+        advanced(solver, dt)
+    };
+    let solver = match kind {
+        "grid" => stepped(cavity(&[side; 3], 4, &options)),
+        "mesh" => stepped(quadrilaterals(side, false, &options)),
+        _ => {
+            let mut solver = steady::dense_cavity(if kind == "steady-2d" { 2 } else { 3 }, side, 6);
+            solver.solve_steady(0.1, 100).unwrap();
+            solver
+        }
+    };
     println!(
         "{}",
         (memory_mark("VmHWM") - before)
@@ -125,8 +135,10 @@ fn memory_child(kind: &str, side: usize, scheme: &str) {
 }
 
 fn copies_of_the_state(arguments: &str) -> f64 {
-    numbers(&shell(ROOT, &format!("{} memory-child {arguments}", std::env::current_exe().unwrap().display())))
-        [0]
+    numbers(&shell(
+        ROOT,
+        &format!("'{}' memory-child {arguments}", std::env::current_exe().unwrap().display()),
+    ))[0]
 }
 
 fn scaling() {
@@ -179,9 +191,7 @@ fn hosts() {
 
 fn quadrilaterals(side: usize, shuffle: bool, options: &str) -> Solver {
     let mesh = lattice(Cell::Quadrilateral, side, 0.0);
-    let solver =
-        Solver::unstructured(if shuffle { shuffled(&mesh).0 } else { mesh }, 4, CAVITY_VISCOSITY).unwrap();
-    enclose(configured(solver, &format!("{CAVITY_GAS} velocity_components=2 {options}")), [1.0, 0.0, 0.0])
+    meshed_cavity(if shuffle { shuffled(&mesh).0 } else { mesh }, (4, CAVITY_VISCOSITY), options)
 }
 
 fn host_meshes() {
@@ -239,13 +249,16 @@ fn main() {
         return memory_child(kind, side.parse().unwrap(), scheme);
     }
     println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 9] = [
         ("wave", wave),
         ("cavity", cavity_48),
         ("threads", threads),
         ("scaling", scaling),
         ("hosts", hosts),
         ("meshes", host_meshes),
+        ("steady", steady::speed),
+        ("marching", steady::against_marching),
+        ("steady-scaling", steady::scaling),
     ];
     for (name, section) in sections
         .into_iter()

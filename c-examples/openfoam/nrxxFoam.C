@@ -112,7 +112,8 @@ int main(int argc, char *argv[]) {
 
         while (runTime.loop()) {
             setBoundaries(solver, rho, U, T);
-            solver.step(runTime.deltaTValue());
+            if (properties.found("steadyTolerance")) solver.solve_steady(properties.get<scalar>("steadyTolerance"), 1000000);
+            else solver.step(runTime.deltaTValue());
             solver.moments_strided(nullptr, nullptr, target(rho), target(U), target(T), nullptr, target(q));
             for (auto *field : {&rho, &T}) field->correctBoundaryConditions();
             for (auto *field : {&U, &q}) field->correctBoundaryConditions();

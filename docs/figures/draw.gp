@@ -61,3 +61,14 @@ plot [0:1] [0:1] "cavity.dat" using 1:2:3 with image notitle, \
      $streamlines using 1:2 with lines linecolor "#777777" title "streamlines", \
      "cavity.dat" every 7:7:2:2 using 1:2:($5 * scale($5, $6)):($6 * scale($5, $6)) \
      with vectors head filled size 0.012,20 linecolor "black" title "direction of heat flux"
+reset
+
+set terminal pngcairo size 620,400 font "sans,10"
+set output out."convergence.png"
+set logscale y
+set format y "10^{%L}"
+set xlabel "iterations"
+set ylabel "largest error of velocity, over the lid speed"
+set key top right
+array flows = ["Kn 1", "Kn 0.1", "Re 100", "Re 1000, stretched"]
+plot [0:40] [1e-6:1] for [k = 1:4] "convergence.dat" index k - 1 with linespoints title flows[k]

@@ -103,11 +103,16 @@ impl FaceGroup {
         with_kind!(self.kind, K => K::check(&self.faces::<K>()[row], check))
     }
 
+    fn face<K: BoundaryKind>(&self, face: usize) -> Option<&K::Face> {
+        self.faces::<K>().get(face).or(self.faces::<K>().first())
+    }
+
     pub fn emitted(&self, face: usize, normal: Vector) -> Option<(Vector, f64)> {
-        with_kind!(self.kind, K => {
-            let faces = self.faces::<K>();
-            K::emitted(faces.get(face).or(faces.first())?, normal)
-        })
+        with_kind!(self.kind, K => K::emitted(self.face::<K>(face)?, normal))
+    }
+
+    pub fn openness(&self, face: usize) -> f64 {
+        with_kind!(self.kind, K => K::openness(self.face::<K>(face)))
     }
 
     #[inline(always)]

@@ -40,7 +40,7 @@ use each_kind;
 /// What stands beyond a boundary face when its cell takes a slope, and in the closure's diffusion.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ghost {
-    /// No gas. The slope is one-sided, and nothing diffuses through the face.
+    /// No gas. The slope is one-sided, and nothing diffuses through the face. The domain then counts as having walls.
     Absent,
     /// The cell's mirror image.
     Mirrored,
@@ -70,6 +70,11 @@ pub trait BoundaryKind {
 
     /// The velocity and temperature of the gas that the face itself sends in, if it does.
     fn emitted(face: &Self::Face, normal: Vector) -> Option<(Vector, f64)>;
+
+    /// The share of the arriving molecules that the face replaces by its own.
+    fn openness(_: Option<&Self::Face>) -> f64 {
+        f64::from(!Self::REFLECTS)
+    }
 
     /// Turns `cell`, a copy of the edge cell, into the [`Ghost`] in the same frame. The axes are the mesh's.
     fn ghost<V: Lane>(

@@ -38,6 +38,10 @@ impl BoundaryKind for Wall {
             .then(|| ([0, 1, 2].map(|d| face.velocity[d] - ignored * normal[d]), face.temperature))
     }
 
+    fn openness(face: Option<&Self::Face>) -> f64 {
+        face.map_or(1.0, |face| face.accommodation)
+    }
+
     #[inline(always)]
     fn ghost<V: Lane>(
         _: &[Self::Face],

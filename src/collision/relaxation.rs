@@ -76,6 +76,12 @@ impl Gas {
         for (target, &value) in rate.iter_mut().zip(f) {
             *target = (*target - value) * frequency;
         }
+        // Near the continuum, ν times the round-off would outweigh the transport of what collisions conserve.
+        let mut stray = space.conserved(rate, frame);
+        for amount in &mut stray {
+            *amount = -*amount;
+        }
+        space.add_conserved(rate, frame, &stray);
     }
 }
 

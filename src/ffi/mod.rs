@@ -44,7 +44,7 @@ pub const NRXX_ERROR_MEMORY: i32 = 4;
 pub const NRXX_ERROR_IO: i32 = 5;
 /// A callback of the host failed or asked to stop. The steps completed so far are kept.
 pub const NRXX_ERROR_CALLBACK: i32 = 6;
-/// nrxx_solve_steady used up its steps, which are kept.
+/// nrxx_solve_steady used up its steps, which are kept, or found no steady state.
 pub const NRXX_ERROR_NOT_CONVERGED: i32 = 7;
 /// A fault in the library. Please report it, and destroy the solver.
 pub const NRXX_ERROR_INTERNAL: i32 = 8;

@@ -30,9 +30,10 @@ pub unsafe extern "C" fn nrxx_stable_dt(solver: *const nrxx_solver, dt: *mut f64
     })
 }
 
-/// Steps until the residual is at most tolerance, or gives NRXX_ERROR_NOT_CONVERGED after max_steps.
-/// The residual estimates the distance to the steady state, relative to the size of the flow, so
-/// 1e-4 suits most uses. Only the final state and its boundary fluxes are meaningful. Collective.
+/// Iterates or steps, as the option steady_method says, until the residual is at most tolerance. It
+/// gives NRXX_ERROR_NOT_CONVERGED after max_steps of either. The residual estimates the distance to
+/// the steady state, relative to the size of the flow, so 1e-4 suits most uses. Only the final state
+/// and its boundary fluxes are meaningful. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_solve_steady(solver: *mut nrxx_solver, tolerance: f64, max_steps: i64) -> i32 {
     change_collectively(solver, |solver| solver.solve_steady(tolerance, max_steps))

@@ -87,6 +87,19 @@ impl Basis {
         sum
     }
 
+    /// 2 f_{3e_i} + Σ_d f_{e_i+2e_d} over all D axes, as stored.
+    #[inline(always)]
+    fn third_trace<V: Lane>(&self, f: &[V], i: usize) -> V {
+        let mut sum = f[self.third[i][i]] * 2.0;
+        for d in 0..self.shape.axes {
+            sum = sum + f[self.third[i][d]];
+        }
+        if self.lumped_second.is_some() {
+            sum = sum + f[self.third[i][LUMPED]] * self.shape.lumped_axes();
+        }
+        sum
+    }
+
     /// (u − u_frame)/unit and its square.
     #[inline(always)]
     fn drift<V: Lane>(&self, f: &[V], volume: V) -> ([V; 3], V) {
@@ -161,12 +174,9 @@ impl Basis {
         let carried = f[0] * square - self.second_trace(f);
         let mut heat_flux = [V::zero(); 3];
         for i in 0..self.shape.axes {
-            let mut sum = drift[i].fma(carried - f[self.second[i][i]], f[self.third[i][i]] * 2.0);
+            let mut sum = drift[i].fma(carried - f[self.second[i][i]], self.third_trace(f, i));
             for d in 0..self.shape.axes {
-                sum = sum + f[self.third[i][d]] - drift[d] * f[self.second[i][d]];
-            }
-            if self.lumped_second.is_some() {
-                sum = sum + f[self.third[i][LUMPED]] * self.shape.lumped_axes();
+                sum = sum - drift[d] * f[self.second[i][d]];
             }
             heat_flux[i] = sum * (self.unit * self.unit * self.unit);
         }
@@ -206,6 +216,16 @@ impl Basis {
                 }
             }
         }
+    }
+
+    /// Multiplies the heat flux of a small change `f` to a gas, in that gas's comoving frame, by 1 + `excess`.
+    #[inline(always)]
+    pub fn amplify_heat_flux(&self, f: &mut [f64], excess: f64) {
+        let (mut heat_flux, cube) = ([0.0; 3], self.unit * self.unit * self.unit);
+        for i in 0..self.shape.axes {
+            heat_flux[i] = self.third_trace(f, i) * (cube * excess);
+        }
+        self.add_heat_flux(f, &heat_flux);
     }
 
     /// Grad's 13-moment distribution in its comoving frame, which is returned.

@@ -1,5 +1,5 @@
 //! Multiplication by the molecular velocity: (ξ_j f)_α = θ f_{α−e_j} + u_j f_α + (α_j + 1) f_{α+e_j}.
-//! Order M + 1 counts as zero here; the regularisation supplies it separately.
+//! Order M + 1 counts as zero here; the closure supplies it separately.
 
 use super::chains::{ChainKernel, ChainSet};
 use super::unrolled::kernels;

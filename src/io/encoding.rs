@@ -11,7 +11,7 @@ use crate::allocation::{TryVec, filled};
 use crate::error::Error;
 
 const MAGIC: [u8; 8] = *b"NRXXCKPT";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 const WORD: u64 = 8;
 const HEADER: u64 = 3 * WORD;
 const LONGEST_TEXT: usize = 256;
@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
         })?;
         require(reader.integer()? == u64::from_le_bytes(MAGIC), || "it is not an nrxx checkpoint".into())?;
         let (version, stated) = (reader.integer()?, reader.integer()?);
-        require(version == VERSION, || {
+        require((1..=VERSION).contains(&version), || {
             format!(
                 "it has format version {version} and this library reads up to {VERSION}; it is newer, or damaged"
             )

@@ -140,6 +140,12 @@ impl Grid {
         }
     }
 
+    /// A cell's volume, or its area `across` an axis, with lengths in this `unit`.
+    pub fn measure(&self, cell: usize, across: Option<usize>, unit: f64) -> f64 {
+        let (position, axes) = (self.position(cell), (0..self.dim).filter(|&axis| Some(axis) != across));
+        axes.map(|axis| self.width(axis, self.first[axis] + position[axis]) / unit).product()
+    }
+
     /// The position of a face, by its index in the whole grid; 0 along an axis that the grid lacks.
     pub fn face(&self, axis: usize, face: usize) -> f64 {
         match self.spacing.get(axis) {

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 pub use cfl_metrics::CflMetrics;
 pub use grid::{Grid, Spacing};
+pub use ordering::spatial_order;
 pub use unstructured::{HostMesh, Unstructured};
 
 pub type Vector = [f64; 3];
@@ -125,6 +126,27 @@ impl Mesh {
             Self::Grid(_) => [0, 1, 2].map(|axis| if axis == patch / 2 { Grid::outward(patch) } else { 0.0 }),
             Self::Unstructured(mesh) => {
                 mesh.host.normal(mesh.boundary[mesh.patch_starts[patch] + face] as usize)
+            }
+        }
+    }
+
+    /// The volume of a record's cell, with lengths in this `unit`.
+    pub fn volume(&self, record: usize, unit: f64) -> f64 {
+        match self {
+            Self::Grid(grid) => grid.measure(record, None, unit),
+            Self::Unstructured(mesh) => {
+                mesh.host.cell_volumes[mesh.cells[record] as usize] / unit.powi(self.dim() as i32)
+            }
+        }
+    }
+
+    /// The same for the area of a patch's face.
+    pub fn area(&self, patch: usize, face: usize, unit: f64) -> f64 {
+        match self {
+            Self::Grid(grid) => grid.measure(grid.line_start(patch / 2, face), Some(patch / 2), unit),
+            Self::Unstructured(mesh) => {
+                length(mesh.host.face_areas[mesh.boundary[mesh.patch_starts[patch] + face] as usize])
+                    / unit.powi(self.dim() as i32 - 1)
             }
         }
     }

@@ -6,4 +6,4 @@ mod workers;
 
 pub use exchange::{Communicator, Exchange, Links, Spread};
 pub use sum::ExactSum;
-pub use workers::{Merge, Workers};
+pub use workers::{Largest, Merge, Workers};

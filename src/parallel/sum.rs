@@ -92,6 +92,13 @@ impl Merge for ExactSum {
 }
 
 impl Exchange {
+    /// The sum of each rank's `own` count. Collective.
+    pub fn count(&self, own: usize) -> Result<usize> {
+        let mut count = [own as f64];
+        self.add_whole_numbers(&mut count)?;
+        Ok(count[0] as usize)
+    }
+
     /// Replaces each value by its sum over the ranks, by recursive doubling. Whole numbers add exactly.
     fn add_whole_numbers<const N: usize>(&self, values: &mut [f64; N]) -> Result {
         let (rank, paired) = (self.rank, 1 << self.ranks.ilog2());

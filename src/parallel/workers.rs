@@ -2,7 +2,7 @@
 //! thread none is started.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::allocation::{TryVec, room_for};
@@ -38,6 +38,29 @@ impl Merge for u64 {
 impl<A: Merge, B: Merge> Merge for (A, B) {
     fn merge(self, other: Self) -> Self {
         (self.0.merge(other.0), self.1.merge(other.1))
+    }
+}
+
+/// Maxima of values that are not negative.
+#[derive(Clone, Copy)]
+pub struct Largest<const N: usize>(pub [f64; N]);
+
+impl<const N: usize> Largest<N> {
+    #[inline(always)]
+    pub fn with(self, values: [f64; N]) -> Self {
+        Self(std::array::from_fn(|k| self.0[k].max(values[k])))
+    }
+}
+
+impl<const N: usize> Default for Largest<N> {
+    fn default() -> Self {
+        Self([0.0; N])
+    }
+}
+
+impl<const N: usize> Merge for Largest<N> {
+    fn merge(self, other: Self) -> Self {
+        self.with(other.0)
     }
 }
 
@@ -107,6 +130,28 @@ impl Workers {
         });
         writes.assert_disjoint();
         result
+    }
+
+    /// Runs `job` on each of so many parts of `items`, with the part's number. `start` gives the first item of each,
+    /// and the end of the last. It is a plain function of the number that never falls.
+    pub fn run_on_parts<T: Send, R: Merge + Default>(
+        &self,
+        items: &mut [T],
+        (parts, start): (usize, impl Fn(usize) -> usize + Sync),
+        values: usize,
+        job: impl Fn(usize, &mut [T], &mut [f64]) -> R + Sync,
+    ) -> R {
+        assert!((0..=parts).map(&start).chain([items.len()]).is_sorted(), "parts overlap");
+        let first = AtomicPtr::new(items.as_mut_ptr());
+        self.run(parts, values, &|numbers, scratch| {
+            numbers.fold(R::default(), |result, number| {
+                let (from, to) = (start(number), start(number + 1));
+                // SAFETY: the parts lie apart within `items`, and each is handed out once.
+                let part =
+                    unsafe { std::slice::from_raw_parts_mut(first.load(Relaxed).add(from), to - from) };
+                result.merge(job(number, part, scratch))
+            })
+        })
     }
 
     fn share<R: Merge>(&self, tasks: usize, values: usize, job: &Job<R>) -> R {

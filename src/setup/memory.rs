@@ -24,6 +24,20 @@ fn available_bytes() -> f64 {
 }
 
 impl Setup {
+    /// Refuses so many `values` if the machine cannot hold them. The message may name a further `remedy`.
+    pub fn afford(&self, layout: Layout, values: f64, remedy: &str) -> Result {
+        let (needed, available) = (values * size_of::<f64>() as f64, available_bytes());
+        ensure!(
+            needed <= available,
+            Memory,
+            "{} cells of {} coefficients need about {needed:.3e} bytes, and this machine has {available:.3e}; \
+             use {remedy}fewer cells, a lower order or more ranks",
+            layout.cells,
+            layout.coefficients
+        );
+        Ok(())
+    }
+
     /// The layout of the state, if it and a step's work fit in memory.
     pub(super) fn affordable_layout(&self) -> Result<Layout> {
         let (mesh, scheme) = (&*self.mesh, self.options.scheme);
@@ -41,16 +55,7 @@ impl Setup {
             values += (layout.cells * top_copies * top.next_multiple_of(MAX_LANES)) as f64;
             values += (mesh.host.owner.len() * (VALUES_PER_FACE + layout.stride)) as f64;
         }
-        let (needed, available) = (values * size_of::<f64>() as f64, available_bytes());
-        ensure!(
-            needed <= available,
-            Memory,
-            "{} cells of {} coefficients need about {:.3e} bytes, and this machine has {available:.3e}; \
-             use fewer cells, a lower order or more ranks",
-            layout.cells,
-            layout.coefficients,
-            needed
-        );
+        self.afford(layout, values, "")?;
         ensure!(
             layout.cells <= MOST_CELLS,
             Memory,

@@ -9,7 +9,7 @@ mod text;
 use std::sync::Arc;
 
 pub use input::{Location, check_finite, check_moments, check_positive, check_velocity, is_in_range};
-pub use options::{Options, Value};
+pub use options::{Options, SteadyMethod, Value};
 pub use text::canonical;
 
 use crate::allocation::{TryVec, copied, filled};

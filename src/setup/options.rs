@@ -26,8 +26,16 @@ pub struct Options {
     pub frame_temperature: Option<f64>,
     pub frame_velocity: [Option<f64>; 3],
     pub stabilizer_bound: f64,
+    pub steady_method: SteadyMethod,
     pub threads: usize,
     pub simd: Simd,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum SteadyMethod {
+    Automatic,
+    Implicit,
+    March,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -64,6 +72,11 @@ const LIMITERS: [(&str, Limiter); 4] = [
 ];
 const COLLISIONS: [(&str, Collision); 2] =
     [("exact", Collision::Exact), ("trapezoidal", Collision::Trapezoidal)];
+const STEADY_METHODS: [(&str, SteadyMethod); 3] = [
+    ("automatic", SteadyMethod::Automatic),
+    ("implicit", SteadyMethod::Implicit),
+    ("march", SteadyMethod::March),
+];
 const SIMD: [(&str, Simd); 3] = [("auto", Simd::Auto), ("avx2", Simd::Avx2), ("scalar", Simd::Scalar)];
 /// The value of a frame option that the host has left to the solver.
 const AUTOMATIC: &str = "automatic";
@@ -72,15 +85,15 @@ const MOST_THREADS: f64 = 1024.0;
 /// Options that shape the stored state, then the others that a checkpoint keeps, then those that
 /// belong to the process.
 #[rustfmt::skip]
-const NAMES: [&str; 19] = [
+const NAMES: [&str; 20] = [
     "scheme", "gas_constant", "degrees_of_freedom", "velocity_components", "full_basis",
     "frame_temperature", "frame_velocity_x", "frame_velocity_y", "frame_velocity_z",
     "reconstruction", "collision", "cfl", "viscosity", "viscosity_exponent", "reference_temperature",
-    "prandtl", "stabilizer_bound",
+    "prandtl", "stabilizer_bound", "steady_method",
     "threads", "simd",
 ];
 const SHAPING: usize = 9;
-const KEPT: usize = 17;
+const KEPT: usize = 18;
 
 fn choose<T: Copy>(name: &str, value: Value, table: &[(&'static str, T)]) -> Result<T> {
     let names = table.iter().map(|entry| entry.0);
@@ -127,6 +140,7 @@ impl Options {
             frame_temperature: None,
             frame_velocity: [None; 3],
             stabilizer_bound: 1.0,
+            steady_method: SteadyMethod::Automatic,
             threads: 1,
             simd: Simd::Auto,
         };
@@ -162,6 +176,7 @@ impl Options {
             "scheme" => new.scheme = choose(name, value, &SCHEMES)?,
             "reconstruction" => new.reconstruction = Some(choose(name, value, &LIMITERS)?),
             "collision" => new.collision = Some(choose(name, value, &COLLISIONS)?),
+            "steady_method" => new.steady_method = choose(name, value, &STEADY_METHODS)?,
             "cfl" => new.cfl = number(name, value, "above 0 and at most 1", |x| x > 0.0 && x <= 1.0)?,
             "viscosity" => new.viscosity = positive()?,
             "viscosity_exponent" => {
@@ -211,6 +226,7 @@ impl Options {
             "scheme" => return text(self.scheme, &SCHEMES),
             "reconstruction" => return text(self.limiter(), &LIMITERS),
             "collision" => return text(self.gas().collision, &COLLISIONS),
+            "steady_method" => return text(self.steady_method, &STEADY_METHODS),
             "simd" => return text(self.simd, &SIMD),
             "cfl" => self.cfl,
             "viscosity" => self.viscosity,

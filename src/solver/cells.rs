@@ -1,5 +1,6 @@
 //! Writing and reading the moments of cells.
 
+use super::pending::moments_of;
 use super::{Solver, no_state};
 use crate::allocation::{filled, with_capacity};
 use crate::error::{Result, ensure};
@@ -150,14 +151,9 @@ impl Solver {
 
     /// Gives `sink`(index in the choice, number from 0, moments) each chosen cell.
     pub(crate) fn read_moments(&self, cells: Cells, sink: &mut dyn FnMut(usize, usize, Moments)) -> Result {
-        let (chosen, flow, gas_constant) =
-            (self.select(cells)?, self.flow()?, self.setup.options.gas_constant);
+        let (chosen, flow) = (self.select(cells)?, self.flow()?);
         for (item, cell) in chosen {
-            let record = self.mesh().record(cell);
-            let (f, frame) = flow.cell(record);
-            let mut moments = flow.basis.moments(f, &frame, gas_constant);
-            self.finish_moments(flow, record, &mut moments);
-            sink(item, cell, moments);
+            sink(item, cell, moments_of(&self.setup, flow, self.mesh().record(cell)));
         }
         Ok(())
     }

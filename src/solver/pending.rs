@@ -54,15 +54,19 @@ impl Solver {
             collide.apply(&gas, &space, (copy, &own), frequency, Arena::new(scratch));
         });
     }
+}
 
-    /// Applies it to the `moments` of a record, which is far cheaper.
-    pub(super) fn finish_moments(&self, flow: &Flow, record: usize, moments: &mut Moments) {
-        let Some(collide) = owed(&self.setup, flow.pending) else { return };
-        let (gas, (f, frame)) = (self.setup.options.gas(), flow.cell(record));
-        let frequency = gas.collision_frequency(moments.density, moments.temperature * gas.gas_constant);
-        // A closing half alone cannot overshoot, and so needs no scratch.
-        let decay = with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => collide.decay(&gas, &space, (f, &frame), frequency, Arena::new(&mut [])));
-        moments.stress = moments.stress.map(|stress| stress * decay.rest);
-        moments.heat_flux = moments.heat_flux.map(|heat_flux| heat_flux * decay.heat_flux);
-    }
+/// The moments of a record. Applying the collision to them alone is far cheaper.
+#[inline]
+pub fn moments_of(setup: &Setup, flow: &Flow, record: usize) -> Moments {
+    let (f, frame) = flow.cell(record);
+    let mut moments = flow.basis.moments(f, &frame, setup.options.gas_constant);
+    let Some(collide) = owed(setup, flow.pending) else { return moments };
+    let gas = setup.options.gas();
+    let frequency = gas.collision_frequency(moments.density, moments.temperature * gas.gas_constant);
+    // A closing half alone cannot overshoot, and so needs no scratch.
+    let decay = with_space!(setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => collide.decay(&gas, &space, (f, &frame), frequency, Arena::new(&mut [])));
+    moments.stress = moments.stress.map(|stress| stress * decay.rest);
+    moments.heat_flux = moments.heat_flux.map(|heat_flux| heat_flux * decay.heat_flux);
+    moments
 }

@@ -35,9 +35,9 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
     with_space!(setup.space(&flow.basis, layout, flow.frames.fixed()).with_upwinding(upwinding.as_ref()), space => {
         let mut driver = Driver::new(plan, &space, exchange).unwrap();
         let workers = Workers::new(2, scratch(layout, driver.packs_in_flight())).unwrap();
-        let mut residual = Residual::new(layout, &driver, limits.longest_path()).unwrap();
+        let mut residual = Residual::new(layout, &driver).unwrap();
         let (context, mut rate) = (setup.context(&gas, space, layout, &workers), Unknowns::zeroed(layout).unwrap());
-        dispatch!(level, V => residual.evaluate::<V>((&context, &mut driver, exchange),  &mut flow.field, &mut rate)).unwrap();
+        dispatch!(level, V => residual.evaluate::<V>((&context, &mut driver, exchange), limits.longest_path(), &mut flow.field, &mut rate)).unwrap();
         (rate, residual.boundary_flux().to_vec())
     })
 }

@@ -200,7 +200,7 @@ impl Solver {
 
     /// Brings the cells to the unit of speed and the `common` frame of the next step, unless that
     /// would lose one of them. Collective.
-    fn convert(&mut self, step_context: &mut StepContext, common: Option<Frame>) -> Result {
+    pub(super) fn convert(&mut self, step_context: &mut StepContext, common: Option<Frame>) -> Result {
         let flow = self.flow.as_mut().ok_or_else(no_state)?;
         let unit = Basis::unit_for(common.map_or(step_context.extrema.theta, |common| common.theta));
         // Until the first step the ranks' units and frames may differ, so all of them look.

@@ -4,17 +4,17 @@
 
 mod cells;
 mod closure;
+mod connectivity;
 mod faces;
 mod grid;
 mod reconstruction;
-#[cfg_attr(not(test), expect(dead_code, reason = "for implicit solvers, which no call runs yet"))]
 mod residual;
 mod top_order;
 
 pub use cells::{accelerations, each_pack};
+pub use connectivity::{Beyond, Connectivity, Face};
 pub use grid::{GridDriver, Sweep, TileHook};
 pub use reconstruction::Limiter;
-#[cfg(test)]
 pub use residual::Residual;
 pub use top_order::{TopOrder, TopSink};
 

@@ -18,25 +18,20 @@ pub struct Residual {
     layout: Layout,
     transport: Buffer,
     top: TopOrder,
-    /// The closure's κ is at most this length times √θ.
-    longest_path: f64,
 }
 
 impl Residual {
-    pub fn new(layout: Layout, driver: &Driver, longest_path: f64) -> Result<Self> {
-        Ok(Self {
-            layout,
-            transport: Buffer::zeroed(layout.values())?,
-            top: TopOrder::new(driver, 1)?,
-            longest_path,
-        })
+    pub fn new(layout: Layout, driver: &Driver) -> Result<Self> {
+        Ok(Self { layout, transport: Buffer::zeroed(layout.values())?, top: TopOrder::new(driver, 1)? })
     }
 
-    /// Writes R of the cells of `field`, whose halo it fills, to `rate`. Collective.
+    /// Writes R of the cells of `field`, whose halo it fills, to `rate`. The closure's κ is at most `longest_path`
+    /// times √θ. Collective.
     pub fn evaluate<V: Lane>(
         &mut self,
         (context, driver, exchange): (&KernelContext<impl VelocitySpace>, &mut Driver, &Exchange),
 
+        longest_path: f64,
         field: &mut Buffer,
         rate: &mut Unknowns,
     ) -> Result {
@@ -44,7 +39,7 @@ impl Residual {
         driver.convect::<V>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
         if let Some(local) = space.closure() {
             let stage = (&context.with_space(local), driver, exchange);
-            self.top.add_rate::<V>(stage, self.longest_path, (field, 1.0), &mut self.transport)?;
+            self.top.add_rate::<V>(stage, longest_path, (field, 1.0), &mut self.transport)?;
         }
         // SAFETY: each batch has its own cells.
         let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);

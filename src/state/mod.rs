@@ -3,7 +3,7 @@
 mod extrema;
 mod flow;
 mod layout;
-#[cfg_attr(not(test), expect(dead_code, reason = "for implicit solvers, which no call runs yet"))]
+#[cfg_attr(not(test), expect(dead_code, reason = "the steady solver needs only part of its arithmetic"))]
 mod unknowns;
 mod update;
 

@@ -1,5 +1,5 @@
-//! One step of Strang splitting (Strang 1968): C(Δt/2) T(Δt) C(Δt/2), with C the collisions and the force, and T
-//! a scheme's transport. A step opens with the half collision that the step before still owes, merged
+//! One step of Strang splitting (Strang 1968): C(Δt/2) T(Δt) C(Δt/2), with C the collisions and T a scheme's transport.
+//! The force is part of C, unless T is Heun's method. A step opens with the half collision that the step before still owes, merged
 //! with its own, and leaves its closing half pending.
 
 use super::{CellPass, Limits, Scheme};

@@ -31,6 +31,11 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
+    fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5]) {
+        self.basis().add_conserved(f, frame, amounts, V::one());
+    }
+
+    #[inline(always)]
     fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
         self.basis().comoving_frame(f, frame)
     }

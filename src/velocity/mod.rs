@@ -15,7 +15,7 @@ mod wall;
 pub use decay::Decay;
 pub use fixed_hermite::{FixedHermite, Parabolic};
 pub use local_hermite::{LocalHermite, Stabilizer};
-pub use upwinding::{SHOCK_GAIN, Smoothing, Stepping, Upwinding};
+pub use upwinding::{KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, Upwinding};
 pub use wall::MaxwellWall;
 
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
@@ -50,6 +50,8 @@ pub trait Distribution {
     fn density<V: Lane>(&self, f: &[V]) -> V;
     /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
     fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5];
+    /// Adds these amounts of mass, momentum and energy.
+    fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5]);
     /// The gas's own velocity and θ.
     fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V>;
     /// Writes a distribution that has these moments.
@@ -129,6 +131,8 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     /// Replaces the state at a wall by the flux out of the domain, in a frame that it may choose.
     fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>);
 
+    /// Adds a `change` to the velocity and θ of a settled record. Its stress and heat flux stay.
+    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>);
     /// Adds `acceleration` × `duration` to the velocity of every molecule of a settled record.
     fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64);
     /// [`Distribution::relax_about`], for a settled record.

@@ -7,7 +7,8 @@
 //!
 //! where ΔU is the jump in mass, momentum and energy, and H the total enthalpy. The bracket is the jump
 //! without its pressure wave, which keeps the kinetic damping. Giving the normal velocity's jump back too is
-//! the low-Mach fix of Rieper (2011). With h the distance between the cells and κ = μ/ρ,
+//! the low-Mach fix of Rieper (2011). A flux with a curvature also gets back the pressure wave that it makes of the
+//! bracket. With h the distance between the cells and κ = μ/ρ,
 //!
 //! D_needed = |u·n| + |u|²/√θ + D_kinetic (α κ/(h√θ) + K s) + D_step.
 //!
@@ -167,6 +168,8 @@ impl Upwinding {
 
         let applies = V::both(excess.greater(V::zero()), is_positive(density, theta));
         per_mass[4] = energy + theta;
+        // The curvature turns a jump in entropy into a pressure wave. Left in, that would let entropy waves grow.
+        let acoustic = acoustic - (jump[0] - acoustic) * (curvature * theta * 2.0 / damping);
         for k in 0..5 {
             jump[k] = V::select(applies, (jump[k] - acoustic * per_mass[k]) * (excess * 0.5), V::zero());
         }

@@ -38,6 +38,13 @@ fn ranks_equal_the_serial_run_restart_and_fail_together() {
 }
 
 #[test]
+fn the_iteration_keeps_its_count_and_answer_on_up_to_64_ranks_with_a_hosts_own_callbacks() {
+    let directory = empty_directory("many_ranks");
+    compile("tests/hosts/clients/many_ranks.c", false, &directory);
+    println!("{}", shell(&directory, "timeout 200 ./client"));
+}
+
+#[test]
 fn the_cpp_wrapper() {
     assert_passes("wrapper.cpp", &[VALGRIND]);
     shell(

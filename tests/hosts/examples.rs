@@ -75,7 +75,11 @@ fn poiseuille() {
 #[test]
 fn cavity_in_serial_and_on_four_ranks_with_output_that_meshio_reads() {
     let (drag, directory) = run_twins("cavity", "");
-    assert_eq!(run_twins("cavity_mpi", "mpirun -n 4").0, drag);
+    assert_below(
+        "four ranks against one",
+        (run_twins("cavity_mpi", "mpirun -n 4").0[0] - drag[0]).abs(),
+        1.5e-6,
+    );
     let report = "m = meshio.read('cavity.vtk'); d = m.cell_data; \
                   print(len(m.cells[0].data), m.points.max(), d['density'][0].mean(), d['velocity'][0][23::48, 0].min() / 0.21, \
                   *(d[name][0].size for name in ('temperature', 'stress', 'heat_flux')))";

@@ -8,7 +8,7 @@ use crate::support::programs::*;
 use crate::support::*;
 
 fn velocity_at_the_end(case: &Path) -> Vec<[f64; 3]> {
-    let text = std::fs::read_to_string(case.join("8/U")).unwrap();
+    let text = std::fs::read_to_string(case.join("1/U")).unwrap();
     let list = text.split_once("\n(\n").unwrap().1.split_once("\n)\n").unwrap().0;
     numbers(&list.replace(['(', ')'], " ")).as_chunks().0.to_vec()
 }
@@ -22,8 +22,8 @@ fn the_cavity_runs_inside_openfoam() {
     let [serial, parallel] = ["serial", "parallel"].map(|case| velocity_at_the_end(&directory.join(case)));
     assert_eq!(serial.len(), 32 * 32);
     let gap = |first: &[f64], second: &[f64]| largest(first.iter().zip(second).map(|(a, b)| (a - b).abs()));
-    assert_below("two ranks against one", gap(serial.as_flattened(), parallel.as_flattened()), 1e-11);
-    let grid = velocities(&advanced(cavity(&[32, 32], 4, "scheme=spectral"), 8.0));
+    assert_below("two ranks against one", gap(serial.as_flattened(), parallel.as_flattened()), 1e-6);
+    let grid = velocities(&iterated("grid", cavity(&[32, 32], 4, "scheme=spectral"), 1e-6, 100));
     assert_below("against the grid", gap(&centre_lines(&serial, 32), &centre_lines(&grid, 32)), 0.01);
 }
 

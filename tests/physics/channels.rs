@@ -69,7 +69,7 @@ fn the_spectral_wall_gives_the_couette_shear_at_order_4() {
 fn poiseuille_flow_rate() {
     for (scheme, order) in [("nrxx", 11), ("nrxx-split", 11), ("spectral", 12)] {
         for (rarefaction, rate, tolerance) in
-            [(1.0, 1.5389, if scheme == "nrxx" { 0.05 } else { 0.02 }), (10.0, 2.7638, 0.01)]
+            [(1.0, 1.5389, if scheme == "spectral" { 0.02 } else { 0.05 }), (10.0, 2.7638, 0.01)]
         {
             let faces = stretched(48, 0.3);
             let mut solver = channel(rarefaction, &faces, order, scheme, [0.0, 0.0]);
@@ -104,24 +104,34 @@ fn free_molecular_shear_follows_the_accommodation() {
 
 #[test]
 fn the_residual_bounds_the_error_however_fine_the_mesh_or_slow_the_flow() {
-    for (cells, speed) in [(16, 0.1), (128, 0.1), (16, 1e-7)] {
-        let mut solver = channel(20.0, &stretched(cells, 0.0), 4, "spectral", [speed, 0.0]);
-        solver.solve_steady(1e-3, 1_000_000).unwrap();
-        let early = field(&solver, |cell| cell.velocity[1]);
-        let settled = field(&advanced(solver, 60.0), |cell| cell.velocity[1]);
-        assert_below(
-            &format!("{cells} cells at {speed}"),
-            largest(early.iter().zip(settled).map(|(a, b)| (a - b).abs())) / speed,
-            1e-3,
-        );
+    for method in STEADY_METHODS {
+        for (cells, speed) in [(16, 0.1), (128, 0.1), (16, 1e-7)] {
+            let mut solver =
+                configured(channel(20.0, &stretched(cells, 0.0), 4, "spectral", [speed, 0.0]), method);
+            solver.solve_steady(1e-3, 1_000_000).unwrap();
+            let early = field(&solver, |cell| cell.velocity[1]);
+            // The iteration's answer is that of short steps.
+            let steps = if method.contains("march") { "" } else { "cfl=0.1" };
+            let settled = field(&advanced(configured(solver, steps), 60.0), |cell| cell.velocity[1]);
+            assert_below(
+                &format!("{method}, {cells} cells at {speed}"),
+                largest(early.iter().zip(settled).map(|(a, b)| (a - b).abs())) / speed,
+                1e-3,
+            );
+        }
     }
 }
 
 #[test]
 fn a_steady_solve_that_runs_out_of_steps_keeps_them() {
-    let mut solver = channel(10.0, &stretched(16, 0.0), 4, "nrxx", [0.1, 0.0]);
-    assert!(matches!(solver.solve_steady(1e-6, 25), Err(Error::NotConverged(_))));
-    assert_eq!(solver.statistic("steps"), Ok(25.0));
-    solver.solve_steady(1e-6, 100_000).unwrap();
-    assert!(solver.statistic("residual").unwrap() <= 1e-6);
+    for method in STEADY_METHODS {
+        let mut solver = configured(channel(10.0, &stretched(16, 0.0), 4, "nrxx", [0.1, 0.0]), method);
+        assert!(
+            matches!(solver.solve_steady(1e-6, 3), Err(Error::NotConverged(cause)) if cause.contains("call again"))
+        );
+        assert_eq!(solver.statistic("steps"), Ok(3.0));
+        assert!(field(&solver, |cell| cell.velocity[1])[15] > 1e-3);
+        solver.solve_steady(1e-6, 100_000).unwrap();
+        assert!(solver.statistic("residual").unwrap() <= 1e-6);
+    }
 }

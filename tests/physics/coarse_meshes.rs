@@ -2,7 +2,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use nrxx::{Boundary, Moments, Solver};
+use nrxx::{Boundary, Moments};
 
 use crate::support::meshes::{Cell, Random, lattice};
 use crate::support::problems::*;
@@ -77,37 +77,24 @@ fn noise_dies_between_walls_however_many_collisions_a_step_spans() {
 
 /// The centre lines of the cavity at Re = 100, on n × n squares that are a grid or consist of such cells.
 fn centre_lines_at_re_100(scheme: &str, order: usize, n: usize, kind: Option<Cell>) -> Vec<f64> {
-    let options = format!("{CAVITY_GAS} velocity_components=2 scheme={scheme}");
+    let options = format!("scheme={scheme}");
     let solver = match kind {
-        None => unit_box(&[n, n], order, 0.0021, &options),
-        Some(kind) => {
-            configured(Solver::unstructured(lattice(kind, n, 0.0), order, 0.0021).unwrap(), &options)
-        }
+        None => square_cavity(n, 0.0, (order, RE_100), &options),
+        Some(kind) => meshed_cavity(lattice(kind, n, 0.0), (order, RE_100), &options),
     };
-    let cells = velocities(&advanced(enclose(solver, [1.0, 0.0, 0.0]), 70.0));
+    let cells = velocities(&advanced(solver, 70.0));
     let mean = |parts: &[[f64; 3]]| {
         [0, 1, 2].map(|d| parts.iter().map(|part| part[d]).sum::<f64>() / parts.len() as f64)
     };
     centre_lines(&cells.chunks(cells.len() / (n * n)).map(mean).collect::<Vec<_>>(), n)
 }
 
-/// Those of `spectral` at order 4 on 128² cells.
-fn converged() -> Vec<f64> {
-    programs::numbers(include_str!("../data/cavity_re_100.txt"))
-}
-
-/// The largest difference from the means of the converged lines over the same cells.
-fn gap(lines: &[f64]) -> f64 {
-    let repeated: Vec<_> = converged().into_iter().flat_map(|value| vec![value; lines.len() / 2]).collect();
-    largest(repeated.chunks(128).zip(lines).map(|(run, own)| (run.iter().sum::<f64>() / 128.0 - own).abs()))
-}
-
 #[test]
 fn the_cavity_at_re_100_needs_only_32_by_32_cells() {
-    assert_below("grid", gap(&centre_lines_at_re_100("spectral", 4, 32, None)), 0.01);
+    assert_below("grid", gap_at_re_100(&centre_lines_at_re_100("spectral", 4, 32, None)), 0.01);
     assert_below(
         "968 triangles",
-        gap(&centre_lines_at_re_100("spectral", 4, 22, Some(Cell::Triangle))),
+        gap_at_re_100(&centre_lines_at_re_100("spectral", 4, 22, Some(Cell::Triangle))),
         0.02,
     );
 }
@@ -115,19 +102,22 @@ fn the_cavity_at_re_100_needs_only_32_by_32_cells() {
 #[test]
 #[ignore = "slow; run by make test-long"]
 fn so_does_the_split_scheme() {
-    assert_below("grid", gap(&centre_lines_at_re_100("nrxx-split", 4, 32, None)), 0.01);
+    assert_below("grid", gap_at_re_100(&centre_lines_at_re_100("nrxx-split", 4, 32, None)), 0.01);
     assert_below(
         "968 triangles",
-        gap(&centre_lines_at_re_100("nrxx-split", 4, 22, Some(Cell::Triangle))),
+        gap_at_re_100(&centre_lines_at_re_100("nrxx-split", 4, 22, Some(Cell::Triangle))),
         0.02,
     );
 }
 
 #[test]
-#[ignore = "slow; run by make test-long"]
 fn the_cavity_at_re_100_converges_to_the_stored_lines() {
-    let gaps = [(4, 32), (5, 64)].map(|(order, n)| gap(&centre_lines_at_re_100("spectral", order, n, None)));
+    let gaps = [(4, 32), (5, 64), (4, 128)].map(|(order, n)| {
+        let solver = iterated("cavity", square_cavity(n, 0.0, (order, RE_100), "scheme=spectral"), 1e-5, 60);
+        gap_at_re_100(&centre_lines(&velocities(&solver), n))
+    });
     assert_below("gap on 64², over that on 32²", gaps[1] / gaps[0], 0.35);
+    assert_below("gap on 128²", gaps[2], 1e-3);
 }
 
 /// Ghia, Ghia and Shin 1982, J. Comput. Phys. 48, 387, at second hand: position and velocity on each centre line.
@@ -142,7 +132,7 @@ const GHIA: [&[[f64; 2]]; 2] = [
 
 #[test]
 fn the_converged_lines_are_those_of_ghia_apart_from_slip() {
-    for (line, points) in converged().chunks(128).zip(GHIA) {
+    for (line, points) in lines_at_re_100().chunks(128).zip(GHIA) {
         for &[position, velocity] in points {
             let at = position * 128.0 - 0.5;
             let own = line[at as usize] + at.fract() * (line[at as usize + 1] - line[at as usize]);

@@ -230,7 +230,8 @@ fn the_steady_residual_falls_on_distorted_triangles() {
         .chain([("spectral", 0.6), ("nrxx-split", 0.6)])
     {
         for reconstruction in ["minmod", "van_leer", "mc"] {
-            let options = format!("reconstruction={reconstruction} viscosity={viscosity}");
+            let options =
+                format!("reconstruction={reconstruction} viscosity={viscosity} steady_method=march");
             let mut solver = configured(cavity_on(&mesh, 4, scheme, [1.0, 0.0, 0.0]), &options);
             assert_eq!(solver.solve_steady(1e-7, 20_000), Ok(()), "{scheme}, {options}");
         }

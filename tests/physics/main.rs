@@ -18,5 +18,7 @@ mod paper;
 mod restart;
 mod robustness;
 mod shocks;
+mod steady_counts;
+mod steady_states;
 mod violent_starts;
 mod warnings;

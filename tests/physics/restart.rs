@@ -132,8 +132,8 @@ fn damaged_foreign_and_newer_files_are_refused() {
             }
         }
         let mut newer = valid.clone();
-        newer[8] = 2;
-        assert!(refusal(&newer).contains("version 2"));
+        newer[8] = 3;
+        assert!(refusal(&newer).contains("version 3"));
         assert!(refusal(&[valid, vec![0]].concat()).contains("should have"));
     }
     assert!(refusal(&[b'x'; 100]).contains("not an nrxx checkpoint"));

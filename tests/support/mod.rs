@@ -12,6 +12,8 @@ use nrxx::{Moments, Solver};
 
 pub const SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
 
+pub const STEADY_METHODS: [&str; 2] = ["steady_method=implicit", "steady_method=march"];
+
 /// Applies options written as "name=value name=value".
 pub fn configured(mut solver: Solver, options: &str) -> Solver {
     for option in options.split_whitespace() {
@@ -23,6 +25,16 @@ pub fn configured(mut solver: Solver, options: &str) -> Solver {
 
 pub fn advanced(mut solver: Solver, dt: f64) -> Solver {
     solver.step(dt).unwrap();
+    solver
+}
+
+/// Iterates to a `tolerance` in at most so many iterations, and prints how many it took.
+#[track_caller]
+pub fn iterated(what: &str, solver: Solver, tolerance: f64, most: i64) -> Solver {
+    let mut solver = configured(solver, STEADY_METHODS[0]);
+    let (before, result) = (solver.statistic("steps").unwrap(), solver.solve_steady(tolerance, most));
+    println!("{what}: {} iterations", solver.statistic("steps").unwrap() - before);
+    assert_eq!(result, Ok(()), "{what}");
     solver
 }
 

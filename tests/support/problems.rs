@@ -151,6 +151,39 @@ pub fn cavity(cells: &[usize], order: usize, options: &str) -> Solver {
     )
 }
 
+/// The viscosities of that cavity at Kn = 1 and 0.1, and at Re = 100 and 1000.
+pub const KN_1: f64 = 0.783;
+pub const KN_TENTH: f64 = 0.0783;
+pub const RE_100: f64 = 0.0021;
+pub const RE_1000: f64 = 0.00021;
+
+/// The cavity on n × n cells, of which those at a wall are thinner than the mean by the share `stretch`.
+pub fn square_cavity(n: usize, stretch: f64, (order, viscosity): (usize, f64), options: &str) -> Solver {
+    let solver = match stretch {
+        0.0 => unit_box(&[n, n], order, viscosity, ""),
+        _ => Solver::rectilinear(&[&stretched(n, stretch)[..]; 2], order, viscosity).unwrap(),
+    };
+    enclose(configured(solver, &format!("{CAVITY_GAS} velocity_components=2 {options}")), [1.0, 0.0, 0.0])
+}
+
+/// The same on a host mesh.
+pub fn meshed_cavity(mesh: nrxx::HostMesh, (order, viscosity): (usize, f64), options: &str) -> Solver {
+    let options = format!("{CAVITY_GAS} velocity_components={} {options}", mesh.dim);
+    enclose(configured(Solver::unstructured(mesh, order, viscosity).unwrap(), &options), [1.0, 0.0, 0.0])
+}
+
+/// The largest difference of centre `lines` at Re = 100 from the means of the converged ones over the same cells.
+/// Those are of `spectral` at order 6 on 256² cells, averaged down to 128 points.
+pub fn gap_at_re_100(lines: &[f64]) -> f64 {
+    let repeated: Vec<_> =
+        lines_at_re_100().into_iter().flat_map(|value| vec![value; lines.len() / 2]).collect();
+    largest(repeated.chunks(128).zip(lines).map(|(run, own)| (run.iter().sum::<f64>() / 128.0 - own).abs()))
+}
+
+pub fn lines_at_re_100() -> Vec<f64> {
+    programs::numbers(include_str!("../data/cavity_re_100.txt"))
+}
+
 /// u on the vertical and then v on the horizontal centre line of a square grid, over the lid speed,
 /// averaged down to `points` each.
 pub fn centre_lines(velocity: &[[f64; 3]], points: usize) -> Vec<f64> {

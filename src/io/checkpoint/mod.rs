@@ -1,4 +1,4 @@
-//! Format version 1, as `docs/checkpoints.md` describes it. Each part has its writer and its reader
+//! Format versions 1 and 2, as `docs/checkpoints.md` describes them. Each part has its writer and its reader
 //! side by side. What a released version wrote must stay readable.
 
 mod flow;

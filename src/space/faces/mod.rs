@@ -2,6 +2,7 @@
 //! limited state of every half face, turns pairs of them into fluxes, and sums those per cell.
 
 mod blocks;
+mod connectivity;
 mod cuts;
 mod diffusion;
 mod fluxes;
@@ -12,6 +13,8 @@ mod links;
 mod patches;
 mod states;
 mod table;
+
+pub use connectivity::connectivity;
 
 use super::{KernelContext, Plan, TopLayout};
 use crate::error::Result;

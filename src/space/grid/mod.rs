@@ -9,6 +9,7 @@ mod lookahead;
 mod neighbours;
 
 pub use hancock::{Sweep, TileHook};
+pub use neighbours::{LineEnd, find as find_neighbours};
 
 use super::{KernelContext, Plan, TopLayout};
 use crate::allocation::TryVec;

@@ -97,6 +97,11 @@ impl VelocitySpace for FixedHermite<'_> {
         wall.sharpened_flux(self.basis, state.f, &state.frame, arena);
     }
 
+    #[inline(always)]
+    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>) {
+        self.change_frame(record, change, &Frame { velocity: [V::zero(); 3], theta: V::zero() });
+    }
+
     /// The coefficients describe the shifted gas about the shifted frame, and return from there.
     #[inline(always)]
     fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64) {

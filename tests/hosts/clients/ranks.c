@@ -121,6 +121,8 @@ static double compare(nrxx_solver *part, nrxx_solver *whole, double tolerance) {
     OK(nrxx_load(path, &part));
     if (ranks > 1) FAILS(STATE, "communicator", nrxx_step(part, 0.1));
     OK(nrxx_set_mpi_communicator(part, MPI_COMM_WORLD));
+    OK(nrxx_set_option_text(part, "steady_method", "march"));
+    OK(nrxx_set_option_text(whole, "steady_method", "march"));
     FAILS(NOT_CONVERGED, "residual", nrxx_solve_steady(part, 1e-9, 12));
     FAILS(NOT_CONVERGED, "residual", nrxx_solve_steady(whole, 1e-9, 12));
     expect_equal(part, whole, tolerance);
@@ -134,6 +136,22 @@ static double compare(nrxx_solver *part, nrxx_solver *whole, double tolerance) {
 static int32_t stop(void *user, int64_t steps, double time, double measure) {
     (void)user, (void)time, (void)measure;
     return steps == 2;
+}
+
+/* The iteration agrees with the serial one to its tolerance. */
+static void compare_iterations(nrxx_solver *part, nrxx_solver *whole) {
+    for (int k = 0; k < 2; k++) {
+        OK(nrxx_set_option_text(k ? whole : part, "steady_method", "implicit"));
+        OK(nrxx_set_option_text(k ? whole : part, "reconstruction", "van_leer"));
+        OK(nrxx_set_acceleration(k ? whole : part, 1, (double[]){0, 0, 0}));
+        OK(nrxx_solve_steady(k ? whole : part, 1e-6, 300));
+    }
+    const Gas own = gas_of(part), all = gas_of(whole);
+    for (int cell = 0; cell < statistic(part, "cells"); cell++)
+        EXPECT(fabs(own.density[cell] - all.density[global_cell(own_block(), cell)]) < 1e-5);
+    EXPECT(statistic(part, "steps") <= 2 * statistic(whole, "steps"));
+    nrxx_destroy(part);
+    nrxx_destroy(whole);
 }
 
 static void failures_reach_every_rank(const Block *block) {
@@ -172,6 +190,8 @@ int main(int argc, char **argv) {
         for (Case which = PERIODIC; which <= MIXED; which++) {
             for (int dim = 2; dim <= 3; dim++) compare(grid(dim, SCHEMES[k], which, &block), grid(dim, SCHEMES[k], which, NULL), 0);
             if (ranks < 4) compare(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), 1e-12);
+            compare_iterations(grid(2, SCHEMES[k], which, &block), grid(2, SCHEMES[k], which, NULL));
+            if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE));
         }
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }

@@ -1,0 +1,92 @@
+//! The speed of the steady solver, with its set-up and factorisations.
+
+use std::time::Instant;
+
+use nrxx::Solver;
+
+use crate::support::meshes::{Cell, lattice};
+use crate::support::problems::*;
+use crate::support::*;
+use crate::timing::*;
+
+const IMPLICIT: &str = "scheme=spectral steady_method=implicit";
+
+fn solving(solver: &mut Solver, tolerance: f64) -> f64 {
+    let start = Instant::now();
+    solver.solve_steady(tolerance, 10_000_000).unwrap();
+    start.elapsed().as_secs_f64()
+}
+
+fn timing(solver: impl Fn() -> Solver) -> impl FnMut() -> f64 {
+    move || solving(&mut solver(), 1e-4)
+}
+
+/// A cavity at Re = 100, with so many cells along each of `dim` axes.
+pub fn dense_cavity(dim: usize, side: usize, order: usize) -> Solver {
+    cavity(&[side; 3][..dim], order, &format!("{IMPLICIT} viscosity={RE_100}"))
+}
+
+pub fn speed() {
+    let coarse = &mut || {
+        let mut solver = dense_cavity(2, 32, 4);
+        let seconds = solving(&mut solver, 1e-3);
+        assert!(gap_at_re_100(&centre_lines(&velocities(&solver), 32)) < 0.01);
+        seconds
+    };
+    let [baseline, own] = take_turns(9, [&mut crate::baseline_cell_step(), coarse]);
+    judge("Re 100 to 1% of the lid speed, in 100,000 baseline cell-steps", &own / &baseline * 1e-5, ..=2.0);
+
+    for (name, viscosity) in [("Re 100", RE_100), ("Kn 0.075", CAVITY_VISCOSITY)] {
+        let on_threads = |threads: usize| {
+            timing(move || square_cavity(192, 0.0, (4, viscosity), &format!("{IMPLICIT} threads={threads}")))
+        };
+        let [one, two] = take_turns(3, [&mut on_threads(1), &mut on_threads(2)]);
+        judge(&format!("{name}, 192 x 192: two threads, times as fast as one"), &one / &two, 1.6..);
+        let per_iteration =
+            |mut solver: Solver| solving(&mut solver, 1e-4) / solver.statistic("steps").unwrap();
+        let [grid, mesh] = take_turns(
+            3,
+            [&mut || per_iteration(square_cavity(96, 0.0, (4, viscosity), IMPLICIT)), &mut || {
+                per_iteration(meshed_cavity(lattice(Cell::Quadrilateral, 96, 0.0), (4, viscosity), IMPLICIT))
+            }],
+        );
+        judge(
+            &format!("{name}, 96 x 96: an iteration on quadrilaterals, over the grid's"),
+            &mesh / &grid,
+            ..=2.5,
+        );
+    }
+    for (dim, side) in [(2, 200), (3, 40)] {
+        let copies = crate::copies_of_the_state(&format!("steady-{dim}d {side} spectral"));
+        judge(&format!("{dim}D, order 6: peak memory, in copies of the state"), copies, ..=20.0);
+    }
+}
+
+pub fn against_marching() {
+    for (name, viscosity, stretch, target) in [
+        ("Kn 0.075", CAVITY_VISCOSITY, 0.0, 4.0),
+        ("Re 100", RE_100, 0.0, 50.0),
+        ("Re 100, stretched", RE_100, 0.7, 150.0),
+    ] {
+        let method = |method: &'static str| {
+            timing(move || square_cavity(96, stretch, (4, viscosity), &format!("scheme=spectral {method}")))
+        };
+        let [implicit, march] = take_turns(
+            if viscosity == RE_100 { 1 } else { 3 },
+            [&mut method(STEADY_METHODS[0]), &mut method(STEADY_METHODS[1])],
+        );
+        judge(&format!("{name}, 96 x 96: times as fast as marching"), &march / &implicit, target..);
+    }
+}
+
+pub fn scaling() {
+    for (dim, sides) in [(2, [100, 316, 1000]), (3, [22, 46, 100])] {
+        let [small, middle, large] = &mut sides.map(|side| timing(move || dense_cavity(dim, side, 4)));
+        let (times, cells) =
+            (take_turns(1, [small, middle, large]), sides.map(|side| side.pow(dim as u32) as f64));
+        for k in 0..2 {
+            let name = format!("{dim}D, Re 100: time for ten times the cells, from {}", cells[k]);
+            judge(&name, &times[k + 1] / &times[k] * (10.0 * cells[k] / cells[k + 1]), ..=15.0);
+        }
+    }
+}

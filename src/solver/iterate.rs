@@ -1,0 +1,215 @@
+//! Iterating to a steady state: setting the iteration up, keeping the solver's books, and saying why it failed.
+
+use super::observation::Observer;
+use super::steady::Goal;
+use super::step_context::StepContext;
+use super::{Solver, no_state};
+use crate::allocation::room_for;
+use crate::boundary::Ghost;
+use crate::error::{Error, Result, ensure};
+use crate::hermite::Frame;
+use crate::parallel::{Merge, Workers};
+use crate::simd::dispatch;
+use crate::space::{Limiter, Plan};
+use crate::state::{Counters, Flow};
+use crate::steady::{self, Cells, Iteration, Map, Model, Problem, Units};
+use crate::time::{CellPass, Limits, scratch};
+use crate::velocity::{Stabilizer, with_space};
+
+/// The iteration takes about so many copies of the state, and so many values a cell besides.
+const MEMORY: [f64; 2] = [15.0, 450.0];
+/// A failed iteration whose residual is above this has nothing worth keeping.
+const NEARLY_STEADY: f64 = 1e-2;
+/// The residual while the iteration cannot tell how far it has to go.
+const UNKNOWN: f64 = 1.0;
+
+pub enum Ending {
+    Converged,
+    /// For a reason that marching may not have.
+    Failed(Error),
+}
+
+struct Run {
+    iteration: Iteration,
+    workers: Workers,
+    units: Units,
+    context: StepContext,
+    /// The fixed frame, if the scheme has one, and the limits that go with it.
+    common: Option<Frame>,
+    limits: Limits,
+    observer: Observer,
+    start: Flow,
+}
+
+/// Evaluates an expression with the [`Problem`] of a [`Run`], and the state's field.
+macro_rules! with_problem {
+    ($solver:ident, $run:ident, ($problem:ident, $field:ident) => $body:expr) => {{
+        let (flow, setup, units) = ($solver.flow.as_mut().ok_or_else(no_state)?, &$solver.setup, $run.units);
+        let (gas, frame, basis) = (setup.options.gas(), flow.frames.fixed(), &flow.basis);
+        let upwinding = $run.limits.upwinding(gas, basis.shape, 0.0);
+        let model = Model::new((basis, &gas, frame), upwinding.is_some(), $run.limits.longest_path(), units);
+        let stabilizer = Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
+        let (mesh, exchange, slowest_time) = (&*setup.mesh, &$solver.exchange, $run.observer.slowest_time / units.time());
+        with_space!(setup.space(basis, flow.layout, frame).with_upwinding(upwinding.as_ref()), space => {
+            let cells = Cells { context: setup.context(&gas, space, flow.layout, &$run.workers), basis, stabilizer, units };
+            let ($problem, $field) = (&Problem { cells, mesh, exchange, model, slowest_time }, &mut flow.field);
+            $body
+        })
+    }};
+}
+
+impl Solver {
+    /// If it `may_march`, it leaves to that whatever depends on the way to the steady state. Collective.
+    pub(super) fn iterate(
+        &mut self,
+        context: StepContext,
+        goal: &mut Goal,
+        may_march: bool,
+    ) -> Result<Ending> {
+        let has =
+            |ghost: Ghost| self.exchange.any(self.outer_groups().any(|(_, group)| group.ghost() == ghost));
+        if may_march && has(Ghost::Copied)? && !has(Ghost::Continued)? {
+            return Ok(Ending::Failed(Error::NotConverged("no boundary sets the density of the gas".into())));
+        }
+        let mut run = match self.prepare(context) {
+            Err(error @ Error::Memory(_)) => return Ok(Ending::Failed(error)),
+            other => other?,
+        };
+        let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
+        let (is_finite, counters) = (goal.steps > 0 && self.finish(&mut run)?, self.flow()?.counters);
+        let Counters { steps, flux_evaluations, residual, .. } = counters;
+        let ending = match outcome {
+            Ok(true) if is_finite => return Ok(Ending::Converged),
+            Ok(false) if is_finite && goal.is_spent() => {
+                return Err(goal.missed(residual, "call again to go on"));
+            }
+            Ok(_) => Ok(Ending::Failed(self.stall(residual, goal.steps)?)),
+            Err(error @ Error::Callback(_)) if is_finite => return Err(error),
+            Err(error @ Error::Callback(_)) => Err(error),
+            Err(error) => Ok(Ending::Failed(error)),
+        };
+        if residual > NEARLY_STEADY || !is_finite {
+            run.start.counters = Counters { steps, flux_evaluations, residual, ..run.start.counters };
+            self.flow = Some(run.start);
+        }
+        ending
+    }
+
+    /// Brings the cells into the form that the iteration works on, and finds what they must keep.
+    fn start(&mut self, run: &mut Run) -> Result {
+        self.convert(&mut run.context, run.common)?;
+        let completed = self.complete_collision();
+        self.exchange.agree(completed)?;
+        with_problem!(self, run, (problem, field) => run.iteration.map.hold_totals(problem, field))?;
+        ensure!(
+            run.context.extent.acceleration == [0.0; 3] || !run.iteration.map.keeps_energy(),
+            NotConverged,
+            "a force acts on gas that no boundary takes heat from, so it has no steady state, or one that depends on the way \
+             there; give a wall some accommodation, or set steady_method to march"
+        );
+        Ok(())
+    }
+
+    /// Allocates the run, and changes no cell.
+    fn prepare(&mut self, mut context: StepContext) -> Result<Run> {
+        let layout = self.flow()?.layout;
+        let values = MEMORY[0] * layout.values() as f64 + MEMORY[1] * layout.cells as f64;
+        self.exchange.agree(self.setup.afford(layout, values, "steady_method march, "))?;
+        // The next step builds its own memory again.
+        self.engine = None;
+        let (common, limits) = self.plan(&mut context)?;
+        let (flow, options, extrema) = (self.flow()?, &self.setup.options, context.extrema);
+        let (level, threads) = (options.level(), Workers::count(options.threads));
+        let plan = Plan {
+            mesh: self.mesh(),
+            layout,
+            conditions: &self.setup.conditions,
+            lanes: level.lanes(),
+            threads,
+        };
+        let units =
+            Units { length: context.extent.size, density: extrema.density, speed: extrema.theta.sqrt() };
+        let how = (context.extent.acceleration != [0.0; 3], level);
+        let map = with_space!(self.setup.space(&flow.basis, layout, common), space => Map::new(plan, (&space, &flow.basis), units.length, how, &self.exchange))?;
+        let observer = self.observer(&context)?;
+        let allocate = || {
+            let workers = Workers::new(
+                threads,
+                scratch(layout, map.driver.packs_in_flight()).max(steady::scratch(layout)),
+            )?;
+            let (iteration, start) = (Iteration::new(map, layout)?, flow.try_clone()?);
+            room_for(0).map(|()| Run { iteration, workers, units, context, common, limits, observer, start })
+        };
+        self.exchange.agree(allocate())
+    }
+
+    /// Returns whether the iteration has converged.
+    fn iterate_until_done(&mut self, run: &mut Run, goal: &mut Goal) -> Result<bool> {
+        loop {
+            self.flow.as_mut().ok_or_else(no_state)?.extrema = None;
+            let (verdict, own) = with_problem!(self, run, (problem, field) => {
+                let verdict = run.iteration.advance(problem, field, &run.context.extrema)?;
+                let pass = CellPass { settle: true, extrema: true, ..CellPass::default() };
+                (verdict, dispatch!(run.iteration.map.simd, V => pass.run::<V>(&problem.cells.context, None, field)).0)
+            });
+            run.context.extrema = own.merge(run.context.boundaries);
+            self.exchange.maximum(run.context.extrema.values_mut())?;
+            self.observe(&mut run.observer, Some(&run.workers))?;
+            let residual = match verdict.distance {
+                0.0 => 0.0,
+                distance => (distance.max(run.observer.change) / run.observer.amplitude).min(UNKNOWN),
+            };
+            self.keep_books(run)?;
+            let counters = &mut self.flow.as_mut().ok_or_else(no_state)?.counters;
+            (counters.residual, counters.steps, goal.steps) = (residual, counters.steps + 1, goal.steps + 1);
+            self.report_progress(&run.context, goal.steps, residual)?;
+            if residual <= goal.tolerance || goal.is_spent() || verdict.has_stalled {
+                return Ok(residual <= goal.tolerance);
+            }
+            let before = (run.common, self.flow()?.basis.unit);
+            (run.common, run.limits) = self.plan(&mut run.context)?;
+            self.convert(&mut run.context, run.common)?;
+            if before != (run.common, self.flow()?.basis.unit) {
+                run.iteration.renew();
+            }
+        }
+    }
+
+    /// Takes the counts and the boundary fluxes of the last residual. Returns whether those are finite.
+    fn keep_books(&mut self, run: &mut Run) -> Result<bool> {
+        let (flow, map) = (self.flow.as_mut().ok_or_else(no_state)?, &mut run.iteration.map);
+        flow.counters.flux_evaluations += std::mem::take(&mut map.evaluations);
+        (flow.counters.recently_stabilized, flow.counters.max_nu_dt) = (map.stabilized, 0.0);
+        let fluxes = map.boundary_flux().as_flattened();
+        let is_finite = fluxes.iter().all(|flux| flux.is_finite());
+        if is_finite {
+            flow.boundary_flux.copy_from_slice(fluxes);
+            flow.flux_duration = Some(1.0);
+        }
+        Ok(is_finite)
+    }
+
+    /// Gives the state its totals back, and finds its own boundary fluxes. Returns whether all is finite. Collective.
+    fn finish(&mut self, run: &mut Run) -> Result<bool> {
+        let allowance = self.flow()?.counters.residual.min(NEARLY_STEADY) * run.observer.amplitude;
+        let is_sound = with_problem!(self, run, (problem, field) => run.iteration.map.conclude(problem, field, allowance))?;
+        let is_finite = self.keep_books(run)? && is_sound;
+        Ok(!self.exchange.any(!is_finite)?)
+    }
+
+    /// The error of an iteration that has stopped converging. Collective.
+    fn stall(&self, residual: f64, iterations: i64) -> Result<Error> {
+        let cause = if self.exchange.any(self.flow()?.counters.recently_stabilized > 0)? {
+            "the gas is so far from equilibrium that the stabilizer acts, and may keep it unsteady; try scheme spectral"
+        } else if residual <= NEARLY_STEADY
+            && matches!(self.setup.options.limiter(), Limiter::Mc | Limiter::VanLeer)
+        {
+            "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod"
+        } else {
+            "the flow may have no steady state; follow it with nrxx_step, or set steady_method to march"
+        };
+        Ok(Error::NotConverged(format!(
+            "the residual has stopped falling, and is {residual:.2e} after {iterations} iterations: {cause}"
+        )))
+    }
+}

@@ -1,0 +1,223 @@
+//! Between the records of a field and the two corrections: what a cell gives them, and how it takes theirs.
+
+use super::background::Sample;
+use super::block::Block;
+use crate::boundary::FaceBatch;
+use crate::hermite::{Basis, Frame, MAX_CHAIN, Rotation};
+use crate::mesh::{Grid, Mesh, Vector, difference, dot, length};
+use crate::simd::{Arena, Lane, MAX_LANES};
+use crate::space::{Beyond, Face, KernelContext};
+use crate::velocity::{Expansion, Stabilizer, VelocitySpace};
+
+/// A correction changes a cell's density and θ by at most this share, and its velocity by as many √θ.
+pub const LARGEST_CHANGE: f64 = 0.5;
+/// Beyond this range of the domain's Knudsen number, either correction has reached its limit.
+const KNUDSEN_RANGE: [f64; 2] = [1e-30, 1e6];
+/// The relative change by which a boundary's flux is differentiated.
+const PROBE: f64 = 1e-6;
+
+/// A small correction is cut off this far beyond the stabiliser's bound. At the bound itself, the cut could cancel it for ever.
+const STABILIZER_ROOM: f64 = 1.5;
+
+/// The units of [`Sample`].
+#[derive(Clone, Copy)]
+pub struct Units {
+    pub length: f64,
+    pub density: f64,
+    pub speed: f64,
+}
+
+impl Units {
+    /// Mass, momentum and energy per volume, in these units and times a `factor`.
+    pub fn totals(&self, [mass, x, y, z, energy]: [f64; 5], factor: f64) -> [f64; 5] {
+        let (per_density, per_speed) = (factor / self.density, self.speed.recip());
+        let [x, y, z, energy] = [x, y, z, energy * per_speed].map(|total| total * per_speed * per_density);
+        [mass * per_density, x, y, z, energy]
+    }
+
+    pub fn time(&self) -> f64 {
+        self.length / self.speed
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Cells<'a, S> {
+    pub context: KernelContext<'a, S>,
+    pub basis: &'a Basis,
+    pub stabilizer: Stabilizer,
+    pub units: Units,
+}
+
+impl<S: VelocitySpace> Cells<'_, S> {
+    pub fn record<'a>(&self, field: &'a [f64], record: usize) -> &'a [f64] {
+        &field[record * self.context.layout.stride..][..self.context.layout.stride]
+    }
+
+    /// With no inertia.
+    pub fn sample(&self, record: &[f64]) -> Sample {
+        let (space, Units { length, density: unit, speed }) = (&self.context.space, self.units);
+        let (density, Frame { velocity, theta }) = (space.density(record), space.gas(record));
+        let knudsen = self.context.gas.diffusivity(density, theta) / (speed * length);
+        Sample {
+            density: density / unit,
+            velocity: velocity.map(|component| component / speed),
+            theta: theta / (speed * speed),
+            viscosity: knudsen.clamp(KNUDSEN_RANGE[0], KNUDSEN_RANGE[1]) * density / unit,
+            inertia: 0.0,
+        }
+    }
+
+    /// The size of all orders beyond the Maxwellian, if the record's fluxes are not linear in them.
+    pub fn nonlinearity(&self, record: &[f64]) -> f64 {
+        let Some(space) = self.context.space.closure() else { return 0.0 };
+        let sizes = &mut [0.0; MAX_CHAIN][..self.basis.shape.order - 1];
+        self.basis.squared_sizes(record, space.frame(record).theta, 2, sizes);
+        sizes.iter().sum::<f64>().sqrt()
+    }
+
+    /// Mass, momentum and energy in this `volume`, of a record or of its `rate`.
+    pub fn totals(&self, record: &[f64], rate: Option<&[f64]>, volume: f64) -> [f64; 5] {
+        let (space, time) = (&self.context.space, rate.map_or(1.0, |_| self.units.time()));
+        self.units.totals(space.conserved(rate.unwrap_or(record), &space.frame(record)), volume * time)
+    }
+
+    /// Writes the source of the kinetic correction, and returns whether the stabiliser acts.
+    ///
+    /// The stabiliser is a projection. A steady gas at its bound has a rate that points across it, so the rate is
+    /// that of a short step, of this `duration`, and of the projection after it.
+    pub fn kinetic_source(
+        &self,
+        (record, rate): (&[f64], &[f64]),
+        [volume, duration]: [f64; 2],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) -> bool {
+        let (space, frame, mut arena) =
+            (&self.context.space, self.context.space.frame(record), Arena::new(scratch));
+        let (out, mut acts) = (&mut out[..rate.len()], false);
+        out.copy_from_slice(rate);
+        if space.closure().is_some() && self.stabilizer.bound > 0.0 {
+            let (stepped, duration) = (arena.take(record.len()), duration * self.units.time());
+            stepped.copy_from_slice(record);
+            stepped.iter_mut().zip(rate).for_each(|(value, rate)| *value += duration * rate);
+            // Settling is dear, and changes the sizes little. So it is left out while they are far below the bound.
+            let near = Stabilizer { bound: 0.5 * self.stabilizer.bound, ..self.stabilizer };
+            if space.stabilize(stepped, near, arena.nested()) > 0.0 {
+                stepped
+                    .iter_mut()
+                    .zip(record.iter().zip(rate))
+                    .for_each(|(value, (old, rate))| *value = old + duration * rate);
+                acts = space.is_sound(stepped) && {
+                    space.settle(stepped);
+                    space.stabilize(stepped, self.stabilizer, arena) > 0.0
+                };
+            }
+            if acts {
+                space.change_frame(stepped, &space.frame(stepped), &frame);
+                out.iter_mut()
+                    .zip(stepped.iter().zip(record))
+                    .for_each(|(rate, (new, old))| *rate = (new - old) / duration);
+            }
+        }
+        out.iter_mut().for_each(|value| *value *= volume * self.units.time() / self.units.density);
+        self.basis.scale_by_order(out, self.basis.unit / frame.theta.sqrt());
+        acts
+    }
+
+    /// Adds the kinetic correction `z` to a settled record, or a part of it. Returns the relative change that was asked for.
+    pub fn add_kinetic(&self, record: &mut [f64], z: &[f64], scratch: &mut [f64]) -> f64 {
+        let (space, frame, mut arena) =
+            (&self.context.space, self.context.space.frame(record), Arena::new(scratch));
+        let (change, density, gas) = (arena.take(space.len()), space.density(record), space.gas(record));
+        let departure =
+            z[..self.basis.of_order(3).end].iter().fold(0.0, |most: f64, z| Lane::max(most, z.abs()))
+                * self.units.density
+                / density;
+        change.iter_mut().zip(z).for_each(|(change, z)| *change = z * self.units.density);
+        self.basis.scale_by_order(change, frame.theta.sqrt() / self.basis.unit);
+        let seen = Frame { velocity: difference(frame.velocity, gas.velocity), theta: frame.theta };
+        let [mass, x, y, z, energy] = space.conserved(change, &seen).map(|total| total / density);
+        let heating = energy / (0.5 * self.basis.shape.degrees_of_freedom * gas.theta) - mass;
+        let size = relative_change([mass, x, y, z, heating * gas.theta], gas.theta);
+        // What is added mixes with the gas, which cools it by the square of their relative velocity.
+        let share = (0.5 * LARGEST_CHANGE / size.max(departure)).min(1.0);
+        record.iter_mut().zip(change.iter()).for_each(|(value, change)| *value += share * change);
+        space.settle(record);
+        if self.stabilizer.bound > 0.0 {
+            let room = if size > 0.2 * LARGEST_CHANGE { 1.0 } else { STABILIZER_ROOM };
+            space.stabilize(
+                record,
+                Stabilizer { bound: room * self.stabilizer.bound, ..self.stabilizer },
+                arena,
+            );
+        }
+        size
+    }
+
+    /// Changes a settled record by [δρ/ρ, δu, δθ], or by a part of that. Returns the relative change that was asked for.
+    pub fn shift(&self, record: &mut [f64], change: [f64; 5]) -> f64 {
+        let (space, speed) = (&self.context.space, self.units.speed);
+        let size = relative_change(change, space.gas(record).theta / (speed * speed));
+        let [growth, x, y, z, heating] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
+        record[..space.len()].iter_mut().for_each(|value| *value += growth * *value);
+        if [x, y, z, heating] != [0.0; 4] {
+            space.shift(
+                record,
+                &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating * speed * speed },
+            );
+        }
+        size
+    }
+
+    /// How what leaves through a boundary `face` changes with δρ, δu and δθ of the `record` behind it. Each kind of
+    /// boundary is asked for its own flux, so the correction holds the gas as firmly as the residual does.
+    pub fn boundary_jacobian(
+        &self,
+        mesh: &Mesh,
+        face: &Face,
+        record: &[f64],
+        scratch: &mut [f64],
+    ) -> Block<5> {
+        let (context, space, size) = (&self.context, &self.context.space, length(face.area));
+        let Beyond::Boundary(patch, number) = face.beyond else { return Block::ZERO };
+        let Some(group) = context.conditions[patch as usize].group() else { return Block::ZERO };
+        let (axis, outward, rotation) = match mesh {
+            Mesh::Grid(_) => (patch as usize / 2, Grid::outward(patch as usize), None),
+            Mesh::Unstructured(_) => (0, 1.0, Some(Rotation::to_normal(face.area.map(|x| x / size)))),
+        };
+        let (faces, spacing) = ([number as usize; MAX_LANES], face.spacing * self.units.length);
+        let (batch, gas) = (
+            FaceBatch { group, faces, axis, outward, rotation, spacing, acceleration: 0.0 },
+            self.sample(record),
+        );
+        let mut leaving = |change: [f64; 5]| {
+            let mut arena = Arena::new(scratch);
+            let (probe, flux) = (arena.take(record.len()), arena.take(record.len()));
+            probe.copy_from_slice(record);
+            self.shift(probe, change);
+            let mut flux = Expansion { f: flux, frame: space.frame(probe) };
+            batch.flux(context.physics(), &Expansion { frame: flux.frame, f: probe }, &mut flux, arena);
+            self.units.totals(space.conserved(flux.f, &flux.frame), outward * size / self.units.speed)
+        };
+        let (base, speed, mut block) = (leaving([0.0; 5]), gas.theta.sqrt(), Block::ZERO);
+        for column in (0..=self.basis.shape.axes).chain([4]) {
+            let step = PROBE * [1.0, speed, speed, speed, gas.theta][column];
+            let probed = leaving(std::array::from_fn(|k| if k == column { step } else { 0.0 }));
+            let change = if column == 0 { step * gas.density } else { step };
+            block.0[column] = std::array::from_fn(|row| (probed[row] - base[row]) / change);
+        }
+        block
+    }
+
+    pub fn acceleration(&self, record: usize) -> Vector {
+        let given = self.context.acceleration.get(record).or(self.context.acceleration.first());
+        given
+            .map_or([0.0; 3], |given| given.map(|component| component * self.units.time() / self.units.speed))
+    }
+}
+
+/// The size of [δρ/ρ, δu, δθ] in a gas of this θ; infinite if it is not finite.
+pub fn relative_change([growth, x, y, z, heating]: [f64; 5], theta: f64) -> f64 {
+    let parts = [growth.abs(), (dot([x, y, z], [x, y, z]) / theta).sqrt(), (heating / theta).abs()];
+    if parts.iter().sum::<f64>().is_finite() { parts.into_iter().fold(0.0, f64::max) } else { f64::INFINITY }
+}

@@ -1,0 +1,137 @@
+//! One iteration after another: when to linearise anew, and how far there is to go.
+
+use super::anderson::{Anderson, Sizes};
+use super::cells::LARGEST_CHANGE;
+use super::map::{Map, Problem};
+use super::pace::Pace;
+use crate::error::Result;
+use crate::parallel::Largest;
+use crate::simd::Buffer;
+use crate::state::{Extrema, Layout};
+use crate::velocity::VelocitySpace;
+
+/// The corrections are set up anew once density or θ has drifted by this share, or the velocity by this share of
+/// the flow's. That restarts the mixing, so it waits for up to so many iterations. After those, less drift will do.
+const DRIFT: f64 = 0.25;
+const SHORTEST_RUN: usize = 6;
+/// Diffusion outweighs convection below about this Reynolds number.
+const CREEPING: f64 = 10.0;
+/// The share of g that an iterate takes when there is nothing to mix it with. It damps modes that overshoot.
+const UNMIXED_SHARE: f64 = 0.6;
+
+/// The distance still to go is judged over so many iterations. Slower convergence than this factor is a flicker.
+const REMEMBERED: usize = 8;
+const SLOWEST_FACTOR: f64 = 0.8;
+
+/// What an iteration showed, in relative changes of the gas.
+#[derive(Clone, Copy)]
+pub struct Verdict {
+    /// Still to go. It is infinite while pseudo-time holds the iteration back, and 0 at round-off.
+    pub distance: f64,
+    pub has_stalled: bool,
+}
+
+pub struct Iteration {
+    pub map: Map,
+    anderson: Anderson,
+    /// G of the last iterate.
+    mapped: Buffer,
+    pace: Pace,
+    /// Iterations in all, and since the corrections were set up.
+    count: usize,
+    age: usize,
+    /// Of the last few.
+    sizes: [Sizes; REMEMBERED],
+}
+
+impl Iteration {
+    pub fn new(map: Map, layout: Layout) -> Result<Self> {
+        let (anderson, mapped) = (Anderson::new(layout, map.simd)?, Buffer::zeroed(layout.values())?);
+        Ok(Self {
+            map,
+            anderson,
+            mapped,
+            pace: Pace::new(),
+            count: 0,
+            age: 0,
+            sizes: [Sizes { largest: f64::INFINITY, reach: 1.0 }; REMEMBERED],
+        })
+    }
+
+    /// Makes the next iteration set everything up anew.
+    pub fn renew(&mut self) {
+        self.age = 0;
+    }
+
+    /// Moves the `state`, which has these `extrema`, to the next iterate. It stays physical. Collective.
+    pub fn advance(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        state: &mut Buffer,
+        extrema: &Extrema,
+    ) -> Result<Verdict> {
+        let is_fresh = self.age == 0;
+        if is_fresh {
+            self.map.linearize(problem, state, self.pace.courant)?;
+            self.anderson.restart();
+            self.anderson.scales.choose(&problem.cells, state, extrema.theta);
+        }
+        (self.count, self.age) = (self.count + 1, self.age + 1);
+        let found = self.map.apply(problem, state, &mut self.mapped)?;
+        if self.pace.rejects(&found, is_fresh) {
+            self.renew();
+            return Ok(Verdict { distance: f64::INFINITY, has_stalled: self.pace.has_stalled() });
+        }
+        let sizes = self.anderson.observe(problem.team(), state, &self.mapped)?;
+        let share =
+            if is_fresh && self.count > 1 && self.pace.courant.is_infinite() { UNMIXED_SHARE } else { 1.0 };
+        self.anderson.mix(problem.team(), state, &self.mapped, share);
+        if self.strays(problem, state)? {
+            std::mem::swap(state, &mut self.mapped);
+            self.anderson.restart();
+        }
+
+        let oldest = std::mem::replace(&mut self.sizes[self.count % REMEMBERED], sizes);
+        // If g falls by this factor in each iteration, all that follow add up to g/(1 − factor).
+        let factor = (sizes.largest / oldest.largest).powf(1.0 / REMEMBERED as f64).min(SLOWEST_FACTOR);
+        let gain = self.sizes.iter().fold((1.0 - factor).recip(), |most, sizes| most.max(sizes.reach));
+        // Corrections that cancel are no sign of a steady state, so each counts too.
+        let distance = (sizes.largest * gain).max(found.asked);
+        let ample = problem.slowest_time * self.map.fastest_crossing;
+        let is_free = self.pace.is_free(ample);
+        let spread = (0..3).map(|d| extrema.velocity[0][d] + extrema.velocity[1][d]).fold(0.0, f64::max);
+        let speed = (spread / problem.cells.units.speed + CREEPING / problem.slowest_time).min(1.0);
+        let (drift, is_due) = (
+            found.drift[0].max(found.drift[1] / speed),
+            self.age >= (2 * self.count).div_ceil(3).min(SHORTEST_RUN),
+        );
+        let has_drifted =
+            is_due && drift > DRIFT * (SHORTEST_RUN as f64 / self.age as f64).powi(2).clamp(0.1, 1.0);
+        if self.pace.adapt(&found, &sizes, (ample, self.age)) | has_drifted {
+            self.renew();
+        }
+        let distance = match self.pace.is_at_round_off(&found, &sizes) {
+            _ if !is_free => f64::INFINITY,
+            true => 0.0,
+            false => distance,
+        };
+        Ok(Verdict { distance, has_stalled: self.pace.has_stalled() })
+    }
+
+    /// Whether mixing has led a cell of the `state` far from G, which is physical. Collective.
+    fn strays(&self, problem: &Problem<impl VelocitySpace>, state: &[f64]) -> Result<bool> {
+        let (cells, context) = (&problem.cells, &problem.cells.context);
+        let Largest([strays]) = context.workers.run(context.layout.cells, state.len(), &|mut records, _| {
+            Largest([f64::from(records.any(|record| {
+                let ([own, mapped], space) =
+                    ([state, &self.mapped].map(|field| cells.record(field, record)), &context.space);
+                let ratios = [
+                    space.density(own) / space.density(mapped),
+                    space.gas(own).theta / space.gas(mapped).theta,
+                ];
+                !(ratios.iter().all(|ratio| (ratio - 1.0).abs() < LARGEST_CHANGE) && space.is_sound(own))
+            }))])
+        });
+        problem.exchange.any(strays > 0.0)
+    }
+}

@@ -1,0 +1,250 @@
+//! The first correction removes the errors that streaming and collisions remove. It solves
+//!
+//! (ν + 1/Δt) z + ∇·(ξ z) − (the closure's diffusion of z) = R
+//!
+//! for all coefficients, at first order and with nothing coming in through the boundary. The flux is Rusanov's, so
+//! the diagonal is a scalar, and symmetric Gauss–Seidel needs no matrix. A coefficient of order n is held in units
+//! of its frame's √θⁿ. Neighbours' frames then count as the same.
+
+use std::ops::Range;
+
+use super::background::{Model, Sample};
+use super::level::Level;
+use super::multigrid::{Cells, Operator};
+use crate::allocation::filled;
+use crate::error::Result;
+use crate::hermite::{Axis, Basis, Direction, Frame};
+use crate::mesh::{Vector, dot, length};
+use crate::parallel::Workers;
+use crate::simd::{self, Arena, Lane, MAX_LANES, dispatch, vectorized};
+
+/// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
+/// M stands for all, which overshoots none by a factor of 2.
+const CLOSURE_SHARE: f64 = 0.6;
+/// Smoothing alone solves a level on which transport is at most this many times as fast as collisions.
+const STIFF: f64 = 2.0;
+
+/// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
+#[derive(Clone, Copy, Default)]
+struct Coupling {
+    plain: f64,
+    top: f64,
+    peculiar: Vector,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Diagonal {
+    plain: f64,
+    /// What the top order and the heat flux have besides.
+    top: f64,
+    heat_flux: f64,
+}
+
+pub struct Coefficients {
+    couplings: Vec<Coupling>,
+    diagonals: Vec<Diagonal>,
+}
+
+impl Coefficients {
+    pub fn new(level: &Level) -> Result<Self> {
+        Ok(Self {
+            couplings: filled(Coupling::default(), level.links.len())?,
+            diagonals: filled(Diagonal::default(), level.cells())?,
+        })
+    }
+
+    /// A cell's largest diagonal entry.
+    pub fn stiffness(&self, cell: usize) -> f64 {
+        self.diagonals[cell].plain + self.diagonals[cell].top
+    }
+
+    /// Returns whether transport outweighs collisions in any cell, so that smoothing alone would not do.
+    pub fn assemble(
+        &mut self,
+        (level, workers): (&Level, &Workers),
+        gas: &[Sample],
+        model: &Model,
+        basis: &Basis,
+    ) -> bool {
+        let share = if basis.shape.dim == 1 { 1.0 } else { CLOSURE_SHARE };
+        let closure = if model.fixed_frame.is_some() { 0.0 } else { 1.0 + share * basis.shape.order as f64 };
+        let kappa = |gas: &Sample| (gas.viscosity / gas.density).min(model.longest_path * gas.theta.sqrt());
+
+        level.each_link(workers, &mut self.couplings, |cell, link| {
+            let ((face, area), own, other) =
+                (level.face_of(cell, link), &gas[cell], &gas[link.neighbour as usize]);
+            let (size, frame) = (length(area), model.frame(other));
+            let fastest = model.fastest(own, area, size).max(model.fastest(other, area, size));
+            Coupling {
+                plain: 0.5 * (dot(frame.velocity, area) - fastest),
+                top: -0.5 * closure * (kappa(own) + kappa(other)) * size / face.spacing,
+                peculiar: area.map(|x| 0.5 * frame.theta.sqrt() * x),
+            }
+        });
+        self.diagonals.fill(Diagonal::default());
+        for face in level.boundary() {
+            let cell = face.cell as usize;
+            self.diagonals[cell].plain += 0.5 * model.fastest(&gas[cell], face.area, length(face.area));
+        }
+        let outweighed: u64 = level.each_block(workers, (&mut self.diagonals, 1), |cells, diagonals, _| {
+            let mut count = 0;
+            for (cell, diagonal) in cells.zip(diagonals) {
+                for at in level.links_of(cell..cell + 1) {
+                    let (link, coupling) = (level.links[at], &self.couplings[at]);
+                    let drift =
+                        dot(model.frame(&gas[link.neighbour as usize]).velocity, level.face_of(cell, link).1);
+                    diagonal.plain += 0.5 * drift - coupling.plain;
+                    diagonal.top -= coupling.top;
+                }
+                let [collisions, inertia] =
+                    [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
+                count += u64::from(diagonal.plain + diagonal.top > STIFF * (collisions + inertia));
+                diagonal.plain += collisions + inertia;
+                diagonal.heat_flux = (model.prandtl - 1.0) * collisions;
+            }
+            count
+        });
+        outweighed > 0
+    }
+}
+
+pub struct Kinetic<'a> {
+    pub levels: &'a [Coefficients],
+    pub basis: &'a Basis,
+
+    /// 1 for each coefficient of the top order, and 0 for the others and the padding.
+    pub is_top: &'a [f64],
+    pub simd: simd::Level,
+}
+
+/// The work on one cell after another.
+struct Rows<'a, V> {
+    level: &'a Level,
+    coefficients: &'a Coefficients,
+    basis: &'a Basis,
+
+    sum: &'a mut [V],
+    along: [&'a mut [V]; 3],
+    product: &'a mut [V],
+    is_top: &'a [V],
+}
+
+impl<'a, V: Lane> Rows<'a, V> {
+    #[inline(always)]
+    fn new(kinetic: &'a Kinetic, (level, depth): (&'a Level, usize), scratch: &'a mut [f64]) -> Self {
+        let (mut arena, count) = (Arena::<V>::new(scratch), kinetic.is_top.len() / V::LANES);
+        let (sum, product) = (arena.take(count), arena.take(count));
+        product.fill(V::zero());
+        let (along, is_top) =
+            ([arena.take(count), arena.take(count), arena.take(count)], bytemuck::cast_slice(kinetic.is_top));
+        Self {
+            level,
+            coefficients: &kinetic.levels[depth],
+            basis: kinetic.basis,
+            sum,
+            along,
+            product,
+            is_top,
+        }
+    }
+
+    /// Writes to `sum` what the neighbours of these `links` add. `z` starts at the cell `first`.
+    #[inline(always)]
+    fn couple(&mut self, links: Range<usize>, z: &[V], first: usize) {
+        const GROUP: usize = 2;
+        let (count, basis) = (self.sum.len(), self.basis);
+        let (couplings, links) = (&self.coefficients.couplings[links.clone()], &self.level.links[links]);
+        let group = if V::LANES == MAX_LANES { 1 } else { GROUP };
+        for start in (0..count).step_by(group) {
+            let mut sums = [[V::zero(); 5]; GROUP];
+            for (link, coupling) in links.iter().zip(couplings) {
+                let values = &z[(link.neighbour as usize - first) * count + start..][..group];
+                let ([x, y, z], Coupling { plain, top, .. }) = (coupling.peculiar, *coupling);
+                for (k, weight) in [plain, top, x, y, z].into_iter().enumerate() {
+                    for member in 0..group {
+                        sums[member][k] = values[member].fma(V::splat(weight), sums[member][k]);
+                    }
+                }
+            }
+            for member in 0..group {
+                let (at, [plain, top, along @ ..]) = (start + member, sums[member]);
+                self.sum[at] = top.fma(self.is_top[at], plain);
+                for axis in 0..3 {
+                    self.along[axis][at] = along[axis];
+                }
+            }
+        }
+        let frame = Frame { velocity: [0.0; 3], theta: basis.unit * basis.unit };
+        for axis in 0..basis.shape.dim {
+            let (along, product) =
+                (bytemuck::cast_slice(self.along[axis]), bytemuck::cast_slice_mut(self.product));
+            Axis(axis).multiply(basis, along, &frame, basis.per_unit(), 0.0, product);
+            for (sum, &product) in self.sum.iter_mut().zip(self.product.iter()) {
+                *sum = *sum + product;
+            }
+        }
+    }
+}
+
+impl Diagonal {
+    /// Multiplies `values` by this, or by its `inverse`.
+    #[inline(always)]
+    fn scale<V: Lane>(self, inverse: bool, values: &mut [V], (basis, is_top): (&Basis, &[V])) {
+        let Self { plain, top, heat_flux } = self;
+        if heat_flux != 0.0 {
+            let third = if basis.shape.order == 3 { plain + top } else { plain };
+            let excess = if inverse { -heat_flux / (third + heat_flux) } else { heat_flux / third };
+            basis.amplify_heat_flux(bytemuck::cast_slice_mut(values), excess);
+        }
+        let [low, high] = if inverse { [plain.recip(), (plain + top).recip()] } else { [plain, plain + top] };
+        for (value, &is_top) in values.iter_mut().zip(is_top) {
+            *value = *value * is_top.fma(V::splat(high - low), V::splat(low));
+        }
+    }
+}
+
+impl Operator for Kinetic<'_> {
+    fn defect(
+        &self,
+        (level, depth, cells): Cells,
+        [b, x]: [&[f64]; 2],
+        out: &mut [f64],
+        scratch: &mut [f64],
+    ) {
+        dispatch!(self.simd, V => vectorized!(V, {
+            let mut rows = Rows::<V>::new(self, (level, depth), scratch);
+            let (count, b, x) = (rows.sum.len(), bytemuck::cast_slice::<_, V>(b), bytemuck::cast_slice(x));
+            for ((cell, out), b) in cells.zip(bytemuck::cast_slice_mut(out).chunks_exact_mut(count)).zip(b.chunks_exact(count)) {
+                out.copy_from_slice(&x[cell * count..][..count]);
+                rows.coefficients.diagonals[cell].scale(false, out, (self.basis, rows.is_top));
+                rows.couple(level.links_of(cell..cell + 1), x, 0);
+                for k in 0..count {
+                    out[k] = b[k] - out[k] - rows.sum[k];
+                }
+            }
+        }))
+    }
+
+    fn smooth(&self, (level, depth, cells): Cells, values: &mut [f64], scratch: &mut [f64]) {
+        dispatch!(self.simd, V => vectorized!(V, {
+            let (mut rows, values) = (Rows::<V>::new(self, (level, depth), scratch), bytemuck::cast_slice_mut(values));
+            let (count, first, shape) = (rows.sum.len(), cells.start, (self.basis, rows.is_top));
+            for cell in cells.clone() {
+                rows.couple(level.earlier(cell), values, first);
+                let own = &mut values[(cell - first) * count..][..count];
+                for k in 0..count {
+                    own[k] = own[k] - rows.sum[k];
+                }
+                rows.coefficients.diagonals[cell].scale(true, own, shape);
+            }
+            for cell in cells.rev() {
+                rows.couple(level.later(cell), values, first);
+                rows.coefficients.diagonals[cell].scale(true, rows.sum, shape);
+                let own = &mut values[(cell - first) * count..][..count];
+                for k in 0..count {
+                    own[k] = own[k] - rows.sum[k];
+                }
+            }
+        }))
+    }
+}

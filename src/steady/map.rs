@@ -1,0 +1,474 @@
+//! The map G whose fixed point is the steady state: the kinetic correction of the residual, and then the Navier–Stokes
+//! correction of the residual that remains. Both only precondition, so neither can change the answer.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::background::{Background, Model, Sample};
+use super::block::Block;
+use super::bottom::Bottom;
+use super::cells::{Cells, relative_change};
+use super::hierarchy::Hierarchy;
+use super::kinetic::{Coefficients, Kinetic};
+use super::multigrid::{Multigrid, Team};
+use super::navier_stokes::Sources;
+use super::pace::own_courant;
+use super::regions::{Region, Regions};
+use super::slow::{self, SlowCorrection};
+use crate::allocation::{TryVec, filled};
+use crate::error::Result;
+use crate::hermite::Basis;
+use crate::mesh::{Mesh, difference, length};
+use crate::parallel::{Exchange, Largest, Merge};
+use crate::simd::{self, Buffer, dispatch};
+use crate::space::{Connectivity, Driver, Plan, Residual};
+use crate::state::Unknowns;
+use crate::velocity::VelocitySpace;
+
+/// Rates of decay in the Navier–Stokes matrix, over the flow's slowest: of a total that a region keeps, and of any.
+const DECAY: [f64; 2] = [1e-4, 1e-8];
+
+/// In the local frames, the kinetic correction's matrix is far from the truth once the orders beyond the Maxwellian
+/// have this size. Solving it well would then do harm, so it is only smoothed, and those cells keep some pseudo-time.
+const NONLINEAR: f64 = 0.5;
+/// That is 1/(Courant number) for each unit of size beyond.
+const NONLINEAR_INERTIA: f64 = 0.1;
+/// The step over which the stabiliser is judged, in those of the kinetic correction's diagonal.
+const PROJECTION_STEP: f64 = 3.0;
+
+/// The equation, as it stands in one iteration.
+#[derive(Clone, Copy)]
+pub struct Problem<'a, S> {
+    pub cells: Cells<'a, S>,
+    pub mesh: &'a Mesh,
+    pub exchange: &'a Exchange,
+    pub model: Model,
+    /// In the units of `cells`.
+    pub slowest_time: f64,
+}
+
+impl<S> Problem<'_, S> {
+    pub fn team(&self) -> Team<'_> {
+        Team { workers: self.cells.context.workers, exchange: self.exchange }
+    }
+}
+
+/// What one application of the map found, as maxima over the domain.
+#[derive(Clone, Copy, Debug)]
+pub struct Findings {
+    /// The relative change that a correction asked for; infinite if the result is not physical.
+    pub asked: f64,
+    /// From the background: the relative change of density or θ, and the change of velocity.
+    pub drift: [f64; 2],
+    /// The relative change that the residual would make in an explicit step.
+    pub unrest: f64,
+}
+
+pub struct Map {
+    pub driver: Driver,
+    residual: Residual,
+    rate: Unknowns,
+    hierarchy: Hierarchy,
+    background: Background,
+    /// Σ A/(2V) of each cell, and the largest in the domain.
+    crossings: Vec<f64>,
+    pub fastest_crossing: f64,
+    boundary: Vec<Block<5>>,
+    kinetic: Vec<Coefficients>,
+    kinetic_depth: usize,
+    is_nonlinear: bool,
+    /// Of each record: the bits of the largest change that it has asked for, and its own limit on the Courant number.
+    asked: Vec<AtomicU64>,
+    limits: Vec<f64>,
+    courant: f64,
+    kinetic_vectors: Multigrid,
+    is_top: Buffer,
+    slow: Box<dyn SlowCorrection>,
+    bottom: Bottom,
+    regions: Regions,
+    /// Of each cell: mass, momentum and energy, or their rates.
+    totals: Vec<[f64; 5]>,
+    pub simd: simd::Level,
+    /// Of the residual; and this process's cells in which the stabiliser last acted.
+    pub evaluations: u64,
+    pub stabilized: u64,
+}
+
+impl Map {
+    /// Lengths will be in this `unit`. Collective: every rank gets the same status.
+    pub fn new(
+        plan: Plan,
+        (space, basis): (&impl VelocitySpace, &Basis),
+        unit: f64,
+        (is_forced, simd): (bool, simd::Level),
+        exchange: &Exchange,
+    ) -> Result<Self> {
+        let (driver, layout) = (Driver::new(plan, space, exchange)?, plan.layout);
+        let hierarchy = Hierarchy::new(
+            Connectivity::new(plan, unit, exchange)?,
+            basis.shape.dim,
+            layout.padded(),
+            exchange,
+        )?;
+        let levels = &hierarchy.levels;
+        let mut depth = 0;
+        while depth + 1 < levels.len() && !Bottom::is_cheap(&levels[depth], exchange)? {
+            depth += 1;
+        }
+        let bottom = Bottom::new(&levels[depth], basis.shape.axes + 2, exchange)?;
+        let allocate = || {
+            let (levels, mut crossings) = (&hierarchy.levels, filled(0.0, layout.cells)?);
+            let fine = &levels[0];
+            let links = (0..fine.cells()).flat_map(|cell| {
+                fine.links[fine.links_of(cell..cell + 1)]
+                    .iter()
+                    .map(move |&link| (cell, fine.face_of(cell, link).1))
+            });
+            for (cell, area) in
+                links.chain(fine.boundary().iter().map(|face| (face.cell as usize, face.area)))
+            {
+                crossings[cell] += 0.5 * length(area) / fine.volumes[cell];
+            }
+            let mut is_top = Buffer::zeroed(layout.padded())?;
+            is_top[basis.top_order()].fill(1.0);
+            Ok(Self {
+                fastest_crossing: crossings.iter().copied().fold(0.0, f64::max),
+                residual: Residual::new(layout, &driver)?,
+                driver,
+                rate: Unknowns::zeroed(layout)?,
+                background: Background::new(&hierarchy)?,
+                crossings,
+                boundary: filled(Block::ZERO, fine.boundary().len())?,
+                kinetic: levels.iter().map(Coefficients::new).try_vec_of_ok()?,
+                kinetic_depth: 0,
+                is_nonlinear: false,
+                courant: 0.0,
+                asked: (0..layout.cells).map(|_| AtomicU64::new(0)).try_vec()?,
+                limits: filled(f64::INFINITY, layout.cells)?,
+                kinetic_vectors: Multigrid::new(levels, layout.padded())?,
+                is_top,
+                slow: slow::new(basis.shape.axes, (&hierarchy, depth), is_forced, simd)?,
+                regions: Regions::new(&hierarchy, (&bottom, depth))?,
+                bottom,
+                totals: filled([0.0; 5], layout.cells)?,
+                hierarchy,
+                simd,
+                evaluations: 0,
+                stabilized: 0,
+            })
+        };
+        let mut map = exchange.agree(allocate())?;
+        exchange.maximum(std::slice::from_mut(&mut map.fastest_crossing))?;
+        Ok(map)
+    }
+
+    pub fn keeps_energy(&self) -> bool {
+        self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
+    }
+
+    /// Finds what each region keeps, and how much of it the `state` has. Collective.
+    pub fn hold_totals(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) -> Result {
+        self.linearize_boundary(problem, state);
+        let fine = &self.hierarchy.levels[0];
+        let faces = fine
+            .boundary()
+            .iter()
+            .zip(&self.boundary)
+            .map(|(face, &block)| (face.cell as usize, face.area, block));
+        self.regions.classify(problem.exchange, faces)?;
+        let (regions, volumes) =
+            self.regions.sum(problem.exchange, fine.volumes.iter().map(|&volume| [volume]).enumerate())?;
+        regions.iter_mut().zip(volumes).for_each(|(region, [volume])| region.volume = *volume);
+        self.sum_totals(problem, state, false, |region, totals| region.start = totals)
+    }
+
+    fn linearize_boundary(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) {
+        const RUN: usize = 16;
+        let (faces, records, cells) =
+            (self.hierarchy.levels[0].boundary(), &self.hierarchy.records, &problem.cells);
+        let parts = (faces.len().div_ceil(RUN), |run: usize| faces.len().min(run * RUN));
+        cells.context.workers.run_on_parts(
+            &mut self.boundary,
+            parts,
+            1000 * faces.len(),
+            |run, blocks, scratch| {
+                for (block, face) in blocks.iter_mut().zip(&faces[run * RUN..]) {
+                    *block = cells.boundary_jacobian(
+                        problem.mesh,
+                        face,
+                        cells.record(state, records[face.cell as usize] as usize),
+                        scratch,
+                    );
+                }
+            },
+        );
+    }
+
+    /// Sets up both corrections for the `state`, with a pseudo-time step of this `courant` number. Collective.
+    pub fn linearize(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        state: &[f64],
+        courant: f64,
+    ) -> Result {
+        self.linearize_boundary(problem, state);
+        let (hierarchy, cells, team, model) =
+            (&self.hierarchy, &problem.cells, problem.team(), &problem.model);
+        let record = |cell: usize| hierarchy.records[cell] as usize;
+        for (limit, asked) in self.limits.iter_mut().zip(&mut self.asked) {
+            *limit = own_courant(
+                [limit.min(self.courant), *limit],
+                f64::from_bits(std::mem::take(asked.get_mut())),
+            );
+        }
+        let Largest(mut nonlinearity) = hierarchy.levels[0].each_block(
+            team.workers,
+            (&mut self.background.0[0], 1),
+            |block, samples, _| {
+                block.zip(samples).fold(Largest::default(), |found, (cell, sample)| {
+                    let own = cells.record(state, record(cell));
+                    let (gas, size) = (cells.sample(own), cells.nonlinearity(own));
+                    let caution = courant.min(self.limits[record(cell)]).recip()
+                        + NONLINEAR_INERTIA * (size - NONLINEAR).max(0.0);
+                    *sample = Sample {
+                        inertia: self.crossings[cell] * (length(gas.velocity) + gas.theta.sqrt()) * caution,
+                        ..gas
+                    };
+                    found.with([size])
+                })
+            },
+        );
+        team.exchange.maximum(&mut nonlinearity)?;
+        (self.courant, self.is_nonlinear) = (courant, nonlinearity[0] > NONLINEAR);
+        self.background.spread(hierarchy, team)?;
+        for (depth, (own, level)) in self.kinetic.iter_mut().zip(&hierarchy.levels).enumerate() {
+            self.kinetic_depth = depth;
+            if !team.exchange.any(own.assemble(
+                (level, team.workers),
+                &self.background.0[depth],
+                model,
+                cells.basis,
+            ))? {
+                break;
+            }
+        }
+        let ([kept, any], regions) = (DECAY.map(|share| share / problem.slowest_time), &self.regions);
+        let sources = Sources {
+            acceleration: &|cell| cells.acceleration(record(cell)),
+            decay: &|depth, cell| {
+                regions.all[regions.numbers[depth][cell] as usize].kept * kept + Block::identity() * any
+            },
+        };
+        self.slow.assemble(
+            (hierarchy, team),
+            (&self.background, model),
+            &self.boundary,
+            sources,
+            &mut self.bottom,
+        )
+    }
+
+    /// Evaluates the residual, and with it the boundary fluxes. Collective.
+    fn evaluate(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
+        self.evaluations += 1;
+        let (stage, units) =
+            ((&problem.cells.context, &mut self.driver, problem.exchange), problem.cells.units);
+        let longest_path = problem.model.longest_path * units.length;
+        dispatch!(self.simd, V => self.residual.evaluate::<V>(stage, longest_path, field, &mut self.rate))
+    }
+
+    pub fn boundary_flux(&self) -> &[[f64; 5]] {
+        self.residual.boundary_flux()
+    }
+
+    /// Writes G(`state`) to `mapped`. Collective.
+    pub fn apply(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        state: &Buffer,
+        mapped: &mut Buffer,
+    ) -> Result<Findings> {
+        mapped.copy_from_slice(state);
+        let mut kinetic = Largest::default();
+        // A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
+        for _ in 0..=usize::from(self.kinetic_depth > 0) {
+            kinetic = kinetic.merge(self.correct_kinetically(problem, mapped)?);
+        }
+        let Largest([asked, scalars, velocity, imbalance]) = self.correct_slowly(problem, mapped)?;
+        self.restore(problem, mapped)?;
+        let mut found = [asked.max(kinetic.0[0]), scalars, velocity, imbalance.max(kinetic.0[1])];
+        problem.exchange.maximum(&mut found)?;
+        Ok(Findings { asked: found[0], drift: [found[1], found[2]], unrest: found[3] })
+    }
+
+    /// Returns the relative change that was asked for, and the largest value of the correction.
+    fn correct_kinetically(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        state: &mut Buffer,
+    ) -> Result<Largest<2>> {
+        self.evaluate(problem, state)?;
+        let (hierarchy, cells, team) = (&self.hierarchy, &problem.cells, problem.team());
+        let (fine, width, stride) =
+            (&hierarchy.levels[0], self.kinetic_vectors.width, cells.context.layout.stride);
+        self.stabilized = fine.each_block(
+            team.workers,
+            (&mut self.kinetic_vectors.vectors[0].b, width),
+            |block, b, scratch| {
+                let source = |(cell, b): (usize, &mut [f64])| {
+                    let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
+                    let duration = PROJECTION_STEP * volume / self.kinetic[0].stiffness(cell);
+                    u64::from(cells.kinetic_source(
+                        (cells.record(state, record), self.rate.cell(record)),
+                        [volume, duration],
+                        b,
+                        scratch,
+                    ))
+                };
+                block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
+            },
+        );
+        let operator =
+            Kinetic { levels: &self.kinetic, basis: cells.basis, is_top: &self.is_top, simd: self.simd };
+        self.kinetic_vectors.solve(
+            (hierarchy, team),
+            &operator,
+            (if self.is_nonlinear { 0 } else { self.kinetic_depth }, None),
+            1,
+        )?;
+        Ok(fine.each_block(team.workers, (state, stride), |records, values, scratch| {
+            records.zip(values.chunks_exact_mut(stride)).fold(
+                Largest::default(),
+                |found: Largest<2>, (record, values)| {
+                    let z = &self.kinetic_vectors.vectors[0].x[hierarchy.cells[record] as usize * width..]
+                        [..width];
+                    let largest = z.iter().fold(0.0, |most: f64, z| simd::Lane::max(most, z.abs()));
+                    let asked = cells.add_kinetic(values, z, scratch);
+                    self.asked[record].fetch_max(asked.to_bits(), Relaxed);
+                    found.with([asked, largest])
+                },
+            )
+        }))
+    }
+
+    /// Returns the relative change that was asked for, the drift, and the source as a relative change in a step.
+    fn correct_slowly(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        mapped: &mut Buffer,
+    ) -> Result<Largest<4>> {
+        self.evaluate(problem, mapped)?;
+        // Round-off in the source of a kept total would be amplified without bound.
+        self.sum_totals(problem, mapped, true, |region, rates| {
+            region.uniform = region.kept.times(&rates).map(|rate| rate / region.volume)
+        })?;
+        let (hierarchy, cells, team, regions) =
+            (&self.hierarchy, &problem.cells, problem.team(), &self.regions);
+        let (fine, stride) = (&hierarchy.levels[0], cells.context.layout.stride);
+        let source = |cell: usize| {
+            std::array::from_fn(|k| self.totals[cell][k] - fine.volumes[cell] * regions.of(cell).uniform[k])
+        };
+        self.slow.solve((hierarchy, team), &source, &mut self.bottom)?;
+        Ok(fine.each_block(team.workers, (mapped, stride), |records, values, _| {
+            records.zip(values.chunks_exact_mut(stride)).fold(
+                Largest::default(),
+                |found: Largest<4>, (record, values)| {
+                    let cell = hierarchy.cells[record] as usize;
+                    let (mut change, background, space) =
+                        (self.slow.change(cell), &self.background.0[0][cell], &cells.context.space);
+                    change[0] *= cells.units.density / space.density(values);
+                    let asked = cells.shift(values, change);
+                    self.asked[record].fetch_max(asked.to_bits(), Relaxed);
+                    let (gas, speed) = (space.gas(values), cells.units.speed);
+                    let ratios = [
+                        space.density(values) / cells.units.density / background.density,
+                        gas.theta / (speed * speed * background.theta),
+                    ];
+                    let scalars = relative_change([ratios[0] - 1.0, 0.0, 0.0, 0.0, ratios[1] - 1.0], 1.0);
+                    let velocity = length(difference(gas.velocity.map(|x| x / speed), background.velocity));
+                    let imbalance = self.totals[cell].iter().map(|rate| rate.abs()).sum::<f64>()
+                        / (fine.volumes[cell] * self.crossings[cell].max(1.0));
+                    found.with([
+                        if space.is_sound(values) { asked } else { f64::INFINITY },
+                        scalars,
+                        velocity,
+                        imbalance,
+                    ])
+                },
+            )
+        }))
+    }
+
+    /// Hands each region its totals of the `field`, or of the last residual if they are to be `rates`. Collective.
+    fn sum_totals(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        field: &[f64],
+        rates: bool,
+        mut take: impl FnMut(&mut Region, [f64; 5]),
+    ) -> Result {
+        let (hierarchy, cells) = (&self.hierarchy, &problem.cells);
+        hierarchy.levels[0].each_block(cells.context.workers, (&mut self.totals, 1), |block, totals, _| {
+            for (cell, totals) in block.zip(totals) {
+                let record = hierarchy.records[cell] as usize;
+                *totals = cells.totals(
+                    cells.record(field, record),
+                    rates.then(|| self.rate.cell(record)),
+                    hierarchy.levels[0].volumes[cell],
+                );
+            }
+        });
+        let (regions, sums) = self.regions.sum(problem.exchange, self.totals.iter().copied().enumerate())?;
+        regions.iter_mut().zip(sums).for_each(|(region, &sums)| take(region, sums));
+        Ok(())
+    }
+
+    /// Gives each region of the `field` back the totals that it keeps. Collective.
+    fn restore(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
+        if self.regions.all.iter().any(|region| region.keeps_any()) {
+            let freedom = problem.model.degrees_of_freedom;
+            self.sum_totals(problem, field, false, |region, totals| {
+                region.uniform = region.restoring(totals, freedom)
+            })?;
+            self.shift_regions(problem, field);
+        }
+        Ok(())
+    }
+
+    /// Gives the `field` the totals that it keeps, and evaluates its residual. Returns whether it is sound. Collective.
+    ///
+    /// Walls hold the gas so firmly that an error far below the tolerance upsets the balance of their fluxes. A uniform
+    /// change of each region restores that, if it is within the `allowance`.
+    pub fn conclude(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        field: &mut Buffer,
+        allowance: f64,
+    ) -> Result<bool> {
+        self.restore(problem, field)?;
+        self.evaluate(problem, field)?;
+        let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
+        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &(mut block))| {
+            block.0[0] = block.0[0].map(|entry| entry * gas[face.cell as usize].density);
+            (face.cell as usize, block)
+        });
+        self.regions.find_responses(problem.exchange, responses, problem.cells.basis.shape.axes)?;
+        self.sum_totals(problem, field, true, |region, rates| {
+            region.uniform = region.balancing(rates, allowance)
+        })?;
+        self.shift_regions(problem, field);
+        self.restore(problem, field)?;
+        self.evaluate(problem, field)?;
+        let (cells, context) = (&problem.cells, &problem.cells.context);
+        Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
+    }
+
+    fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
+        let (hierarchy, cells, stride) =
+            (&self.hierarchy, &problem.cells, problem.cells.context.layout.stride);
+        hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, _| {
+            for (record, values) in records.zip(values.chunks_exact_mut(stride)) {
+                cells.shift(values, self.regions.of(hierarchy.cells[record] as usize).uniform);
+            }
+        })
+    }
+}

@@ -1,0 +1,25 @@
+//! Steady states by iteration on R(f) = 0, after the synthetic schemes of Adams and Larsen (2002) and of Su, Zhu, Wang,
+//! Zhang and Wu (2020, J. Comput. Phys. 407, 109245). `docs/method.md` has the whole method.
+
+mod anderson;
+mod background;
+mod block;
+mod bottom;
+mod cells;
+mod hierarchy;
+mod iteration;
+mod kinetic;
+mod level;
+mod map;
+mod multigrid;
+mod navier_stokes;
+mod pace;
+mod regions;
+mod slow;
+
+pub use anderson::scratch;
+pub use background::Model;
+pub use cells::{Cells, Units};
+pub use iteration::Iteration;
+pub use map::{Map, Problem};
+pub use pace::NOISE;

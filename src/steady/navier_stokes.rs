@@ -1,0 +1,391 @@
+//! The second correction removes the slow errors, which lie in density, velocity and θ. It solves the linearised
+//! Navier–Stokes equations for their change w, with what the residual leaves of mass, momentum and energy as source.
+//!
+//! The stencil is compact. Out of cell i towards cell j, with U the conserved values and F their Euler flux,
+//!
+//! δflux = ½ (δF_i + δF_j) − ½ D (δU_j − δU_i) − ½ (D_p − D) (1, u, H) (δp_j − δp_i)/c² − (viscous terms).
+//!
+//! D and D_p are the speeds at which the residual's own flux damps shear and pressure. The smoother is an incomplete
+//! factorisation that alters only the diagonal blocks. It needs D_p raised to that of Rhie and Chow's interpolation.
+
+use super::background::{Background, Model, Sample};
+use super::block::Block;
+use super::hierarchy::Hierarchy;
+use super::level::{Level, Link};
+use super::multigrid::{Cells, Operator, Team};
+use crate::allocation::{TryVec, filled};
+use crate::error::Result;
+use crate::mesh::{Vector, difference, dot, length};
+use crate::simd::{self, Lane, dispatch, vectorized};
+use crate::space::Face;
+use crate::velocity::{KINETIC_WIDTH, SHOCK_GAIN};
+
+/// A face with the gas on both sides. The unknowns are δρ, the stored components of δu, and δθ.
+struct Passage<'a> {
+    model: &'a Model,
+    normal: Vector,
+    size: f64,
+    spacing: f64,
+    mean: Sample,
+    /// D, D_p and c².
+    shear: f64,
+    pressure: f64,
+    sound: f64,
+    /// What the flux of a fixed frame adds to D for the normal velocity.
+    compression: f64,
+}
+
+impl<'a> Passage<'a> {
+    #[inline(always)]
+    fn new(
+        model: &'a Model,
+        area: Vector,
+        [spacing, fine_spacing]: [f64; 2],
+        [own, other]: [&Sample; 2],
+    ) -> Self {
+        let (size, mean) = (length(area), own.mean(*other));
+        let (normal, frame, speed) = (area.map(|x| x / size), model.frame(&mean), mean.theta.sqrt());
+        let (along, sound) =
+            (dot(mean.velocity, normal).abs(), mean.theta * (1.0 + 2.0 / model.degrees_of_freedom));
+        let (spread, drift) =
+            (model.largest_root * frame.theta.sqrt(), dot(difference(mean.velocity, frame.velocity), normal));
+        let kinetic = if model.fixed_frame.is_some() {
+            0.5 * (spread + (mean.theta + drift * drift) / spread)
+        } else {
+            spread
+        };
+        // On a coarse level, the fine flux's dissipation counts as a viscosity.
+        let share = (fine_spacing / spacing).min(1.0);
+        let jump = (own.density - other.density).abs() / mean.density
+            + (own.theta - other.theta).abs() / mean.theta
+            + dot(difference(own.velocity, other.velocity), normal).abs() / speed;
+        // The residual sees the jump between reconstructed states, which is of higher order unless it is a shock.
+        let jump = jump * jump / (jump + 1.0 / SHOCK_GAIN);
+        let kept = KINETIC_WIDTH * mean.viscosity / (mean.density * speed * fine_spacing)
+            + SHOCK_GAIN * jump * share;
+        let needed = along + dot(mean.velocity, mean.velocity) / speed + kinetic * kept;
+        let shear = if model.is_relieved { needed.min(kinetic) } else { kinetic };
+        let shear = (shear * share).max(along + (along * along / speed).min(sound.sqrt()));
+        Self {
+            model,
+            normal,
+            size,
+            spacing,
+            mean,
+            shear,
+            pressure: shear.max(kinetic * share),
+            sound,
+            compression: if model.fixed_frame.is_some() { mean.theta * share / spread } else { 0.0 },
+        }
+    }
+
+    /// What the face adds to the diagonal of a momentum row, over the density.
+    #[inline(always)]
+    fn drag(&self) -> f64 {
+        self.size * (0.5 * self.shear + self.mean.viscosity / (self.mean.density * self.spacing))
+    }
+
+    /// `mobility` is the velocity that a unit of force per mass would give a cell against the drag of its faces.
+    #[inline(always)]
+    fn stabilized(mut self, mobility: f64) -> Self {
+        self.pressure = self.pressure.max(self.sound * mobility / self.spacing);
+        self
+    }
+
+    /// `central` δF + `damping` (D δU + (D_p − D) (1, u, H) δp/c² + 2 viscous terms) for this `gas`, times the area.
+    #[inline(always)]
+    fn jacobian<const N: usize>(&self, gas: &Sample, central: f64, damping: f64) -> Block<N> {
+        let (freedom, mean, normal) = (self.model.degrees_of_freedom, &self.mean, self.normal);
+        let (along, last) = (dot(gas.velocity, normal), N - 1);
+        let vector = |first: f64, middle: Vector, end: f64| {
+            let mut all = [first; N];
+            all[1..last].copy_from_slice(&middle[..N - 2]);
+            all[last] = end;
+            all
+        };
+        let enthalpy = |gas: &Sample| 0.5 * (dot(gas.velocity, gas.velocity) + (freedom + 2.0) * gas.theta);
+        let (carried, wave) =
+            (vector(1.0, gas.velocity, enthalpy(gas)), vector(1.0, mean.velocity, enthalpy(mean)));
+        let (pushed, pressure) = (vector(0.0, normal, along), vector(gas.theta, [0.0; 3], gas.density));
+        let (mass, normals) = (
+            vector(0.0, normal.map(|x| x * gas.density), 0.0),
+            vector(0.0, normal, dot(mean.velocity, normal)),
+        );
+        let (advection, acoustic) =
+            (central * along + damping * self.shear, damping * (self.pressure - self.shear) / self.sound);
+        let viscous = 2.0 * damping * mean.viscosity / self.spacing;
+        let compression = viscous * (1.0 - 2.0 / freedom) / gas.density + damping * self.compression;
+        let mut block = Block::from_fn(|row, column| {
+            (central * carried[row] + compression * normals[row]) * mass[column]
+                + (central * pushed[row] + acoustic * wave[row]) * pressure[column]
+        }) + conserved(gas, freedom) * advection;
+
+        for d in 1..last {
+            block.0[d][d] += viscous;
+            block.0[d][last] += viscous * mean.velocity[d - 1];
+        }
+        block.0[last][last] += viscous * 0.5 * (freedom + 2.0) / self.model.prandtl;
+        block * self.size
+    }
+}
+
+/// ∂U/∂w
+#[inline(always)]
+fn conserved<const N: usize>(gas: &Sample, freedom: f64) -> Block<N> {
+    let (mut block, last) = (Block::identity() * gas.density, N - 1);
+    (block.0[0][0], block.0[0][last]) = (1.0, 0.5 * (dot(gas.velocity, gas.velocity) + freedom * gas.theta));
+    for d in 1..last {
+        (block.0[0][d], block.0[d][last]) = (gas.velocity[d - 1], gas.density * gas.velocity[d - 1]);
+    }
+    block.0[last][last] *= 0.5 * freedom;
+    block
+}
+
+pub struct Matrix<const N: usize> {
+    /// One a link.
+    pub couplings: Vec<Block<N>>,
+    pub diagonals: Vec<Block<N>>,
+    /// The inverses of the smoother's diagonal.
+    pivots: Vec<Block<N>>,
+    /// How what leaves through each boundary face changes with the gas next to it.
+    pub boundary: Vec<Block<N>>,
+    /// Of each cell's boundary faces; and of each link, with its area over its spacing.
+    frictions: Vec<f64>,
+    drags: Vec<[f64; 2]>,
+    mobilities: Vec<f64>,
+}
+
+/// What acts on a cell besides its faces.
+pub struct Sources<'a> {
+    /// The acceleration of a cell of the finest level.
+    pub acceleration: &'a (dyn Fn(usize) -> Vector + Sync),
+    /// Of a cell at some depth: a rate of decay for the totals that nothing else fixes, which keeps the matrix regular.
+    pub decay: &'a (dyn Fn(usize, usize) -> Block<5> + Sync),
+}
+
+pub struct NavierStokes<const N: usize> {
+    pub levels: Vec<Matrix<N>>,
+    accelerations: Vec<Vec<Vector>>,
+    simd: simd::Level,
+}
+
+impl<const N: usize> NavierStokes<N> {
+    pub fn new(levels: &[Level], is_forced: bool, simd: simd::Level) -> Result<Self> {
+        let matrix = |level: &Level| {
+            let blocks = |count: usize| filled(Block::ZERO, count);
+            Result::Ok(Matrix {
+                couplings: blocks(level.links.len())?,
+                diagonals: blocks(level.cells())?,
+                pivots: blocks(level.cells())?,
+                boundary: blocks(level.boundary().len())?,
+                frictions: filled(0.0, level.cells())?,
+                drags: filled([0.0; 2], level.links.len())?,
+                mobilities: filled(0.0, level.with_ghosts())?,
+            })
+        };
+        let accelerations =
+            levels.iter().map(|level| filled([0.0; 3], usize::from(is_forced) * level.cells()));
+        Ok(Self {
+            levels: levels.iter().map(matrix).try_vec_of_ok()?,
+            accelerations: accelerations.try_vec_of_ok()?,
+            simd,
+        })
+    }
+
+    /// Sets up every level, given the boundary of the finest. Collective.
+    pub fn assemble(
+        &mut self,
+        (hierarchy, team): (&Hierarchy, Team),
+        background: &Background,
+        model: &Model,
+        sources: Sources,
+    ) -> Result {
+        self.accelerations[0]
+            .iter_mut()
+            .enumerate()
+            .for_each(|(cell, own)| *own = (sources.acceleration)(cell));
+        for depth in 0..self.levels.len() {
+            if let ([.., finer], [own, ..]) = self.levels.split_at_mut(depth) {
+                let transfer = &hierarchy.transfers[depth - 1];
+                own.boundary.fill(Block::ZERO);
+                for (&parent, &block) in transfer.boundary_parents.iter().zip(&finer.boundary) {
+                    own.boundary[parent as usize] = own.boundary[parent as usize] + block;
+                }
+                for cell in 0..self.accelerations[depth].len() {
+                    self.accelerations[depth][cell] =
+                        self.accelerations[depth - 1][transfer.children(cell).next().unwrap_or(0)];
+                }
+            }
+            let (level, gas, accelerations) =
+                (&hierarchy.levels[depth], &background.0[depth][..], &self.accelerations[depth]);
+            let source = |cell: usize| {
+                let mut block = (Block::identity() * gas[cell].inertia
+                    + (sources.decay)(depth, cell).stored())
+                    * conserved(&gas[cell], model.degrees_of_freedom);
+                for d in accelerations.get(cell).map_or(0..0, |_| 1..N - 1) {
+                    let (force, last) = (accelerations[cell][d - 1], N - 1);
+                    block.0[0][d] -= force;
+                    block.0[0][last] -= force * gas[cell].velocity[d - 1];
+                    block.0[d][last] -= force * gas[cell].density;
+                }
+                block * level.volumes[cell]
+            };
+            self.levels[depth].assemble((level, team), gas, model, &source)?;
+        }
+        Ok(())
+    }
+}
+
+impl<const N: usize> Matrix<N> {
+    fn assemble(
+        &mut self,
+        (level, team): (&Level, Team),
+        gas: &[Sample],
+        model: &Model,
+        source: &(dyn Fn(usize) -> Block<N> + Sync),
+    ) -> Result {
+        let Self { couplings, diagonals, pivots, boundary, frictions, drags, mobilities } = self;
+        let passage = |cell: usize, link: Link| {
+            let (face, area) = level.face_of(cell, link);
+            Passage::new(
+                model,
+                area,
+                [face.spacing, level.fine_spacings[link.face as usize]],
+                [&gas[cell], &gas[link.neighbour as usize]],
+            )
+        };
+        let links = |cell: usize| level.links[level.links_of(cell..cell + 1)].iter().copied();
+        let sides =
+            || level.boundary().iter().zip(&level.fine_spacings[level.cuts.end..]).zip(boundary.iter());
+
+        frictions.fill(0.0);
+        sides().for_each(|((face, _), block)| {
+            frictions[face.cell as usize] += friction(face, block, &gas[face.cell as usize])
+        });
+        let own_drag = |cell: usize| frictions[cell] + gas[cell].inertia * level.volumes[cell];
+        level.each_link(team.workers, drags, |cell, link| {
+            let passage = passage(cell, link);
+            [passage.drag(), passage.size / passage.spacing]
+        });
+        level.each_block(team.workers, (mobilities, 1), |cells, mobilities, _| {
+            for (cell, mobility) in cells.zip(mobilities) {
+                let drag = drags[level.links_of(cell..cell + 1)]
+                    .iter()
+                    .fold(own_drag(cell), |sum, [drag, _]| sum + drag);
+                *mobility = if drag > 0.0 { level.volumes[cell] / drag } else { 0.0 };
+            }
+        });
+        level.fill_ghosts(team.exchange, 1, mobilities)?;
+        let stabilized = |cell: usize, link| {
+            passage(cell, link).stabilized(0.5 * (mobilities[cell] + mobilities[link.neighbour as usize]))
+        };
+        level.each_link(team.workers, couplings, |cell, link| {
+            stabilized(cell, link).jacobian(&gas[link.neighbour as usize], 0.5, -0.5)
+        });
+
+        diagonals.fill(Block::ZERO);
+        for ((face, &fine_spacing), &block) in sides() {
+            let (cell, own) = (face.cell as usize, &gas[face.cell as usize]);
+            let inner = Passage::new(model, face.area, [0.5 * face.spacing, 0.5 * fine_spacing], [own; 2])
+                .stabilized(mobilities[cell]);
+            diagonals[cell] = diagonals[cell] + in_series(block, &inner, 1.0 - fine_spacing / face.spacing);
+        }
+        level.each_block(team.workers, (diagonals, 1), |cells, diagonals, _| {
+            for (cell, diagonal) in cells.zip(diagonals) {
+                // What a face takes from one cell it gives to the other.
+                *diagonal = links(cell).fold(*diagonal + source(cell), |sum, link| {
+                    match (link.neighbour as usize) < level.cells() {
+                        true => sum - couplings[link.opposite as usize],
+                        false => sum + stabilized(cell, link).jacobian(&gas[cell], 0.5, 0.5),
+                    }
+                });
+            }
+        });
+        level.each_block(team.workers, (pivots, 1), |cells, pivots, _| {
+            for cell in cells.clone() {
+                // Across thin cells the factorisation is nearly exact, so along them the gas moves as if those faces had
+                // little drag. The smoother's pressure must then be held back as much more.
+                let (mut damped, own) = (diagonals[cell], level.links_of(cell..cell + 1));
+                for (link, &[_, strength]) in links(cell).zip(&drags[own.clone()]) {
+                    let drag = drags[own.clone()]
+                        .iter()
+                        .fold(own_drag(cell), |sum, [drag, other]| sum + drag * (strength / other).min(1.0));
+                    let mobility = level.volumes[cell] / drag;
+                    if mobility > 0.5 * (mobilities[cell] + mobilities[link.neighbour as usize]) {
+                        let passage = stabilized(cell, link);
+                        damped = damped - passage.jacobian(&gas[cell], 0.0, 0.5)
+                            + passage.stabilized(mobility).jacobian(&gas[cell], 0.0, 0.5);
+                    }
+                }
+                let eliminated = level.earlier(cell).fold(damped, |sum, at| {
+                    let link = level.links[at];
+                    sum - couplings[at]
+                        * (pivots[link.neighbour as usize - cells.start] * couplings[link.opposite as usize])
+                });
+                pivots[cell - cells.start] = eliminated.inverse();
+            }
+        });
+        Ok(())
+    }
+}
+
+/// The drag of a boundary face along itself, over the density: its own grip in series with the gas's viscosity.
+fn friction<const N: usize>(face: &Face, block: &Block<N>, gas: &Sample) -> f64 {
+    let (size, axes) = (length(face.area), 1..N - 1);
+    let across = |row: usize, column: usize| {
+        f64::from(row == column) - face.area[row - 1] * face.area[column - 1] / (size * size)
+    };
+    let grip: f64 = axes
+        .clone()
+        .flat_map(|row| axes.clone().map(move |column| across(row, column) * block.0[column][row]))
+        .sum();
+    (grip / (N - 3).max(1) as f64).clamp(0.0, 2.0 * size * gas.viscosity / face.spacing) / gas.density
+}
+
+/// A `boundary` block as a coarse cell sees it, through the gas that lies between them. That is this `share` of its depth.
+fn in_series<const N: usize>(boundary: Block<N>, inner: &Passage, share: f64) -> Block<N> {
+    const THINNEST: f64 = 0.05;
+    if share < THINNEST {
+        return boundary;
+    }
+    // The gas at the face passes on what it gets: near w + far w_face = boundary w_face.
+    let [near, far] = [0.5, -0.5].map(|damping| inner.jacobian(&inner.mean, 0.5, damping / share));
+    boundary * ((boundary - far).inverse() * near)
+}
+
+impl<const N: usize> Operator for NavierStokes<N> {
+    fn defect(&self, (level, depth, cells): Cells, [b, x]: [&[f64]; 2], out: &mut [f64], _: &mut [f64]) {
+        let (matrix, b, x) = (&self.levels[depth], b.as_chunks::<N>().0, x.as_chunks::<N>().0);
+        dispatch!(self.simd, V => vectorized!(V, {
+            for ((cell, out), &b) in cells.zip(out.as_chunks_mut::<N>().0).zip(b) {
+                let (mut sum, links) = (matrix.diagonals[cell].subtract_product(&x[cell], b), level.links_of(cell..cell + 1));
+                for (coupling, link) in matrix.couplings[links.clone()].iter().zip(&level.links[links]) {
+                    sum = coupling.subtract_product(&x[link.neighbour as usize], sum);
+                }
+                *out = sum;
+            }
+        }))
+    }
+
+    fn smooth(&self, (level, depth, cells): Cells, values: &mut [f64], _: &mut [f64]) {
+        let (matrix, values, first) = (&self.levels[depth], values.as_chunks_mut::<N>().0, cells.start);
+        dispatch!(self.simd, V => vectorized!(V, {
+            for cell in cells.clone() {
+                let mut sum = values[cell - first];
+                for at in level.earlier(cell) {
+                    sum = matrix.couplings[at].subtract_product(&values[level.links[at].neighbour as usize - first], sum);
+                }
+                values[cell - first] = matrix.pivots[cell].times(&sum);
+            }
+            for cell in cells.rev() {
+                let mut sum = [0.0; N];
+                for at in level.later(cell) {
+                    sum = matrix.couplings[at].subtract_product(&values[level.links[at].neighbour as usize - first], sum);
+                }
+                for (value, change) in values[cell - first].iter_mut().zip(matrix.pivots[cell].times(&sum)) {
+                    *value += change;
+                }
+            }
+        }))
+    }
+}

@@ -1,0 +1,164 @@
+//! How many iterations a steady state takes, from a uniform gas and to a tolerance of 1e-4.
+
+use nrxx::{Boundary, Moments, Solver};
+
+use crate::support::meshes::{Cell, lattice};
+use crate::support::problems::*;
+use crate::support::*;
+
+const SPECTRAL: &str = "scheme=spectral";
+
+#[track_caller]
+fn solved(what: &str, solver: Solver, most: i64) -> Solver {
+    iterated(what, solver, 1e-4, most)
+}
+
+fn cavities(sides: &[usize], order: usize, viscosities: &[f64]) {
+    for (scheme, most) in [("spectral", 40), ("nrxx-split", 100), ("nrxx", 100)] {
+        for (&n, stretch) in sides.iter().flat_map(|n| [(n, 0.0), (n, 0.8)]) {
+            for &viscosity in viscosities {
+                let name = format!("{scheme}, order {order}, {n}² cells, stretch {stretch}, μ = {viscosity}");
+                solved(
+                    &name,
+                    square_cavity(n, stretch, (order, viscosity), &format!("scheme={scheme}")),
+                    most,
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn cavities_from_kn_a_tenth_to_re_100() {
+    cavities(&[16, 33, 64], 4, &[KN_TENTH, 0.01, RE_100]);
+    [3, 6].into_iter().for_each(|order| cavities(&[24], order, &[KN_TENTH, RE_100]));
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn the_same_on_256_by_256_cells() {
+    cavities(&[256], 4, &[KN_TENTH, RE_100]);
+}
+
+#[test]
+fn cavities_on_triangles_and_in_3d() {
+    for viscosity in [KN_TENTH, RE_100] {
+        for (n, jitter) in [(12, 0.2), (32, 0.0)] {
+            let mesh = lattice(Cell::Triangle, n, jitter);
+            solved(
+                &format!("2 × {n}² triangles, μ = {viscosity}"),
+                meshed_cavity(mesh, (4, viscosity), SPECTRAL),
+                60,
+            );
+        }
+        solved("tetrahedra", meshed_cavity(lattice(Cell::Tetrahedron, 6, 0.0), (4, viscosity), SPECTRAL), 60);
+        solved(
+            &format!("32³ cells, μ = {viscosity}"),
+            cavity(&[32; 3], 4, &format!("{SPECTRAL} viscosity={viscosity}")),
+            60,
+        );
+    }
+}
+
+#[test]
+fn the_cavity_at_kn_1() {
+    for (n, order) in [(32, 4), (64, 4), (32, 8)] {
+        solved(&format!("{n}² cells, order {order}"), square_cavity(n, 0.0, (order, KN_1), SPECTRAL), 120);
+    }
+}
+
+/// Ghia, Ghia and Shin 1982, J. Comput. Phys. 48, 387, at second hand: position and velocity on each centre line.
+#[rustfmt::skip]
+const GHIA: [&[[f64; 2]]; 2] = [
+    &[[0.9766, 0.65928], [0.9531, 0.46604], [0.8516, 0.33304], [0.7344, 0.18719], [0.6172, 0.05702], [0.5, -0.06080],
+      [0.4531, -0.10648], [0.2813, -0.27805], [0.1719, -0.38289], [0.1016, -0.29730], [0.0547, -0.18109]],
+    &[[0.9688, -0.21388], [0.9453, -0.39188], [0.9063, -0.51550], [0.8594, -0.42665], [0.8047, -0.31966], [0.5, 0.02526],
+      [0.2344, 0.32235], [0.1563, 0.37095], [0.0938, 0.32627], [0.0625, 0.27485]],
+];
+
+#[test]
+fn the_cavity_at_re_1000_matches_ghia() {
+    for stretch in [0.6, 0.8] {
+        let solver = solved("Re 1000", square_cavity(64, stretch, (4, RE_1000), SPECTRAL), 120);
+        let (centres, lines) = (midpoints(&stretched(64, stretch)), centre_lines(&velocities(&solver), 64));
+        let gaps = lines.chunks(64).zip(GHIA).flat_map(|(line, points)| {
+            points.iter().map(|&[position, velocity]| {
+                let at = centres.partition_point(|&centre| centre < position);
+                let share = (position - centres[at - 1]) / (centres[at] - centres[at - 1]);
+                (line[at - 1] + share * (line[at] - line[at - 1]) - velocity).abs()
+            })
+        });
+        assert_below(&format!("stretch {stretch}"), largest(gaps), 0.02);
+    }
+}
+
+/// In so long a channel the reservoirs nearly hold their pressures, and the flow is Poiseuille's with slip.
+#[test]
+fn a_channel_a_thousand_times_its_height() {
+    for (cells, viscosity) in [(100, 0.03), (400, 0.01), (400, 0.001)] {
+        let solver = Solver::new(&[cells, 16], &[0.0; 2], &[1000.0, 1.0], 4, viscosity).unwrap();
+        let mut solver = configured(solver, "scheme=spectral velocity_components=2");
+        (0..2).for_each(|patch| {
+            solver.set_boundary_state(patch, &[at_rest([1.1, 1.0][patch as usize], 1.0)]).unwrap()
+        });
+        (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        solver.set_moments(&vec![at_rest(1.0, 1.0); 16 * cells]).unwrap();
+        let solver = solved(&format!("{cells} cells, μ = {viscosity}"), solver, 60);
+        let mean = |column: usize, of: fn(&Moments) -> f64| {
+            field(&solver, of)[column..].iter().step_by(cells).sum::<f64>() / 16.0
+        };
+        let [before, after] =
+            [cells / 4, 3 * cells / 4].map(|column| mean(column, |cell| cell.density * cell.temperature));
+        let delta = 0.5 * (before + after) / (2f64.sqrt() * viscosity);
+        let expected = (delta / 6.0 + 1.0162 + 1.0653 / delta) * (before - after) / (500.0 * 2f64.sqrt());
+        assert_close("mass flow", mean(cells / 2, |cell| cell.density * cell.velocity[0]), expected, 0.03);
+    }
+}
+
+/// The plate runs from 0 to 1, and a mirror leads up to it.
+#[test]
+fn a_plate_with_wall_cells_a_hundred_thousandth_of_its_length() {
+    let x: Vec<_> = (-12..=48).map(|k| f64::from(k) / 48.0).map(|s| s * (0.2 + 0.8 * s.abs())).collect();
+    let y: Vec<_> = (0..=44).map(|k| 4e-5 * (1.25f64.powi(k) - 1.0)).collect();
+    let stream = Moments::maxwellian(1.0, [0.2, 0.0, 0.0], 1.0);
+    for (viscosity, outlet) in [ (1e-5, None), (1e-6, None), (1e-5, Some(Boundary::Outflow))] {
+        let mut solver = configured(
+            Solver::rectilinear(&[&x, &y], 4, viscosity).unwrap(),
+            "scheme=spectral velocity_components=2",
+        );
+        [0, 1, 3].into_iter().for_each(|patch| solver.set_boundary_state(patch, &[stream]).unwrap());
+        outlet.into_iter().for_each(|kind| solver.set_boundary(3, kind).unwrap());
+        let accommodation: Vec<_> = (0..60).map(|face| f64::from(face >= 12)).collect();
+        solver.set_wall(2, &[[0.0; 3]; 60], &[1.0; 60], &accommodation).unwrap();
+        solver.set_moments(&[stream; 60 * 44]).unwrap();
+        let solver = solved(&format!("μ = {viscosity}, {outlet:?} above"), solver, 60);
+        let (face, middle) = (40, midpoints(&x)[40]);
+        let blasius = 0.332 * (0.2f64.powi(3) * viscosity / middle).sqrt();
+        assert_close("shear against Blasius", solver.boundary_flux(2).unwrap()[face][1], blasius, 0.15);
+    }
+}
+
+#[test]
+fn standing_shocks() {
+    for (scheme, mach, order) in [
+        ("spectral", 2.0, 6),
+        ("spectral", 4.0, 8),
+        ("spectral", 8.0, 8),
+        ("nrxx-split", 2.0, 4),
+        ("nrxx", 2.0, 4),
+    ] {
+        let solver = shock(mach).solver(200, order, &format!("scheme={scheme} velocity_components=1"));
+        let solver = solved(&format!("{scheme}, Mach {mach}"), solver, 300);
+        let compression = 4.0 * mach * mach / (mach * mach + 3.0);
+        assert_close("compression", density(&solver)[199] / density(&solver)[0], compression, 0.01);
+    }
+}
+
+#[test]
+fn a_cylinder_at_mach_5() {
+    for (n, order, viscosity) in [(32, 4, 0.01), (24, 4, 0.03), (16, 3, 0.003), (16, 6, 0.01)] {
+        let solver =
+            cylinder(&half_ring(Cell::Quadrilateral, n), (order, viscosity, "scheme=nrxx-split"), 5.0, 1.0);
+        solved(&format!("{n}² cells, order {order}, μ = {viscosity}"), solver, 300);
+    }
+}
