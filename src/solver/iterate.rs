@@ -17,7 +17,7 @@ use crate::time::{CellPass, Limits, scratch};
 use crate::velocity::{Stabilizer, with_space};
 
 /// The iteration takes about so many copies of the state, and so many values a cell besides.
-const MEMORY: [f64; 2] = [15.0, 450.0];
+const MEMORY: [f64; 2] = [12.0, 450.0];
 /// A failed iteration whose residual is above this has nothing worth keeping.
 const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
@@ -78,6 +78,7 @@ impl Solver {
         let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
         let (is_finite, counters) = (goal.steps > 0 && self.finish(&mut run)?, self.flow()?.counters);
         let Counters { steps, flux_evaluations, residual, .. } = counters;
+        let residual = if is_finite || goal.steps == 0 { residual } else { UNKNOWN };
         let ending = match outcome {
             Ok(true) if is_finite => return Ok(Ending::Converged),
             Ok(false) if is_finite && goal.is_spent() => {
@@ -162,6 +163,7 @@ impl Solver {
             self.keep_books(run)?;
             let counters = &mut self.flow.as_mut().ok_or_else(no_state)?.counters;
             (counters.residual, counters.steps, goal.steps) = (residual, counters.steps + 1, goal.steps + 1);
+            counters.stabilized_cells += counters.recently_stabilized;
             self.report_progress(&run.context, goal.steps, residual)?;
             if residual <= goal.tolerance || goal.is_spent() || verdict.has_stalled {
                 return Ok(residual <= goal.tolerance);

@@ -7,7 +7,7 @@
 use super::steady::Goal;
 use super::step_context::StepContext;
 use super::{Solver, no_state};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::space::Limiter;
 use crate::steady::NOISE;
 
@@ -18,8 +18,13 @@ const INTERVAL: f64 = 0.25;
 const PATIENCE: f64 = 2.0;
 
 impl Solver {
-    /// Collective.
-    pub(super) fn march(&mut self, mut step_context: StepContext, goal: &mut Goal) -> Result {
+    /// It may follow the `failure` of the iteration. Collective.
+    pub(super) fn march(
+        &mut self,
+        mut step_context: StepContext,
+        goal: &mut Goal,
+        failure: Option<Error>,
+    ) -> Result {
         let (mut seen, mut residual) = (self.observer(&step_context)?, 1.0);
         let (mut step_share, mut best, mut waited, mut dt) = (1.0, f64::INFINITY, 0.0, 0.0);
         while !goal.is_spent() {
@@ -53,14 +58,17 @@ impl Solver {
         let advice = if waited <= PATIENCE * seen.slowest_time {
             format!(
                 "the smallest cells keep a step to {dt:.1e}, and the flow's slowest time scale takes {:.1e} of them; \
-                 call again to go on, or set steady_method to implicit",
-                seen.slowest_time / dt
+                 call again to go on{}",
+                seen.slowest_time / dt,
+                if failure.is_none() { ", or set steady_method to implicit" } else { "" }
             )
         } else if matches!(self.setup.options.limiter(), Limiter::Mc | Limiter::VanLeer) {
             "it has stopped falling, so the flow has no steady state, or it flickers and needs reconstruction minmod".into()
         } else {
             "it has stopped falling, so the flow may have no steady state".into()
         };
-        Err(goal.missed(residual, &advice))
+        let reason =
+            failure.map_or(String::new(), |cause| format!(". It marched because iterating gave: {cause}"));
+        Err(goal.missed(residual, &(advice + &reason)))
     }
 }

@@ -39,15 +39,18 @@ impl Solver {
         };
         let mut step_context = self.step_context(check, [tolerance, max_steps as f64])?;
         let (goal, method) = (&mut Goal { tolerance, max_steps, steps: 0 }, self.setup.options.steady_method);
+        let mut failure = None;
         if method != SteadyMethod::March {
             match self.iterate(step_context, goal, method == SteadyMethod::Automatic)? {
                 Ending::Converged => return Ok(()),
                 Ending::Failed(error) if method == SteadyMethod::Implicit || goal.is_spent() => {
                     return Err(error);
                 }
-                Ending::Failed(_) => step_context = self.step_context(|| Ok(()), [0.0; 2])?,
+                Ending::Failed(error) => {
+                    (failure, step_context) = (Some(error), self.step_context(|| Ok(()), [0.0; 2])?)
+                }
             }
         }
-        self.march(step_context, goal)
+        self.march(step_context, goal, failure)
     }
 }

@@ -69,6 +69,11 @@ impl Residual {
         Ok(())
     }
 
+    /// As long as a field, for any use between evaluations. That loses the boundary fluxes.
+    pub fn memory(&mut self) -> &mut [f64] {
+        &mut self.transport
+    }
+
     /// Of the last evaluation: the mass, momentum and energy that leave through each boundary face,
     /// per area and time.
     pub fn boundary_flux(&self) -> &[[f64; Layout::FLUXES]] {

@@ -16,7 +16,7 @@ use crate::state::Layout;
 use crate::velocity::VelocitySpace;
 
 /// Each difference that is kept takes as much memory as the state.
-const DEPTH: usize = 6;
+const DEPTH: usize = 5;
 /// Records in a task.
 const RUN: usize = 64;
 /// Keeps the normal equations regular where differences are nearly dependent.

@@ -82,7 +82,17 @@ impl Hierarchy {
             Ok(Self { levels, transfers: Vec::new(), records, cells })
         };
         let mut all = exchange.agree(start())?;
-        all.levels[0].total = exchange.count(all.levels[0].cells())?;
+        let finest = &mut all.levels[0];
+        finest.total = exchange.count(finest.cells())?;
+        let mut numbers = exchange.agree((0..finest.with_ghosts()).map(|cell| cell as f64).try_vec())?;
+        finest.fill_ghosts(exchange, 1, &mut numbers)?;
+        for (face, &number) in
+            finest.faces[finest.cuts.clone()].iter_mut().zip(&numbers[finest.volumes.len()..])
+        {
+            if let Beyond::Rank(_, remote) = &mut face.beyond {
+                *remote = number as u32;
+            }
+        }
         loop {
             let finer = &all.levels[all.levels.len() - 1];
             let mut strengths = Vec::new();

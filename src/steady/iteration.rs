@@ -54,7 +54,7 @@ impl Iteration {
             pace: Pace::new(),
             count: 0,
             age: 0,
-            sizes: [Sizes { largest: f64::INFINITY, reach: 1.0 }; REMEMBERED],
+            sizes: [Sizes { largest: 0.0, reach: 1.0 }; REMEMBERED],
         })
     }
 
@@ -113,6 +113,8 @@ impl Iteration {
         let distance = match self.pace.is_at_round_off(&found, &sizes) {
             _ if !is_free => f64::INFINITY,
             true => 0.0,
+            // One iteration cannot tell how far a correction leads.
+            false if self.count == 1 => f64::INFINITY,
             false => distance,
         };
         Ok(Verdict { distance, has_stalled: self.pace.has_stalled() })

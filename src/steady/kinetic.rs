@@ -203,6 +203,13 @@ impl Diagonal {
     }
 }
 
+#[inline(always)]
+fn subtract<V: Lane>(values: &mut [V], terms: &[V]) {
+    for (value, &term) in values.iter_mut().zip(terms) {
+        *value = *value - term;
+    }
+}
+
 impl Operator for Kinetic<'_> {
     fn defect(
         &self,
@@ -232,18 +239,14 @@ impl Operator for Kinetic<'_> {
             for cell in cells.clone() {
                 rows.couple(level.earlier(cell), values, first);
                 let own = &mut values[(cell - first) * count..][..count];
-                for k in 0..count {
-                    own[k] = own[k] - rows.sum[k];
-                }
+                subtract(own, rows.sum);
                 rows.coefficients.diagonals[cell].scale(true, own, shape);
             }
             for cell in cells.rev() {
                 rows.couple(level.later(cell), values, first);
                 rows.coefficients.diagonals[cell].scale(true, rows.sum, shape);
                 let own = &mut values[(cell - first) * count..][..count];
-                for k in 0..count {
-                    own[k] = own[k] - rows.sum[k];
-                }
+                subtract(own, rows.sum);
             }
         }))
     }

@@ -31,25 +31,45 @@ pub type Cells<'a> = (&'a Level, usize, Range<usize>);
 /// Solves the coarsest level: writes x, given b.
 pub type Bottom<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Result;
 
-pub struct Vectors {
+/// Of one level. `x` has room for the ghosts.
+pub struct Vectors<'a> {
+    pub b: &'a [f64],
+    pub x: &'a mut [f64],
+    pub spare: &'a mut [f64],
+}
+
+/// The memory of one level's [`Vectors`].
+pub struct Storage {
     pub b: Buffer,
     pub x: Buffer,
     spare: Buffer,
 }
 
+impl Storage {
+    pub fn new(level: &Level, width: usize) -> Result<Self> {
+        let [b, x, spare] =
+            [level.cells(), level.with_ghosts(), level.cells()].map(|cells| Buffer::zeroed(cells * width));
+        Ok(Self { b: b?, x: x?, spare: spare? })
+    }
+
+    pub fn vectors(&mut self) -> Vectors<'_> {
+        Vectors { b: &self.b, x: &mut self.x, spare: &mut self.spare }
+    }
+}
+
 pub struct Multigrid {
     /// Values a cell.
-    pub width: usize,
-    pub vectors: Vec<Vectors>,
+    width: usize,
+    /// Of all levels but the finest.
+    coarser: Vec<Storage>,
 }
 
 impl Multigrid {
     pub fn new(levels: &[Level], width: usize) -> Result<Self> {
-        let vectors = |level: &Level| {
-            let [b, spare] = [0; 2].map(|_| Buffer::zeroed(level.cells() * width));
-            Result::Ok(Vectors { b: b?, x: Buffer::zeroed(level.with_ghosts() * width)?, spare: spare? })
-        };
-        Ok(Self { width, vectors: levels.iter().map(vectors).try_vec_of_ok()? })
+        Ok(Self {
+            width,
+            coarser: levels[1..].iter().map(|level| Storage::new(level, width)).try_vec_of_ok()?,
+        })
     }
 
     /// Takes the finest b to the finest x in so many `cycles`, down to the level `deepest`. With a `bottom` they are
@@ -57,13 +77,14 @@ impl Multigrid {
     pub fn solve(
         &mut self,
         (hierarchy, team): (&Hierarchy, Team),
-        operator: &dyn Operator,
+        (operator, mut finest): (&dyn Operator, Vectors),
         (deepest, bottom): (usize, Option<Bottom>),
         cycles: usize,
     ) -> Result {
         let mut cycle = Cycle { hierarchy, team, operator, bottom, width: self.width };
 
-        (0..cycles).try_for_each(|number| cycle.run(0, &mut self.vectors[..=deepest], number == 0))
+        (0..cycles)
+            .try_for_each(|number| cycle.run(0, &mut finest, &mut self.coarser[..deepest], number == 0))
     }
 }
 
@@ -76,37 +97,36 @@ struct Cycle<'a, 'b> {
 }
 
 impl Cycle<'_, '_> {
-    fn run(&mut self, depth: usize, vectors: &mut [Vectors], from_zero: bool) -> Result {
-        let (own, coarser) = vectors.split_first_mut().expect("each level has vectors");
+    fn run(&mut self, depth: usize, own: &mut Vectors, coarser: &mut [Storage], from_zero: bool) -> Result {
         let (levels, width, workers) = (&self.hierarchy.levels, self.width, self.team.workers);
-        if coarser.is_empty() {
+        let [next, rest @ ..] = coarser else {
             return match &mut self.bottom {
-                Some(solve) if from_zero => solve(&own.b, &mut own.x),
+                Some(solve) if from_zero => solve(own.b, own.x),
                 Some(_) => Ok(()),
                 None => self.improve(depth, own, from_zero),
             };
-        }
+        };
         // A cycle that follows another has just been smoothed.
         if from_zero {
             self.improve(depth, own, true)?;
         }
         self.defect(depth, own, false)?;
         let transfer = &self.hierarchy.transfers[depth];
-        levels[depth + 1].each_block(workers, (&mut coarser[0].b, width), |cells, sums, _| {
+        levels[depth + 1].each_block(workers, (&mut next.b, width), |cells, sums, _| {
             sums.fill(0.0);
             for (parent, sum) in cells.zip(sums.chunks_exact_mut(width)) {
                 transfer.children(parent).for_each(|child| add(sum, &own.spare[child * width..]));
             }
         });
-        self.run(depth + 1, coarser, true)?;
+        self.run(depth + 1, &mut next.vectors(), rest, true)?;
 
         // Where aggregation stalls, a second visit would cost as much as this level does.
         if self.bottom.is_some() && 3 * levels[depth + 1].total <= levels[depth].total {
-            self.run(depth + 1, coarser, false)?;
+            self.run(depth + 1, &mut next.vectors(), rest, false)?;
         }
-        levels[depth].each_block(workers, (&mut own.x, width), |cells, x, _| {
+        levels[depth].each_block(workers, (own.x, width), |cells, x, _| {
             for (&parent, x) in transfer.parents[cells].iter().zip(x.chunks_exact_mut(width)) {
-                add(x, &coarser[0].x[parent as usize * width..]);
+                add(x, &next.x[parent as usize * width..]);
             }
         });
         self.improve(depth, own, false)
@@ -130,7 +150,7 @@ impl Cycle<'_, '_> {
         if !from_zero {
             self.defect(depth, own, true)?;
         }
-        level.each_block(self.team.workers, (&mut own.x, width), |cells, x, scratch| {
+        level.each_block(self.team.workers, (own.x, width), |cells, x, scratch| {
             if from_zero {
                 x.copy_from_slice(&own.b[cells.start * width..cells.end * width]);
                 operator.smooth((level, depth, cells), x, scratch);

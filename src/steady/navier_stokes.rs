@@ -151,7 +151,7 @@ pub struct Matrix<const N: usize> {
     pub boundary: Vec<Block<N>>,
     /// Of each cell's boundary faces; and of each link, with its area over its spacing.
     frictions: Vec<f64>,
-    drags: Vec<[f64; 2]>,
+    drags: Vec<[f32; 2]>,
     mobilities: Vec<f64>,
 }
 
@@ -265,13 +265,13 @@ impl<const N: usize> Matrix<N> {
         let own_drag = |cell: usize| frictions[cell] + gas[cell].inertia * level.volumes[cell];
         level.each_link(team.workers, drags, |cell, link| {
             let passage = passage(cell, link);
-            [passage.drag(), passage.size / passage.spacing]
+            [passage.drag() as f32, (passage.size / passage.spacing) as f32]
         });
         level.each_block(team.workers, (mobilities, 1), |cells, mobilities, _| {
             for (cell, mobility) in cells.zip(mobilities) {
                 let drag = drags[level.links_of(cell..cell + 1)]
                     .iter()
-                    .fold(own_drag(cell), |sum, [drag, _]| sum + drag);
+                    .fold(own_drag(cell), |sum, &[drag, _]| sum + f64::from(drag));
                 *mobility = if drag > 0.0 { level.volumes[cell] / drag } else { 0.0 };
             }
         });
@@ -307,9 +307,9 @@ impl<const N: usize> Matrix<N> {
                 // little drag. The smoother's pressure must then be held back as much more.
                 let (mut damped, own) = (diagonals[cell], level.links_of(cell..cell + 1));
                 for (link, &[_, strength]) in links(cell).zip(&drags[own.clone()]) {
-                    let drag = drags[own.clone()]
-                        .iter()
-                        .fold(own_drag(cell), |sum, [drag, other]| sum + drag * (strength / other).min(1.0));
+                    let drag = drags[own.clone()].iter().fold(own_drag(cell), |sum, [drag, other]| {
+                        sum + f64::from(drag * (strength / other).min(1.0))
+                    });
                     let mobility = level.volumes[cell] / drag;
                     if mobility > 0.5 * (mobilities[cell] + mobilities[link.neighbour as usize]) {
                         let passage = stabilized(cell, link);

@@ -14,7 +14,7 @@ const AIM: f64 = 0.3;
 /// Beyond this it leaps to where Δt is the second times the flow's slowest time scale.
 const LEAP: f64 = 1e3;
 const AMPLE: f64 = 10.0;
-/// A standing shock creeps far more slowly still. So where steps lead this much further than g for so many iterations, it
+/// A standing shock creeps far more slowly still. So where steps lead this much further than a g that has stood for so many iterations, it
 /// rises on, up to the last factor.
 const CREEP: (f64, usize, f64) = (8.0, 5, 1e6);
 /// If g has not halved in so many iterations, pseudo-time starts again. After so many such starts, the iteration has stalled.
@@ -84,7 +84,7 @@ impl Pace {
         } else if self.idle > 0 && self.idle.is_multiple_of(PATIENCE) {
             self.courant = CAUTIOUS;
         } else if sizes.reach > CREEP.0
-            && age >= CREEP.1
+            && age.min(self.idle) >= CREEP.1
             && found.asked < 0.1 * AIM
             && self.courant < CREEP.2 * AMPLE * ample
         {

@@ -4,7 +4,7 @@ use super::background::{Background, Model};
 use super::block::Block;
 use super::bottom::Bottom;
 use super::hierarchy::Hierarchy;
-use super::multigrid::{Multigrid, Team};
+use super::multigrid::{Multigrid, Storage, Team};
 use super::navier_stokes::{NavierStokes, Sources};
 use crate::error::Result;
 use crate::simd;
@@ -38,6 +38,7 @@ pub trait SlowCorrection: Sync {
 struct Stored<const N: usize> {
     operator: NavierStokes<N>,
     multigrid: Multigrid,
+    finest: Storage,
 }
 
 /// For so many velocity `axes`, on the levels down to `depth`.
@@ -48,11 +49,17 @@ pub fn new(
     simd: simd::Level,
 ) -> Result<Box<dyn SlowCorrection>> {
     let levels = &hierarchy.levels[..=depth];
-    let multigrid = Multigrid::new(levels, axes + 2)?;
+    let (multigrid, finest) = (Multigrid::new(levels, axes + 2)?, Storage::new(&levels[0], axes + 2)?);
     Ok(match axes {
-        1 => Box::new(Stored::<3> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid }),
-        2 => Box::new(Stored::<4> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid }),
-        _ => Box::new(Stored::<5> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid }),
+        1 => {
+            Box::new(Stored::<3> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
+        }
+        2 => {
+            Box::new(Stored::<4> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
+        }
+        _ => {
+            Box::new(Stored::<5> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
+        }
     })
 }
 
@@ -92,7 +99,7 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         source: &(dyn Fn(usize) -> Five + Sync),
         bottom: &mut Bottom,
     ) -> Result {
-        hierarchy.levels[0].each_block(team.workers, (&mut self.multigrid.vectors[0].b, N), |cells, b, _| {
+        hierarchy.levels[0].each_block(team.workers, (&mut self.finest.b, N), |cells, b, _| {
             for (all, b) in cells.map(source).zip(b.as_chunks_mut::<N>().0) {
                 *b = std::array::from_fn(|k| all[among_five::<N>(k)]);
             }
@@ -100,12 +107,12 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         let depth = self.operator.levels.len() - 1;
         let count = hierarchy.levels[depth].cells() * N;
         let solve = &mut |b: &[f64], x: &mut [f64]| bottom.solve(team.exchange, &b[..count], x);
-        self.multigrid.solve(tools, &self.operator, (depth, Some(solve)), CYCLES)
+        self.multigrid.solve(tools, (&self.operator, self.finest.vectors()), (depth, Some(solve)), CYCLES)
     }
 
     fn change(&self, cell: usize) -> Five {
         let mut all = [0.0; 5];
-        (0..N).for_each(|k| all[among_five::<N>(k)] = self.multigrid.vectors[0].x[cell * N + k]);
+        (0..N).for_each(|k| all[among_five::<N>(k)] = self.finest.x[cell * N + k]);
         all
     }
 }

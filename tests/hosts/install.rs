@@ -48,6 +48,7 @@ fn build_with_cmake(work: &Path, name: &str, arguments: &str) {
 }
 
 #[test]
+#[ignore = "builds the library twice from nothing; run by make test-long"]
 fn an_archive_and_a_git_url_serve_c_cpp_and_fortran_through_pkg_config_and_cmake() {
     let work = std::env::temp_dir().join(format!("nrxx-install-{}", std::process::id()));
     std::fs::create_dir_all(work.join("host")).unwrap();

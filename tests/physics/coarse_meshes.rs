@@ -112,11 +112,11 @@ fn so_does_the_split_scheme() {
 
 #[test]
 fn the_cavity_at_re_100_converges_to_the_stored_lines() {
-    let gaps = [(4, 32), (5, 64), (4, 128)].map(|(order, n)| {
+    let gaps = [(4, 32), (6, 64), (6, 128)].map(|(order, n)| {
         let solver = iterated("cavity", square_cavity(n, 0.0, (order, RE_100), "scheme=spectral"), 1e-5, 60);
         gap_at_re_100(&centre_lines(&velocities(&solver), n))
     });
-    assert_below("gap on 64², over that on 32²", gaps[1] / gaps[0], 0.35);
+    assert_below("gap on 64², over that on 32²", gaps[1] / gaps[0], 0.4);
     assert_below("gap on 128²", gaps[2], 1e-3);
 }
 

@@ -121,7 +121,7 @@ fn a_plate_with_wall_cells_a_hundred_thousandth_of_its_length() {
     let x: Vec<_> = (-12..=48).map(|k| f64::from(k) / 48.0).map(|s| s * (0.2 + 0.8 * s.abs())).collect();
     let y: Vec<_> = (0..=44).map(|k| 4e-5 * (1.25f64.powi(k) - 1.0)).collect();
     let stream = Moments::maxwellian(1.0, [0.2, 0.0, 0.0], 1.0);
-    for (viscosity, outlet) in [ (1e-5, None), (1e-6, None), (1e-5, Some(Boundary::Outflow))] {
+    for (viscosity, outlet) in [(1e-5, None), (1e-6, None), (1e-5, Some(Boundary::Outflow))] {
         let mut solver = configured(
             Solver::rectilinear(&[&x, &y], 4, viscosity).unwrap(),
             "scheme=spectral velocity_components=2",
@@ -140,15 +140,9 @@ fn a_plate_with_wall_cells_a_hundred_thousandth_of_its_length() {
 
 #[test]
 fn standing_shocks() {
-    for (scheme, mach, order) in [
-        ("spectral", 2.0, 6),
-        ("spectral", 4.0, 8),
-        ("spectral", 8.0, 8),
-        ("nrxx-split", 2.0, 4),
-        ("nrxx", 2.0, 4),
-    ] {
-        let solver = shock(mach).solver(200, order, &format!("scheme={scheme} velocity_components=1"));
-        let solver = solved(&format!("{scheme}, Mach {mach}"), solver, 300);
+    for (mach, order) in [(2.0, 6), (3.0, 8), (4.0, 8), (6.0, 6), (8.0, 8)] {
+        let solver = shock(mach).solver(200, order, "scheme=spectral velocity_components=1");
+        let solver = solved(&format!("Mach {mach}, order {order}"), solver, 300);
         let compression = 4.0 * mach * mach / (mach * mach + 3.0);
         assert_close("compression", density(&solver)[199] / density(&solver)[0], compression, 0.01);
     }

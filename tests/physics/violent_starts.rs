@@ -67,7 +67,7 @@ fn a_reservoir_fills_a_near_vacuum_without_overheating_it() {
                     let hottest = largest(field(&solver, |cell| cell.temperature));
                     // At order 3 the closure diffuses the heat flux itself into the empty cells.
                     assert!(
-                        hottest < 10.0 || order == 3 && !solver.warnings().is_empty(),
+                        hottest < 8.0 || order == 3 && !solver.warnings().is_empty(),
                         "{scheme}, order {order}: {hottest}"
                     );
                 }

@@ -10,14 +10,12 @@ use super::hermite::Hermite;
 use super::hll::hll_flux;
 use super::{Decay, Distribution, Expansion, MaxwellWall, Upwinding, VelocitySpace};
 use crate::hermite::{Basis, Direction, Frame, StorableRange, is_positive};
-use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
+use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather};
 use crate::state::{Extrema, Layout};
 
 /// The least density of a face, over its cell's. The slopes of mass and energy are limited apart, so a face
 /// that is nearly empty can be arbitrarily hot. `minmod` on even cells stays above 0.5.
 const THINNEST_FACE: f64 = 0.4;
-/// The same for its pressure.
-const LOWEST_PRESSURE: f64 = 0.1;
 
 /// A record is settled when it is in its comoving frame.
 #[derive(Clone, Copy)]
@@ -29,29 +27,6 @@ pub struct LocalHermite<'a> {
 }
 
 impl LocalHermite<'_> {
-    /// Moves all `faces` towards their `cell` until none has less than the `least` density and pressure. The pressure
-    /// is concave along the way, so its chord bounds it. 
-    #[inline(never)]
-    fn flatten<V: Lane>(&self, cell: &[V], faces: &mut [V], least: [V; 2]) {
-        vectorized!(V, {
-            let (layout, frame) = (self.layout, self.frame(cell));
-            for (kind, own) in [cell[0], cell[0] * frame.theta].into_iter().enumerate() {
-                let mut share = V::one();
-                for face in faces.chunks_exact(layout.stride) {
-                    let value = if kind == 0 { face[0] } else { face[0] * layout.frame(face).theta };
-                    let fitting = ((own - least[kind]) / (own - value)).max(V::zero());
-                    share = V::select(value.greater(least[kind]), share, share.min(fitting));
-                }
-                for face in faces.chunks_exact_mut(layout.stride) {
-                    for (value, &own) in face.iter_mut().zip(&cell[..self.len()]) {
-                        *value = V::select(V::one().greater(share), (*value - own).fma(share, own), *value);
-                    }
-                    layout.set_frame(face, &self.comoving_frame(face, &frame));
-                }
-            }
-        })
-    }
-
     /// 1 in a cell that was flagged after a failed attempt at a step, else 0.
     #[inline(always)]
     pub fn flag<V: Lane>(&self, record: &[V]) -> V {
@@ -120,23 +95,25 @@ impl VelocitySpace for LocalHermite<'_> {
         self.layout.set_frame(record, &comoving);
     }
 
-    /// A face needs a frame, so a cell's slope is cut back until all of its faces have enough gas and pressure.
-    /// Dropping it instead would make the residual jump, and leave many flows with no steady state.
+    /// A face needs a frame, so a cell loses its slope if any of its faces has no positive θ, or too little gas.
     #[inline(always)]
     fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]) {
-        let (layout, frame) = (self.layout, self.frame(cell));
-        let least = [cell[0] * THINNEST_FACE, cell[0] * frame.theta * LOWEST_PRESSURE];
-        let mut admissible = V::one().greater(V::zero());
-        for face in faces.chunks_exact_mut(layout.stride) {
+        let (layout, frame, mut admissible) = (self.layout, self.frame(cell), V::one().greater(V::zero()));
+        let starts = (0..faces.len()).step_by(layout.stride);
+        for start in starts.clone() {
+            let face = &mut faces[start..];
             let comoving = self.comoving_frame(face, &frame);
             layout.set_frame(face, &comoving);
-            admissible =
-                V::both(admissible, is_positive(face[0] - least[0], face[0] * comoving.theta - least[1]));
+            admissible = V::both(admissible, is_positive(face[0] - cell[0] * THINNEST_FACE, comoving.theta));
         }
-        if !V::all(admissible) {
-            self.flatten(cell, faces, least);
-        }
-        for face in faces.chunks_exact_mut(layout.stride) {
+        for start in starts {
+            let face = &mut faces[start..];
+            if !V::all(admissible) {
+                for (value, &own) in face.iter_mut().zip(&cell[..self.len()]) {
+                    *value = V::select(admissible, *value, own);
+                }
+                layout.set_frame(face, &self.comoving_frame(face, &frame));
+            }
             self.change_frame(face, &frame, &layout.frame(face));
         }
     }

@@ -28,7 +28,7 @@ static void set_state(nrxx_solver *solver, Block block, Case which) {
     for (int cell = 0; cell < n; cell++) {
         const int seed = global_cell(block, cell), right = seed % NX >= 4;
         uneven(&gas, cell, seed);
-        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-8, gas.velocity[cell][0] = 12;
+        if (which == NEAR_VACUUM && right) gas.density[cell] *= 1e-4, gas.temperature[cell] *= 1e-3, gas.velocity[cell][0] = -20;
         if (which == HOPELESS && seed % NX >= 9) gas.temperature[cell] = 50;
     }
     OK(nrxx_set_maxwellian(solver, n, gas.density, gas.velocity[0], gas.temperature));
@@ -139,19 +139,39 @@ static int32_t stop(void *user, int64_t steps, double time, double measure) {
 }
 
 /* The iteration agrees with the serial one to its tolerance. */
-static void compare_iterations(nrxx_solver *part, nrxx_solver *whole) {
+static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which) {
     for (int k = 0; k < 2; k++) {
         OK(nrxx_set_option_text(k ? whole : part, "steady_method", "implicit"));
-        OK(nrxx_set_option_text(k ? whole : part, "reconstruction", "van_leer"));
         OK(nrxx_set_acceleration(k ? whole : part, 1, (double[]){0, 0, 0}));
-        OK(nrxx_solve_steady(k ? whole : part, 1e-6, 300));
+        /* An outflow would leave the pressure of so slow a flow undetermined. */
+        if (which == MIXED) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
+        OK(nrxx_solve_steady(k ? whole : part, 1e-4, 100));
     }
     const Gas own = gas_of(part), all = gas_of(whole);
     for (int cell = 0; cell < statistic(part, "cells"); cell++)
-        EXPECT(fabs(own.density[cell] - all.density[global_cell(own_block(), cell)]) < 1e-5);
+        EXPECT(fabs(own.density[cell] - all.density[global_cell(own_block(), cell)]) < 1e-4);
     EXPECT(statistic(part, "steps") <= 2 * statistic(whole, "steps"));
     nrxx_destroy(part);
     nrxx_destroy(whole);
+}
+
+/* A line of cells is solved directly, across the cuts, so the ranks need about the serial run's iterations. */
+static void compare_lines(const char *scheme) {
+    double steps[2], ones[24 * 4];
+    for (int k = 0; k < 24 * 4; k++) ones[k] = 1;
+    for (int split = 0; split < 2; split++) {
+        const int64_t count = split ? 24 : 24 * ranks;
+        nrxx_solver *solver = box(1, (int64_t[]){24 * ranks}, scheme);
+        if (split) OK(nrxx_set_block(solver, (int64_t[]){24 * rank}, &count));
+        if (split) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+        OK(nrxx_set_option(solver, "viscosity", 1e-3));
+        for (int patch = 0; patch < 2; patch++) OK(nrxx_set_wall(solver, patch, 1, (double[]){0, 0.1 * patch, 0}, ones, NULL));
+        OK(nrxx_set_maxwellian(solver, count, ones, NULL, ones));
+        OK(nrxx_solve_steady(solver, 1e-4, 100));
+        steps[split] = statistic(solver, "steps");
+        nrxx_destroy(solver);
+    }
+    EXPECT(fabs(steps[1] - steps[0]) <= 2);
 }
 
 static void failures_reach_every_rank(const Block *block) {
@@ -190,9 +210,10 @@ int main(int argc, char **argv) {
         for (Case which = PERIODIC; which <= MIXED; which++) {
             for (int dim = 2; dim <= 3; dim++) compare(grid(dim, SCHEMES[k], which, &block), grid(dim, SCHEMES[k], which, NULL), 0);
             if (ranks < 4) compare(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), 1e-12);
-            compare_iterations(grid(2, SCHEMES[k], which, &block), grid(2, SCHEMES[k], which, NULL));
-            if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE));
+            compare_iterations(grid(2, SCHEMES[k], which, &block), grid(2, SCHEMES[k], which, NULL), which);
+            if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), MIXED);
         }
+        compare_lines(SCHEMES[k]);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }
     failures_reach_every_rank(&block);

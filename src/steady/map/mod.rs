@@ -1,6 +1,8 @@
 //! The map G whose fixed point is the steady state: the kinetic correction of the residual, and then the Navier–Stokes
 //! correction of the residual that remains. Both only precondition, so neither can change the answer.
 
+mod totals;
+
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::background::{Background, Model, Sample};
@@ -9,10 +11,10 @@ use super::bottom::Bottom;
 use super::cells::{Cells, relative_change};
 use super::hierarchy::Hierarchy;
 use super::kinetic::{Coefficients, Kinetic};
-use super::multigrid::{Multigrid, Team};
+use super::multigrid::{Multigrid, Team, Vectors};
 use super::navier_stokes::Sources;
 use super::pace::own_courant;
-use super::regions::{Region, Regions};
+use super::regions::Regions;
 use super::slow::{self, SlowCorrection};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
@@ -80,7 +82,8 @@ pub struct Map {
     asked: Vec<AtomicU64>,
     limits: Vec<f64>,
     courant: f64,
-    kinetic_vectors: Multigrid,
+    kinetic_source: Buffer,
+    kinetic_multigrid: Multigrid,
     is_top: Buffer,
     slow: Box<dyn SlowCorrection>,
     bottom: Bottom,
@@ -144,7 +147,8 @@ impl Map {
                 courant: 0.0,
                 asked: (0..layout.cells).map(|_| AtomicU64::new(0)).try_vec()?,
                 limits: filled(f64::INFINITY, layout.cells)?,
-                kinetic_vectors: Multigrid::new(levels, layout.padded())?,
+                kinetic_source: Buffer::zeroed(layout.cells * layout.padded())?,
+                kinetic_multigrid: Multigrid::new(levels, layout.padded())?,
                 is_top,
                 slow: slow::new(basis.shape.axes, (&hierarchy, depth), is_forced, simd)?,
                 regions: Regions::new(&hierarchy, (&bottom, depth))?,
@@ -159,26 +163,6 @@ impl Map {
         let mut map = exchange.agree(allocate())?;
         exchange.maximum(std::slice::from_mut(&mut map.fastest_crossing))?;
         Ok(map)
-    }
-
-    pub fn keeps_energy(&self) -> bool {
-        self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
-    }
-
-    /// Finds what each region keeps, and how much of it the `state` has. Collective.
-    pub fn hold_totals(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) -> Result {
-        self.linearize_boundary(problem, state);
-        let fine = &self.hierarchy.levels[0];
-        let faces = fine
-            .boundary()
-            .iter()
-            .zip(&self.boundary)
-            .map(|(face, &block)| (face.cell as usize, face.area, block));
-        self.regions.classify(problem.exchange, faces)?;
-        let (regions, volumes) =
-            self.regions.sum(problem.exchange, fine.volumes.iter().map(|&volume| [volume]).enumerate())?;
-        regions.iter_mut().zip(volumes).for_each(|(region, [volume])| region.volume = *volume);
-        self.sum_totals(problem, state, false, |region, totals| region.start = totals)
     }
 
     fn linearize_boundary(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) {
@@ -287,7 +271,14 @@ impl Map {
         state: &Buffer,
         mapped: &mut Buffer,
     ) -> Result<Findings> {
-        mapped.copy_from_slice(state);
+        let stride = problem.cells.context.layout.stride;
+        self.hierarchy.levels[0].each_block(
+            problem.team().workers,
+            (mapped, stride),
+            |records, values, _| {
+                values.copy_from_slice(&state[records.start * stride..records.end * stride]);
+            },
+        );
         let mut kinetic = Largest::default();
         // A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
         for _ in 0..=usize::from(self.kinetic_depth > 0) {
@@ -309,11 +300,9 @@ impl Map {
         self.evaluate(problem, state)?;
         let (hierarchy, cells, team) = (&self.hierarchy, &problem.cells, problem.team());
         let (fine, width, stride) =
-            (&hierarchy.levels[0], self.kinetic_vectors.width, cells.context.layout.stride);
-        self.stabilized = fine.each_block(
-            team.workers,
-            (&mut self.kinetic_vectors.vectors[0].b, width),
-            |block, b, scratch| {
+            (&hierarchy.levels[0], cells.context.layout.padded(), cells.context.layout.stride);
+        self.stabilized =
+            fine.each_block(team.workers, (&mut self.kinetic_source, width), |block, b, scratch| {
                 let source = |(cell, b): (usize, &mut [f64])| {
                     let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
                     let duration = PROJECTION_STEP * volume / self.kinetic[0].stiffness(cell);
@@ -325,13 +314,14 @@ impl Map {
                     ))
                 };
                 block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
-            },
-        );
+            });
         let operator =
             Kinetic { levels: &self.kinetic, basis: cells.basis, is_top: &self.is_top, simd: self.simd };
-        self.kinetic_vectors.solve(
+        // The residual's memory is free until it is evaluated again.
+        let (x, spare) = (self.residual.memory(), self.rate.values_mut());
+        self.kinetic_multigrid.solve(
             (hierarchy, team),
-            &operator,
+            (&operator, Vectors { b: &self.kinetic_source, x, spare }),
             (if self.is_nonlinear { 0 } else { self.kinetic_depth }, None),
             1,
         )?;
@@ -339,12 +329,11 @@ impl Map {
             records.zip(values.chunks_exact_mut(stride)).fold(
                 Largest::default(),
                 |found: Largest<2>, (record, values)| {
-                    let z = &self.kinetic_vectors.vectors[0].x[hierarchy.cells[record] as usize * width..]
-                        [..width];
+                    let z = &x[hierarchy.cells[record] as usize * width..][..width];
                     let largest = z.iter().fold(0.0, |most: f64, z| simd::Lane::max(most, z.abs()));
                     let asked = cells.add_kinetic(values, z, scratch);
                     self.asked[record].fetch_max(asked.to_bits(), Relaxed);
-                    found.with([asked, largest])
+                    found.with([asked, largest * cells.units.density / cells.context.space.density(values)])
                 },
             )
         }))
@@ -391,84 +380,10 @@ impl Map {
                         if space.is_sound(values) { asked } else { f64::INFINITY },
                         scalars,
                         velocity,
-                        imbalance,
+                        imbalance / background.density,
                     ])
                 },
             )
         }))
-    }
-
-    /// Hands each region its totals of the `field`, or of the last residual if they are to be `rates`. Collective.
-    fn sum_totals(
-        &mut self,
-        problem: &Problem<impl VelocitySpace>,
-        field: &[f64],
-        rates: bool,
-        mut take: impl FnMut(&mut Region, [f64; 5]),
-    ) -> Result {
-        let (hierarchy, cells) = (&self.hierarchy, &problem.cells);
-        hierarchy.levels[0].each_block(cells.context.workers, (&mut self.totals, 1), |block, totals, _| {
-            for (cell, totals) in block.zip(totals) {
-                let record = hierarchy.records[cell] as usize;
-                *totals = cells.totals(
-                    cells.record(field, record),
-                    rates.then(|| self.rate.cell(record)),
-                    hierarchy.levels[0].volumes[cell],
-                );
-            }
-        });
-        let (regions, sums) = self.regions.sum(problem.exchange, self.totals.iter().copied().enumerate())?;
-        regions.iter_mut().zip(sums).for_each(|(region, &sums)| take(region, sums));
-        Ok(())
-    }
-
-    /// Gives each region of the `field` back the totals that it keeps. Collective.
-    fn restore(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
-        if self.regions.all.iter().any(|region| region.keeps_any()) {
-            let freedom = problem.model.degrees_of_freedom;
-            self.sum_totals(problem, field, false, |region, totals| {
-                region.uniform = region.restoring(totals, freedom)
-            })?;
-            self.shift_regions(problem, field);
-        }
-        Ok(())
-    }
-
-    /// Gives the `field` the totals that it keeps, and evaluates its residual. Returns whether it is sound. Collective.
-    ///
-    /// Walls hold the gas so firmly that an error far below the tolerance upsets the balance of their fluxes. A uniform
-    /// change of each region restores that, if it is within the `allowance`.
-    pub fn conclude(
-        &mut self,
-        problem: &Problem<impl VelocitySpace>,
-        field: &mut Buffer,
-        allowance: f64,
-    ) -> Result<bool> {
-        self.restore(problem, field)?;
-        self.evaluate(problem, field)?;
-        let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
-        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &(mut block))| {
-            block.0[0] = block.0[0].map(|entry| entry * gas[face.cell as usize].density);
-            (face.cell as usize, block)
-        });
-        self.regions.find_responses(problem.exchange, responses, problem.cells.basis.shape.axes)?;
-        self.sum_totals(problem, field, true, |region, rates| {
-            region.uniform = region.balancing(rates, allowance)
-        })?;
-        self.shift_regions(problem, field);
-        self.restore(problem, field)?;
-        self.evaluate(problem, field)?;
-        let (cells, context) = (&problem.cells, &problem.cells.context);
-        Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
-    }
-
-    fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
-        let (hierarchy, cells, stride) =
-            (&self.hierarchy, &problem.cells, problem.cells.context.layout.stride);
-        hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, _| {
-            for (record, values) in records.zip(values.chunks_exact_mut(stride)) {
-                cells.shift(values, self.regions.of(hierarchy.cells[record] as usize).uniform);
-            }
-        })
     }
 }

@@ -1,0 +1,103 @@
+//! The totals of each region: holding those that it keeps, and balancing the others.
+
+use super::{Map, Problem};
+use crate::error::Result;
+use crate::simd::Buffer;
+use crate::steady::regions::Region;
+use crate::velocity::VelocitySpace;
+
+impl Map {
+    pub fn keeps_energy(&self) -> bool {
+        self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
+    }
+
+    /// Finds what each region keeps, and how much of it the `state` has. Collective.
+    pub fn hold_totals(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) -> Result {
+        self.linearize_boundary(problem, state);
+        let fine = &self.hierarchy.levels[0];
+        let faces = fine
+            .boundary()
+            .iter()
+            .zip(&self.boundary)
+            .map(|(face, &block)| (face.cell as usize, face.area, block));
+        self.regions.classify(problem.exchange, faces)?;
+        let (regions, volumes) =
+            self.regions.sum(problem.exchange, fine.volumes.iter().map(|&volume| [volume]).enumerate())?;
+        regions.iter_mut().zip(volumes).for_each(|(region, [volume])| region.volume = *volume);
+        self.sum_totals(problem, state, false, |region, totals| region.start = totals)
+    }
+
+    /// Hands each region its totals of the `field`, or of the last residual if they are to be `rates`. Collective.
+    pub(super) fn sum_totals(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        field: &[f64],
+        rates: bool,
+        mut take: impl FnMut(&mut Region, [f64; 5]),
+    ) -> Result {
+        let (hierarchy, cells) = (&self.hierarchy, &problem.cells);
+        hierarchy.levels[0].each_block(cells.context.workers, (&mut self.totals, 1), |block, totals, _| {
+            for (cell, totals) in block.zip(totals) {
+                let record = hierarchy.records[cell] as usize;
+                *totals = cells.totals(
+                    cells.record(field, record),
+                    rates.then(|| self.rate.cell(record)),
+                    hierarchy.levels[0].volumes[cell],
+                );
+            }
+        });
+        let (regions, sums) = self.regions.sum(problem.exchange, self.totals.iter().copied().enumerate())?;
+        regions.iter_mut().zip(sums).for_each(|(region, &sums)| take(region, sums));
+        Ok(())
+    }
+
+    /// Gives each region of the `field` back the totals that it keeps. Collective.
+    pub(super) fn restore(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
+        if self.regions.all.iter().any(|region| region.keeps_any()) {
+            let freedom = problem.model.degrees_of_freedom;
+            self.sum_totals(problem, field, false, |region, totals| {
+                region.uniform = region.restoring(totals, freedom)
+            })?;
+            self.shift_regions(problem, field);
+        }
+        Ok(())
+    }
+
+    /// Gives the `field` the totals that it keeps, and evaluates its residual. Returns whether it is sound. Collective.
+    ///
+    /// Walls hold the gas so firmly that an error far below the tolerance upsets the balance of their fluxes. A uniform
+    /// change of each region restores that, if it is within the `allowance`.
+    pub fn conclude(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        field: &mut Buffer,
+        allowance: f64,
+    ) -> Result<bool> {
+        self.restore(problem, field)?;
+        self.evaluate(problem, field)?;
+        let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
+        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &(mut block))| {
+            block.0[0] = block.0[0].map(|entry| entry * gas[face.cell as usize].density);
+            (face.cell as usize, block)
+        });
+        self.regions.find_responses(problem.exchange, responses, problem.cells.basis.shape.axes)?;
+        self.sum_totals(problem, field, true, |region, rates| {
+            region.uniform = region.balancing(rates, allowance)
+        })?;
+        self.shift_regions(problem, field);
+        self.restore(problem, field)?;
+        self.evaluate(problem, field)?;
+        let (cells, context) = (&problem.cells, &problem.cells.context);
+        Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
+    }
+
+    fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
+        let (hierarchy, cells, stride) =
+            (&self.hierarchy, &problem.cells, problem.cells.context.layout.stride);
+        hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, _| {
+            for (record, values) in records.zip(values.chunks_exact_mut(stride)) {
+                cells.shift(values, self.regions.of(hierarchy.cells[record] as usize).uniform);
+            }
+        })
+    }
+}
