@@ -29,6 +29,7 @@ mod gas;
 mod hermite;
 mod io;
 mod mesh;
+mod ordinates;
 mod parallel;
 mod setup;
 mod simd;

@@ -142,7 +142,7 @@ fn copies_of_the_state(arguments: &str) -> f64 {
 }
 
 fn scaling() {
-    for scheme in SCHEMES {
+    for scheme in MOMENT_SCHEMES {
         // The viscosity shrinks with the cells, so that the closure needs equally many stages.
         let timing = |side: usize, steps: f64| {
             per_evaluation(
@@ -171,7 +171,7 @@ fn scaling() {
 fn hosts() {
     let directory = empty_directory("bench_hosts");
     compile("benches/hosts.c", true, &directory);
-    for scheme in SCHEMES {
+    for scheme in MOMENT_SCHEMES {
         let ranks = numbers(&shell(&directory, &format!("mpirun -n 2 ./client ranks {scheme}")));
         judge(&format!("{scheme}, 256 x 256: two ranks, times as fast as one"), ranks[0] / ranks[1], 1.7..);
         println!(
@@ -195,7 +195,7 @@ fn quadrilaterals(side: usize, shuffle: bool, options: &str) -> Solver {
 }
 
 fn host_meshes() {
-    for scheme in SCHEMES {
+    for scheme in MOMENT_SCHEMES {
         // The viscosity shrinks with the cells, so that the closure needs equally many stages.
         let options =
             |side: usize| format!("scheme={scheme} viscosity={}", CAVITY_VISCOSITY * 48.0 / side as f64);

@@ -2,19 +2,15 @@
 
 use super::FaceGroup;
 use crate::gas::Gas;
-use crate::hermite::Rotation;
+
 use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
-use crate::velocity::{Distribution, Expansion, VelocitySpace};
+use crate::velocity::{Distribution, Expansion, FaceNormal, VelocitySpace};
 
 pub struct FaceBatch<'a, V> {
     pub group: &'a FaceGroup,
     /// Each lane's face within the group.
     pub faces: Offsets,
-    /// The normal's axis after `rotation`, and +1 or −1 for the way it leaves the domain.
-    pub axis: usize,
-    pub outward: f64,
-    /// From the mesh's axes to those of the faces. A grid needs none.
-    pub rotation: Option<Rotation<V>>,
+    pub normal: FaceNormal<V>,
     /// From the cell's centre to its mirror image, and the cell's acceleration along the outward normal.
     pub spacing: V,
     pub acceleration: V,
@@ -51,7 +47,7 @@ impl<V: Lane> FaceBatch<'_, V> {
             self.turn(space, &mut turned, false, arena.nested());
             self.group.flux(self, physics, turned, flux, arena.nested());
             self.turn(space, flux, true, arena);
-            if self.rotation.is_some() || !space.rests_along(self.axis) {
+            if self.normal.rotation.is_some() || !space.rests_along(self.normal.axis) {
                 flux.move_to(space, &target);
             }
         })
@@ -61,7 +57,7 @@ impl<V: Lane> FaceBatch<'_, V> {
     #[inline(always)]
     pub fn mirror(&self, space: &impl Distribution, state: &mut Expansion<V>, mut arena: Arena<V>) {
         self.turn(space, state, false, arena.nested());
-        space.mirror(state, self.axis);
+        space.mirror(state, &self.normal, arena.nested());
         self.turn(space, state, true, arena);
     }
 
@@ -74,13 +70,13 @@ impl<V: Lane> FaceBatch<'_, V> {
         back: bool,
         arena: Arena<V>,
     ) {
-        if let Some(rotation) = &self.rotation {
+        if let Some(rotation) = &self.normal.rotation {
             space.rotate(rotation, state, back, arena);
         }
     }
 
     #[inline(always)]
-    pub(super) fn copy<'a>(
+    fn copy<'a>(
         &self,
         space: &impl Distribution,
         state: &Expansion<V>,
@@ -89,12 +85,6 @@ impl<V: Lane> FaceBatch<'_, V> {
         let f = arena.take(space.len());
         f.copy_from_slice(&state.f[..space.len()]);
         Expansion { f, frame: state.frame }
-    }
-
-    /// The two states in their order along the axis.
-    #[inline(always)]
-    pub(super) fn sides<T>(&self, inner: T, outer: T) -> [T; 2] {
-        if self.outward > 0.0 { [inner, outer] } else { [outer, inner] }
     }
 
     /// The `N` values of each lane's face.

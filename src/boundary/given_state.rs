@@ -5,7 +5,7 @@ use super::extrapolate;
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
-use crate::hermite::{Axis, Moments};
+use crate::hermite::Moments;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, VelocitySpace};
@@ -24,6 +24,7 @@ fn outer_state<'a, V: Lane>(
         &Moments::read(&faces.values::<_, { Moments::VALUES }>(values)),
         gas.gas_constant,
         &mut outer,
+        arena.nested(),
     );
     outer
 }
@@ -72,6 +73,6 @@ impl BoundaryKind for GivenState {
             outer.move_to(space, &inner.frame);
         }
         flux.frame = inner.frame;
-        space.open_flux(&Axis(faces.axis), faces.sides(&inner, &outer), flux, arena);
+        space.open_flux(&faces.normal, faces.normal.sides(&inner, &outer), flux, arena);
     }
 }

@@ -12,7 +12,7 @@ use crate::velocity::{Expansion, MaxwellWall, SHOCK_GAIN, VelocitySpace};
 /// A kinetic wall pulls the extrapolated gas towards its own velocity at about the thermal speed. In a cell that is
 /// many mean free paths wide, that turns the error of the extrapolation into a slip. So the shear is moved towards the
 /// stress of the gas itself, as a change of the gas's velocity at the wall would move it. A grid needs none of
-/// this, because it extrapolates along a parabola.
+/// this, because it extrapolates along a parabola, and only Hermite expansions get it.
 pub struct Grip<V> {
     density: V,
     theta: V,
@@ -31,10 +31,10 @@ impl<V: Lane> Grip<V> {
         state: &Expansion<V>,
         mut arena: Arena<V>,
     ) -> Option<Self> {
-        let upwinding = space.upwinding().filter(|_| wall.is_turned)?;
+        let upwinding = space.upwinding().filter(|_| wall.normal.is_turned() && space.nodes().is_none())?;
         let (density, own) = (space.density(state.f), space.comoving_frame(state.f, &state.frame));
         let pull = wall.accommodation * (own.theta * (1.0 / TAU)).sqrt();
-        let jump = own.velocity[wall.axis].abs() / own.theta.sqrt()
+        let jump = own.velocity[wall.normal.axis].abs() / own.theta.sqrt()
             + (own.theta - wall.frame.theta).abs() / (own.theta + wall.frame.theta);
         let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, pull, jump);
         let kept =
@@ -43,7 +43,7 @@ impl<V: Lane> Grip<V> {
             return None;
         }
         let mut passing = Expansion { f: arena.take(space.len()), frame: state.frame };
-        space.open_flux(&Axis(wall.axis), [state, state], &mut passing, arena);
+        space.open_flux(&Axis(wall.normal.axis), [state, state], &mut passing, arena);
         let ([mass, momentum @ .., _], mut stress) =
             (space.conserved(passing.f, &passing.frame), [V::zero(); 3]);
         for d in 0..3 {
@@ -64,7 +64,7 @@ impl<V: Lane> Grip<V> {
         let (mut excess, mut square) = ([V::zero(); 3], V::zero());
         let shear = space.conserved(flux.f, &flux.frame);
         for d in 0..3 {
-            if d != wall.axis {
+            if d != wall.normal.axis {
                 excess[d] = shear[1 + d] - self.stress[d];
                 square = excess[d].fma(excess[d], square);
             }
@@ -74,7 +74,7 @@ impl<V: Lane> Grip<V> {
         // The shear grows with the gas's velocity at ρ times this speed.
         let pull = wall.accommodation / (V::splat(2.0) - wall.accommodation)
             * (self.theta * (4.0 / TAU)).sqrt()
-            * wall.outward;
+            * wall.normal.outward;
         let mut change =
             Expansion { f: arena.take(space.len()), frame: Frame { theta: self.theta, ..wall.frame } };
         let (momentum, unit) = space.momentum();
@@ -84,7 +84,7 @@ impl<V: Lane> Grip<V> {
         }
         change.move_to(space, &flux.frame);
         let mut passing = Expansion { f: arena.take(space.len()), frame: flux.frame };
-        space.open_flux(&Axis(wall.axis), [&change, &change], &mut passing, arena);
+        space.open_flux(&Axis(wall.normal.axis), [&change, &change], &mut passing, arena);
         for k in 1..space.len() {
             flux.f[k] = V::select(lanes, flux.f[k] + change.f[k].fma(pull, passing.f[k]), flux.f[k]);
         }

@@ -3,7 +3,7 @@
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
-use crate::hermite::Axis;
+
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, VelocitySpace};
@@ -44,6 +44,6 @@ impl BoundaryKind for Outflow {
         arena: Arena<V>,
     ) {
         flux.frame = inner.frame;
-        space.open_flux(&Axis(faces.axis), [&inner, &inner], flux, arena);
+        space.open_flux(&faces.normal, [&inner, &inner], flux, arena);
     }
 }

@@ -3,10 +3,10 @@
 use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
-use crate::hermite::Axis;
+
 use crate::mesh::Vector;
 use crate::simd::{Arena, Lane, exp};
-use crate::velocity::halt;
+
 use crate::velocity::{Expansion, VelocitySpace};
 
 pub struct Symmetry;
@@ -52,16 +52,10 @@ impl BoundaryKind for Symmetry {
         _: &[Self::Face],
         faces: &FaceBatch<V>,
         (space, _): (&S, &Gas),
-        mut inner: Expansion<V>,
+        inner: Expansion<V>,
         flux: &mut Expansion<V>,
-        mut arena: Arena<V>,
+        arena: Arena<V>,
     ) {
-        if S::SHARES_A_FRAME {
-            halt(space, &mut inner, faces.axis, faces.rotation.is_some());
-        }
-        let mut outer = faces.copy(space, &inner, &mut arena);
-        space.mirror(&mut outer, faces.axis);
-        flux.frame = inner.frame;
-        space.flux(&Axis(faces.axis), faces.spacing, faces.sides(&inner, &outer), flux, arena);
+        space.mirror_flux(&faces.normal, faces.spacing, inner, flux, arena);
     }
 }

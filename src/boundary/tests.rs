@@ -1,10 +1,10 @@
-//! Each kind's flux, by itself, in every velocity space.
+//! Each kind's flux, by itself, in both Hermite spaces.
 
 use super::*;
 use crate::collision::tests::GAS;
 use crate::hermite::Rotation;
 use crate::velocity::tests::{Bench, assert_near, flux_along_x, sheared, state};
-use crate::velocity::{Distribution, with_space};
+use crate::velocity::{Distribution, FaceNormal, with_space};
 
 /// The mass, momentum and energy that leave through a face with this outward normal, in each space and
 /// at an odd and an even order.
@@ -12,9 +12,7 @@ fn outflows(group: &FaceGroup, normal: Vector, inner: &Moments) -> Vec<[f64; 5]>
     let faces = FaceBatch {
         group,
         faces: [0; 8],
-        axis: 0,
-        outward: 1.0,
-        rotation: Some(Rotation::to_normal(normal)),
+        normal: FaceNormal { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(normal)) },
         spacing: 0.1,
         acceleration: 0.0,
     };

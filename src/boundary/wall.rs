@@ -8,7 +8,7 @@ use crate::gas::Gas;
 use crate::hermite::Frame;
 use crate::mesh::{Vector, dot};
 use crate::simd::{Arena, Lane};
-use crate::velocity::{Expansion, MaxwellWall, VelocitySpace};
+use crate::velocity::{Expansion, FaceNormal, MaxwellWall, VelocitySpace};
 
 pub struct Wall;
 
@@ -62,14 +62,14 @@ impl BoundaryKind for Wall {
         mut arena: Arena<V>,
     ) {
         let [accommodation, u, v, w, temperature] = faces.values(values);
-        let velocity = match &faces.rotation {
+        let velocity = match &faces.normal.rotation {
             Some(rotation) => rotation.vector(space.dim(), [u, v, w], false),
             None => [u, v, w],
         };
-        let (axis, outward, is_turned) = (faces.axis, faces.outward, faces.rotation.is_some());
+        let normal @ FaceNormal { axis, outward, .. } = faces.normal;
         let frame = Frame { velocity, theta: temperature * gas.gas_constant }.with_velocity(axis, V::zero());
 
-        let wall = MaxwellWall { axis, outward, is_turned, frame, accommodation };
+        let wall = MaxwellWall { normal, frame, accommodation };
         let grip = Grip::new(faces, space, &wall, &inner, arena.nested());
         space.wall_flux(&wall, &mut inner, arena.nested());
         flux.frame = inner.frame;

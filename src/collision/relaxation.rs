@@ -30,6 +30,21 @@ fn staged_opening<V: Lane>(half: V) -> V {
 }
 
 impl Gas {
+    /// What the collision that closes a step leaves after this `duration`.
+    #[inline(always)]
+    pub fn closing_decay<V: Lane>(&self, frequency: V, duration: f64) -> Decay<V> {
+        if self.collision == Collision::Exact {
+            let exponent = frequency * -duration;
+            let rest = exp(exponent);
+            return Decay {
+                rest,
+                heat_flux: if self.prandtl == 1.0 { rest } else { exp(exponent * self.prandtl) },
+            };
+        }
+        let z = frequency * duration;
+        Decay { rest: (z + 1.0).recip(), heat_flux: (z * self.prandtl + 1.0).recip() }
+    }
+
     /// The collision between the stages of a step of `dt`, for `f` in any `frame`. Transport has raised o to
     /// o + z, so it leaves the share (2 − o)/(o + z), which is 1 up to z = 1.
     #[inline(always)]
@@ -63,25 +78,14 @@ impl Gas {
         rate: &mut [V],
         arena: Arena<V>,
     ) {
-        let (own, rate) = (space.comoving_frame(f, frame), &mut rate[..space.len()]);
-        rate.copy_from_slice(&f[..space.len()]);
-        space.relax_about(
+        space.collision_term(
+            (f, frame),
+            self.prandtl,
+            #[inline(always)]
+            |density, theta| self.collision_frequency(density, theta),
             rate,
-            frame,
-            &own,
-            Decay { rest: V::zero(), heat_flux: V::splat(1.0 - self.prandtl) },
             arena,
         );
-        let frequency = self.collision_frequency(space.density(f), own.theta);
-        for (target, &value) in rate.iter_mut().zip(f) {
-            *target = (*target - value) * frequency;
-        }
-        // Near the continuum, ν times the round-off would outweigh the transport of what collisions conserve.
-        let mut stray = space.conserved(rate, frame);
-        for amount in &mut stray {
-            *amount = -*amount;
-        }
-        space.add_conserved(rate, frame, &stray);
     }
 }
 
@@ -112,16 +116,9 @@ impl Collide {
         arena: Arena<V>,
     ) -> Decay<V> {
         if gas.collision == Collision::Exact {
-            let exponent = frequency * -(self.closing + self.opening);
-            let rest = exp(exponent);
-            return Decay {
-                rest,
-                heat_flux: if gas.prandtl == 1.0 { rest } else { exp(exponent * gas.prandtl) },
-            };
+            return gas.closing_decay(frequency, self.closing + self.opening);
         }
-        let (closing, opening) = (frequency * self.closing, frequency * self.opening);
-        let closed =
-            Decay { rest: (closing + 1.0).recip(), heat_flux: (closing * gas.prandtl + 1.0).recip() };
+        let (closed, opening) = (gas.closing_decay(frequency, self.closing), frequency * self.opening);
         let mut opened = Decay { rest: V::one() - opening, heat_flux: V::one() - opening * gas.prandtl };
         if self.is_staged {
             opened =

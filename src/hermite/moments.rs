@@ -30,6 +30,19 @@ impl Moments {
 
     pub(crate) const VALUES: usize = 14;
 
+    /// The size of the stress and heat-flux terms of Grad's distribution against its Maxwellian:
+    /// √(σ:σ/(2p²) + 2|q|²/((D + 2) p² θ)).
+    pub(crate) fn nonequilibrium(&self, gas_constant: f64, degrees_of_freedom: f64) -> f64 {
+        let theta = gas_constant * self.temperature;
+        let pressure = self.density * theta;
+        let squares =
+            |values: &[f64], scale: f64| values.iter().map(|value| (value / scale).powi(2)).sum::<f64>();
+        let stress = 0.5 * squares(&self.stress[..3], pressure) + squares(&self.stress[3..], pressure);
+        (stress + 2.0 / (degrees_of_freedom + 2.0) * squares(&self.heat_flux, pressure * theta.sqrt()))
+            .sqrt()
+            .min(f64::MAX)
+    }
+
     /// The values in the order of the fields.
     pub(crate) fn values(&self) -> [f64; Self::VALUES] {
         let ([u, v, w], [xx, yy, zz, xy, xz, yz], [qx, qy, qz]) =

@@ -51,6 +51,8 @@ impl<V: Lane> Tridiagonal<V> {
 /// The unit normal of a face.
 pub trait Direction<V: Lane> {
     fn component(&self, vector: &[V; 3]) -> V;
+    /// In the mesh's axes.
+    fn vector(&self) -> [V; 3];
     /// `out` = (`weight` ξ·n + `offset`) `f`.
     fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]);
 }
@@ -66,6 +68,13 @@ impl<V: Lane> Direction<V> for Axis {
     }
 
     #[inline(always)]
+    fn vector(&self) -> [V; 3] {
+        let mut unit = [V::zero(); 3];
+        unit[self.0] = V::one();
+        unit
+    }
+
+    #[inline(always)]
     fn multiply(&self, basis: &Basis, f: &[V], frame: &Frame<V>, weight: V, offset: V, out: &mut [V]) {
         let matrix = Tridiagonal::new(basis, frame, self.0, weight, offset);
         (const { &kernels!(multiply_along, V) })[basis.kernel_index](basis, self.0, &matrix, f, out);
@@ -77,6 +86,11 @@ impl<V: Lane> Direction<V> for [V; 3] {
     #[inline(always)]
     fn component(&self, vector: &[V; 3]) -> V {
         self[0].fma(vector[0], self[1].fma(vector[1], self[2] * vector[2]))
+    }
+
+    #[inline(always)]
+    fn vector(&self) -> [V; 3] {
+        *self
     }
 
     #[inline(always)]

@@ -34,6 +34,14 @@ impl StorableRange {
         }
     }
 
+    /// Whether a gas of this density and comoving frame is physical, and within the bounds.
+    pub fn holds_gas(&self, density: f64, &Frame { velocity, theta }: &Frame) -> bool {
+        let cancelling: f64 = velocity.iter().map(|u| u * u).sum();
+        (DENSITY_FLOOR..LARGEST_SUM).contains(&density)
+            && theta > (cancelling * RESOLUTION).max(self.coldest)
+            && theta < self.hottest
+    }
+
     /// Whether `f`, which is in `frame`, is a physical gas within the bounds.
     #[inline(always)]
     pub fn holds<V: Lane>(&self, basis: &Basis, f: &[V], frame: &Frame<V>) -> V::Mask {

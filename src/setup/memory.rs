@@ -4,8 +4,11 @@
 use super::Setup;
 use crate::error::{Result, ensure};
 use crate::mesh::Mesh;
+use crate::ordinates::{Design, NodeSet};
+use crate::parallel::Workers;
 use crate::simd::MAX_LANES;
 use crate::state::Layout;
+use crate::time::{Scheme, scratch};
 
 /// Records and slots are numbered in 32 bits, with room for ghosts.
 const MOST_CELLS: usize = 1 << 27;
@@ -30,10 +33,11 @@ impl Setup {
         ensure!(
             needed <= available,
             Memory,
-            "{} cells of {} coefficients need about {needed:.3e} bytes, and this machine has {available:.3e}; \
+            "{} cells of {} {} need about {needed:.3e} bytes, and this machine has {available:.3e}; \
              use {remedy}fewer cells, a lower order or more ranks",
             layout.cells,
-            layout.coefficients
+            layout.coefficients,
+            if layout.lanes == 1 { "values at discrete velocities" } else { "coefficients" }
         );
         Ok(())
     }
@@ -42,9 +46,30 @@ impl Setup {
     pub(super) fn affordable_layout(&self) -> Result<Layout> {
         let (mesh, scheme) = (&*self.mesh, self.options.scheme);
         let layout = Layout::new(mesh, self.shape().multi_indices().count(), scheme.storage().1);
-        let (fields, tops) = scheme.work_fields();
+        if scheme == Scheme::Ordinates {
+            self.layout_of_nodes(&Design::at_rest(self.shape())?)?;
+        }
+        self.afford_steps(layout)
+    }
+
+    pub fn layout_with(&self, set: &NodeSet) -> Layout {
+        Layout::of_nodes(&self.mesh, set.values(), self.shape().multi_indices().count())
+    }
+
+    /// The layout of a state on these nodes, if it and a step's work fit in memory.
+    pub fn layout_of_nodes(&self, design: &Design) -> Result<Layout> {
+        self.afford_steps(Layout::of_nodes(
+            &self.mesh,
+            design.values(self.shape()),
+            self.shape().multi_indices().count(),
+        ))
+    }
+
+    fn afford_steps(&self, layout: Layout) -> Result<Layout> {
+        let (mesh, (fields, tops)) = (&*self.mesh, self.options.scheme.work_fields());
         // On a grid the closure's buffers, or the cells' first frames, come to about one more copy.
-        let mut values = (fields + 2) as f64 * layout.values() as f64;
+        let mut values = (fields + 2) as f64 * layout.values() as f64
+            + (scratch(layout, 0) * Workers::count(self.options.threads)) as f64;
         if let Mesh::Unstructured(mesh) = mesh {
             let top = self
                 .shape()

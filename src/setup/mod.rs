@@ -16,11 +16,12 @@ use crate::allocation::{TryVec, copied, filled};
 use crate::boundary::Condition;
 use crate::error::{Result, ensure};
 use crate::gas::Gas;
-use crate::hermite::{Basis, Frame, MAX_ORDER, MIN_ORDER, Shape, StorableRange};
+use crate::hermite::{Basis, MAX_ORDER, MIN_ORDER, Shape, StorableRange};
 use crate::mesh::{Mesh, Vector, length};
+use crate::ordinates::{NodeSet, Nodes};
 use crate::parallel::Workers;
-use crate::space::KernelContext;
-use crate::state::{Flow, Layout};
+use crate::space::{KernelContext, Plan};
+use crate::state::{Common, Flow, Layout};
 use crate::velocity::Space;
 
 pub struct Setup {
@@ -70,9 +71,22 @@ impl Setup {
         Shape { dim: self.mesh.dim(), order: self.order, degrees_of_freedom, axes, full: options.full_basis }
     }
 
-    /// The velocity space of cells that have this `fixed` frame, or else their own.
-    pub fn space<'a>(&self, basis: &'a Basis, layout: Layout, fixed: Option<Frame>) -> Space<'a> {
-        Space::new(basis, layout, self.storable_range(), fixed)
+    /// The velocity space of cells that have this in `common`.
+    pub fn space<'a>(&self, basis: &'a Basis, layout: Layout, common: &'a Common) -> Space<'a> {
+        Space::new(basis, layout, self.storable_range(), (common, self.options.level()))
+    }
+
+    pub fn nodes<'a>(&self, set: &'a NodeSet) -> Nodes<'a> {
+        Nodes { set, simd: self.options.level() }
+    }
+
+    pub fn plan(&self, layout: Layout) -> Plan<'_> {
+        Plan::new(
+            &self.mesh,
+            layout,
+            &self.conditions,
+            (self.options.level(), Workers::count(self.options.threads)),
+        )
     }
 
     pub fn context<'a, S>(

@@ -62,8 +62,12 @@ impl std::fmt::Display for Value<'_> {
     }
 }
 
-const SCHEMES: [(&str, Scheme); 3] =
-    [("nrxx", Scheme::Nrxx), ("nrxx-split", Scheme::Split), ("spectral", Scheme::Spectral)];
+const SCHEMES: [(&str, Scheme); 4] = [
+    ("nrxx", Scheme::Nrxx),
+    ("nrxx-split", Scheme::Split),
+    ("spectral", Scheme::Spectral),
+    ("ordinates", Scheme::Ordinates),
+];
 const LIMITERS: [(&str, Limiter); 4] = [
     ("minmod", Limiter::Minmod),
     ("van_leer", Limiter::VanLeer),
@@ -270,7 +274,12 @@ impl Options {
     }
 
     pub fn limiter(&self) -> Limiter {
-        self.reconstruction.unwrap_or(if self.scheme == Scheme::Nrxx { Limiter::Minmod } else { Limiter::Mc })
+        self.reconstruction.unwrap_or(match self.scheme {
+            Scheme::Nrxx => Limiter::Minmod,
+            // Corners send jumps along rays, on which a sharper limiter keeps the steady iteration flickering.
+            Scheme::Ordinates => Limiter::Minmod,
+            Scheme::Split | Scheme::Spectral => Limiter::Mc,
+        })
     }
 
     pub fn gas(&self) -> Gas {

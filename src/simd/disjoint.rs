@@ -80,9 +80,26 @@ impl<'a> Disjoint<'a> {
         unsafe { read_records(self.start, self.total, offsets, pack) }
     }
 
+    /// Lends so many values from `at` on to a `job`.
+    #[inline(always)]
+    pub fn with(&self, at: usize, length: usize, job: impl FnOnce(&mut [f64])) {
+        self.check(at, length);
+        self.note_write(at, length);
+        // SAFETY: in bounds, and this task's own. No job reaches them in another way.
+        job(unsafe { std::slice::from_raw_parts_mut(self.start.add(at), length) })
+    }
+
     /// Writes each lane to its record.
     #[inline(always)]
     pub fn scatter<V: Lane>(&self, offsets: &Offsets, pack: &[V]) {
+        if V::LANES == 1 && offsets[0] != NO_RECORD {
+            self.check(offsets[0], pack.len());
+            self.note_write(offsets[0], pack.len());
+            // SAFETY: in bounds, and this task's own.
+            return unsafe {
+                self.start.add(offsets[0]).cast::<V>().copy_from_nonoverlapping(pack.as_ptr(), pack.len())
+            };
+        }
         self.write_records(
             offsets,
             pack,

@@ -105,6 +105,46 @@ impl<'a, V: Lane> Arena<'a, V> {
     pub fn nested(&mut self) -> Arena<'_, V> {
         Arena(self.0)
     }
+
+    /// The same, in plain numbers.
+    #[inline(always)]
+    pub fn plain(&mut self) -> Arena<'_, f64> {
+        Arena(bytemuck::cast_slice_mut(self.0))
+    }
+}
+
+/// A vector at any alignment.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+pub struct Loose<V>(V);
+
+// SAFETY: it has the bytes of a `Pod` type, and no others.
+unsafe impl<V: Lane> bytemuck::Zeroable for Loose<V> {}
+// SAFETY: as above.
+unsafe impl<V: Lane> bytemuck::Pod for Loose<V> {}
+
+impl<V: Lane> Loose<V> {
+    #[inline(always)]
+    pub fn get(&self) -> V {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, value: V) {
+        self.0 = value;
+    }
+}
+
+/// The whole vectors along some `values`.
+#[inline(always)]
+pub fn vectors<V: Lane>(values: &[f64]) -> &[Loose<V>] {
+    bytemuck::cast_slice(&values[..values.len() / V::LANES * V::LANES])
+}
+
+#[inline(always)]
+pub fn vectors_mut<V: Lane>(values: &mut [f64]) -> &mut [Loose<V>] {
+    let whole = values.len() / V::LANES * V::LANES;
+    bytemuck::cast_slice_mut(&mut values[..whole])
 }
 
 /// Where each lane's record starts.
@@ -166,6 +206,12 @@ pub(super) unsafe fn read_records<V: Lane>(
     pack: &mut [V],
 ) {
     check_record(furthest::<V>(offsets), pack.len(), total);
+    if V::LANES == 1 {
+        // SAFETY: checked above.
+        return pack.copy_from_slice(unsafe {
+            std::slice::from_raw_parts(source.add(offsets[0]).cast(), pack.len())
+        });
+    }
     for start in squares::<V>(pack.len()) {
         let mut square = [V::zero(); MAX_LANES];
         for lane in 0..V::LANES {

@@ -12,7 +12,9 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use disjoint::Disjoint;
 pub use math::{exp, gaussian_tail, ln, rough_power};
-pub use memory::{Arena, Buffer, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch};
+pub use memory::{
+    Arena, Buffer, Loose, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch, vectors, vectors_mut,
+};
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.
 pub const MAX_LANES: usize = 8;
@@ -46,6 +48,8 @@ pub trait Lane:
     fn both(first: Self::Mask, second: Self::Mask) -> Self::Mask;
     fn select(mask: Self::Mask, chosen: Self, otherwise: Self) -> Self;
     fn largest(self) -> f64;
+    /// The sum of the lanes.
+    fn total(self) -> f64;
     /// 2^self, for whole numbers from -1022 to 1023.
     fn power_of_two(self) -> Self;
     /// The exponent, and the mantissa in [1, 2), of a positive normal number.

@@ -134,6 +134,11 @@ impl<S: InstructionSet> Lane for Pack<S> {
     }
 
     #[inline(always)]
+    fn total(self) -> f64 {
+        S::token().reduce_sum_f64s(self.0)
+    }
+
+    #[inline(always)]
     fn power_of_two(self) -> Self {
         let simd = S::token();
         let biased = (self + (1023.0 + EXPONENT_RANGE)).with_bits(MANTISSA_BITS, 0);

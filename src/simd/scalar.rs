@@ -62,6 +62,11 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
+    fn total(self) -> f64 {
+        self
+    }
+
+    #[inline(always)]
     fn power_of_two(self) -> Self {
         f64::from_bits(((self + 1023.0) as u64) << 52)
     }

@@ -5,7 +5,9 @@ use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
 use crate::hermite::Frame;
 use crate::mesh::Vector;
+use crate::ordinates::SCRATCH_RECORDS;
 use crate::setup::{Location, check_finite, check_positive, check_velocity};
+use crate::simd::Arena;
 use crate::state::Flow;
 
 impl Solver {
@@ -33,12 +35,27 @@ impl Solver {
         flow: &Flow,
         sink: &mut dyn FnMut(usize, &mut [f64], Frame),
     ) -> Result {
-        let (mut copy, mut scratch) = (filled(0.0, flow.layout.stride)?, filled(0.0, flow.layout.stride)?);
+        let (mut copy, mut projected) = (filled(0.0, flow.layout.stride)?, filled(0.0, flow.basis.len())?);
+        let mut scratch = filled(
+            0.0,
+            flow.layout.stride * if flow.frames.nodes().is_some() { SCRATCH_RECORDS } else { 1 },
+        )?;
         for cell in 0..flow.layout.cells {
             let record = self.mesh().record(cell);
             copy.copy_from_slice(flow.record(record));
             self.finish_record(flow, &mut copy, &mut scratch);
-            sink(cell, &mut copy[..flow.layout.coefficients], flow.cell(record).1);
+            match flow.nodes_of(record) {
+                Some(set) => {
+                    let frame = self.setup.nodes(set).project(
+                        &copy,
+                        &flow.basis,
+                        &mut projected,
+                        Arena::new(&mut scratch),
+                    );
+                    sink(cell, &mut projected, frame)
+                }
+                None => sink(cell, &mut copy[..flow.basis.len()], flow.cell(record).1),
+            }
         }
         Ok(())
     }

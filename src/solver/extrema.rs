@@ -5,8 +5,10 @@ use crate::boundary::FaceGroup;
 use crate::error::Result;
 use crate::hermite::Frame;
 use crate::mesh::Vector;
+use crate::ordinates::NodeSet;
 use crate::parallel::Merge;
 use crate::state::{Extrema, Flow, Frames};
+use crate::velocity::{Space, VelocitySpace};
 
 impl Solver {
     /// The patches of this process that are part of the domain's boundary.
@@ -23,6 +25,14 @@ impl Solver {
         faces.fold([0.0; 3], |shares, (_, normal)| [0, 1, 2].map(|d| normal[d].abs().max(shares[d])))
     }
 
+    pub(super) fn has_oblique_mirrors(&self) -> bool {
+        self.outer_groups().filter(|(_, group)| group.reflects()).any(|(patch, group)| {
+            self.setup
+                .distinct_faces(patch, group)
+                .any(|(face, normal)| group.openness(face) < 1.0 && NodeSet::axis_of(normal).is_none())
+        })
+    }
+
     pub(super) fn extrema_of_boundaries(&self, flow: &Flow, centre: Vector) -> Extrema {
         let mut extrema = Extrema::empty();
         for (patch, group) in self.outer_groups() {
@@ -31,6 +41,7 @@ impl Solver {
                 let frame = Frame { velocity, theta: temperature * self.setup.options.gas_constant };
                 extrema.add(&flow.basis, &frame, &centre);
                 extrema.add_waves(&flow.basis, &frame);
+                extrema.add_demand(&frame);
             }
         }
         extrema
@@ -38,17 +49,28 @@ impl Solver {
 
     pub(super) fn extrema_of_cells(&self, flow: &Flow, centre: Vector) -> Extrema {
         let (basis, gas, mut extrema) = (&flow.basis, self.setup.options.gas(), Extrema::<f64>::empty());
-        for (f, frame) in (0..flow.layout.cells).map(|record| flow.cell(record)) {
+        let common = flow.frames.common();
+        for record in 0..flow.layout.cells {
+            if let (Some(_), Space::Ordinates(space)) =
+                (flow.nodes_of(record), self.setup.space(basis, flow.layout, &common))
+            {
+                space.observe(flow.record(record), &mut extrema);
+                continue;
+            }
+            let (f, frame) = flow.cell(record);
             let own = match flow.frames {
                 Frames::InRecords => {
                     extrema.add_waves(basis, &frame);
                     extrema.diffusivity = extrema.diffusivity.max(gas.diffusivity(f[0], frame.theta));
                     frame
                 }
-                Frames::Fixed(_) | Frames::AsWritten(_) => basis.comoving_frame(f, &frame),
+                Frames::Fixed(_) | Frames::AsWritten(_) | Frames::Nodes(..) => {
+                    basis.comoving_frame(f, &frame)
+                }
             };
             extrema.add(basis, &own, &centre);
             extrema.add_density(f[0], own.theta);
+            extrema.add_demand(&own);
         }
         extrema
     }

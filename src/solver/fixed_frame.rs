@@ -6,7 +6,7 @@ use super::step_context::StepContext;
 use crate::error::Result;
 use crate::hermite::Frame;
 use crate::mesh::Vector;
-use crate::state::{Extrema, Frames};
+use crate::state::Extrema;
 use crate::time::Extent;
 
 /// An automatic frame stays while the largest e lies within these multiples of its θ, and the
@@ -15,16 +15,13 @@ const ENERGY_RANGE: std::ops::RangeInclusive<f64> = 0.6..=1.5;
 const LARGEST_DRIFT: f64 = 0.5;
 
 impl Solver {
-    /// The fixed frame for the next step, if the scheme has one. Where it is new, `step_context` is renewed
-    /// for it. Collective.
-    pub(super) fn next_frame(&self, step_context: &mut StepContext) -> Result<Option<Frame>> {
+    /// The fixed frame for the next step. Where it is new, `step_context` is renewed for it. Collective.
+    pub(super) fn next_frame(&self, step_context: &mut StepContext) -> Result<Frame> {
         let (flow, options) = (self.flow()?, &self.setup.options);
-        match flow.frames {
-            Frames::InRecords => return Ok(None),
-            Frames::Fixed(frame) if !step_context.needs_frame && self.covers(&frame, step_context) => {
-                return Ok(Some(frame));
-            }
-            Frames::Fixed(_) | Frames::AsWritten(_) => {}
+        if let Some(frame) =
+            flow.frames.fixed().filter(|frame| !step_context.needs_frame && self.covers(frame, step_context))
+        {
+            return Ok(frame);
         }
         let velocity = self.centre(&self.extrema(flow, None, [0.0; 3])?.0, &step_context.extent);
         (step_context.extrema, step_context.boundaries) = self.extrema(flow, None, velocity)?;
@@ -33,7 +30,7 @@ impl Solver {
             .frame_temperature
             .map_or(0.75 * hottest + 0.25 * coldest, |given| given * options.gas_constant);
         step_context.needs_frame = false;
-        Ok(Some(Frame { velocity, theta }))
+        Ok(Frame { velocity, theta })
     }
 
     /// The middle of the velocities of the gas and of its mirror images, unless the host gave one.

@@ -7,14 +7,14 @@ use super::{Solver, no_state};
 use crate::allocation::room_for;
 use crate::boundary::Ghost;
 use crate::error::{Error, Result, ensure};
-use crate::hermite::Frame;
+
 use crate::parallel::{Merge, Workers};
 use crate::simd::dispatch;
-use crate::space::{Limiter, Plan};
-use crate::state::{Counters, Flow};
+use crate::space::Limiter;
+use crate::state::{Common, Counters};
 use crate::steady::{self, Cells, Iteration, Map, Model, Problem, Units};
 use crate::time::{CellPass, Limits, scratch};
-use crate::velocity::{Stabilizer, with_space};
+use crate::velocity::{Stabilizer, VelocitySpace, with_space};
 
 /// The iteration takes about so many copies of the state, and so many values a cell besides.
 const MEMORY: [f64; 2] = [12.0, 450.0];
@@ -34,23 +34,31 @@ struct Run {
     workers: Workers,
     units: Units,
     context: StepContext,
-    /// The fixed frame, if the scheme has one, and the limits that go with it.
-    common: Option<Frame>,
+    /// What the cells share, and the limits that go with it.
+    common: Common,
     limits: Limits,
     observer: Observer,
-    start: Flow,
+}
+
+/// Why the iterations on one layout ended.
+#[derive(PartialEq)]
+enum Pause {
+    Converged,
+    Stopped,
+    /// The gas needs other nodes, and so another [`Run`].
+    Outgrown,
 }
 
 /// Evaluates an expression with the [`Problem`] of a [`Run`], and the state's field.
 macro_rules! with_problem {
     ($solver:ident, $run:ident, ($problem:ident, $field:ident) => $body:expr) => {{
         let (flow, setup, units) = ($solver.flow.as_mut().ok_or_else(no_state)?, &$solver.setup, $run.units);
-        let (gas, frame, basis) = (setup.options.gas(), flow.frames.fixed(), &flow.basis);
+        let (gas, common, basis) = (setup.options.gas(), &$run.common, &flow.basis);
         let upwinding = $run.limits.upwinding(gas, basis.shape, 0.0);
-        let model = Model::new((basis, &gas, frame), upwinding.is_some(), $run.limits.longest_path(), units);
+        let model = Model::new((basis, &gas, common), upwinding.map(|upwinding| upwinding.kinetic_width), $run.limits.longest_path(), units);
         let stabilizer = Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
         let (mesh, exchange, slowest_time) = (&*setup.mesh, &$solver.exchange, $run.observer.slowest_time / units.time());
-        with_space!(setup.space(basis, flow.layout, frame).with_upwinding(upwinding.as_ref()), space => {
+        with_space!(setup.space(basis, flow.layout, common).with_upwinding(upwinding.as_ref()), space => {
             let cells = Cells { context: setup.context(&gas, space, flow.layout, &$run.workers), basis, stabilizer, units };
             let ($problem, $field) = (&Problem { cells, mesh, exchange, model, slowest_time }, &mut flow.field);
             $body
@@ -71,12 +79,26 @@ impl Solver {
         if may_march && has(Ghost::Copied)? && !has(Ghost::Continued)? {
             return Ok(Ending::Failed(Error::NotConverged("no boundary sets the density of the gas".into())));
         }
-        let mut run = match self.prepare(context) {
+        let mut prepare = || Ok((self.prepare(context)?, self.exchange.agree(self.flow()?.try_clone())?));
+        let (mut run, mut start) = match prepare() {
             Err(error @ Error::Memory(_)) => return Ok(Ending::Failed(error)),
             other => other?,
         };
-        let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
-        let (is_finite, counters) = (goal.steps > 0 && self.finish(&mut run)?, self.flow()?.counters);
+        let (outcome, is_finite) = loop {
+            let before = goal.steps;
+            let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
+            let is_finite = goal.steps > before && self.finish(&mut run, outcome != Ok(Pause::Outgrown))?;
+            if outcome != Ok(Pause::Outgrown) || !is_finite {
+                break (outcome.map(|pause| pause == Pause::Converged), is_finite);
+            }
+            let context = run.context;
+            drop(run);
+            match self.prepare(context) {
+                Ok(next) => run = next,
+                Err(error) => break (Err(error), true),
+            }
+        };
+        let counters = self.flow()?.counters;
         let Counters { steps, flux_evaluations, residual, .. } = counters;
         let residual = if is_finite || goal.steps == 0 { residual } else { UNKNOWN };
         let ending = match outcome {
@@ -90,15 +112,15 @@ impl Solver {
             Err(error) => Ok(Ending::Failed(error)),
         };
         if residual > NEARLY_STEADY || !is_finite {
-            run.start.counters = Counters { steps, flux_evaluations, residual, ..run.start.counters };
-            self.flow = Some(run.start);
+            start.counters = Counters { steps, flux_evaluations, residual, ..start.counters };
+            self.flow = Some(start);
         }
         ending
     }
 
     /// Brings the cells into the form that the iteration works on, and finds what they must keep.
     fn start(&mut self, run: &mut Run) -> Result {
-        self.convert(&mut run.context, run.common)?;
+        self.convert(&mut run.context, &run.common)?;
         let completed = self.complete_collision();
         self.exchange.agree(completed)?;
         with_problem!(self, run, (problem, field) => run.iteration.map.hold_totals(problem, field))?;
@@ -113,45 +135,37 @@ impl Solver {
 
     /// Allocates the run, and changes no cell.
     fn prepare(&mut self, mut context: StepContext) -> Result<Run> {
-        let layout = self.flow()?.layout;
+        let (common, limits) = self.plan(&mut context)?;
+        let layout = self.layout_with(&common)?;
         let values = MEMORY[0] * layout.values() as f64 + MEMORY[1] * layout.cells as f64;
         self.exchange.agree(self.setup.afford(layout, values, "steady_method march, "))?;
         // The next step builds its own memory again.
         self.engine = None;
-        let (common, limits) = self.plan(&mut context)?;
-        let (flow, options, extrema) = (self.flow()?, &self.setup.options, context.extrema);
-        let (level, threads) = (options.level(), Workers::count(options.threads));
-        let plan = Plan {
-            mesh: self.mesh(),
-            layout,
-            conditions: &self.setup.conditions,
-            lanes: level.lanes(),
-            threads,
-        };
+        let (flow, plan, extrema) = (self.flow()?, self.setup.plan(layout), context.extrema);
+        let (level, threads) = (self.setup.options.level(), plan.threads);
         let units =
             Units { length: context.extent.size, density: extrema.density, speed: extrema.theta.sqrt() };
         let how = (context.extent.acceleration != [0.0; 3], level);
-        let map = with_space!(self.setup.space(&flow.basis, layout, common), space => Map::new(plan, (&space, &flow.basis), units.length, how, &self.exchange))?;
+        let map = with_space!(self.setup.space(&flow.basis, layout, &common), space => Map::new(plan, (&space, &flow.basis), units.length, how, &self.exchange))?;
         let observer = self.observer(&context)?;
         let allocate = || {
             let workers = Workers::new(
                 threads,
                 scratch(layout, map.driver.packs_in_flight()).max(steady::scratch(layout)),
             )?;
-            let (iteration, start) = (Iteration::new(map, layout)?, flow.try_clone()?);
-            room_for(0).map(|()| Run { iteration, workers, units, context, common, limits, observer, start })
+            let iteration = Iteration::new(map, layout)?;
+            room_for(0).map(|()| Run { iteration, workers, units, context, common, limits, observer })
         };
         self.exchange.agree(allocate())
     }
 
-    /// Returns whether the iteration has converged.
-    fn iterate_until_done(&mut self, run: &mut Run, goal: &mut Goal) -> Result<bool> {
+    fn iterate_until_done(&mut self, run: &mut Run, goal: &mut Goal) -> Result<Pause> {
         loop {
             self.flow.as_mut().ok_or_else(no_state)?.extrema = None;
             let (verdict, own) = with_problem!(self, run, (problem, field) => {
                 let verdict = run.iteration.advance(problem, field, &run.context.extrema)?;
-                let pass = CellPass { settle: true, extrema: true, ..CellPass::default() };
-                (verdict, dispatch!(run.iteration.map.simd, V => pass.run::<V>(&problem.cells.context, None, field)).0)
+                let pass = CellPass { settle: problem.cells.context.space.nodes().is_none(), extrema: true, ..CellPass::default() };
+                (verdict, dispatch!(run.iteration.map.simd, V => pass.run::<V, _>(&problem.cells.context, None, field)).0)
             });
             run.context.extrema = own.merge(run.context.boundaries);
             self.exchange.maximum(run.context.extrema.values_mut())?;
@@ -166,12 +180,20 @@ impl Solver {
             counters.stabilized_cells += counters.recently_stabilized;
             self.report_progress(&run.context, goal.steps, residual)?;
             if residual <= goal.tolerance || goal.is_spent() || verdict.has_stalled {
-                return Ok(residual <= goal.tolerance);
+                return Ok(if residual <= goal.tolerance { Pause::Converged } else { Pause::Stopped });
             }
-            let before = (run.common, self.flow()?.basis.unit);
-            (run.common, run.limits) = self.plan(&mut run.context)?;
-            self.convert(&mut run.context, run.common)?;
-            if before != (run.common, self.flow()?.basis.unit) {
+            let (before, (common, limits)) =
+                ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);
+            if common
+                .nodes()
+                .zip(run.common.nodes())
+                .is_some_and(|(new, old)| !new.design.has_the_nodes_of(&old.design))
+            {
+                return Ok(Pause::Outgrown);
+            }
+            (run.common, run.limits) = (common, limits);
+            self.convert(&mut run.context, &run.common)?;
+            if before != (run.common.frame(), self.flow()?.basis.unit) {
                 run.iteration.renew();
             }
         }
@@ -191,9 +213,11 @@ impl Solver {
         Ok(is_finite)
     }
 
-    /// Gives the state its totals back, and finds its own boundary fluxes. Returns whether all is finite. Collective.
-    fn finish(&mut self, run: &mut Run) -> Result<bool> {
-        let allowance = self.flow()?.counters.residual.min(NEARLY_STEADY) * run.observer.amplitude;
+    /// Gives the state its totals back, and finds its own boundary fluxes. They are made to balance if it `is_final`.
+    /// Returns whether all is finite. Collective.
+    fn finish(&mut self, run: &mut Run, is_final: bool) -> Result<bool> {
+        let allowance =
+            self.flow()?.counters.residual.min(NEARLY_STEADY) * run.observer.amplitude * f64::from(is_final);
         let is_sound = with_problem!(self, run, (problem, field) => run.iteration.map.conclude(problem, field, allowance))?;
         let is_finite = self.keep_books(run)? && is_sound;
         Ok(!self.exchange.any(!is_finite)?)

@@ -33,7 +33,7 @@ impl Solver {
                 let (common, limits) = self.plan(&mut step_context)?;
                 dt = self.take_step(
                     &mut step_context,
-                    (common, &limits),
+                    (&common, &limits),
                     step_share * limits.stable_dt(),
                     goal.steps == first,
                 )?;

@@ -8,6 +8,7 @@ mod fixed_frame;
 mod iterate;
 mod march;
 mod navier_stokes;
+mod node_choice;
 mod observation;
 mod options;
 mod pending;

@@ -43,19 +43,8 @@ impl Solver {
         Ok(Moments { stress, heat_flux, ..Moments::maxwellian(density, [0.0; 3], temperature) })
     }
 
-    /// The size of the stress and heat-flux terms of Grad's distribution against its Maxwellian:
-    /// √(σ:σ/(2p²) + 2|q|²/((D + 2) p² θ)).
     pub(crate) fn nonequilibrium_of(&self, moments: &Moments) -> f64 {
-        let options = &self.setup.options;
-        let theta = options.gas_constant * moments.temperature;
-        let pressure = moments.density * theta;
-        let squares =
-            |values: &[f64], scale: f64| values.iter().map(|value| (value / scale).powi(2)).sum::<f64>();
-        let stress = 0.5 * squares(&moments.stress[..3], pressure) + squares(&moments.stress[3..], pressure);
-        (stress
-            + 2.0 / (options.degrees_of_freedom + 2.0) * squares(&moments.heat_flux, pressure * theta.sqrt()))
-        .sqrt()
-        .min(f64::MAX)
+        moments.nonequilibrium(self.setup.options.gas_constant, self.setup.options.degrees_of_freedom)
     }
 
     pub(crate) fn read_nonequilibrium(&self, measure: &mut [f64]) -> Result {

@@ -29,26 +29,26 @@ impl Solver {
         let Some(flow) = &mut self.flow else { return Ok(()) };
         if let Some(collide) = owed(&self.setup, flow.pending) {
             let workers = match &self.engine {
-                Some(engine) => &engine.workers,
-                None => &Workers::new(1, scratch(flow.layout, 0))?,
+                Some(engine) if engine.layout.stride >= flow.layout.stride => &engine.workers,
+                _ => &Workers::new(1, scratch(flow.layout, 0))?,
             };
             let (options, pass) =
                 (&self.setup.options, CellPass { collide: Some(collide), ..CellPass::default() });
-            let gas = options.gas();
-            flow.counters.stabilized_cells += with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => {
+            let (gas, common) = (options.gas(), flow.frames.common());
+            flow.counters.stabilized_cells += with_space!(self.setup.space(&flow.basis, flow.layout, &common), space => {
                 let context = self.setup.context(&gas, space, flow.layout, workers);
-                dispatch!(options.level(), V => pass.run::<V>(&context, None, &mut flow.field)).1
+                dispatch!(options.level(), V => pass.run::<V, _>(&context, None, &mut flow.field)).1
             });
         }
         (flow.pending, flow.extrema) = (0.0, None);
         Ok(())
     }
 
-    /// Applies it to a `copy` of a record. `scratch` is as long.
+    /// Applies it to a `copy` of a record. `scratch` has room for several.
     pub(super) fn finish_record(&self, flow: &Flow, copy: &mut [f64], scratch: &mut [f64]) {
         let Some(collide) = owed(&self.setup, flow.pending) else { return };
-        let gas = self.setup.options.gas();
-        with_space!(self.setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => {
+        let (gas, common) = (self.setup.options.gas(), flow.frames.common());
+        with_space!(self.setup.space(&flow.basis, flow.layout, &common), space => {
             let own = space.gas(copy);
             let frequency = gas.collision_frequency(space.density(copy), own.theta);
             collide.apply(&gas, &space, (copy, &own), frequency, Arena::new(scratch));
@@ -59,13 +59,21 @@ impl Solver {
 /// The moments of a record. Applying the collision to them alone is far cheaper.
 #[inline]
 pub fn moments_of(setup: &Setup, flow: &Flow, record: usize) -> Moments {
-    let (f, frame) = flow.cell(record);
-    let mut moments = flow.basis.moments(f, &frame, setup.options.gas_constant);
-    let Some(collide) = owed(setup, flow.pending) else { return moments };
+    let mut moments = match flow.nodes_of(record) {
+        Some(set) => setup.nodes(set).moments(flow.record(record), setup.options.gas_constant),
+        None => {
+            let (f, frame) = flow.cell(record);
+            flow.basis.moments(f, &frame, setup.options.gas_constant)
+        }
+    };
+    if flow.pending == 0.0 {
+        return moments;
+    }
     let gas = setup.options.gas();
-    let frequency = gas.collision_frequency(moments.density, moments.temperature * gas.gas_constant);
-    // A closing half alone cannot overshoot, and so needs no scratch.
-    let decay = with_space!(setup.space(&flow.basis, flow.layout, flow.frames.fixed()), space => collide.decay(&gas, &space, (f, &frame), frequency, Arena::new(&mut [])));
+    let decay = gas.closing_decay(
+        gas.collision_frequency(moments.density, moments.temperature * gas.gas_constant),
+        flow.pending,
+    );
     moments.stress = moments.stress.map(|stress| stress * decay.rest);
     moments.heat_flux = moments.heat_flux.map(|heat_flux| heat_flux * decay.heat_flux);
     moments

@@ -29,15 +29,15 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
     let limits = solver.plan(&mut solver.step_context(|| Ok(()), [0.0; 2]).unwrap()).unwrap().1;
     let Solver { setup, flow: Some(flow), exchange, .. } = solver else { unreachable!() };
     let (layout, level, gas) = (flow.layout, setup.options.level(), setup.options.gas());
-    let plan =
-        Plan { mesh: &setup.mesh, layout, conditions: &setup.conditions, lanes: level.lanes(), threads: 2 };
+    let (plan, common) =
+        (Plan::new(&setup.mesh, layout, &setup.conditions, (level, 2)), flow.frames.common());
     let upwinding = limits.upwinding(gas, flow.basis.shape, 0.0);
-    with_space!(setup.space(&flow.basis, layout, flow.frames.fixed()).with_upwinding(upwinding.as_ref()), space => {
+    with_space!(setup.space(&flow.basis, layout, &common).with_upwinding(upwinding.as_ref()), space => {
         let mut driver = Driver::new(plan, &space, exchange).unwrap();
         let workers = Workers::new(2, scratch(layout, driver.packs_in_flight())).unwrap();
         let mut residual = Residual::new(layout, &driver).unwrap();
         let (context, mut rate) = (setup.context(&gas, space, layout, &workers), Unknowns::zeroed(layout).unwrap());
-        dispatch!(level, V => residual.evaluate::<V>((&context, &mut driver, exchange), limits.longest_path(), &mut flow.field, &mut rate)).unwrap();
+        dispatch!(level, V => residual.evaluate::<V, _>((&context, &mut driver, exchange), limits.longest_path(), &mut flow.field, &mut rate)).unwrap();
         (rate, residual.boundary_flux().to_vec())
     })
 }

@@ -4,10 +4,10 @@ use super::Solver;
 use crate::allocation::room_for;
 use crate::boundary::Ghost;
 use crate::error::{Error, Result, ensure};
-use crate::hermite::Frame;
+
 use crate::mesh::{CflMetrics, Mesh, Vector};
-use crate::state::Extrema;
-use crate::time::{Extent, Limits};
+use crate::state::{Common, Extrema};
+use crate::time::{Extent, Limits, Scheme, Waves};
 
 /// A normal with less than this along an axis does not reflect along it.
 const GRAZING: f64 = 1e-4;
@@ -18,7 +18,7 @@ pub struct StepContext {
     /// Of the whole domain with its boundaries, and of this process's boundaries.
     pub extrema: Extrema,
     pub boundaries: Extrema,
-    /// Whether any rank has no common frame yet, no engine, or a progress callback.
+    /// Whether any rank has no common frame or nodes yet, no engine, or a progress callback.
     pub needs_frame: bool,
     pub needs_engine: bool,
     pub reports_progress: bool,
@@ -56,7 +56,7 @@ struct Shared {
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
-    flags: [f64; 4],
+    flags: [f64; 5],
     arguments: [Range; 2],
     signature: Range,
     pending: Range,
@@ -87,10 +87,11 @@ impl Solver {
                 .fold([0.0; 3], |most, vector| [0, 1, 2].map(|d| vector[d].abs().max(most[d]))),
             reflects: self.reflecting_axes(),
             flags: [
-                flow.frames.fixed().is_none(),
+                matches!(flow.frames.common(), Common::Nothing),
                 self.engine.as_ref().is_none_or(|engine| engine.workers.are_lost()),
                 self.progress.is_some(),
                 self.outer_groups().any(|(_, group)| group.ghost() == Ghost::Absent),
+                self.setup.options.scheme == Scheme::Ordinates && self.has_oblique_mirrors(),
             ]
             .map(f64::from),
             arguments: arguments.map(Range::of),
@@ -112,7 +113,8 @@ impl Solver {
             "the ranks differ in their options, order, grid, time or step count"
         );
         ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
-        let [needs_frame, needs_engine, reports_progress, has_walls] = shared.flags.map(|flag| flag > 0.0);
+        let [needs_frame, needs_engine, reports_progress, has_walls, has_oblique_mirrors] =
+            shared.flags.map(|flag| flag > 0.0);
         let extent = Extent {
             is_grid: matches!(mesh, Mesh::Grid(_)),
             cfl_metrics: CflMetrics {
@@ -125,6 +127,7 @@ impl Solver {
             acceleration: shared.acceleration,
             reflects: shared.reflects.map(|share| share > GRAZING),
             has_walls,
+            has_oblique_mirrors,
         };
         let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);
         let (extrema, boundaries) = self.extrema(flow, flow.extrema, centre)?;
@@ -141,16 +144,24 @@ impl Solver {
         })
     }
 
-    /// The fixed frame of the next step, if the scheme has one, and the limits of that step. Collective.
-    pub(super) fn plan(&self, step_context: &mut StepContext) -> Result<(Option<Frame>, Limits)> {
-        let (common, basis, options) =
-            (self.next_frame(step_context)?, &self.flow()?.basis, &self.setup.options);
-        let waves = common.map_or(step_context.extrema, |frame| {
-            let mut waves = Extrema::empty();
-            waves.add_waves(basis, &frame);
-            waves.add(basis, &frame, &frame.velocity);
-            waves
-        });
+    /// What the cells share in the next step, and the limits of that step. Collective.
+    pub(super) fn plan(&self, step_context: &mut StepContext) -> Result<(Common, Limits)> {
+        let (basis, options) = (&self.flow()?.basis, &self.setup.options);
+        let common = match options.scheme {
+            Scheme::Nrxx | Scheme::Split => Common::Nothing,
+            Scheme::Spectral => Common::Frame(self.next_frame(step_context)?),
+            Scheme::Ordinates => Common::Nodes(self.next_nodes(step_context)?),
+        };
+        let waves = match &common {
+            Common::Nothing => Waves::of_frames(basis, &step_context.extrema),
+            Common::Frame(frame) => {
+                let mut waves = Extrema::empty();
+                waves.add_waves(basis, frame);
+                waves.add(basis, frame, &frame.velocity);
+                Waves::of_frames(basis, &waves)
+            }
+            Common::Nodes(set) => Waves::of_nodes(set, step_context.extent.acceleration),
+        };
         let limits = Limits::new(
             options.scheme,
             options.cfl,

@@ -1,5 +1,7 @@
 //! Advancing in time.
 
+use std::sync::Arc;
+
 use super::step_context::StepContext;
 use super::{Solver, no_state};
 use crate::error::{Error, Result, ensure};
@@ -7,7 +9,7 @@ use crate::hermite::{Basis, Frame};
 use crate::mesh::Mesh;
 use crate::parallel::Workers;
 use crate::simd::dispatch;
-use crate::space::Plan;
+use crate::state::{Common, Layout};
 use crate::time::{Limits, Scheme, Step, Work};
 use crate::velocity::Stabilizer;
 use crate::velocity::with_space;
@@ -25,6 +27,7 @@ const LONGEST_CRAWL: u32 = 200;
 pub struct Engine {
     pub workers: Workers,
     work: Work,
+    pub layout: Layout,
 }
 
 #[derive(Clone, Copy)]
@@ -77,7 +80,7 @@ impl Solver {
                 });
             }
             remaining -=
-                self.take_step(&mut step_context, (common, &limits), remaining / needed, steps == 0)?;
+                self.take_step(&mut step_context, (&common, &limits), remaining / needed, steps == 0)?;
             self.flow.as_mut().ok_or_else(no_state)?.counters.time = start + (dt - remaining);
             steps += 1;
             self.report_progress(&step_context, steps, 1.0 - remaining / dt)?;
@@ -105,20 +108,23 @@ impl Solver {
         Ok(())
     }
 
-    fn build_engine(&mut self, common: Option<Frame>) -> Result {
+    /// The layout of cells that have this in `common`.
+    pub(super) fn layout_with(&self, common: &Common) -> Result<Layout> {
+        let flow = self.flow()?;
+        Ok(match common.nodes() {
+            Some(set) if flow.frames.nodes().is_none_or(|own| !Arc::ptr_eq(own, set)) => {
+                self.setup.layout_with(set)
+            }
+            _ => flow.layout,
+        })
+    }
+
+    fn build_engine(&mut self, common: &Common, layout: Layout) -> Result {
         self.engine = None;
-        let (flow, options) = (self.flow()?, &self.setup.options);
-        let (lanes, threads) = (options.level().lanes(), Workers::count(options.threads));
-        let plan = Plan {
-            mesh: self.mesh(),
-            layout: flow.layout,
-            conditions: &self.setup.conditions,
-            lanes,
-            threads,
-        };
-        let work = with_space!(self.setup.space(&flow.basis, flow.layout, common), space => Work::new(options.scheme, plan, &space, &self.exchange))?;
-        let workers = self.exchange.agree(Workers::new(threads, work.scratch(flow.layout)))?;
-        self.engine = Some(Engine { workers, work });
+        let (plan, scheme) = (self.setup.plan(layout), self.setup.options.scheme);
+        let work = with_space!(self.setup.space(&self.flow()?.basis, layout, common), space => Work::new(scheme, plan, &space, &self.exchange))?;
+        let workers = self.exchange.agree(Workers::new(plan.threads, work.scratch(layout)))?;
+        self.engine = Some(Engine { workers, work, layout });
         Ok(())
     }
 
@@ -127,19 +133,22 @@ impl Solver {
     pub(super) fn take_step(
         &mut self,
         step_context: &mut StepContext,
-        (common, limits): (Option<Frame>, &Limits),
+        (common, limits): (&Common, &Limits),
         dt: f64,
         afresh: bool,
     ) -> Result<f64> {
-        if std::mem::take(&mut step_context.needs_engine) {
-            self.build_engine(common)?;
+        let layout = self.layout_with(common)?;
+        if std::mem::take(&mut step_context.needs_engine)
+            || self.engine.as_ref().is_none_or(|engine| engine.layout != layout)
+        {
+            self.build_engine(common, layout)?;
         }
         // A rank collides its halo along with its own cells, so all must owe the same.
         if std::mem::take(&mut step_context.uneven_collisions) {
             self.complete_collision()?;
         }
         self.convert(step_context, common)?;
-        let (Some(flow), Some(Engine { workers, work })) = (&mut self.flow, &mut self.engine) else {
+        let (Some(flow), Some(Engine { workers, work, .. })) = (&mut self.flow, &mut self.engine) else {
             return Err(no_state());
         };
         if afresh {
@@ -198,9 +207,32 @@ impl Solver {
         Ok(dt.min(asked))
     }
 
-    /// Brings the cells to the unit of speed and the `common` frame of the next step, unless that
-    /// would lose one of them. Collective.
-    pub(super) fn convert(&mut self, step_context: &mut StepContext, common: Option<Frame>) -> Result {
+    /// Brings the cells to what they have in `common` in the next step, unless that would lose one of them. Collective.
+    pub(super) fn convert(&mut self, step_context: &mut StepContext, common: &Common) -> Result {
+        let Some(set) = common.nodes() else { return self.convert_expansions(step_context, common.frame()) };
+        // The host writes cells only between calls.
+        if (std::mem::take(&mut step_context.is_first)
+            || self.flow()?.frames.nodes().is_none_or(|own| !Arc::ptr_eq(own, set)))
+            && let Some(lost) = self.move_to_nodes(set)?
+        {
+            return Err(self.loss(lost, "a higher order")?);
+        }
+        step_context.needs_frame = false;
+        Ok(())
+    }
+
+    /// The error for a record that a rank cannot store. Collective.
+    fn loss(&self, record: Option<usize>, remedy: &str) -> Result<Error> {
+        let location = self.name_failing_cell(record)?;
+        Ok(Error::Breakdown(format!(
+            "breakdown at time {:e}: the temperatures and velocities span too wide a range for {location} to be stored \
+             beside the rest. The state at that time is kept. Check their units, or try {remedy}",
+            self.flow()?.counters.time
+        )))
+    }
+
+    /// To the unit of speed, and the `common` frame if there is one.
+    fn convert_expansions(&mut self, step_context: &mut StepContext, common: Option<Frame>) -> Result {
         let flow = self.flow.as_mut().ok_or_else(no_state)?;
         let unit = Basis::unit_for(common.map_or(step_context.extrema.theta, |common| common.theta));
         // Until the first step the ranks' units and frames may differ, so all of them look.
@@ -209,13 +241,8 @@ impl Solver {
         {
             let lost = flow.first_lost(unit, common, &self.setup.storable_range());
             if self.exchange.any(lost != Ok(None))? {
-                let location = self.name_failing_cell(self.exchange.agree(lost)?)?;
-                return Err(Error::Breakdown(format!(
-                    "breakdown at time {:e}: the temperatures and velocities span too wide a range for {location} to be stored \
-                     beside the rest. The state at that time is kept. Check their units, or try {}",
-                    self.flow()?.counters.time,
-                    if common.is_some() { "scheme nrxx-split" } else { "a lower order" }
-                )));
+                let remedy = if common.is_some() { "scheme nrxx-split" } else { "a lower order" };
+                return Err(self.loss(self.exchange.agree(lost)?, remedy)?);
             }
             flow.set_unit(unit);
             common
@@ -252,6 +279,7 @@ impl Solver {
             Scheme::Spectral => {
                 "scheme nrxx-split, which copes better with near vacuum and large temperature ratios, or a higher order"
             }
+            Scheme::Ordinates => "a higher order, or collision exact",
             _ if self.setup.options.stabilizer_bound == 0.0 => "stabilizer_bound = 1",
             _ => "a lower order, reconstruction minmod, or scheme spectral for strong shocks",
         };

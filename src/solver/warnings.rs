@@ -30,7 +30,11 @@ impl Solver {
     pub(crate) fn find_warnings(&self) -> Result<Vec<String>> {
         let of_the_gas = match &self.flow {
             Some(flow) => [
-                self.order_warning(flow)?,
+                if self.setup.options.scheme == Scheme::Ordinates {
+                    self.node_warning(flow)
+                } else {
+                    self.order_warning(flow)?
+                },
                 self.stabilizer_warning(flow),
                 self.splitting_warning(flow),
                 self.frame_warning(flow),
@@ -84,6 +88,23 @@ impl Solver {
             format!("order {order} is too low for this flow: the highest orders average {mean:.2} of the Maxwellian, \
                      and reach {largest:.2} in cell {location}; {remedy}")
 }))
+    }
+
+    fn node_warning(&self, flow: &Flow) -> Option<String> {
+        let (set, gas_constant) = (flow.frames.nodes()?, self.setup.options.gas_constant);
+        let coldest =
+            -self.extrema_of_cells(flow, [0.0; 3]).merge(self.extrema_of_boundaries(flow, [0.0; 3])).demand
+                [4];
+        (coldest < set.design.resolved && set.coverage.coldest < set.design.resolved).then(|| {
+            format!(
+                "the gas spans too wide a range for the {} velocities that order {} allows: they resolve temperatures from {:.3e}, \
+                 and it is as cold as {:.3e}; raise the order",
+                set.nodes(),
+                self.setup.order,
+                set.design.resolved / gas_constant,
+                coldest / gas_constant
+            )
+        })
     }
 
     fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {

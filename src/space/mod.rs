@@ -23,7 +23,7 @@ use crate::error::Result;
 use crate::gas::Gas;
 use crate::mesh::{Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
-use crate::simd::{Buffer, Lane};
+use crate::simd::{Buffer, Lane, Level};
 use crate::state::{Layout, Update};
 use crate::velocity::{LocalHermite, Smoothing, VelocitySpace};
 use closure::TopLayout;
@@ -55,7 +55,9 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
     /// What tells how much of the slope of momentum needs no limiter, in a gas of this θ.
     #[inline(always)]
     pub fn smoothing<V: Lane>(&self, theta: V) -> Option<Smoothing<V>> {
-        Some(self.space.upwinding()?.smoothing(theta, 1.0 / self.space.momentum().1))
+        Some(
+            self.space.upwinding().filter(|_| !S::HAS_NODES)?.smoothing(theta, 1.0 / self.space.momentum().1),
+        )
     }
 
     /// What a boundary kind needs.
@@ -80,6 +82,17 @@ pub struct Plan<'a> {
     pub conditions: &'a [Condition],
     pub lanes: usize,
     pub threads: usize,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        mesh: &'a Mesh,
+        layout: Layout,
+        conditions: &'a [Condition],
+        (simd, threads): (Level, usize),
+    ) -> Self {
+        Self { mesh, layout, conditions, lanes: simd.lanes().min(layout.lanes), threads }
+    }
 }
 
 pub enum Driver {
@@ -111,15 +124,15 @@ impl Driver {
     }
 
     /// Writes `update` with the rate −∇·(flux of `w`), each cell in the frame of its record.
-    pub fn convect<V: Lane>(
+    pub fn convect<V: Lane, S: VelocitySpace>(
         &mut self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         exchange: &Exchange,
         w: &mut Buffer,
         update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => driver.convect::<V>(context, exchange, w, update, out))
+        either!(self, driver => driver.convect::<V, S>(context, exchange, w, update, out))
     }
 
     /// Where the closure's diffusion keeps the top-order coefficients.

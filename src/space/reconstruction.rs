@@ -59,3 +59,9 @@ impl Limiter {
 fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
     slope.max(first.max(second).min(V::zero())).min(first.min(second).max(V::zero()))
 }
+
+/// Limits a `change` so that a positive `value` stays so on both sides of its cell.
+#[inline(always)]
+pub fn keep_positive<V: Lane>(change: V, value: V) -> V {
+    change.min(value.abs()).max(-value.abs())
+}

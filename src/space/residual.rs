@@ -9,7 +9,7 @@ use super::{Driver, KernelContext, TopOrder, accelerations, each_pack};
 use crate::error::Result;
 
 use crate::parallel::Exchange;
-use crate::simd::{Buffer, Disjoint, Lane, gather};
+use crate::simd::{Buffer, Disjoint, Lane, gather, vectorized};
 use crate::state::{Layout, Unknowns, Update};
 use crate::velocity::VelocitySpace;
 
@@ -27,43 +27,45 @@ impl Residual {
 
     /// Writes R of the cells of `field`, whose halo it fills, to `rate`. The closure's κ is at most `longest_path`
     /// times √θ. Collective.
-    pub fn evaluate<V: Lane>(
+    pub fn evaluate<V: Lane, S: VelocitySpace>(
         &mut self,
-        (context, driver, exchange): (&KernelContext<impl VelocitySpace>, &mut Driver, &Exchange),
+        (context, driver, exchange): (&KernelContext<S>, &mut Driver, &Exchange),
 
         longest_path: f64,
         field: &mut Buffer,
         rate: &mut Unknowns,
     ) -> Result {
         let (space, layout) = (&context.space, self.layout);
-        driver.convect::<V>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
+        driver.convect::<V, S>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
         if let Some(local) = space.closure() {
             let stage = (&context.with_space(local), driver, exchange);
             self.top.add_rate::<V>(stage, longest_path, (field, 1.0), &mut self.transport)?;
         }
         // SAFETY: each batch has its own cells.
         let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);
-        each_pack::<V>(
+        each_pack::<S::Cells<V>>(
             (layout, context.workers),
             (Some(field), None),
             #[inline(always)]
             |batch, record, _, mut arena| {
-                let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
-                sum.fill(V::zero());
-                context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena);
-                if let Some(acceleration) = accelerations(
-                    context.acceleration,
-                    #[inline(always)]
-                    |lane| batch.item(lane),
-                ) {
-                    space.add_force(record, &acceleration, sum);
-                }
-                gather(transport, &batch.reads(layout.stride), carried);
-                for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried.iter()) {
-                    *sum = *sum + carried;
-                }
-                rate.scatter(&batch.writes(layout.padded()), sum);
-                0
+                vectorized!(V, {
+                    let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
+                    sum[space.len()..].fill(Lane::zero());
+                    context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
+                    if let Some(acceleration) = accelerations(
+                        context.acceleration,
+                        #[inline(always)]
+                        |lane| batch.item(lane),
+                    ) {
+                        space.add_force(record, &acceleration, sum, arena);
+                    }
+                    gather(transport, &batch.reads(layout.stride), carried);
+                    for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried.iter()) {
+                        *sum = *sum + carried;
+                    }
+                    rate.scatter(&batch.writes(layout.padded()), sum);
+                    0
+                })
             },
         );
         Ok(())

@@ -24,9 +24,11 @@ pub struct Extrema<V = f64> {
     pub frequency: V,
     /// Positive if a cell is unphysical.
     pub failed: V,
+    /// Of the gases that a set of nodes must hold: |u| along each axis, θ and −θ.
+    pub demand: [V; 5],
 }
 
-const VALUES: usize = 17;
+const VALUES: usize = 22;
 
 // SAFETY: `repr(C)` with fields of one `Pod` type, so there is no padding.
 unsafe impl<V: Lane> bytemuck::Zeroable for Extrema<V> {}
@@ -56,6 +58,13 @@ impl<V: Lane> Extrema<V> {
     #[inline(always)]
     pub fn add_density(&mut self, density: V, theta: V) {
         (self.density, self.coldness) = (self.density.max(density), self.coldness.max(-theta));
+    }
+
+    #[inline(always)]
+    pub fn add_demand(&mut self, &Frame { velocity: [u, v, w], theta }: &Frame<V>) {
+        for (most, value) in self.demand.iter_mut().zip([u.abs(), v.abs(), w.abs(), theta, -theta]) {
+            *most = most.max(value);
+        }
     }
 
     /// Takes in the waves of an expansion about `frame`.

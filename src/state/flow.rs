@@ -1,9 +1,12 @@
 //! The gas in the cells, and all else that stepping changes.
 
+use std::sync::Arc;
+
 use super::{Extrema, Layout};
 use crate::allocation::{copied, filled};
 use crate::error::Result;
 use crate::hermite::{Basis, Frame, StorableRange};
+use crate::ordinates::NodeSet;
 use crate::simd::Buffer;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -29,21 +32,62 @@ impl Counters {
     }
 }
 
-/// The frames that the cells are expanded about.
+/// What all cells share during a step.
+#[derive(Clone)]
+pub enum Common {
+    Nothing,
+    Frame(Frame),
+    Nodes(Arc<NodeSet>),
+}
+
+impl Common {
+    pub fn frame(&self) -> Option<Frame> {
+        match *self {
+            Self::Frame(frame) => Some(frame),
+            Self::Nothing | Self::Nodes(_) => None,
+        }
+    }
+
+    pub fn nodes(&self) -> Option<&Arc<NodeSet>> {
+        match self {
+            Self::Nodes(set) => Some(set),
+            Self::Nothing | Self::Frame(_) => None,
+        }
+    }
+}
+
+/// The frames that the cells are expanded about, or the nodes that they are known at.
 pub enum Frames {
     /// Each record holds its own, the comoving one.
     InRecords,
     Fixed(Frame),
-    /// The fixed frame is chosen at the first step, when the boundaries and the other ranks are known.
+    /// The fixed frame or the nodes are chosen at the first step, when the boundaries and the other ranks are known.
     /// Until then each cell has the one that it was written in.
     AsWritten(Vec<Frame>),
+    /// A cell that was written since the last step is an expansion about its frame, because the set may have to widen for it.
+    Nodes(Arc<NodeSet>, Vec<Option<Frame>>),
 }
 
 impl Frames {
+    pub fn common(&self) -> Common {
+        match self {
+            Self::Fixed(frame) => Common::Frame(*frame),
+            Self::Nodes(set, _) => Common::Nodes(set.clone()),
+            Self::InRecords | Self::AsWritten(_) => Common::Nothing,
+        }
+    }
+
     pub fn fixed(&self) -> Option<Frame> {
         match *self {
             Self::Fixed(frame) => Some(frame),
-            Self::InRecords | Self::AsWritten(_) => None,
+            Self::InRecords | Self::AsWritten(_) | Self::Nodes(..) => None,
+        }
+    }
+
+    pub fn nodes(&self) -> Option<&Arc<NodeSet>> {
+        match self {
+            Self::Nodes(set, _) => Some(set),
+            Self::InRecords | Self::Fixed(_) | Self::AsWritten(_) => None,
         }
     }
 
@@ -51,7 +95,7 @@ impl Frames {
     pub fn adopt(&self, basis: &Basis, f: &mut [f64], frame: Frame) -> Frame {
         match self {
             Self::InRecords => basis.move_to_comoving(f, &frame),
-            Self::Fixed(_) | Self::AsWritten(_) => frame,
+            Self::Fixed(_) | Self::AsWritten(_) | Self::Nodes(..) => frame,
         }
     }
 }
@@ -95,6 +139,7 @@ impl Flow {
                 Frames::InRecords => Frames::InRecords,
                 Frames::Fixed(frame) => Frames::Fixed(*frame),
                 Frames::AsWritten(frames) => Frames::AsWritten(copied(frames)?),
+                Frames::Nodes(set, written) => Frames::Nodes(set.clone(), copied(written)?),
             },
             boundary_flux: copied(&self.boundary_flux)?,
             ..*self
@@ -116,14 +161,25 @@ impl Flow {
         &self.field[record * self.layout.stride..][..self.layout.stride]
     }
 
+    /// The nodes of a record, unless it holds an expansion.
+    #[inline]
+    pub fn nodes_of(&self, record: usize) -> Option<&NodeSet> {
+        match &self.frames {
+            Frames::Nodes(set, written) if written[record].is_none() => Some(set),
+            _ => None,
+        }
+    }
+
+    /// The expansion in a record that has no [nodes](Self::nodes_of).
     pub fn cell(&self, record: usize) -> (&[f64], Frame) {
         let values = self.record(record);
         let frame = match &self.frames {
             Frames::InRecords => self.layout.frame(values),
             Frames::Fixed(frame) => *frame,
             Frames::AsWritten(frames) => frames[record],
+            Frames::Nodes(_, written) => written[record].expect("the record holds an expansion"),
         };
-        (&values[..self.layout.coefficients], frame)
+        (&values[..self.basis.len()], frame)
     }
 
     /// Sets a cell to `f`, which is about `frame`.
@@ -135,6 +191,7 @@ impl Flow {
             Frames::Fixed(fixed) if *fixed == frame => {}
             Frames::Fixed(fixed) => self.basis.change_frame(values, &frame, fixed),
             Frames::AsWritten(frames) => frames[record] = frame,
+            Frames::Nodes(_, written) => written[record] = Some(frame),
         }
         self.extrema = None;
     }

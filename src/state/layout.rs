@@ -13,14 +13,17 @@ use crate::hermite::Frame;
 use crate::mesh::Mesh;
 use crate::simd::{Lane, MAX_LANES, NO_RECORD, Offsets};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
+    /// Or the values at all nodes.
     pub coefficients: usize,
     /// Values per record.
     pub stride: usize,
     pub cells: usize,
     pub halo_cells: usize,
     pub boundary_faces: usize,
+    /// The most records that a kernel takes at once.
+    pub lanes: usize,
 }
 
 impl Layout {
@@ -40,7 +43,14 @@ impl Layout {
             cells: mesh.cells(),
             halo_cells: mesh.halo_cells(),
             boundary_faces: mesh.boundary_faces(),
+            lanes: MAX_LANES,
         }
+    }
+
+    /// For so many `values` at nodes. A record also has room for the `coefficients` that it may be written as.
+    pub fn of_nodes(mesh: &Mesh, values: usize, coefficients: usize) -> Self {
+        let stride = Self::new(mesh, values.max(coefficients), 0).stride;
+        Self { stride, lanes: 1, ..Self::new(mesh, values, 0) }
     }
 
     /// The index of the no-slope flag in a record.

@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn arithmetic_sees_only_the_coefficients_and_no_thread_count() {
-        let layout = Layout { coefficients: 10, stride: 15, cells: 5000, halo_cells: 7, boundary_faces: 3 };
+        let layout =
+            Layout { coefficients: 10, stride: 15, cells: 5000, halo_cells: 7, boundary_faces: 3, lanes: 1 };
         let original: Vec<_> = (0..layout.values()).map(|at| (at as f64).sin()).collect();
         let is_unknown =
             |at: usize| at / layout.stride < layout.cells && at % layout.stride < layout.coefficients;

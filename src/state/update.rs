@@ -34,6 +34,11 @@ impl<'a> Update<'a> {
         Self { keep: 0.0, ..Self::euler(scale) }
     }
 
+    /// Whether no field but w has a weight.
+    pub fn is_euler(&self) -> bool {
+        self.own.is_none() && self.start.is_none() && self.earlier_rate.is_none()
+    }
+
     /// # Safety
     /// As for [`Disjoint::new`].
     pub unsafe fn target(&self, w: &'a Buffer, out: &'a mut Buffer) -> Target<'a> {

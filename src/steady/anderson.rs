@@ -21,6 +21,8 @@ const DEPTH: usize = 5;
 const RUN: usize = 64;
 /// Keeps the normal equations regular where differences are nearly dependent.
 const RIDGE: f64 = 1e-9;
+/// Density, velocity and θ.
+const MOMENTS: usize = 5;
 
 /// Products of the newest Δg with each Δg, and of g with each; then |Δx|².
 #[derive(Clone, Copy)]
@@ -53,6 +55,8 @@ pub struct Scales {
     /// 1 in the places that hold moments.
     is_moment: Vec<f64>,
     per_density: Vec<f64>,
+    /// With nodes, no place holds a moment. Each of these rows takes a scaled record to one instead.
+    moments: Vec<f64>,
 }
 
 pub struct Anderson {
@@ -73,7 +77,12 @@ impl Anderson {
             [layout.stride, layout.stride, layout.cells].map(|count| filled(0.0, count));
         Ok(Self {
             layout,
-            scales: Scales { per_place: per_place?, is_moment: is_moment?, per_density: per_density? },
+            scales: Scales {
+                per_place: per_place?,
+                is_moment: is_moment?,
+                per_density: per_density?,
+                moments: filled(0.0, if layout.lanes == 1 { MOMENTS * layout.stride } else { 0 })?,
+            },
             history: filled(0.0, layout.cells.next_multiple_of(RUN) * layout.stride * 2 * DEPTH)?,
             count: 0,
             gram: Block::ZERO,
@@ -105,7 +114,10 @@ impl Anderson {
                     *g *= mapped - state;
                 }
                 for record in g.chunks_exact(layout.stride) {
-                    largest = record.iter().zip(&scales.is_moment).fold(largest, |most: f64, (g, counts)| Lane::max(most, g.abs() * counts));
+                    largest = match scales.moments.is_empty() {
+                        true => record.iter().zip(&scales.is_moment).fold(largest, |most: f64, (g, counts)| Lane::max(most, g.abs() * counts)),
+                        false => scales.moments.chunks_exact(layout.stride).fold(largest, |most: f64, row| Lane::max(most, product(record, row).abs())),
+                    };
                 }
 
                 if filled > 0 {
@@ -189,8 +201,12 @@ impl Scales {
     pub fn choose(&mut self, cells: &Cells<impl VelocitySpace>, state: &[f64], theta: f64) {
         let (basis, layout, space) = (cells.basis, cells.context.layout, &cells.context.space);
         self.per_place.fill(1.0);
-        basis.normalize(&mut self.per_place[..basis.len()], theta);
-        self.is_moment[..basis.of_order(3).end].fill(1.0);
+        if let Some(nodes) = space.nodes() {
+            nodes.set.write_scales(theta, &mut self.per_place, &mut self.moments);
+        } else {
+            basis.normalize(&mut self.per_place[..basis.len()], theta);
+            self.is_moment[..basis.of_order(3).end].fill(1.0);
+        }
         if space.closure().is_some() {
             layout.set_frame(
                 &mut self.per_place,
@@ -218,11 +234,14 @@ impl Scales {
 #[inline(always)]
 fn product(first: &[impl Into<f64> + Copy], second: &[impl Into<f64> + Copy]) -> f64 {
     const PARTS: usize = 2 * MAX_LANES;
-    let mut sums = [0.0; PARTS];
-    for (first, second) in first.as_chunks::<PARTS>().0.iter().zip(second.as_chunks::<PARTS>().0) {
+    let (mut sums, first, second) = ([0.0; PARTS], first.as_chunks::<PARTS>(), second.as_chunks::<PARTS>());
+    for (first, second) in first.0.iter().zip(second.0) {
         for k in 0..PARTS {
             sums[k] += first[k].into() * second[k].into();
         }
+    }
+    for ((sum, &first), &second) in sums.iter_mut().zip(first.1).zip(second.1) {
+        *sum += first.into() * second.into();
     }
     sums.iter().sum()
 }

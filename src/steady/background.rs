@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::{Basis, Frame};
 use crate::mesh::{Vector, dot};
+use crate::state::Common;
 
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -53,16 +54,18 @@ pub struct Model {
     /// C: the fastest wave of an expansion runs this many √θ ahead of its frame.
     pub largest_root: f64,
     pub fixed_frame: Option<Frame>,
-    /// Whether the flux sheds dissipation near the continuum.
-    pub is_relieved: bool,
+    /// Whether the flux is the upwind one of discrete velocities.
+    pub is_upwind: bool,
+    /// α, if the flux sheds dissipation near the continuum.
+    pub kinetic_width: Option<f64>,
     /// The closure's κ is at most this length times √θ.
     pub longest_path: f64,
 }
 
 impl Model {
     pub fn new(
-        (basis, gas, fixed): (&Basis, &Gas, Option<Frame>),
-        is_relieved: bool,
+        (basis, gas, common): (&Basis, &Gas, &Common),
+        kinetic_width: Option<f64>,
         longest_path: f64,
         units: Units,
     ) -> Self {
@@ -74,8 +77,9 @@ impl Model {
             degrees_of_freedom: basis.shape.degrees_of_freedom,
             prandtl: gas.prandtl,
             largest_root: basis.largest_root,
-            fixed_frame: fixed.map(scaled),
-            is_relieved,
+            fixed_frame: common.frame().map(scaled),
+            is_upwind: common.nodes().is_some(),
+            kinetic_width,
             longest_path: longest_path / units.length,
         }
     }

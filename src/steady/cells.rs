@@ -5,9 +5,10 @@ use super::block::Block;
 use crate::boundary::FaceBatch;
 use crate::hermite::{Basis, Frame, MAX_CHAIN, Rotation};
 use crate::mesh::{Grid, Mesh, Vector, difference, dot, length};
-use crate::simd::{Arena, Lane, MAX_LANES};
+use crate::ordinates::Nodes;
+use crate::simd::{Arena, Lane, MAX_LANES, dispatch, vectorized, vectors, vectors_mut};
 use crate::space::{Beyond, Face, KernelContext};
-use crate::velocity::{Expansion, Stabilizer, VelocitySpace};
+use crate::velocity::{Expansion, FaceNormal, Stabilizer, VelocitySpace};
 
 /// A correction changes a cell's density and θ by at most this share, and its velocity by as many √θ.
 pub const LARGEST_CHANGE: f64 = 0.5;
@@ -124,18 +125,20 @@ impl<S: VelocitySpace> Cells<'_, S> {
         acts
     }
 
-    /// Adds the kinetic correction `z` to a settled record, or a part of it. Returns the relative change that was asked for.
-    pub fn add_kinetic(&self, record: &mut [f64], z: &[f64], scratch: &mut [f64]) -> f64 {
+    /// Adds the kinetic correction `z` to a settled record, or a part of it. Returns the relative change that was asked for,
+    /// and the largest value of `z` over the density.
+    pub fn add_kinetic(&self, record: &mut [f64], z: &[f64], scratch: &mut [f64]) -> [f64; 2] {
         let (space, frame, mut arena) =
             (&self.context.space, self.context.space.frame(record), Arena::new(scratch));
         let (change, density, gas) = (arena.take(space.len()), space.density(record), space.gas(record));
-        let departure =
-            z[..self.basis.of_order(3).end].iter().fold(0.0, |most: f64, z| Lane::max(most, z.abs()))
-                * self.units.density
-                / density;
+        let largest = |z: &[f64]| {
+            z.iter().fold(0.0, |most: f64, z| Lane::max(most, z.abs())) * self.units.density / density
+        };
+        let departure = largest(&z[..self.basis.of_order(3).end]);
         change.iter_mut().zip(z).for_each(|(change, z)| *change = z * self.units.density);
         self.basis.scale_by_order(change, frame.theta.sqrt() / self.basis.unit);
         let seen = Frame { velocity: difference(frame.velocity, gas.velocity), theta: frame.theta };
+        let largest = largest(z);
         let [mass, x, y, z, energy] = space.conserved(change, &seen).map(|total| total / density);
         let heating = energy / (0.5 * self.basis.shape.degrees_of_freedom * gas.theta) - mass;
         let size = relative_change([mass, x, y, z, heating * gas.theta], gas.theta);
@@ -151,11 +154,37 @@ impl<S: VelocitySpace> Cells<'_, S> {
                 arena,
             );
         }
-        size
+        [size, largest]
+    }
+
+    /// The same for a record on these `nodes`.
+    pub fn add_swept(&self, nodes: Nodes, record: &mut [f64], z: &[f64]) -> [f64; 2] {
+        let ((density, gas), totals) = (nodes.gas(record), nodes.conserved(z));
+        let size = relative_change(nodes.relative(totals, (density, &gas)), gas.theta);
+        let share = (0.5 * LARGEST_CHANGE / size).min(1.0);
+        let largest = dispatch!(nodes.simd, V => vectorized!(V, {
+            let mut largest = V::zero();
+            for (value, change) in vectors_mut::<V>(record).iter_mut().zip(vectors::<V>(z)) {
+                value.set(change.get().fma(V::splat(share), value.get()));
+            }
+            for change in vectors::<V>(&z[..nodes.set.places]) {
+                largest = largest.max(change.get().abs());
+            }
+            largest.largest()
+        }));
+        [size, size.max(largest / density)]
+    }
+
+    /// The nodes that the force moves a record's molecules past, in the unit of time.
+    pub fn force_rate(&self, record: usize) -> f64 {
+        self.context
+            .space
+            .nodes()
+            .map_or(0.0, |nodes| nodes.set.force_rate(self.acceleration(record)) * self.units.speed)
     }
 
     /// Changes a settled record by [δρ/ρ, δu, δθ], or by a part of that. Returns the relative change that was asked for.
-    pub fn shift(&self, record: &mut [f64], change: [f64; 5]) -> f64 {
+    pub fn shift(&self, record: &mut [f64], change: [f64; 5], arena: Arena<f64>) -> f64 {
         let (space, speed) = (&self.context.space, self.units.speed);
         let size = relative_change(change, space.gas(record).theta / (speed * speed));
         let [growth, x, y, z, heating] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
@@ -164,6 +193,7 @@ impl<S: VelocitySpace> Cells<'_, S> {
             space.shift(
                 record,
                 &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating * speed * speed },
+                arena,
             );
         }
         size
@@ -187,14 +217,20 @@ impl<S: VelocitySpace> Cells<'_, S> {
         };
         let (faces, spacing) = ([number as usize; MAX_LANES], face.spacing * self.units.length);
         let (batch, gas) = (
-            FaceBatch { group, faces, axis, outward, rotation, spacing, acceleration: 0.0 },
+            FaceBatch {
+                group,
+                faces,
+                normal: FaceNormal { axis, outward, rotation },
+                spacing,
+                acceleration: 0.0,
+            },
             self.sample(record),
         );
         let mut leaving = |change: [f64; 5]| {
             let mut arena = Arena::new(scratch);
             let (probe, flux) = (arena.take(record.len()), arena.take(record.len()));
             probe.copy_from_slice(record);
-            self.shift(probe, change);
+            self.shift(probe, change, arena.nested());
             let mut flux = Expansion { f: flux, frame: space.frame(probe) };
             batch.flux(context.physics(), &Expansion { frame: flux.frame, f: probe }, &mut flux, arena);
             self.units.totals(space.conserved(flux.f, &flux.frame), outward * size / self.units.speed)

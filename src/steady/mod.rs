@@ -16,6 +16,7 @@ mod navier_stokes;
 mod pace;
 mod regions;
 mod slow;
+mod sweep;
 
 pub use anderson::scratch;
 pub use background::Model;

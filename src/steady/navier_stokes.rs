@@ -8,6 +8,8 @@
 //! D and D_p are the speeds at which the residual's own flux damps shear and pressure. The smoother is an incomplete
 //! factorisation that alters only the diagonal blocks. It needs D_p raised to that of Rhie and Chow's interpolation.
 
+use std::f64::consts::FRAC_2_PI;
+
 use super::background::{Background, Model, Sample};
 use super::block::Block;
 use super::hierarchy::Hierarchy;
@@ -18,7 +20,7 @@ use crate::error::Result;
 use crate::mesh::{Vector, difference, dot, length};
 use crate::simd::{self, Lane, dispatch, vectorized};
 use crate::space::Face;
-use crate::velocity::{KINETIC_WIDTH, SHOCK_GAIN};
+use crate::velocity::SHOCK_GAIN;
 
 /// A face with the gas on both sides. The unknowns are δρ, the stored components of δu, and δθ.
 struct Passage<'a> {
@@ -31,7 +33,7 @@ struct Passage<'a> {
     shear: f64,
     pressure: f64,
     sound: f64,
-    /// What the flux of a fixed frame adds to D for the normal velocity.
+    /// What the flux adds to D for the normal velocity.
     compression: f64,
 }
 
@@ -49,10 +51,14 @@ impl<'a> Passage<'a> {
             (dot(mean.velocity, normal).abs(), mean.theta * (1.0 + 2.0 / model.degrees_of_freedom));
         let (spread, drift) =
             (model.largest_root * frame.theta.sqrt(), dot(difference(mean.velocity, frame.velocity), normal));
-        let kinetic = if model.fixed_frame.is_some() {
-            0.5 * (spread + (mean.theta + drift * drift) / spread)
+        let (kinetic, compression) = if model.is_upwind {
+            // The mean of |ξ·n|, which damps the normal velocity twice.
+            let mean_speed = (FRAC_2_PI * mean.theta + along * along).sqrt();
+            (mean_speed, FRAC_2_PI * mean.theta / mean_speed)
+        } else if model.fixed_frame.is_some() {
+            (0.5 * (spread + (mean.theta + drift * drift) / spread), mean.theta / spread)
         } else {
-            spread
+            (spread, 0.0)
         };
         // On a coarse level, the fine flux's dissipation counts as a viscosity.
         let share = (fine_spacing / spacing).min(1.0);
@@ -61,10 +67,11 @@ impl<'a> Passage<'a> {
             + dot(difference(own.velocity, other.velocity), normal).abs() / speed;
         // The residual sees the jump between reconstructed states, which is of higher order unless it is a shock.
         let jump = jump * jump / (jump + 1.0 / SHOCK_GAIN);
-        let kept = KINETIC_WIDTH * mean.viscosity / (mean.density * speed * fine_spacing)
+        let kept = model.kinetic_width.unwrap_or(0.0) * mean.viscosity
+            / (mean.density * speed * fine_spacing)
             + SHOCK_GAIN * jump * share;
         let needed = along + dot(mean.velocity, mean.velocity) / speed + kinetic * kept;
-        let shear = if model.is_relieved { needed.min(kinetic) } else { kinetic };
+        let shear = if model.kinetic_width.is_some() { needed.min(kinetic) } else { kinetic };
         let shear = (shear * share).max(along + (along * along / speed).min(sound.sqrt()));
         Self {
             model,
@@ -75,7 +82,7 @@ impl<'a> Passage<'a> {
             shear,
             pressure: shear.max(kinetic * share),
             sound,
-            compression: if model.fixed_frame.is_some() { mean.theta * share / spread } else { 0.0 },
+            compression: compression * share,
         }
     }
 

@@ -22,13 +22,13 @@ pub struct CellPass<'a> {
 
 impl CellPass<'_> {
     /// Reads `from`, or else `to`, and writes `to`. Returns the extrema and the cells stabilised.
-    pub fn run<V: Lane>(
+    pub fn run<V: Lane, S: VelocitySpace>(
         &self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         from: Option<&[f64]>,
         to: &mut Buffer,
     ) -> (Extrema, u64) {
-        each_pack::<V>(
+        each_pack::<S::Cells<V>>(
             (context.layout, context.workers),
             (from, Some(to)),
             #[inline(always)]
@@ -43,11 +43,12 @@ impl CellPass<'_> {
         batch: Batch,
         record: &mut [V],
         extrema: &mut Extrema<V>,
-        arena: Arena<V>,
+        mut arena: Arena<V>,
     ) -> u64 {
         let (space, mut stabilized) = (&{ context.space }, 0);
         if self.settle {
             space.settle(record);
+            space.repair(record, arena.nested());
         }
         let (own, mut frequency) = (space.gas(record), V::one());
         if self.collide.is_some() || space.closure().is_some() {
@@ -55,7 +56,7 @@ impl CellPass<'_> {
         }
         if let Some(collide) = self.collide {
             extrema.frequency = extrema.frequency.max(frequency);
-            let changed = collide.apply(context.gas, space, (record, &own), frequency, arena);
+            let changed = collide.apply(context.gas, space, (record, &own), frequency, arena.nested());
             if changed.largest() > 0.0 {
                 stabilized = changed.lanes()[..batch.count].iter().sum::<f64>() as u64;
             }
@@ -65,7 +66,7 @@ impl CellPass<'_> {
             #[inline(always)]
             |lane| batch.item(lane),
         ) {
-            space.accelerate(record, &acceleration, self.kick);
+            space.accelerate(record, &acceleration, self.kick, arena);
         }
         if self.extrema {
             space.observe(record, extrema);

@@ -33,7 +33,7 @@ impl<V: Lane, S: VelocitySpace> System for Convection<'_, V, S> {
         if *careful && exchange.any(mark_failures(context, w, self.marks))? {
             return Ok(Stage::Unphysical);
         }
-        self.driver.convect::<V>(
+        self.driver.convect::<V, S>(
             &KernelContext { is_settled: self.evaluations == 0, ..*context },
             exchange,
             w,

@@ -6,8 +6,9 @@ use super::rkc::{Damping, MAX_STAGES, Rkc};
 use crate::gas::{Collision, Gas};
 use crate::hermite::{Basis, Frame, Shape};
 use crate::mesh::{CflMetrics, Vector, length};
+use crate::ordinates::NodeSet;
 use crate::state::Extrema;
-use crate::velocity::{Stepping, Upwinding};
+use crate::velocity::{KINETIC_WIDTH, Stepping, UPWIND_WIDTH, Upwinding};
 
 /// The closure takes the mean free path to be at most this many domain sizes. Its diffusion is as
 /// good as instant there, and the cost of a step stays bounded towards vacuum.
@@ -29,6 +30,33 @@ pub struct Extent {
     /// Whether a wall or symmetry plane turns molecules back along each axis.
     pub reflects: [bool; 3],
     pub has_walls: bool,
+    /// Whether some molecules are mirrored in a face that is normal to no axis.
+    pub has_oblique_mirrors: bool,
+}
+
+/// The fastest waves: along each axis, and along any direction.
+#[derive(Clone, Copy)]
+pub struct Waves {
+    along: Vector,
+    fastest: f64,
+    /// The nodes that the force moves a molecule past in unit time.
+    force_rate: f64,
+}
+
+impl Waves {
+    /// `extrema` hold those of all frames in use.
+    pub fn of_frames(basis: &Basis, extrema: &Extrema) -> Self {
+        let drift = [0, 1, 2].map(|d| {
+            if d < basis.shape.dim { extrema.velocity[0][d].max(extrema.velocity[1][d]) } else { 0.0 }
+        });
+        let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
+        Self { along: extrema.speed, fastest, force_rate: 0.0 }
+    }
+
+    pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
+        let (along, fastest) = set.fastest();
+        Self { along, fastest, force_rate: set.force_rate(acceleration) }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -45,38 +73,31 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// `waves` holds the fastest waves of all frames in use.
     pub fn new(
         scheme: Scheme,
         cfl: f64,
         (basis, gas): (&Basis, &Gas),
         extent: Extent,
         extrema: Extrema,
-        waves: Extrema,
+        waves: Waves,
     ) -> Self {
         let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.cfl_metrics.crossings[axis]);
         let (rate, gain) = if !extent.is_grid {
-            let drift = length([0, 1, 2].map(|d| {
-                if d < basis.shape.dim { waves.velocity[0][d].max(waves.velocity[1][d]) } else { 0.0 }
-            }));
-            let speed = drift + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: waves.theta });
             (
-                speed * extent.cfl_metrics.crossings[0],
+                waves.fastest * extent.cfl_metrics.crossings[0],
                 length(extent.acceleration) * extent.cfl_metrics.crossings[0],
             )
-        } else if scheme == Scheme::Spectral {
+        } else if scheme.is_linear() {
             // Sweeping one axis at a time allows the step of 1D.
-            (along(waves.speed).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
+            (along(waves.along).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
         } else {
-            (along(waves.speed).iter().sum(), along(extent.acceleration).iter().sum())
+            (along(waves.along).iter().sum(), along(extent.acceleration).iter().sum())
         };
         // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
-        let gain = if scheme == Scheme::Nrxx || scheme == Scheme::Spectral && extent.is_grid {
-            gain
-        } else {
-            2.0 * gain
-        };
-        let crossing_rate = 0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt());
+        let gain =
+            if scheme == Scheme::Nrxx || scheme.is_linear() && extent.is_grid { gain } else { 2.0 * gain };
+        let crossing_rate =
+            (0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt())).max(waves.force_rate);
         Self {
             scheme,
             order: basis.shape.order as f64,
@@ -106,20 +127,25 @@ impl Limits {
     pub fn upwinding(&self, gas: Gas, shape: Shape, dt: f64) -> Option<Upwinding> {
         let stepping = match self.scheme {
             Scheme::Nrxx => return None,
-            Scheme::Spectral if self.extent.is_grid => Stepping::Hancock,
+            Scheme::Spectral | Scheme::Ordinates if self.extent.is_grid => Stepping::Hancock,
             Scheme::Split if self.extent.is_grid => {
                 let [x, y, z] = self.extent.cfl_metrics.crossings;
                 Stepping::Heun { axes: (x + y + z) / x.max(y).max(z) }
             }
-            Scheme::Spectral | Scheme::Split => Stepping::Heun { axes: shape.dim as f64 },
+            Scheme::Spectral | Scheme::Split | Scheme::Ordinates => Stepping::Heun { axes: shape.dim as f64 },
         };
-        Upwinding::matters(self.extent.cfl_metrics.widest, self.shortest_path)
-            .then(|| Upwinding::new(gas, shape.degrees_of_freedom, stepping, dt))
+        let width = if self.scheme == Scheme::Ordinates { UPWIND_WIDTH } else { KINETIC_WIDTH };
+        Upwinding::new(
+            gas,
+            shape.degrees_of_freedom,
+            (stepping, dt),
+            [width, self.extent.cfl_metrics.widest, self.shortest_path],
+        )
     }
 
     /// Whether a Heun step of `dt` meets a wall and may span a collision time.
     pub fn relaxes_between_stages(&self, gas: &Gas, dt: f64) -> bool {
-        let is_heun = self.scheme == Scheme::Split || self.scheme == Scheme::Spectral && !self.extent.is_grid;
+        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.is_grid;
         let fastest = self.extrema.theta.sqrt() / self.shortest_path * gas.prandtl.max(1.0);
         is_heun && self.extent.has_walls && gas.collision == Collision::Trapezoidal && fastest * dt > 1.0
     }
@@ -135,7 +161,7 @@ impl Limits {
         let radius = match self.scheme {
             // The paper's rule: Δt (λ/Δx + 2 (M + 1) κ/Δx²) ≤ ½ CFL β(s), summed over the axes.
             Scheme::Nrxx => 2.0 * self.crossing_rate + 4.0 * (order + 1.0) * kappa * squares,
-            Scheme::Spectral => 0.0,
+            Scheme::Spectral | Scheme::Ordinates => 0.0,
             // The diffusion alone, for half a step. Its symbol peaks with the shortest wave along the
             // finest direction, where the others, with their central differences, add less.
             Scheme::Split => {
@@ -169,13 +195,21 @@ mod tests {
             acceleration: [0.0; 3],
             reflects: [false; 3],
             has_walls: false,
+            has_oblique_mirrors: false,
         };
         let limits = |scheme: Scheme, diffusivity: f64| {
             let mut extrema = Extrema { diffusivity, ..Extrema::empty() };
             extrema.add(&basis, &gas, &[0.0; 3]);
             extrema.add_waves(&basis, &gas);
             extrema.add_density(1.0, gas.theta);
-            Limits::new(scheme, 0.5, (&basis, &Gas { viscosity: 100.0, ..GAS }), extent, extrema, extrema)
+            Limits::new(
+                scheme,
+                0.5,
+                (&basis, &Gas { viscosity: 100.0, ..GAS }),
+                extent,
+                extrema,
+                Waves::of_frames(&basis, &extrema),
+            )
         };
         for (scheme, rate) in [
             (Scheme::Nrxx, 10.0 + 30.0 * spread),

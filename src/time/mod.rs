@@ -6,6 +6,7 @@ mod heun;
 mod integrator;
 mod limits;
 mod nrxx;
+mod ordinates;
 mod retry;
 mod rkc;
 mod scheme;
@@ -14,6 +15,6 @@ mod split;
 mod step;
 
 pub use cell_pass::CellPass;
-pub use limits::{Extent, Limits};
+pub use limits::{Extent, Limits, Waves};
 pub use scheme::Scheme;
 pub use step::{Step, Work, scratch};

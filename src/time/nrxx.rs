@@ -32,7 +32,7 @@ impl<V: Lane> System for WholeFlux<'_, V> {
 pub fn attempt<V: Lane>(step: &Step<LocalHermite>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
     let Work { driver, next, spare, top, marks, .. } = work;
     let (context, rkc) = (&step.context, step.limits.initial_rkc(step.dt));
-    let opened = step.kicking(0.5, step.opening()).run::<V>(context, Some(state), next);
+    let opened = step.kicking(0.5, step.opening()).run::<V, _>(context, Some(state), next);
     next[context.layout.flux_start()..].fill(0.0);
 
     let mut system = WholeFlux { convection: Convection::<V, _>::new(step, driver, marks), top };
@@ -42,7 +42,7 @@ pub fn attempt<V: Lane>(step: &Step<LocalHermite>, state: &mut Buffer, work: &mu
         return Ok(Attempt { report: None, flux_evaluations });
     }
 
-    let closed = step.kicking(0.5, step.closing()).run::<V>(context, None, next).0;
+    let closed = step.kicking(0.5, step.closing()).run::<V, _>(context, None, next).0;
     work.collect_boundary_flux(context.layout);
     let report = step.conclude(opened, closed, &work.boundary_flux)?;
     Ok(Attempt { report: Some(Report { rkc_stages: rkc.stages, ..report }), flux_evaluations })

@@ -1,7 +1,7 @@
-//! The three schemes: each is a velocity space and a way to advance its transport.
+//! The schemes: each is a velocity space and a way to advance its transport.
 
 use super::retry::Outcome;
-use super::{Step, Work, nrxx, spectral, split};
+use super::{Step, Work, nrxx, ordinates, spectral, split};
 use crate::error::Result;
 use crate::simd::{Buffer, Lane};
 use crate::state::Frames;
@@ -12,6 +12,7 @@ pub enum Scheme {
     Nrxx,
     Split,
     Spectral,
+    Ordinates,
 }
 
 impl Scheme {
@@ -19,7 +20,7 @@ impl Scheme {
     pub fn storage(self) -> (Frames, usize) {
         match self {
             Self::Nrxx | Self::Split => (Frames::InRecords, LocalHermite::FRAME_VALUES),
-            Self::Spectral => (Frames::AsWritten(Vec::new()), FixedHermite::FRAME_VALUES),
+            Self::Spectral | Self::Ordinates => (Frames::AsWritten(Vec::new()), FixedHermite::FRAME_VALUES),
         }
     }
 
@@ -28,8 +29,13 @@ impl Scheme {
         match self {
             Self::Nrxx => (4, 1),
             Self::Split => (2, 3),
-            Self::Spectral => (2, 0),
+            Self::Spectral | Self::Ordinates => (2, 0),
         }
+    }
+
+    /// Whether transport is linear. A grid then takes one sweep along each axis.
+    pub fn is_linear(self) -> bool {
+        matches!(self, Self::Spectral | Self::Ordinates)
     }
 
     /// Advances `state` by the step, or by a part of it, or leaves it as it is.
@@ -40,6 +46,7 @@ impl Scheme {
                 step.with_space(space).advance(attempt, state, work)
             }
             Space::FixedHermite(space) => step.with_space(space).advance(spectral::attempt::<V>, state, work),
+            Space::Ordinates(space) => step.with_space(space).advance(ordinates::attempt::<V>, state, work),
         }
     }
 }

@@ -39,7 +39,7 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
     // Collisions and acceleration commute, so the kick may come first.
     let accelerates = !step.acceleration.is_empty();
     if accelerates {
-        step.kicking(0.5, CellPass::default()).run::<V>(context, Some(state), next);
+        step.kicking(0.5, CellPass::default()).run::<V, _>(context, Some(state), next);
     }
     boundary_flux.fill(0.0);
     let mut found = Extrema::empty();
@@ -56,8 +56,11 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
         )?);
         std::mem::swap(next, spare);
     }
-    let closed =
-        if accelerates { step.kicking(0.5, step.closing()).run::<V>(context, None, next).0 } else { found };
+    let closed = if accelerates {
+        step.kicking(0.5, step.closing()).run::<V, _>(context, None, next).0
+    } else {
+        found
+    };
     Ok(Attempt { report: Some(step.conclude((found, 0), closed, boundary_flux)?), flux_evaluations: 1 })
 }
 
@@ -97,10 +100,15 @@ fn collide_tile<V: Lane>(
     }
 }
 
-fn attempt_by_heun<V: Lane>(step: &Step<FixedHermite>, state: &Buffer, work: &mut Work) -> Result<Attempt> {
+/// For any space in which transport is linear.
+pub(super) fn attempt_by_heun<V: Lane>(
+    step: &Step<impl VelocitySpace>,
+    state: &Buffer,
+    work: &mut Work,
+) -> Result<Attempt> {
     let Work { driver, next, spare: [predicted, ..], marks, .. } = work;
     let context = &step.context;
-    let opened = step.opening().run::<V>(context, Some(state), next);
+    let opened = step.opening().run::<V, _>(context, Some(state), next);
     next[context.layout.flux_start()..].fill(0.0);
     // Only the result must be physical: in a common frame no stage needs a temperature.
     let unchecked = Step { careful: false, ..*step };
@@ -112,7 +120,7 @@ fn attempt_by_heun<V: Lane>(step: &Step<FixedHermite>, state: &Buffer, work: &mu
         [&|field| step.accelerate::<V>(field), &|field| step.relax_stage::<V>(field)],
     )?;
     debug_assert_eq!(stage, Stage::Physical);
-    let closed = step.closing().run::<V>(context, None, next).0;
+    let closed = step.closing().run::<V, _>(context, None, next).0;
     work.collect_boundary_flux(context.layout);
     let report = step.conclude(opened, closed, &work.boundary_flux)?;
     Ok(Attempt { report: Some(report), flux_evaluations: 2 })

@@ -53,7 +53,7 @@ fn extracting<V: Lane>(
     work: &mut Work,
 ) -> Result<(Extrema, u64)> {
     work.top.extract((&work.driver, step.exchange), step.limits.longest_path(), |sink| {
-        CellPass { sink: Some(sink), ..pass }.run::<V>(&step.context, from, &mut work.next)
+        CellPass { sink: Some(sink), ..pass }.run::<V, _>(&step.context, from, &mut work.next)
     })
 }
 

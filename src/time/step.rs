@@ -6,10 +6,10 @@ use super::{CellPass, Limits, Scheme};
 use crate::collision::Collide;
 use crate::error::Result;
 use crate::mesh::Vector;
+use crate::ordinates::SCRATCH_RECORDS;
 use crate::parallel::{Exchange, Merge};
 use crate::simd::Buffer;
 use crate::simd::Lane;
-use crate::simd::MAX_LANES;
 use crate::space::each_pack;
 use crate::space::{Driver, KernelContext, Plan, TopOrder};
 use crate::state::{Extrema, Layout};
@@ -80,7 +80,7 @@ impl<'a, S: Copy> Step<'a, S> {
     {
         let (context, space) = (&self.context, &self.context.space);
         if self.is_staged() {
-            each_pack::<V>(
+            each_pack::<S::Cells<V>>(
                 (context.layout, context.workers),
                 (None, Some(field)),
                 #[inline(always)]
@@ -135,7 +135,7 @@ impl<S: VelocitySpace> Step<'_, S> {
     /// Lets the force act on a `field` for the whole step.
     pub(super) fn accelerate<V: Lane>(&self, field: &mut Buffer) {
         if !self.acceleration.is_empty() {
-            self.kicking(1.0, CellPass::default()).run::<V>(&self.context, None, field);
+            self.kicking(1.0, CellPass::default()).run::<V, _>(&self.context, None, field);
         }
     }
 }
@@ -202,5 +202,10 @@ impl Work {
 pub fn scratch(layout: Layout, packs: usize) -> usize {
     const FURTHER_PACKS: usize = 24;
     const VALUES_BESIDE_A_PACK: usize = 32;
-    (packs + FURTHER_PACKS) * (layout.stride + VALUES_BESIDE_A_PACK) * MAX_LANES
+    let records = if layout.lanes == 1 {
+        FURTHER_PACKS + SCRATCH_RECORDS
+    } else {
+        (packs + FURTHER_PACKS) * layout.lanes
+    };
+    records * (layout.stride + VALUES_BESIDE_A_PACK)
 }

@@ -1,7 +1,7 @@
 //! What both Hermite spaces share: f = Σ f_α H_α about a frame (u, θ), after Grad.
 
 use super::hll::hll_flux;
-use super::{Decay, Distribution, Expansion};
+use super::{Decay, Distribution, Expansion, FaceNormal};
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation};
 use crate::simd::{Arena, Lane, vectorized};
 
@@ -31,17 +31,18 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
-    fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5]) {
-        self.basis().add_conserved(f, frame, amounts, V::one());
-    }
-
-    #[inline(always)]
     fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V> {
         self.basis().comoving_frame(f, frame)
     }
 
     #[inline(always)]
-    fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, state: &mut Expansion<V>) {
+    fn expand<V: Lane>(
+        &self,
+        moments: &Moments<V>,
+        gas_constant: f64,
+        state: &mut Expansion<V>,
+        _: Arena<V>,
+    ) {
         state.frame = self.basis().expand(moments, gas_constant, state.f);
     }
 
@@ -51,8 +52,8 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
-    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, axis: usize) {
-        state.frame = self.basis().mirror(state.f, &state.frame, axis);
+    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, normal: &FaceNormal<V>, _: Arena<V>) {
+        state.frame = self.basis().mirror(state.f, &state.frame, normal.axis);
     }
 
     #[inline(always)]
@@ -78,7 +79,7 @@ impl<S: Hermite> Distribution for S {
 
     /// −∂H_α/∂ξ_d = H_{α+e_d}, so each coefficient feeds the next of its chain.
     #[inline(always)]
-    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V]) {
+    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V], _: Arena<V>) {
         let basis = self.basis();
         for axis in 0..basis.shape.axes {
             let factor = acceleration[axis] * basis.per_unit();
@@ -103,6 +104,33 @@ impl<S: Hermite> Distribution for S {
         mut arena: Arena<V>,
     ) {
         decay.apply_in(self.basis(), &mut f[..self.len()], frame, gas, arena.take(self.len()));
+    }
+
+    #[inline(always)]
+    fn collision_term<V: Lane>(
+        &self,
+        (f, frame): (&[V], &Frame<V>),
+        prandtl: f64,
+        frequency: impl Fn(V, V) -> V,
+        rate: &mut [V],
+        arena: Arena<V>,
+    ) {
+        let (own, rate) = (self.comoving_frame(f, frame), &mut rate[..self.len()]);
+        rate.copy_from_slice(&f[..self.len()]);
+        self.relax_about(
+            rate,
+            frame,
+            &own,
+            Decay { rest: V::zero(), heat_flux: V::splat(1.0 - prandtl) },
+            arena,
+        );
+        let frequency = frequency(f[0], own.theta);
+        for (target, &value) in rate.iter_mut().zip(f) {
+            *target = (*target - value) * frequency;
+        }
+        // Near the continuum, ν times the round-off would outweigh the transport of what collisions conserve.
+        let stray = self.conserved(rate, frame);
+        self.basis().add_conserved(rate, frame, &stray, -V::one());
     }
 
     #[inline(never)]

@@ -7,6 +7,8 @@ mod fixed_hermite;
 mod hermite;
 mod hll;
 mod local_hermite;
+mod normal;
+mod ordinates;
 #[cfg(test)]
 pub mod tests;
 mod upwinding;
@@ -15,12 +17,15 @@ mod wall;
 pub use decay::Decay;
 pub use fixed_hermite::{FixedHermite, Parabolic};
 pub use local_hermite::{LocalHermite, Stabilizer};
-pub use upwinding::{KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, Upwinding};
+pub use normal::FaceNormal;
+pub use ordinates::Ordinates;
+pub use upwinding::{KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, UPWIND_WIDTH, Upwinding};
 pub use wall::MaxwellWall;
 
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
-use crate::simd::{Arena, Lane, Offsets};
-use crate::state::{Extrema, Layout};
+use crate::ordinates::Nodes;
+use crate::simd::{Arena, Lane, Level, Offsets};
+use crate::state::{Common, Extrema, Layout};
 
 /// A distribution and the frame it is expanded about.
 pub struct Expansion<'a, V> {
@@ -50,16 +55,21 @@ pub trait Distribution {
     fn density<V: Lane>(&self, f: &[V]) -> V;
     /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
     fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5];
-    /// Adds these amounts of mass, momentum and energy.
-    fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5]);
+
     /// The gas's own velocity and θ.
     fn comoving_frame<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> Frame<V>;
     /// Writes a distribution that has these moments.
-    fn expand<V: Lane>(&self, moments: &Moments<V>, gas_constant: f64, state: &mut Expansion<V>);
+    fn expand<V: Lane>(
+        &self,
+        moments: &Moments<V>,
+        gas_constant: f64,
+        state: &mut Expansion<V>,
+        arena: Arena<V>,
+    );
     /// Re-expands the same gas about another frame.
     fn change_frame<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>);
-    /// f(ξ) becomes its mirror image in the plane normal to `axis`.
-    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, axis: usize);
+    /// f(ξ) becomes its mirror image in a face.
+    fn mirror<V: Lane>(&self, state: &mut Expansion<V>, normal: &FaceNormal<V>, arena: Arena<V>);
     /// Turns the velocity axes, or with `back` undoes that.
     fn rotate<V: Lane>(&self, rotation: &Rotation<V>, state: &mut Expansion<V>, back: bool, arena: Arena<V>);
     /// The flux between two states that may be far apart, each in its own frame.
@@ -73,7 +83,7 @@ pub trait Distribution {
     /// The values that hold the momentum, and the speed that they are divided by.
     fn momentum(&self) -> (std::ops::Range<usize>, f64);
     /// Adds −a·∇_ξ f to `rate`.
-    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V]);
+    fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V], arena: Arena<V>);
     /// f becomes M + `rest` (f − M), but for its heat flux, which has its own factor. M is the
     /// Maxwellian of the `gas`, its comoving frame.
     fn relax_about<V: Lane>(
@@ -82,6 +92,15 @@ pub trait Distribution {
         frame: &Frame<V>,
         gas: &Frame<V>,
         decay: Decay<V>,
+        arena: Arena<V>,
+    );
+    /// Writes ν (f_S − f) to `rate`, for `f` in any `frame`. `frequency` gives ν from the density and θ.
+    fn collision_term<V: Lane>(
+        &self,
+        state: (&[V], &Frame<V>),
+        prandtl: f64,
+        frequency: impl Fn(V, V) -> V,
+        rate: &mut [V],
         arena: Arena<V>,
     );
     /// The size against the Maxwellian of the stress and the third moments that `decay` would leave.
@@ -93,6 +112,10 @@ pub trait Distribution {
 /// Between steps a record is *settled*. Within a step, transport adds to it in its frame, and
 /// [`Self::settle`] then restores that.
 pub trait VelocitySpace: Distribution + Copy + Sync {
+    /// What holds one value of the cells or faces that it takes at once, given the widest vector.
+    type Cells<V: Lane>: Lane;
+    /// Whether [`Self::nodes`] has any.
+    const HAS_NODES: bool = false;
     /// Whether all records, and both sides of [`Self::flux`], have one frame. One copy of a flux
     /// then serves two cells, and slopes need no change of frame.
     const SHARES_A_FRAME: bool;
@@ -101,6 +124,12 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
 
     /// The space whose top order diffuses, if this one has a regularising closure.
     fn closure(&self) -> Option<LocalHermite<'_>>;
+
+    /// The discrete velocities, if the values of a record belong to those. Transport then treats each value by itself.
+    #[inline(always)]
+    fn nodes(&self) -> Option<Nodes<'_>> {
+        None
+    }
 
     /// What takes dissipation out of [`Self::flux`] near the continuum, if anything does.
     fn upwinding(&self) -> Option<&Upwinding>;
@@ -115,6 +144,9 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     /// A change between the frames of two records.
     fn translate<V: Lane>(&self, f: &mut [V], from: &Frame<V>, to: &Frame<V>);
     fn settle<V: Lane>(&self, record: &mut [V]);
+    /// Mends what a step left in a settled record that would make another cell unphysical.
+    #[inline(always)]
+    fn repair<V: Lane>(&self, _: &mut [V], _: Arena<V>) {}
     /// Settles the records of all `faces` of one `cell`, which were reconstructed in its frame.
     fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]);
 
@@ -128,13 +160,25 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     );
+    /// The same at a mirror, with the frame that it is in. `inner` is a copy of the state on the gas's side.
+    #[inline(always)]
+    fn mirror_flux<V: Lane>(
+        &self,
+        normal: &FaceNormal<V>,
+        spacing: V,
+        inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        flux_to_image(self, normal, spacing, inner, flux, arena);
+    }
     /// Replaces the state at a wall by the flux out of the domain, in a frame that it may choose.
     fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>);
 
     /// Adds a `change` to the velocity and θ of a settled record. Its stress and heat flux stay.
-    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>);
+    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>, arena: Arena<V>);
     /// Adds `acceleration` × `duration` to the velocity of every molecule of a settled record.
-    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64);
+    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64, arena: Arena<V>);
     /// [`Distribution::relax_about`], for a settled record.
     fn relax<V: Lane>(&self, record: &mut [V], gas: &Frame<V>, decay: Decay<V>, arena: Arena<V>);
     /// Caps what keeps a settled record from being a gas. Returns 1 in the lanes that it changed.
@@ -145,25 +189,56 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>);
 }
 
-/// Moves `state` to a frame that does not cross a face normal to `axis`.
+/// Moves `state` to a frame that does not cross a face.
 #[inline(always)]
-pub fn halt<V: Lane>(space: &impl VelocitySpace, state: &mut Expansion<V>, axis: usize, is_turned: bool) {
-    if is_turned || !space.rests_along(axis) {
-        state.move_to(space, &state.frame.with_velocity(axis, V::zero()));
+pub fn halt<V: Lane>(space: &impl VelocitySpace, state: &mut Expansion<V>, normal: &FaceNormal<V>) {
+    if normal.is_turned() || !space.rests_along(normal.axis) {
+        state.move_to(space, &state.frame.with_velocity(normal.axis, V::zero()));
     }
+}
+
+/// The flux of an inner face between a state and its mirror image.
+#[inline(always)]
+fn flux_to_image<V: Lane, S: VelocitySpace>(
+    space: &S,
+    normal: &FaceNormal<V>,
+    spacing: V,
+    mut inner: Expansion<V>,
+    flux: &mut Expansion<V>,
+    mut arena: Arena<V>,
+) {
+    if S::SHARES_A_FRAME {
+        halt(space, &mut inner, normal);
+    }
+    let mut outer = Expansion { f: arena.take(space.len()), frame: inner.frame };
+    outer.f.copy_from_slice(&inner.f[..space.len()]);
+    space.mirror(&mut outer, normal, arena.nested());
+    flux.frame = inner.frame;
+    space.flux(normal, spacing, normal.sides(&inner, &outer), flux, arena);
 }
 
 #[derive(Clone, Copy)]
 pub enum Space<'a> {
     LocalHermite(LocalHermite<'a>),
     FixedHermite(FixedHermite<'a>),
+    Ordinates(Ordinates<'a>),
 }
 
 impl<'a> Space<'a> {
-    pub fn new(basis: &'a Basis, layout: Layout, range: StorableRange, fixed: Option<Frame>) -> Self {
-        match fixed {
-            Some(frame) => Self::FixedHermite(FixedHermite { basis, range, frame, upwinding: None }),
-            None => Self::LocalHermite(LocalHermite { basis, range, layout, upwinding: None }),
+    pub fn new(
+        basis: &'a Basis,
+        layout: Layout,
+        range: StorableRange,
+        (common, simd): (&'a Common, Level),
+    ) -> Self {
+        match common {
+            Common::Nothing => Self::LocalHermite(LocalHermite { basis, range, layout, upwinding: None }),
+            &Common::Frame(frame) => {
+                Self::FixedHermite(FixedHermite { basis, range, frame, upwinding: None })
+            }
+            Common::Nodes(set) => {
+                Self::Ordinates(Ordinates { nodes: Nodes { set, simd }, basis, range, upwinding: None })
+            }
         }
     }
 
@@ -171,6 +246,7 @@ impl<'a> Space<'a> {
         match self {
             Self::LocalHermite(space) => Self::LocalHermite(LocalHermite { upwinding, ..space }),
             Self::FixedHermite(space) => Self::FixedHermite(FixedHermite { upwinding, ..space }),
+            Self::Ordinates(space) => Self::Ordinates(Ordinates { upwinding, ..space }),
         }
     }
 }
@@ -181,6 +257,7 @@ macro_rules! with_space {
         match $space {
             $crate::velocity::Space::LocalHermite($name) => $body,
             $crate::velocity::Space::FixedHermite($name) => $body,
+            $crate::velocity::Space::Ordinates($name) => $body,
         }
     };
 }

@@ -1,4 +1,4 @@
-//! Each space's flux, by itself.
+//! The flux of each Hermite space, by itself. The algebra of ordinates has its own tests.
 
 use super::*;
 use crate::hermite::{Axis, Shape};
@@ -7,6 +7,7 @@ use crate::hermite::{Axis, Shape};
 pub struct Bench {
     pub basis: Basis,
     layout: Layout,
+    commons: [Common; 2],
 }
 
 impl Bench {
@@ -19,15 +20,20 @@ impl Bench {
             cells: 1,
             halo_cells: 0,
             boundary_faces: 0,
+            lanes: 1,
         };
-        Self { basis, layout }
+        Self {
+            basis,
+            layout,
+            commons: [Common::Nothing, Common::Frame(Frame { velocity: [0.0, 0.1, 0.0], theta: 1.1 })],
+        }
     }
 
     pub fn spaces(&self) -> [Space<'_>; 2] {
-        let fixed = Frame { velocity: [0.0, 0.1, 0.0], theta: 1.1 };
-        [None, Some(fixed)].map(|frame| {
-            Space::new(&self.basis, self.layout, StorableRange::new(self.basis.shape.order, 1.0), frame)
-        })
+        let range = StorableRange::new(self.basis.shape.order, 1.0);
+        self.commons
+            .each_ref()
+            .map(|common| Space::new(&self.basis, self.layout, range, (common, Level::Scalar)))
     }
 
     /// The settled record of a gas.

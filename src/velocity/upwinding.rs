@@ -20,14 +20,18 @@ use crate::gas::Gas;
 use crate::hermite::{Direction, is_positive};
 use crate::simd::Lane;
 
-/// α: a cell narrower than this many mean free paths keeps the whole kinetic flux.
+/// α: a cell narrower than this many mean free paths keeps the whole kinetic flux. Exact upwinding at the nodes damps
+/// half as much as a Hermite flux does, or less, and its relief is dear. So it keeps all up to the second.
 pub const KINETIC_WIDTH: f64 = 0.25;
+pub const UPWIND_WIDTH: f64 = 2.0;
 /// K: a relative jump of 1/K keeps it too.
 pub const SHOCK_GAIN: f64 = 5.0;
 /// The mean free path of a face, or of a later stage, may be this much shorter than any cell's.
 const PATH_MARGIN: f64 = 1.25;
 /// No change of velocity above this share of √θ counts as smooth.
 const SMOOTH_MACH: f64 = 0.02;
+/// Nor does a larger relative change at a node. Beside a wall, those of a slow flow reach about half of this.
+const SMOOTH_SHARE: f64 = 0.15;
 
 /// The explicit steps that a flux serves.
 #[derive(Clone, Copy)]
@@ -47,6 +51,9 @@ pub struct Upwinding {
     dt: f64,
     /// D_step = √θ (a σ + b σ³), with σ = Δt √θ/h.
     step_terms: [f64; 2],
+    /// α, and a lower bound on the mean free path.
+    pub kinetic_width: f64,
+    shortest_path: f64,
 }
 
 /// A kinetic flux between the states of one frame: ξ (f_L + (`curvature` ξ + `right`) Δ) + `jump` Δ.
@@ -76,29 +83,38 @@ impl<V: Lane> Smoothing<V> {
 }
 
 impl Upwinding {
-    pub fn new(gas: Gas, degrees_of_freedom: f64, stepping: Stepping, dt: f64) -> Self {
+    /// None if no cell, up to the `widest`, could differ from the kinetic flux within a step.
+    pub fn new(
+        gas: Gas,
+        degrees_of_freedom: f64,
+        (stepping, dt): (Stepping, f64),
+        [kinetic_width, widest, shortest_path]: [f64; 3],
+    ) -> Option<Self> {
         // With less, a von Neumann analysis finds growing waves once a step spans many collisions.
         let step_terms = match stepping {
             Stepping::Hancock => [2.0, 0.0],
             Stepping::Heun { axes } => [0.0, 6.0 * axes],
         };
-        Self {
+        (widest * PATH_MARGIN > kinetic_width * shortest_path).then_some(Self {
             gas,
             per_freedom: [1.0 / degrees_of_freedom, 2.0 / (degrees_of_freedom + 2.0)],
             dt,
             step_terms,
-        }
+            kinetic_width,
+            shortest_path,
+        })
     }
 
-    /// Whether a cell this wide may differ from the kinetic flux within a step, in a gas with this mean free path.
-    pub fn matters(width: f64, path: f64) -> bool {
-        width * PATH_MARGIN > KINETIC_WIDTH * path
+    /// The share by which the value at a node may change over half a cell and need no limiter, as for [`Smoothing`].
+    #[inline(always)]
+    pub fn smooth_share(upwinding: Option<&Self>, per_spacing: f64) -> f64 {
+        upwinding.map_or(SMOOTH_SHARE, |upwinding| (upwinding.shortest_path * per_spacing).min(SMOOTH_SHARE))
     }
 
     /// The share of the kinetic flux that a cell keeps for its width: 1 or more if it is rarefied, and 0 in the continuum.
     #[inline(always)]
     pub fn rarefaction<V: Lane>(&self, density: V, theta: V, spacing: V) -> V {
-        self.knudsen(density, theta, spacing) * KINETIC_WIDTH
+        self.knudsen(density, theta, spacing) * self.kinetic_width
     }
 
     /// κ/(h√θ)
@@ -163,7 +179,7 @@ impl Upwinding {
         let KineticWeights { curvature, right: share, jump: constant } = kinetic;
         let damping = along - (curvature.fma(along.fma(along, theta), share.fma(along, constant))) * 2.0;
         let step = self.step_damping(speed, per_spacing);
-        let kept = viscosity * per_spacing * (per_sum * (2.0 * KINETIC_WIDTH)) * per_speed + shock;
+        let kept = viscosity * per_spacing * (per_sum * (2.0 * self.kinetic_width)) * per_speed + shock;
         let excess = damping * (V::one() - kept) - (along.abs() + square * per_speed + step);
 
         let applies = V::both(excess.greater(V::zero()), is_positive(density, theta));

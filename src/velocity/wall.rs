@@ -6,15 +6,12 @@
 //! where M_w is the wall's Maxwellian and ρ_w lets no mass through. Each function takes the face state
 //! `f` in a `frame` with no velocity along the normal.
 
+use super::FaceNormal;
 use crate::hermite::{Basis, Frame, HalfRange};
 use crate::simd::{Arena, Lane};
 
 pub struct MaxwellWall<V> {
-    /// The normal's axis, and +1 or −1 for the way it leaves the domain.
-    pub axis: usize,
-    pub outward: f64,
-    /// Whether the velocity axes were turned to make that so.
-    pub is_turned: bool,
+    pub normal: FaceNormal<V>,
     /// The wall's tangential velocity and θ.
     pub frame: Frame<V>,
     pub accommodation: V,
@@ -33,10 +30,19 @@ impl<V: Lane> MaxwellWall<V> {
     ) {
         let (emitted, returning) =
             (arena.take(basis.len()), if half == HalfRange::Flux { -1.0 } else { 1.0 });
-        basis.take_half(half, f, &frame.theta, (self.axis, self.outward), arena);
-        let mass =
-            if half == HalfRange::Flux { f[0] } else { f[1 + self.axis] * (self.outward * basis.unit) };
-        basis.half_maxwellian(half, mass, self.frame.theta, (self.axis, -self.outward), emitted);
+        basis.take_half(half, f, &frame.theta, (self.normal.axis, self.normal.outward), arena);
+        let mass = if half == HalfRange::Flux {
+            f[0]
+        } else {
+            f[1 + self.normal.axis] * (self.normal.outward * basis.unit)
+        };
+        basis.half_maxwellian(
+            half,
+            mass,
+            self.frame.theta,
+            (self.normal.axis, -self.normal.outward),
+            emitted,
+        );
         basis.change_frame(emitted, &self.frame, frame);
         // The mirror image doubles a coefficient or cancels it, by the parity of its normal degree.
         let (emitting, doubled) = (self.accommodation * returning, V::splat(2.0) - self.accommodation);
@@ -46,7 +52,7 @@ impl<V: Lane> MaxwellWall<V> {
             [doubled, self.accommodation]
         };
         for ((value, &emitted), alpha) in f.iter_mut().zip(emitted.iter()).zip(&basis.multi_indices) {
-            *value = emitted.fma(emitting, *value * kept[alpha[self.axis] % 2]);
+            *value = emitted.fma(emitting, *value * kept[alpha[self.normal.axis] % 2]);
         }
     }
 

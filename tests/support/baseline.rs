@@ -41,8 +41,12 @@ impl Baseline {
     }
 
     pub fn run(&self, cells: usize, end_time: f64) -> Run {
+        self.run_with(CAVITY_VISCOSITY, cells, end_time)
+    }
+
+    pub fn run_with(&self, viscosity: f64, cells: usize, end_time: f64) -> Run {
         let output = Command::new(&self.0)
-            .args([cells as f64, CAVITY_VISCOSITY, end_time].map(|value| value.to_string()))
+            .args([cells as f64, viscosity, end_time].map(|value| value.to_string()))
             .output()
             .unwrap();
         let numbers =

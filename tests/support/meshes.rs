@@ -190,3 +190,42 @@ pub fn patch_areas(mesh: &HostMesh, patch: i32) -> Vec<f64> {
     let faces = (0..mesh.owner.len()).filter(|&face| mesh.neighbour[face] < 0 && mesh.patch[face] == patch);
     faces.map(|face| dot(mesh.face_areas[face], mesh.face_areas[face]).sqrt()).collect()
 }
+
+/// The rectangles between these lines, with a wall of no thickness along x = 0 above `opening`. Its patches are the far
+/// field where x < 0 and where x > 0, the bottom, and the wall.
+pub fn baffled(x: &[f64], y: &[f64], opening: f64) -> HostMesh {
+    let (mut mesh, [columns, rows]) = (HostMesh::default(), [x.len() - 1, y.len() - 1]);
+    (mesh.dim, mesh.patches) = (2, 4);
+    for (column, row) in (0..rows).flat_map(|row| (0..columns).map(move |column| (column, row))) {
+        let (cell, [width, height]) =
+            (row * columns + column, [x[column + 1] - x[column], y[row + 1] - y[row]]);
+        let centre = [x[column] + 0.5 * width, y[row] + 0.5 * height, 0.0];
+        mesh.cell_centres.push(centre);
+        mesh.cell_volumes.push(width * height);
+        let (far, wall) =
+            (i32::from(centre[0] > 0.0), |at: f64| (at == 0.0 && centre[1] > opening).then_some(3));
+        for (area, patch, next) in [
+            ([-height, 0.0], if column == 0 { Some(far) } else { wall(x[column]) }, None),
+            (
+                [height, 0.0],
+                if column + 1 == columns { Some(far) } else { wall(x[column + 1]) },
+                Some(cell + 1),
+            ),
+            ([0.0, -width], (row == 0).then_some(2), None),
+            ([0.0, width], (row + 1 == rows).then_some(far), Some(cell + columns)),
+        ] {
+            if patch.is_some() || next.is_some() {
+                mesh.face_centres.push([
+                    centre[0] + 0.5 * width * area[0] / height,
+                    centre[1] + 0.5 * height * area[1] / width,
+                    0.0,
+                ]);
+                mesh.face_areas.push([area[0], area[1], 0.0]);
+                mesh.owner.push(cell as i64);
+                mesh.neighbour.push(next.filter(|_| patch.is_none()).map_or(-1, |next| next as i64));
+                mesh.patch.push(patch.unwrap_or(0));
+            }
+        }
+    }
+    mesh
+}

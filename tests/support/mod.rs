@@ -10,7 +10,8 @@ pub mod programs;
 
 use nrxx::{Moments, Solver};
 
-pub const SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
+pub const SCHEMES: [&str; 4] = ["nrxx", "nrxx-split", "spectral", "ordinates"];
+pub const MOMENT_SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
 
 pub const STEADY_METHODS: [&str; 2] = ["steady_method=implicit", "steady_method=march"];
 

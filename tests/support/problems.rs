@@ -175,9 +175,19 @@ pub fn meshed_cavity(mesh: nrxx::HostMesh, (order, viscosity): (usize, f64), opt
 /// The largest difference of centre `lines` at Re = 100 from the means of the converged ones over the same cells.
 /// Those are of `spectral` at order 6 on 256² cells, averaged down to 128 points.
 pub fn gap_at_re_100(lines: &[f64]) -> f64 {
-    let repeated: Vec<_> =
-        lines_at_re_100().into_iter().flat_map(|value| vec![value; lines.len() / 2]).collect();
-    largest(repeated.chunks(128).zip(lines).map(|(run, own)| (run.iter().sum::<f64>() / 128.0 - own).abs()))
+    gap(lines, &lines_at_re_100())
+}
+
+/// The largest difference of centre `lines` from the means of a `reference` over the same cells.
+pub fn gap(lines: &[f64], reference: &[f64]) -> f64 {
+    let (repeated, run): (Vec<_>, _) =
+        (reference.iter().flat_map(|&value| vec![value; lines.len() / 2]).collect(), reference.len() / 2);
+    largest(
+        repeated
+            .chunks(run)
+            .zip(lines)
+            .map(|(values, own)| (values.iter().sum::<f64>() / run as f64 - own).abs()),
+    )
 }
 
 pub fn lines_at_re_100() -> Vec<f64> {
@@ -222,4 +232,53 @@ pub fn cylinder(
     (2..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
     solver.set_moments(&vec![stream; mesh.cell_volumes.len()]).unwrap();
     solver
+}
+
+/// Half of a slit of unit height between two reservoirs at T = 1, each five heights deep, with so many `cells` across its half.
+/// δ is that of the first reservoir, at the pressure 1.
+pub fn slit(
+    cells: usize,
+    (order, rarefaction): (usize, f64),
+    pressure: f64,
+    options: &str,
+) -> (Solver, nrxx::HostMesh) {
+    let outwards = |from: f64| {
+        (0..=3 * cells).map(move |k| {
+            from + (5.0 - from) * (3.0 * k as f64 / (3 * cells) as f64).exp_m1() / 3f64.exp_m1()
+        })
+    };
+    let half: Vec<_> = outwards(0.0).collect();
+    let x: Vec<_> = half[1..].iter().rev().map(|x| -x).chain(half.iter().copied()).collect();
+    let y: Vec<_> = (0..cells).map(|k| 0.5 * k as f64 / cells as f64).chain(outwards(0.5)).collect();
+    let mesh = meshes::baffled(&x, &y, 0.5);
+    let solver = Solver::unstructured(mesh.clone(), order, 1.0 / (SQRT_2 * rarefaction)).unwrap();
+    let mut solver = configured(solver, &format!("velocity_components=2 {options}"));
+    solver.set_boundary_state(0, &[at_rest(1.0, 1.0)]).unwrap();
+    solver.set_boundary_state(1, &[at_rest(pressure, 1.0)]).unwrap();
+    solver.set_boundary(2, Boundary::Symmetry).unwrap();
+    solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()]).unwrap();
+    (solver, mesh)
+}
+
+/// The mass, momentum and energy that leave through a patch of a host mesh.
+pub fn outflow(solver: &Solver, mesh: &nrxx::HostMesh, patch: i32) -> [f64; 5] {
+    let faces = solver.boundary_flux(patch).unwrap().into_iter().zip(meshes::patch_areas(mesh, patch));
+    faces.fold([0.0; 5], |sum, (flux, area)| [0, 1, 2, 3, 4].map(|k| sum[k] + area * flux[k]))
+}
+
+/// The same for a coarse grid. The mean of the two middle cells would be off by 0.3% on 12² cells, so this takes the cubic through four.
+pub fn sharp_centre_lines(velocity: &[[f64; 3]]) -> Vec<f64> {
+    let n = velocity.len().isqrt();
+    let middle = |value: &dyn Fn(usize) -> f64| {
+        (7.0 * (value(n / 2 - 1) + value(n / 2)) - value(n / 2 - 2) - value(n / 2 + 1)) / (12.0 * LID_SPEED)
+    };
+    let u = (0..n).map(|y| middle(&|x| velocity[y * n + x][0]));
+    u.chain((0..n).map(|x| middle(&|y| velocity[y * n + x][1]))).collect()
+}
+
+/// The viscosity and the centre lines at Kn = 1 and 10, from the baseline with 32² velocities on 48² cells.
+pub fn rarefied_cavities() -> [(f64, Vec<f64>); 2] {
+    [(KN_1, include_str!("../data/cavity_kn_1.txt")), (10.0 * KN_1, include_str!("../data/cavity_kn_10.txt"))]
+        .map(|(viscosity, lines)| (viscosity, programs::numbers(lines)))
 }

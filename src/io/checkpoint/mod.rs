@@ -3,6 +3,7 @@
 
 mod flow;
 mod mesh;
+mod nodes;
 mod setup;
 
 use std::io::{self, Write};

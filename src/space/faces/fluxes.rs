@@ -57,9 +57,9 @@ impl<'a, S> Pass<'a, S> {
 
 impl FaceDriver {
     /// Writes the state of every half face, and the `target` with the fluxes within blocks.
-    pub(super) fn write_block_fluxes<V: Lane>(
+    pub(super) fn write_block_fluxes<V: Lane, S: VelocitySpace>(
         &self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         w: &[f64],
         halves: &mut Buffer,
         target: Target,
@@ -76,16 +76,20 @@ impl FaceDriver {
                     _ => self.slopes.reconstruct::<V, _, 3>(pass, block, scratch),
                 }
                 let faces = &self.interior[self.blocks.faces(block)];
-                pass.interior::<V>(faces, 0..faces.len().div_ceil(V::LANES), Arena::new(scratch));
+                pass.interior::<S::Cells<V>>(
+                    faces,
+                    0..faces.len().div_ceil(S::Cells::<V>::LANES),
+                    Arena::new(scratch),
+                );
                 self.inflows.write_within::<V>(pass, block);
             }
         });
     }
 
     /// Adds the fluxes between blocks and through the boundary to the `target`.
-    pub(super) fn add_outer_fluxes<V: Lane>(
+    pub(super) fn add_outer_fluxes<V: Lane, S: VelocitySpace>(
         &self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         w: &[f64],
         halves: &mut Buffer,
         target: Target,
@@ -94,10 +98,10 @@ impl FaceDriver {
         let halves = unsafe { Disjoint::new(halves) };
         let pass = &Pass::new(context, &self.blocks, w, halves, target);
         let faces = &self.interior[self.blocks.first_outer()..];
-        context.workers.run(faces.len().div_ceil(V::LANES), w.len(), &|batches, scratch| {
-            pass.interior::<V>(faces, batches, Arena::new(scratch));
+        context.workers.run(faces.len().div_ceil(S::Cells::<V>::LANES), w.len(), &|batches, scratch| {
+            pass.interior::<S::Cells<V>>(faces, batches, Arena::new(scratch));
         });
-        self.patches.each_batch::<V>(context, &|batch, arena| pass.boundary(batch, arena));
+        self.patches.each_batch::<S::Cells<V>>(context, &|batch, arena| pass.boundary(batch, arena));
         context.workers.run(self.blocks.rims.len(), w.len(), &|rims, _| {
             self.inflows.add_outer::<V>(pass, &self.blocks.rims[rims]);
         });

@@ -97,9 +97,9 @@ impl FaceDriver {
         &self.diffusion.layout
     }
 
-    pub(super) fn convect<V: Lane>(
+    pub(super) fn convect<V: Lane, S: VelocitySpace>(
         &mut self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         exchange: &Exchange,
         w: &mut Buffer,
         update: Update,
@@ -107,15 +107,15 @@ impl FaceDriver {
     ) -> Result {
         let records = Spread::records(context.layout.stride);
         exchange.fill_ghosts(&self.patches.links, records, w)?;
-        self.patches.fill_ghosts::<V>(context, w);
+        self.patches.fill_ghosts::<S::Cells<V>>(context, w);
         // SAFETY: in each loop, a cell or boundary face belongs to one task.
         let target = unsafe { update.target(w, out) };
         target.begin(context.layout.flux_start()..context.layout.values());
         let mut halves = std::mem::take(&mut self.halves);
-        self.write_block_fluxes::<V>(context, w, &mut halves, target);
+        self.write_block_fluxes::<V, S>(context, w, &mut halves, target);
         let exchanged = exchange.fill_ghosts(&self.half_links, records, &mut halves);
         if exchanged.is_ok() {
-            self.add_outer_fluxes::<V>(context, w, &mut halves, target);
+            self.add_outer_fluxes::<V, S>(context, w, &mut halves, target);
         }
         self.halves = halves;
         exchanged

@@ -11,7 +11,7 @@ use crate::parallel::Links;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
 use crate::space::{KernelContext, Plan, accelerations};
 use crate::state::Batch;
-use crate::velocity::VelocitySpace;
+use crate::velocity::{FaceNormal, VelocitySpace};
 
 pub struct BoundaryFace {
     pub half: u32,
@@ -133,9 +133,7 @@ impl PatchBatch<'_> {
         Some(FaceBatch {
             group: context.conditions[self.patch].group()?,
             faces: self.within.reads(1),
-            axis: 0,
-            outward: 1.0,
-            rotation: Some(Rotation::to_normal(self.normal())),
+            normal: FaceNormal { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(self.normal())) },
             spacing: self.spacing(),
 
             acceleration: match accelerations(

@@ -10,10 +10,12 @@ use super::half_faces::{HalfFace, HalfFaces};
 use super::least_squares::{CellFit, add_to_gradient, along};
 use super::table::{NO_INDEX, Row, Table};
 use crate::error::Result;
+use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
+use crate::space::reconstruction::keep_positive;
 use crate::space::{Limiter, Plan};
 use crate::state::Batch;
-use crate::velocity::VelocitySpace;
+use crate::velocity::{Upwinding, VelocitySpace};
 
 /// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
 /// of the limiter and 1/|d·n|; then the weight of the neighbour in g, the skew, and 2 d.
@@ -57,7 +59,7 @@ impl Slopes {
                 vectors,
                 first,
                 SIZE,
-                self.in_common_frame::<V, DIM, SIZE>(pass, block, first * V::LANES)
+                self.in_common_frame::<V, S, DIM, SIZE>(pass, block, first * V::LANES)
             );
         }
     }
@@ -65,9 +67,9 @@ impl Slopes {
     /// No coefficient depends on another here, so vectors run along the record, untransposed. This
     /// takes `SIZE` of them, from the coefficient `first` on.
     #[inline(never)]
-    fn in_common_frame<V: Lane, const DIM: usize, const SIZE: usize>(
+    fn in_common_frame<V: Lane, S: VelocitySpace, const DIM: usize, const SIZE: usize>(
         &self,
-        pass: &Pass<impl VelocitySpace>,
+        pass: &Pass<S>,
         block: usize,
         first: usize,
     ) {
@@ -78,8 +80,13 @@ impl Slopes {
                 pass.context.smoothing(V::splat(space.frame::<f64>(pass.w).theta)).filter(|_| first == 0);
             let is_momentum: [f64; MAX_LANES] =
                 std::array::from_fn(|k| space.momentum().0.contains(&k).into());
+            let is_positive: [bool; SIZE] = std::array::from_fn(|k| {
+                space.nodes().is_some_and(|Nodes { set, .. }| {
+                    set.parts.is_positive((first + k * V::LANES) / set.places)
+                })
+            });
             for cells in pass.blocks.batches::<V>(block) {
-                if first == 0 {
+                if first == 0 && !S::HAS_NODES {
                     pass.prefetch(cells);
                     table.prefetch(cells);
                 }
@@ -93,7 +100,11 @@ impl Slopes {
                             add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
                         }
                     }
-                    let density = V::splat(space.density(&pass.w[cell * layout.stride..]));
+                    let density = if S::HAS_NODES {
+                        V::zero()
+                    } else {
+                        V::splat(space.density(&pass.w[cell * layout.stride..]))
+                    };
                     let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, flag);
@@ -106,9 +117,18 @@ impl Slopes {
                                     smoothing.change(density, V::splat(row.scalars[2]))
                                         * V::load(&is_momentum, k * V::LANES),
                                 ),
+                                _ if S::HAS_NODES => Some(
+                                    own[k].abs() * Upwinding::smooth_share(space.upwinding(), row.scalars[2]),
+                                ),
                                 _ => None,
                             };
-                            state[k] = own[k] + slope.change(&gradients[k], state[k] - own[k], smooth);
+                            let change = slope.change(&gradients[k], state[k] - own[k], smooth);
+                            state[k] = own[k]
+                                + if S::HAS_NODES && is_positive[k] {
+                                    keep_positive(change, own[k])
+                                } else {
+                                    change
+                                };
                         }
                         pass.halves.store_group(pass.locate(row.index(0)) + first, state);
                     }

@@ -12,7 +12,7 @@ use super::neighbours::LineEnd;
 use crate::boundary::{FaceBatch, Ghost, extrapolate};
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, Offsets, blend, gather};
 use crate::space::{KernelContext, accelerations};
-use crate::velocity::VelocitySpace;
+use crate::velocity::{FaceNormal, VelocitySpace};
 
 #[derive(Clone, Copy)]
 pub struct Bundle<'a> {
@@ -41,6 +41,17 @@ impl<V: Lane> End<'_, V> {
             Some(end) => end.lanes,
             None => V::zero().greater(V::one()),
         }
+    }
+
+    #[inline(always)]
+    fn is_wall(end: &Option<Self>) -> bool {
+        end.as_ref().is_some_and(|end| end.side.group.ghost() == Ghost::Absent)
+    }
+
+    /// The sides in the order of their ghosts. A wall comes last: in a line of one cell it extrapolates from the other's.
+    #[inline(always)]
+    pub fn in_turn(ends: &[Option<Self>; 2]) -> [usize; 2] {
+        if Self::is_wall(&ends[0]) { [1, 0] } else { [0, 1] }
     }
 }
 
@@ -116,6 +127,14 @@ impl<'a> Bundle<'a> {
             }
         }
         gather(field, &offsets, into);
+    }
+
+    /// The record of a pack, where it has one lane.
+    #[inline(always)]
+    pub fn record<'b>(&self, field: &'b [f64], pack: usize) -> &'b [f64] {
+        let position = (self.start[0] + pack) as isize - MARGIN as isize;
+        &field[self.lines.record_from(self.line[0], self.line_start[0], position) * self.stride..]
+            [..self.stride]
     }
 
     /// Calls `fetch` with the start of each of a pack's records, if fields are too large for the cache.
@@ -220,7 +239,13 @@ impl<'a> Bundle<'a> {
         };
         Some(End {
             lanes,
-            side: FaceBatch { group, faces: self.line, axis, outward, rotation: None, spacing, acceleration },
+            side: FaceBatch {
+                group,
+                faces: self.line,
+                normal: FaceNormal { axis, outward, rotation: None },
+                spacing,
+                acceleration,
+            },
         })
     }
 
@@ -233,31 +258,49 @@ impl<'a> Bundle<'a> {
         tile: &mut [V],
         mut arena: Arena<V>,
     ) {
-        let (space, stride) = (&context.space, self.stride);
-        let is_wall = |end: &End<V>| end.side.group.ghost() == Ghost::Absent;
-        let (ghost, next) = (arena.take(stride), arena.take(stride));
-        // Walls come last: in a line of one cell they extrapolate from the other side's ghost.
-        for walls in [false, true] {
-            for side in [0, 1] {
-                let Some(end) = &ends[side] else { continue };
-                if is_wall(end) != walls {
-                    continue;
-                }
-                let edge = self.edge(side);
-                let (outside, inside) = [(edge - 1, edge + 1), (edge + 1, edge - 1)][side];
-                let inner = &tile[edge * stride..][..stride];
+        let (stride, ghost) = (self.stride, arena.take(self.stride));
+        for side in End::in_turn(ends) {
+            let Some(end) = &ends[side] else { continue };
+            self.make_ghost(
+                context,
+                (ends, side),
+                #[inline(always)]
+                |pack| &tile[pack * stride..][..stride],
+                ghost,
+                arena.nested(),
+            );
+            blend(end.lanes, ghost, &mut tile[self.outside(side) * stride..][..stride]);
+        }
+    }
 
-                ghost.copy_from_slice(inner);
-                if !walls {
-                    end.side.ghost(context.physics(), inner, ghost, arena.nested());
-                } else if self.lines.length > 1 || !ends[1 - side].as_ref().is_some_and(is_wall) {
-                    next.copy_from_slice(&tile[inside * stride..][..stride]);
-                    space.translate(next, &space.frame(next), &space.frame(inner));
-                    extrapolate(&mut ghost[..space.len()], next);
-                    self.bend(space, side, tile, [ghost, next], arena.nested());
-                }
-                blend(end.lanes, ghost, &mut tile[outside * stride..][..stride]);
-            }
+    /// The pack next to the segment.
+    #[inline(always)]
+    pub fn outside(&self, side: usize) -> usize {
+        self.edge(side) + 2 * side - 1
+    }
+
+    /// Writes the `ghost` on one `side`, given the `record` of each pack.
+    #[inline(always)]
+    pub fn make_ghost<'b, V: Lane>(
+        &self,
+        context: &KernelContext<impl VelocitySpace>,
+        (ends, side): (&[Option<End<V>>; 2], usize),
+        record: impl Fn(usize) -> &'b [V],
+        ghost: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        let (space, inner, inwards) = (&context.space, record(self.edge(side)), |cells: usize| {
+            [self.edge(0) + cells, self.edge(1).saturating_sub(cells)][side]
+        });
+        ghost.copy_from_slice(inner);
+        if let Some(end) = ends[side].as_ref().filter(|_| !End::is_wall(&ends[side])) {
+            end.side.ghost(context.physics(), inner, ghost, arena);
+        } else if self.lines.length > 1 || !End::is_wall(&ends[1 - side]) {
+            let next = arena.take(self.stride);
+            next.copy_from_slice(record(inwards(1)));
+            space.translate(next, &space.frame(next), &space.frame(inner));
+            extrapolate(&mut ghost[..space.len()], next);
+            self.bend(space, side, [inner, next, record(inwards(2))], ghost, arena);
         }
     }
 
@@ -270,20 +313,18 @@ impl<'a> Bundle<'a> {
         &self,
         space: &impl VelocitySpace,
         side: usize,
-        tile: &[V],
-        [ghost, next]: [&mut [V]; 2],
+        [inner, next, beyond]: [&[V]; 3],
+        ghost: &mut [V],
         mut arena: Arena<V>,
     ) {
         let Some(upwinding) = space.upwinding().filter(|_| self.lines.has_three_cells()) else {
             return;
         };
         let (edge, third) = (self.edge(side), arena.take(self.stride));
-        let (beyond, [near, far]) =
-            if side == 0 { (edge + 2, [edge + 1, edge + 2]) } else { (edge - 2, [edge, edge - 1]) };
-        let (inner, near, far) =
-            (&tile[edge * self.stride..][..self.stride], self.spacing::<V>(near), self.spacing::<V>(far));
-        third.copy_from_slice(&tile[beyond * self.stride..][..self.stride]);
-        space.translate(third, &space.frame(&tile[beyond * self.stride..]), &space.frame(inner));
+        let [near, far] = if side == 0 { [edge + 1, edge + 2] } else { [edge, edge - 1] };
+        let (near, far) = (self.spacing::<V>(near), self.spacing::<V>(far));
+        third.copy_from_slice(beyond);
+        space.translate(third, &space.frame(beyond), &space.frame(inner));
         let share = V::one() - upwinding.rarefaction(space.density(inner), space.gas(inner).theta, near);
         let (weight, ratio) = (share.max(V::zero()) * near * 2.0 / (near + far), near / far);
         for k in 0..space.len() {

@@ -319,7 +319,7 @@ impl<V: Lane> Walk<'_, V> {
         end.side.flux(context.physics(), &Expansion { f: self.end_states[side], frame }, &mut flux, arena);
         blend(end.lanes, flux.f, self.end_fluxes[side]);
         let edge = bundle.edge(side);
-        let ratio = self.weights[edge][2] * -end.side.outward;
+        let ratio = self.weights[edge][2] * -end.side.normal.outward;
         for (value, &flux) in tile[edge * self.stride..].iter_mut().zip(flux.f.iter()) {
             *value = V::select(end.lanes, flux.fma(ratio, *value), *value);
         }

@@ -165,8 +165,10 @@ fn widths(grid: &Grid, conditions: &[Condition], axis: usize) -> Result<Vec<f64>
 
 /// The number of segments a line that wastes least on idle lanes and on margins.
 fn segments(lines: usize, length: usize, plan: Plan) -> usize {
-    let longest =
-        (TILE_BYTES / (plan.layout.stride * MAX_LANES * size_of::<f64>())).clamp(2 * SHORTEST_SEGMENT, 64);
+    // Records that go one at a time need no tile.
+    let pack_bytes =
+        if plan.layout.lanes == 1 { 1 } else { plan.layout.stride * MAX_LANES * size_of::<f64>() };
+    let longest = (TILE_BYTES / pack_bytes).clamp(2 * SHORTEST_SEGMENT, 64);
     let fewest = length.div_ceil(longest);
     let cost = |segments: &usize| {
         (segments * lines).div_ceil(plan.lanes) * (length.div_ceil(*segments) + MARGIN + 1)

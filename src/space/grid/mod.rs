@@ -7,6 +7,7 @@ mod hancock;
 mod lines;
 mod lookahead;
 mod neighbours;
+mod streaming;
 
 pub use hancock::{Sweep, TileHook};
 pub use neighbours::{LineEnd, find as find_neighbours};
@@ -18,7 +19,7 @@ use crate::mesh::Grid;
 use crate::parallel::{Exchange, Spread};
 use crate::simd::{Buffer, Lane};
 use crate::state::Update;
-use crate::velocity::{LocalHermite, VelocitySpace};
+use crate::velocity::{LocalHermite, Ordinates, VelocitySpace};
 use diffusion::Diffusion;
 use lines::Lines;
 
@@ -54,9 +55,9 @@ impl GridDriver {
         self.axes.iter().map(Lines::tile_packs).max().unwrap_or(0)
     }
 
-    pub(super) fn convect<V: Lane>(
+    pub(super) fn convect<V: Lane, S: VelocitySpace>(
         &self,
-        context: &KernelContext<impl VelocitySpace>,
+        context: &KernelContext<S>,
         exchange: &Exchange,
         w: &mut Buffer,
         update: Update,
@@ -64,7 +65,34 @@ impl GridDriver {
     ) -> Result {
         for lines in &self.axes {
             exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
-            convection::sweep::<V>(lines, context, w, update, out);
+            if const { S::HAS_NODES } {
+                assert!(update.is_euler(), "on a grid, ordinates take no stages");
+                streaming::sweep::<V>(
+                    lines,
+                    context,
+                    (w, 0.0),
+                    ((lines.axis == 0).then_some(update.keep), update.scale),
+                    out,
+                );
+            } else {
+                convection::sweep::<V>(lines, context, w, update, out);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes a MUSCL-Hancock step of `dt` along each axis in turn, in the `field` and by way of the `spare` one.
+    pub fn stream<V: Lane>(
+        &self,
+        context: &KernelContext<Ordinates>,
+        exchange: &Exchange,
+        dt: f64,
+        [field, spare]: [&mut Buffer; 2],
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), field)?;
+            streaming::sweep::<V>(lines, context, (field, dt), (Some(1.0), dt), spare);
+            std::mem::swap(field, spare);
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! The map G whose fixed point is the steady state: the kinetic correction of the residual, and then the Navier–Stokes
 //! correction of the residual that remains. Both only precondition, so neither can change the answer.
 
+mod kinetic;
 mod totals;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -10,8 +11,7 @@ use super::block::Block;
 use super::bottom::Bottom;
 use super::cells::{Cells, relative_change};
 use super::hierarchy::Hierarchy;
-use super::kinetic::{Coefficients, Kinetic};
-use super::multigrid::{Multigrid, Team, Vectors};
+use super::multigrid::Team;
 use super::navier_stokes::Sources;
 use super::pace::own_courant;
 use super::regions::Regions;
@@ -21,10 +21,11 @@ use crate::error::Result;
 use crate::hermite::Basis;
 use crate::mesh::{Mesh, difference, length};
 use crate::parallel::{Exchange, Largest, Merge};
-use crate::simd::{self, Buffer, dispatch};
+use crate::simd::{self, Arena, Buffer, dispatch};
 use crate::space::{Connectivity, Driver, Plan, Residual};
 use crate::state::Unknowns;
 use crate::velocity::VelocitySpace;
+use kinetic::KineticSolver;
 
 /// Rates of decay in the Navier–Stokes matrix, over the flow's slowest: of a total that a region keeps, and of any.
 const DECAY: [f64; 2] = [1e-4, 1e-8];
@@ -34,8 +35,6 @@ const DECAY: [f64; 2] = [1e-4, 1e-8];
 const NONLINEAR: f64 = 0.5;
 /// That is 1/(Courant number) for each unit of size beyond.
 const NONLINEAR_INERTIA: f64 = 0.1;
-/// The step over which the stabiliser is judged, in those of the kinetic correction's diagonal.
-const PROJECTION_STEP: f64 = 3.0;
 
 /// The equation, as it stands in one iteration.
 #[derive(Clone, Copy)]
@@ -75,16 +74,15 @@ pub struct Map {
     crossings: Vec<f64>,
     pub fastest_crossing: f64,
     boundary: Vec<Block<5>>,
-    kinetic: Vec<Coefficients>,
-    kinetic_depth: usize,
+    kinetic: KineticSolver,
+    /// A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
+    rounds: usize,
     is_nonlinear: bool,
     /// Of each record: the bits of the largest change that it has asked for, and its own limit on the Courant number.
     asked: Vec<AtomicU64>,
     limits: Vec<f64>,
     courant: f64,
-    kinetic_source: Buffer,
-    kinetic_multigrid: Multigrid,
-    is_top: Buffer,
+
     slow: Box<dyn SlowCorrection>,
     bottom: Bottom,
     regions: Regions,
@@ -131,8 +129,7 @@ impl Map {
             {
                 crossings[cell] += 0.5 * length(area) / fine.volumes[cell];
             }
-            let mut is_top = Buffer::zeroed(layout.padded())?;
-            is_top[basis.top_order()].fill(1.0);
+
             Ok(Self {
                 fastest_crossing: crossings.iter().copied().fold(0.0, f64::max),
                 residual: Residual::new(layout, &driver)?,
@@ -141,15 +138,17 @@ impl Map {
                 background: Background::new(&hierarchy)?,
                 crossings,
                 boundary: filled(Block::ZERO, fine.boundary().len())?,
-                kinetic: levels.iter().map(Coefficients::new).try_vec_of_ok()?,
-                kinetic_depth: 0,
+                kinetic: KineticSolver::new(
+                    &hierarchy,
+                    (space, basis),
+                    layout,
+                    matches!(plan.mesh, Mesh::Grid(_)),
+                )?,
+                rounds: 1,
                 is_nonlinear: false,
                 courant: 0.0,
                 asked: (0..layout.cells).map(|_| AtomicU64::new(0)).try_vec()?,
                 limits: filled(f64::INFINITY, layout.cells)?,
-                kinetic_source: Buffer::zeroed(layout.cells * layout.padded())?,
-                kinetic_multigrid: Multigrid::new(levels, layout.padded())?,
-                is_top,
                 slow: slow::new(basis.shape.axes, (&hierarchy, depth), is_forced, simd)?,
                 regions: Regions::new(&hierarchy, (&bottom, depth))?,
                 bottom,
@@ -224,17 +223,9 @@ impl Map {
         team.exchange.maximum(&mut nonlinearity)?;
         (self.courant, self.is_nonlinear) = (courant, nonlinearity[0] > NONLINEAR);
         self.background.spread(hierarchy, team)?;
-        for (depth, (own, level)) in self.kinetic.iter_mut().zip(&hierarchy.levels).enumerate() {
-            self.kinetic_depth = depth;
-            if !team.exchange.any(own.assemble(
-                (level, team.workers),
-                &self.background.0[depth],
-                model,
-                cells.basis,
-            ))? {
-                break;
-            }
-        }
+        self.assemble_kinetic(problem)?;
+        let hierarchy = &self.hierarchy;
+        let record = |cell: usize| hierarchy.records[cell] as usize;
         let ([kept, any], regions) = (DECAY.map(|share| share / problem.slowest_time), &self.regions);
         let sources = Sources {
             acceleration: &|cell| cells.acceleration(record(cell)),
@@ -257,7 +248,7 @@ impl Map {
         let (stage, units) =
             ((&problem.cells.context, &mut self.driver, problem.exchange), problem.cells.units);
         let longest_path = problem.model.longest_path * units.length;
-        dispatch!(self.simd, V => self.residual.evaluate::<V>(stage, longest_path, field, &mut self.rate))
+        dispatch!(self.simd, V => self.residual.evaluate::<V, _>(stage, longest_path, field, &mut self.rate))
     }
 
     pub fn boundary_flux(&self) -> &[[f64; 5]] {
@@ -280,8 +271,7 @@ impl Map {
             },
         );
         let mut kinetic = Largest::default();
-        // A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
-        for _ in 0..=usize::from(self.kinetic_depth > 0) {
+        for _ in 0..self.rounds {
             kinetic = kinetic.merge(self.correct_kinetically(problem, mapped)?);
         }
         let Largest([asked, scalars, velocity, imbalance]) = self.correct_slowly(problem, mapped)?;
@@ -289,54 +279,6 @@ impl Map {
         let mut found = [asked.max(kinetic.0[0]), scalars, velocity, imbalance.max(kinetic.0[1])];
         problem.exchange.maximum(&mut found)?;
         Ok(Findings { asked: found[0], drift: [found[1], found[2]], unrest: found[3] })
-    }
-
-    /// Returns the relative change that was asked for, and the largest value of the correction.
-    fn correct_kinetically(
-        &mut self,
-        problem: &Problem<impl VelocitySpace>,
-        state: &mut Buffer,
-    ) -> Result<Largest<2>> {
-        self.evaluate(problem, state)?;
-        let (hierarchy, cells, team) = (&self.hierarchy, &problem.cells, problem.team());
-        let (fine, width, stride) =
-            (&hierarchy.levels[0], cells.context.layout.padded(), cells.context.layout.stride);
-        self.stabilized =
-            fine.each_block(team.workers, (&mut self.kinetic_source, width), |block, b, scratch| {
-                let source = |(cell, b): (usize, &mut [f64])| {
-                    let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
-                    let duration = PROJECTION_STEP * volume / self.kinetic[0].stiffness(cell);
-                    u64::from(cells.kinetic_source(
-                        (cells.record(state, record), self.rate.cell(record)),
-                        [volume, duration],
-                        b,
-                        scratch,
-                    ))
-                };
-                block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
-            });
-        let operator =
-            Kinetic { levels: &self.kinetic, basis: cells.basis, is_top: &self.is_top, simd: self.simd };
-        // The residual's memory is free until it is evaluated again.
-        let (x, spare) = (self.residual.memory(), self.rate.values_mut());
-        self.kinetic_multigrid.solve(
-            (hierarchy, team),
-            (&operator, Vectors { b: &self.kinetic_source, x, spare }),
-            (if self.is_nonlinear { 0 } else { self.kinetic_depth }, None),
-            1,
-        )?;
-        Ok(fine.each_block(team.workers, (state, stride), |records, values, scratch| {
-            records.zip(values.chunks_exact_mut(stride)).fold(
-                Largest::default(),
-                |found: Largest<2>, (record, values)| {
-                    let z = &x[hierarchy.cells[record] as usize * width..][..width];
-                    let largest = z.iter().fold(0.0, |most: f64, z| simd::Lane::max(most, z.abs()));
-                    let asked = cells.add_kinetic(values, z, scratch);
-                    self.asked[record].fetch_max(asked.to_bits(), Relaxed);
-                    found.with([asked, largest * cells.units.density / cells.context.space.density(values)])
-                },
-            )
-        }))
     }
 
     /// Returns the relative change that was asked for, the drift, and the source as a relative change in a step.
@@ -357,7 +299,7 @@ impl Map {
             std::array::from_fn(|k| self.totals[cell][k] - fine.volumes[cell] * regions.of(cell).uniform[k])
         };
         self.slow.solve((hierarchy, team), &source, &mut self.bottom)?;
-        Ok(fine.each_block(team.workers, (mapped, stride), |records, values, _| {
+        Ok(fine.each_block(team.workers, (mapped, stride), |records, values, scratch| {
             records.zip(values.chunks_exact_mut(stride)).fold(
                 Largest::default(),
                 |found: Largest<4>, (record, values)| {
@@ -365,7 +307,7 @@ impl Map {
                     let (mut change, background, space) =
                         (self.slow.change(cell), &self.background.0[0][cell], &cells.context.space);
                     change[0] *= cells.units.density / space.density(values);
-                    let asked = cells.shift(values, change);
+                    let asked = cells.shift(values, change, Arena::new(scratch));
                     self.asked[record].fetch_max(asked.to_bits(), Relaxed);
                     let (gas, speed) = (space.gas(values), cells.units.speed);
                     let ratios = [

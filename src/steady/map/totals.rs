@@ -2,7 +2,7 @@
 
 use super::{Map, Problem};
 use crate::error::Result;
-use crate::simd::Buffer;
+use crate::simd::{Arena, Buffer};
 use crate::steady::regions::Region;
 use crate::velocity::VelocitySpace;
 
@@ -86,17 +86,36 @@ impl Map {
         })?;
         self.shift_regions(problem, field);
         self.restore(problem, field)?;
+        self.repair(problem, field);
         self.evaluate(problem, field)?;
         let (cells, context) = (&problem.cells, &problem.cells.context);
         Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
     }
 
+    fn repair(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
+        let context = &problem.cells.context;
+        self.hierarchy.levels[0].each_block(
+            context.workers,
+            (field, context.layout.stride),
+            |records, values, scratch| {
+                values
+                    .chunks_exact_mut(context.layout.stride)
+                    .take(records.len())
+                    .for_each(|record| context.space.repair(record, Arena::new(scratch)))
+            },
+        )
+    }
+
     fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
         let (hierarchy, cells, stride) =
             (&self.hierarchy, &problem.cells, problem.cells.context.layout.stride);
-        hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, _| {
+        hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, scratch| {
             for (record, values) in records.zip(values.chunks_exact_mut(stride)) {
-                cells.shift(values, self.regions.of(hierarchy.cells[record] as usize).uniform);
+                cells.shift(
+                    values,
+                    self.regions.of(hierarchy.cells[record] as usize).uniform,
+                    Arena::new(scratch),
+                );
             }
         })
     }

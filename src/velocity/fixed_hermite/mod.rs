@@ -30,6 +30,7 @@ impl Hermite for FixedHermite<'_> {
 }
 
 impl VelocitySpace for FixedHermite<'_> {
+    type Cells<V: Lane> = V;
     const SHARES_A_FRAME: bool = true;
     const FRAME_VALUES: usize = 0;
 
@@ -93,18 +94,18 @@ impl VelocitySpace for FixedHermite<'_> {
 
     #[inline(always)]
     fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>) {
-        halt(self, state, wall.axis, wall.is_turned);
+        halt(self, state, &wall.normal);
         wall.sharpened_flux(self.basis, state.f, &state.frame, arena);
     }
 
     #[inline(always)]
-    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>) {
+    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>, _: Arena<V>) {
         self.change_frame(record, change, &Frame { velocity: [V::zero(); 3], theta: V::zero() });
     }
 
     /// The coefficients describe the shifted gas about the shifted frame, and return from there.
     #[inline(always)]
-    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64) {
+    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64, _: Arena<V>) {
         let frame = self.frame(record);
         self.change_frame(record, &frame.accelerated(acceleration, duration), &frame);
     }

@@ -42,6 +42,7 @@ impl Hermite for LocalHermite<'_> {
 }
 
 impl VelocitySpace for LocalHermite<'_> {
+    type Cells<V: Lane> = V;
     const SHARES_A_FRAME: bool = false;
     const FRAME_VALUES: usize = Frame::<f64>::VALUES;
 
@@ -136,7 +137,7 @@ impl VelocitySpace for LocalHermite<'_> {
     }
 
     #[inline(always)]
-    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>) {
+    fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>, _: Arena<V>) {
         for (value, change) in record[self.layout.frame_range()].iter_mut().zip(change.values()) {
             *value = *value + change;
         }
@@ -144,7 +145,7 @@ impl VelocitySpace for LocalHermite<'_> {
 
     /// The distribution moves along with its frame.
     #[inline(always)]
-    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64) {
+    fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64, _: Arena<V>) {
         self.layout.set_frame(record, &self.frame(record).accelerated(acceleration, duration));
     }
 

@@ -25,35 +25,48 @@ impl<V: Lane> MaxwellWall<V> {
     #[inline(always)]
     fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
         let (interior, emitted) = (arena.take(basis.len()), arena.take(basis.len()));
-        Axis(self.axis).multiply(basis, f, frame, V::splat(self.outward), V::zero(), interior);
+        Axis(self.normal.axis).multiply(basis, f, frame, V::splat(self.normal.outward), V::zero(), interior);
         emitted.fill(V::zero());
         emitted[0] = V::one();
         basis.change_frame(emitted, &self.frame, frame);
         for (index, alpha) in basis.multi_indices.iter().enumerate() {
-            if alpha[self.axis] % 2 == 1 {
+            if alpha[self.normal.axis] % 2 == 1 {
                 f[index] = V::zero();
             }
         }
-        basis.take_half(HalfRange::Flux, f, &frame.theta, (self.axis, self.outward), arena.nested());
-        basis.take_half(HalfRange::Flux, emitted, &frame.theta, (self.axis, self.outward), arena);
+        basis.take_half(
+            HalfRange::Flux,
+            f,
+            &frame.theta,
+            (self.normal.axis, self.normal.outward),
+            arena.nested(),
+        );
+        basis.take_half(
+            HalfRange::Flux,
+            emitted,
+            &frame.theta,
+            (self.normal.axis, self.normal.outward),
+            arena,
+        );
         let density = f[0] / emitted[0];
         let weight = self.accommodation * 2.0 / (V::splat(2.0) - self.accommodation);
         for (index, alpha) in basis.multi_indices.iter().enumerate() {
-            f[index] = match alpha[self.axis] % 2 {
+            f[index] = match alpha[self.normal.axis] % 2 {
                 0 => weight * (f[index] - density * emitted[index]),
                 _ => interior[index],
             };
         }
         f[0] = V::zero();
         // Like a mirror, the wall pushes back on gas that drifts into it. That damps sound.
-        let normal = 1 + self.axis;
-        f[normal] = (frame.theta.sqrt() * (self.outward * basis.per_unit())).fma(interior[0], f[normal]);
+        let normal = 1 + self.normal.axis;
+        f[normal] =
+            (frame.theta.sqrt() * (self.normal.outward * basis.per_unit())).fma(interior[0], f[normal]);
     }
 
     /// The flux that `f`, in its comoving `frame`, sends into the wall less what returns, in that frame.
     #[inline(always)]
     fn realizable_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
-        let (normal, returning) = ((self.axis, self.outward), arena.take(basis.len()));
+        let (normal, returning) = ((self.normal.axis, self.normal.outward), arena.take(basis.len()));
         let maxwellian = arena.take(basis.len());
         maxwellian.fill(V::zero());
         maxwellian[0] = std::mem::replace(&mut f[0], V::zero());
@@ -66,7 +79,7 @@ impl<V: Lane> MaxwellWall<V> {
         }
         let (maxwellian_part, departure, mut scale) =
             (basis.conserved(maxwellian, &seen), basis.conserved(f, &seen), V::one());
-        for k in [0, 1 + self.axis, 4] {
+        for k in [0, 1 + self.normal.axis, 4] {
             let bound = maxwellian_part[k].abs() * LARGEST_DEPARTURE;
             scale =
                 scale.min(V::select(departure[k].abs().greater(bound), bound / departure[k].abs(), V::one()));
@@ -77,9 +90,15 @@ impl<V: Lane> MaxwellWall<V> {
 
         let mirrored = maxwellian;
         mirrored.copy_from_slice(f);
-        let image = basis.mirror(mirrored, frame, self.axis);
+        let image = basis.mirror(mirrored, frame, self.normal.axis);
         basis.change_frame(mirrored, &image, frame);
-        basis.half_maxwellian(HalfRange::Flux, f[0], self.frame.theta, (self.axis, -self.outward), returning);
+        basis.half_maxwellian(
+            HalfRange::Flux,
+            f[0],
+            self.frame.theta,
+            (self.normal.axis, -self.normal.outward),
+            returning,
+        );
         basis.change_frame(returning, &self.frame, frame);
         let measured = self.common_part(basis, returning, &mut arena);
         Stabilizer { bound: LARGEST_BEAM, has_walls: false }.apply(
@@ -99,7 +118,7 @@ impl<V: Lane> MaxwellWall<V> {
     fn common_part<'a>(&self, basis: &Basis, f: &[V], arena: &mut Arena<'a, V>) -> &'a [V] {
         let common = arena.take(basis.len());
         for ((value, &own), alpha) in common.iter_mut().zip(f).zip(&basis.multi_indices) {
-            *value = if alpha.iter().sum::<usize>() - alpha[self.axis] <= 3 { own } else { V::zero() };
+            *value = if alpha.iter().sum::<usize>() - alpha[self.normal.axis] <= 3 { own } else { V::zero() };
         }
         common
     }
@@ -119,7 +138,7 @@ impl<V: Lane> MaxwellWall<V> {
         }
         let ratio = self.frame.theta / theta;
         let measures = [
-            gas.frame.velocity[self.axis].abs() / theta.sqrt(),
+            gas.frame.velocity[self.normal.axis].abs() / theta.sqrt(),
             (slip / theta).sqrt(),
             ratio.max(ratio.recip()),
             size.sqrt(),
@@ -140,7 +159,7 @@ impl<V: Lane> MaxwellWall<V> {
             kinetic.copy_from_slice(state.f);
             self.realizable_flux(basis, kinetic, &own, arena.nested());
         }
-        halt(space, state, self.axis, self.is_turned);
+        halt(space, state, &self.normal);
         self.parity_flux(basis, state.f, &state.frame, arena.nested());
         if V::any(is_far) {
             let near = arena.take(space.len());
@@ -154,7 +173,8 @@ impl<V: Lane> MaxwellWall<V> {
                 );
                 state.f[k] = V::select(is_far, blend, state.f[k]);
             }
-            state.frame.velocity[self.axis] = V::select(is_far, own.velocity[self.axis], V::zero());
+            state.frame.velocity[self.normal.axis] =
+                V::select(is_far, own.velocity[self.normal.axis], V::zero());
         }
     }
 }

@@ -1,0 +1,171 @@
+//! Fluxes through a face with the unit normal n. Each node takes its value from upwind: F = (ξ·n)⁺ f_L + (ξ·n)⁻ f_R.
+
+use super::equilibrium::solve;
+use super::parts::Column;
+use super::{NodeSet, Nodes, kernel};
+use crate::hermite::{Frame, is_positive};
+use crate::mesh::{Vector, dot};
+use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
+
+impl<'a> Nodes<'a> {
+    /// ξ·n of each node.
+    #[inline(always)]
+    pub fn speeds<'b>(self, normal: Vector, arena: &mut Arena<'b, f64>) -> &'b [f64]
+    where
+        'a: 'b,
+    {
+        if let Some(axis) =
+            [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].iter().position(|&unit| unit == normal)
+        {
+            return self.set.component(axis);
+        }
+        let speeds = arena.take(self.set.places);
+        let out = &mut *speeds;
+        kernel!(self, V, DIM => {
+            let (axes, out) = (self.set.axes::<V, DIM>(), vectors_mut::<V>(&mut out[..self.set.places]));
+            for k in 0..out.len() {
+                let mut sum = V::zero();
+                for d in 0..DIM {
+                    sum = axes[d][k].get().fma(V::splat(normal[d]), sum);
+                }
+                out[k].set(sum);
+            }
+        });
+        speeds
+    }
+
+    /// Writes the flux between `left` and `scale` × `right`.
+    pub fn upwind(self, speeds: &[f64], [left, right]: [&[f64]; 2], scale: f64, flux: &mut [f64]) {
+        let places = self.set.places;
+        dispatch!(self.simd, V => vectorized!(V, {
+            let speeds = vectors::<V>(&speeds[..places]);
+            for start in (0..self.set.values()).step_by(places) {
+                let (left, right) = (vectors::<V>(&left[start..][..places]), vectors::<V>(&right[start..][..places]));
+                let flux = vectors_mut::<V>(&mut flux[start..][..places]);
+                for k in 0..speeds.len() {
+                    let speed = speeds[k].get();
+                    flux[k].set(speed * V::select(speed.greater(V::zero()), left[k].get(), right[k].get() * scale));
+                }
+            }
+        }))
+    }
+
+    /// Takes out of the `flux` what it damps of a jump in the Maxwellian, [δρ/ρ, δu, δθ], between two `sides` near this `frame`.
+    pub fn relieve(
+        self,
+        speeds: &[f64],
+        (sides, frame): ([&[f64]; 2], &Frame),
+        jump: [f64; 5],
+        flux: &mut [f64],
+        mut arena: Arena<f64>,
+    ) {
+        let (places, damped) = (self.set.places, arena.take(self.set.places));
+        let out = &mut *damped;
+        dispatch!(self.simd, V => vectorized!(V, {
+            let (left, right) = (vectors::<V>(&sides[0][..places]), vectors::<V>(&sides[1][..places]));
+            let (speeds, out) = (vectors::<V>(&speeds[..places]), vectors_mut::<V>(&mut out[..places]));
+            for k in 0..speeds.len() {
+                out[k].set(speeds[k].get().abs() * (left[k].get() + right[k].get()) * 0.25);
+            }
+        }));
+        self.add_linearized(flux, (damped, frame), jump, arena);
+    }
+
+    /// The mass that crosses a face in the direction of this `sign`.
+    fn crossing(self, speeds: &[f64], f: &[f64], sign: f64) -> f64 {
+        dispatch!(self.simd, V => vectorized!(V, {
+            let mut sum = V::zero();
+            for (speed, mass) in vectors::<V>(speeds).iter().zip(vectors::<V>(f)) {
+                sum = (speed.get() * sign).max(V::zero()).fma(mass.get(), sum);
+            }
+            sum.total()
+        }))
+    }
+
+    /// Writes the flux out of the domain at a wall that sends all molecules back with its own Maxwellian, in this `frame`.
+    pub fn diffuse_flux(
+        self,
+        speeds: &[f64],
+        f: &[f64],
+        frame: Frame,
+        flux: &mut [f64],
+        mut arena: Arena<f64>,
+    ) {
+        let emitted = arena.take(self.set.values());
+        self.write_maxwellian(emitted, 1.0, frame, arena);
+        self.upwind(
+            speeds,
+            [f, emitted],
+            self.crossing(speeds, f, 1.0) / self.crossing(speeds, emitted, -1.0),
+            flux,
+        );
+    }
+
+    /// The same at a mirror. At any angle it lets no mass, energy or tangential momentum through.
+    pub fn specular_flux(
+        self,
+        (speeds, normal): (&[f64], Vector),
+        f: &[f64],
+        flux: &mut [f64],
+        mut arena: Arena<f64>,
+    ) {
+        let (set, parts, image) = (self.set, &self.set.parts, arena.take(self.set.values()));
+        self.mirror(image, f, normal, arena.nested());
+        if NodeSet::axis_of(normal).is_some() {
+            return self.upwind(speeds, [f, image], 1.0, flux);
+        }
+        for part in parts.squares().chain([0]) {
+            image[set.part(part)].iter_mut().for_each(|value| *value = value.max(0.0));
+        }
+        self.upwind(speeds, [f, image], 1.0, flux);
+        // What interpolation lets through returns in the shape of a Maxwellian that is broad enough to reach back from the face.
+        let (density, Frame { velocity, theta }) = self.gas(f);
+        let across = dot(velocity, normal);
+        let frame = match is_positive(density, theta) {
+            true => Frame {
+                velocity: [0, 1, 2].map(|d| velocity[d] - across * normal[d]),
+                theta: theta + across * across / 3.0,
+            },
+            false => Frame { velocity: [0.0; 3], theta: set.design.resolved },
+        };
+        self.write_maxwellian(image, 1.0, frame, arena);
+        let returning = &mut image[..set.places];
+        returning.iter_mut().zip(speeds).for_each(|(mass, speed)| *mass *= (-speed).max(0.0));
+        self.seal(normal, (returning, &frame), flux);
+    }
+
+    /// Adds `returning` times a polynomial to each part of a `flux`, so that it passes nothing but normal momentum.
+    fn seal(self, normal: Vector, (returning, frame): (&[f64], &Frame), flux: &mut [f64]) {
+        let (set, per_speed) = (self.set, frame.theta.sqrt().recip());
+        let sum: f64 = returning.iter().sum();
+        let mut leaks = Column::default();
+        (1..set.parts.count).for_each(|part| leaks[part] = -flux[set.part(part)].iter().sum::<f64>() / sum);
+        self.combine(flux, 1.0, [returning], [leaks]);
+
+        let (tangents, count) = (tangents(normal, set.shape.dim), set.shape.dim + 1);
+        let invariants = |place: usize| {
+            let z = crate::mesh::difference(set.velocity(place), frame.velocity).map(|c| c * per_speed);
+            let square = z[..set.shape.dim].iter().map(|z| z * z).sum();
+            [1.0, square, dot(z, tangents[0]), dot(z, tangents[1]), 0.0]
+        };
+        let (mut gram, mut leaks) = ([[0.0; 5]; 5], [0.0; 5]);
+        for place in set.occupied() {
+            let values = invariants(place);
+            for i in 0..count {
+                leaks[i] -= values[i] * flux[place];
+                (i..count).for_each(|j| gram[i][j] += values[i] * values[j] * returning[place]);
+            }
+        }
+        let factors = solve(gram, leaks, count);
+        for place in set.occupied() {
+            flux[place] += returning[place]
+                * invariants(place).iter().zip(factors).map(|(value, factor)| value * factor).sum::<f64>();
+        }
+    }
+}
+
+/// Vectors that span the plane of a face, within the mesh's axes.
+fn tangents(normal: Vector, dim: usize) -> [Vector; 2] {
+    let rotation = crate::hermite::Rotation::to_normal(normal);
+    [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].map(|axis| rotation.vector(dim, axis, true))
+}

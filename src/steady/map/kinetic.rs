@@ -1,0 +1,145 @@
+//! The first correction of the map, in the form that suits the velocity space.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Map, Problem};
+use crate::allocation::TryVec;
+use crate::error::Result;
+use crate::hermite::Basis;
+use crate::parallel::Largest;
+use crate::simd::Buffer;
+use crate::state::Layout;
+use crate::steady::hierarchy::Hierarchy;
+use crate::steady::kinetic::{Coefficients, Kinetic};
+use crate::steady::multigrid::{Multigrid, Vectors};
+use crate::steady::sweep::Sweeps;
+use crate::velocity::VelocitySpace;
+
+/// The step over which the stabiliser is judged, in those of the kinetic correction's diagonal.
+const PROJECTION_STEP: f64 = 3.0;
+
+pub enum KineticSolver {
+    Hermite(Smoother),
+    Nodes(Sweeps),
+}
+
+pub struct Smoother {
+    levels: Vec<Coefficients>,
+    /// The first level on which smoothing alone will do.
+    depth: usize,
+    source: Buffer,
+    multigrid: Multigrid,
+    is_top: Buffer,
+}
+
+impl KineticSolver {
+    pub fn new(
+        hierarchy: &Hierarchy,
+        (space, basis): (&impl VelocitySpace, &Basis),
+        layout: Layout,
+        is_grid: bool,
+    ) -> Result<Self> {
+        if let Some(nodes) = space.nodes() {
+            return Sweeps::new(&hierarchy.levels[0], nodes.set, is_grid).map(Self::Nodes);
+        }
+        let mut is_top = Buffer::zeroed(layout.padded())?;
+        is_top[basis.top_order()].fill(1.0);
+        Ok(Self::Hermite(Smoother {
+            levels: hierarchy.levels.iter().map(Coefficients::new).try_vec_of_ok()?,
+            depth: 0,
+            source: Buffer::zeroed(layout.cells * layout.padded())?,
+            multigrid: Multigrid::new(&hierarchy.levels, layout.padded())?,
+            is_top,
+        }))
+    }
+}
+
+impl Map {
+    /// Sets the correction up for the background. Collective.
+    pub(super) fn assemble_kinetic(&mut self, problem: &Problem<impl VelocitySpace>) -> Result {
+        let (hierarchy, cells, team) = (&self.hierarchy, &problem.cells, problem.team());
+        match &mut self.kinetic {
+            KineticSolver::Nodes(sweeps) => {
+                sweeps.lags = team.exchange.any(sweeps.lags)?;
+                let force_rate = |cell: usize| cells.force_rate(hierarchy.records[cell] as usize);
+                sweeps.assemble(&hierarchy.levels[0], &self.background.0[0], force_rate);
+                self.rounds = 2;
+            }
+            KineticSolver::Hermite(smoother) => {
+                for (depth, (own, level)) in smoother.levels.iter_mut().zip(&hierarchy.levels).enumerate() {
+                    smoother.depth = depth;
+                    if !team.exchange.any(own.assemble(
+                        (level, team.workers),
+                        &self.background.0[depth],
+                        &problem.model,
+                        cells.basis,
+                    ))? {
+                        break;
+                    }
+                }
+                self.rounds = 1 + usize::from(smoother.depth > 0);
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the relative change that was asked for, and the largest value of the correction.
+    pub(super) fn correct_kinetically(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        state: &mut Buffer,
+    ) -> Result<Largest<2>> {
+        self.evaluate(problem, state)?;
+        let (hierarchy, cells, team) = (&self.hierarchy, &problem.cells, problem.team());
+        let (fine, width, stride) =
+            (&hierarchy.levels[0], cells.context.layout.padded(), cells.context.layout.stride);
+        // The residual's memory is free until it is evaluated again.
+        let x = self.residual.memory();
+        match (&mut self.kinetic, cells.context.space.nodes()) {
+            (KineticSolver::Nodes(sweeps), Some(nodes)) => sweeps.solve(
+                (hierarchy, team),
+                nodes,
+                (&self.rate, [cells.units.speed, cells.units.time()]),
+                x,
+            )?,
+            (KineticSolver::Nodes(_), None) => unreachable!("the map was built for this space"),
+            (KineticSolver::Hermite(Smoother { levels, depth, source, multigrid, is_top }), _) => {
+                self.stabilized = fine.each_block(team.workers, (source, width), |block, b, scratch| {
+                    let source = |(cell, b): (usize, &mut [f64])| {
+                        let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
+                        let duration = PROJECTION_STEP * volume / levels[0].stiffness(cell);
+                        u64::from(cells.kinetic_source(
+                            (cells.record(state, record), self.rate.cell(record)),
+                            [volume, duration],
+                            b,
+                            scratch,
+                        ))
+                    };
+                    block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
+                });
+                let operator = Kinetic { levels, basis: cells.basis, is_top, simd: self.simd };
+                let vectors = Vectors { b: source, x, spare: self.rate.values_mut() };
+                multigrid.solve(
+                    (hierarchy, team),
+                    (&operator, vectors),
+                    (if self.is_nonlinear { 0 } else { *depth }, None),
+                    1,
+                )?;
+            }
+        }
+        Ok(fine.each_block(team.workers, (state, stride), |records, values, scratch| {
+            records.zip(values.chunks_exact_mut(stride)).fold(
+                Largest::default(),
+                |found: Largest<2>, (record, values)| {
+                    let z = &x[hierarchy.cells[record] as usize * width..][..width];
+                    let [asked, largest] = match cells.context.space.nodes() {
+                        Some(nodes) => cells.add_swept(nodes, values, z),
+                        None => cells.add_kinetic(values, z, scratch),
+                    };
+                    self.asked[record].fetch_max(asked.to_bits(), Relaxed);
+                    found.with([asked, largest])
+                },
+            )
+        }))
+    }
+}

@@ -1,0 +1,239 @@
+//! The kinetic correction for discrete velocities. Each node solves
+//!
+//! (ν + 1/Δt) z + ξ·∇z = R
+//!
+//! at first order and with nothing coming in through the boundary, by visiting the cells from upwind to downwind. Nodes of
+//! nearly one direction share a sweep, and threads take different nodes.
+
+use std::ops::Range;
+
+use super::background::Sample;
+use super::hierarchy::Hierarchy;
+use super::level::Level;
+use super::multigrid::Team;
+use crate::allocation::{TryVec, extend, filled, with_capacity};
+use crate::error::Result;
+use crate::mesh::{Vector, dot, length};
+use crate::ordinates::{NodeSet, Nodes};
+use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, vectorized, vectors};
+use crate::state::Unknowns;
+
+/// The most nodes in a sweep.
+const LONGEST_RUN: usize = 64;
+/// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
+const SECTORS: usize = 4;
+const OUTSIDE: u32 = u32::MAX;
+
+/// One of a cell's faces, with its area vector into the cell.
+#[derive(Clone, Copy)]
+struct Inlet {
+    neighbour: u32,
+    area: Vector,
+}
+
+pub struct Sweeps {
+    inlets: Vec<Inlet>,
+    starts: Vec<u32>,
+    /// The places of each sweep, and which of the `orders` it takes the cells in.
+    runs: Vec<(Range<usize>, usize)>,
+    orders: Vec<Vec<u32>>,
+    /// Whether one sweep leaves out what comes from a later cell, or from another rank.
+    pub lags: bool,
+    /// V (ν + 1/Δt) of each cell.
+    diagonals: Vec<f64>,
+}
+
+impl Sweeps {
+    pub fn new(level: &Level, set: &NodeSet, is_grid: bool) -> Result<Self> {
+        let (mut inlets, mut starts) =
+            (with_capacity(level.links.len() + level.boundary().len())?, with_capacity(level.cells() + 1)?);
+        let mut sides = level.boundary().iter().map(|face| (face.cell as usize, face.area)).try_vec()?;
+        sides.sort_unstable_by(|a, b| a.partial_cmp(b).expect("areas are finite"));
+        let mut sides = sides.into_iter().peekable();
+        for cell in 0..level.cells() {
+            starts.push(inlets.len() as u32);
+            let linked = level.links[level.links_of(cell..cell + 1)]
+                .iter()
+                .map(|&link| (link.neighbour, level.face_of(cell, link).1));
+            let outer =
+                std::iter::from_fn(|| sides.next_if(|side| side.0 == cell)).map(|(_, area)| (OUTSIDE, area));
+            inlets.extend(
+                linked.chain(outer).map(|(neighbour, area)| Inlet { neighbour, area: area.map(|x| -x) }),
+            );
+        }
+        starts.push(inlets.len() as u32);
+        let (lags, diagonals) = (!is_grid || !level.cuts.is_empty(), filled(0.0, level.cells())?);
+        let mut sweeps = Self { inlets, starts, runs: Vec::new(), orders: Vec::new(), lags, diagonals };
+
+        let sector = if is_grid {
+            set.orthant
+        } else {
+            set.orthant.div_ceil(SECTORS).next_multiple_of(MAX_LANES).min(LONGEST_RUN)
+        };
+        for orthant in (0..set.places).step_by(set.orthant) {
+            for first in (orthant..orthant + set.orthant).step_by(sector) {
+                let (end, number) = ((first + sector).min(orthant + set.orthant), sweeps.orders.len());
+                let velocities =
+                    (first..end).map(|place| set.velocity(place)).filter(|&velocity| velocity != [0.0; 3]);
+                let order = sweeps.order(
+                    velocities.fold([0.0; 3], |sum, xi| [0, 1, 2].map(|d| sum[d] + xi[d] / length(xi))),
+                )?;
+                extend(&mut sweeps.orders, [order].into_iter())?;
+                extend(
+                    &mut sweeps.runs,
+                    (first..end)
+                        .step_by(LONGEST_RUN)
+                        .map(|start| (start..end.min(start + LONGEST_RUN), number)),
+                )?;
+            }
+        }
+        Ok(sweeps)
+    }
+
+    #[inline(always)]
+    fn inlets_of(&self, cell: usize) -> &[Inlet] {
+        &self.inlets[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+    }
+
+    /// The cells, each after those that send it molecules in this `direction`. A loop, as in a periodic domain, is cut anywhere.
+    fn order(&mut self, direction: Vector) -> Result<Vec<u32>> {
+        let cells = self.diagonals.len();
+        let (mut order, mut path) = (with_capacity(cells)?, with_capacity::<(usize, usize)>(cells)?);
+        let (mut is_seen, mut is_done) = (filled(false, cells)?, filled(false, cells)?);
+        for start in 0..cells {
+            if !std::mem::replace(&mut is_seen[start], true) {
+                path.push((start, 0));
+            }
+            while let Some((cell, next)) = path.pop() {
+                let Some(&Inlet { neighbour, area }) = self.inlets_of(cell).get(next) else {
+                    is_done[cell] = true;
+                    order.push(cell as u32);
+                    continue;
+                };
+                path.push((cell, next + 1));
+                let other = neighbour as usize;
+                if other < cells && dot(area, direction) > 0.0 && !is_done[other] {
+                    match std::mem::replace(&mut is_seen[other], true) {
+                        true => self.lags = true,
+                        false => path.push((other, 0)),
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    /// `force_rate` is that at which a force moves each cell's molecules from node to node.
+    pub fn assemble(&mut self, level: &Level, gas: &[Sample], force_rate: impl Fn(usize) -> f64) {
+        for (cell, diagonal) in self.diagonals.iter_mut().enumerate() {
+            *diagonal = level.volumes[cell] * (gas[cell].frequency() + gas[cell].inertia + force_rate(cell));
+        }
+    }
+
+    /// Writes `z` of each cell and ghost for this `rate` of each record. `speed` and `time` are the level's units. Collective.
+    pub fn solve(
+        &self,
+        (hierarchy, team): (&Hierarchy, Team),
+        nodes: Nodes,
+        (rate, [speed, time]): (&Unknowns, [f64; 2]),
+        z: &mut [f64],
+    ) -> Result {
+        let (level, width) = (&hierarchy.levels[0], nodes.set.values());
+        if self.lags {
+            z[..level.with_ghosts() * width].fill(0.0);
+        }
+        for pass in 0..=usize::from(self.lags) {
+            if pass > 0 {
+                level.fill_ghosts(team.exchange, width, z)?;
+            }
+            // SAFETY: each task has its own nodes, in every cell.
+            let z = unsafe { Disjoint::new(z) };
+            team.workers.run(self.runs.len(), 4 * level.cells() * width, &|runs, scratch| {
+                for (places, order) in &self.runs[runs] {
+ let scratch = &mut *scratch;
+                    dispatch!(nodes.simd, V => vectorized!(V, {
+                        let mut row = Row::<V>::new(nodes.set, places.clone(), speed, Arena::new(scratch));
+                        for &cell in &self.orders[*order] {
+                            let (cell, record) = (cell as usize, hierarchy.records[cell as usize] as usize);
+                            row.solve((self.inlets_of(cell), self.diagonals[cell]), (rate.cell(record), level.volumes[cell] * time), (z, cell));
+                        }
+                    }))
+                }
+            });
+        }
+        Ok(())
+    }
+}
+
+/// The equations of one sweep's nodes in one cell after another.
+struct Row<'a, V> {
+    set: &'a NodeSet,
+    first: usize,
+    velocities: &'a [[V; 3]],
+    inflows: &'a mut [V],
+    diagonals: &'a mut [V],
+    sums: &'a mut [V],
+}
+
+impl<'a, V: Lane> Row<'a, V> {
+    #[inline(always)]
+    fn new(set: &'a NodeSet, places: Range<usize>, speed: f64, mut arena: Arena<'a, V>) -> Self {
+        let count = places.len() / V::LANES;
+        let velocities = arena.take(3 * count).as_chunks_mut::<3>().0;
+        for (k, velocity) in velocities.iter_mut().enumerate() {
+            for d in 0..3 {
+                velocity[d] = if d < set.shape.dim {
+                    V::load(set.component(d), places.start + k * V::LANES) * speed.recip()
+                } else {
+                    V::zero()
+                };
+            }
+        }
+        let (inflows, diagonals, sums) =
+            (arena.take(count), arena.take(count), arena.take(count * set.parts.count));
+        Self { set, first: places.start, velocities, inflows, diagonals, sums }
+    }
+
+    /// What flows out of a cell is what flows in, so the inflows alone give the diagonal.
+    #[inline(always)]
+    fn solve(
+        &mut self,
+        (inlets, diagonal): (&[Inlet], f64),
+        (rate, scale): (&[f64], f64),
+        (z, cell): (Disjoint, usize),
+    ) {
+        let (count, places, width) = (self.velocities.len(), self.set.places, self.set.values());
+        self.diagonals.fill(V::splat(diagonal));
+        for (part, sums) in self.sums.chunks_exact_mut(count).enumerate() {
+            for (sum, rate) in sums.iter_mut().zip(vectors::<V>(&rate[part * places + self.first..])) {
+                *sum = rate.get() * scale;
+            }
+        }
+        for &Inlet { neighbour, area: [x, y, z_area] } in inlets {
+            let mut largest = V::zero();
+            for ((inflow, diagonal), [u, v, w]) in
+                self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
+            {
+                *inflow = u.fma(V::splat(x), v.fma(V::splat(y), *w * z_area)).max(V::zero());
+                (*diagonal, largest) = (*diagonal + *inflow, largest.max(*inflow));
+            }
+            if neighbour == OUTSIDE || largest.largest() == 0.0 {
+                continue;
+            }
+            for (part, sums) in self.sums.chunks_exact_mut(count).enumerate() {
+                let start = neighbour as usize * width + part * places + self.first;
+                for (k, (sum, inflow)) in sums.iter_mut().zip(self.inflows.iter()).enumerate() {
+                    *sum = inflow.fma(z.load(start + k * V::LANES), *sum);
+                }
+            }
+        }
+        for diagonal in self.diagonals.iter_mut() {
+            *diagonal = diagonal.recip();
+        }
+        for (part, sums) in self.sums.chunks_exact(count).enumerate() {
+            for (k, (&sum, &inverse)) in sums.iter().zip(self.diagonals.iter()).enumerate() {
+                z.store(cell * width + part * places + self.first + k * V::LANES, sum * inverse);
+            }
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The scheme `ordinates` where moments fail: thin gases, corners, apertures and fast streams.
+
+use std::f64::consts::{PI, SQRT_2, TAU};
+
+use nrxx::{Moments, Solver};
+
+use crate::support::baseline::Baseline;
+use crate::support::meshes::Cell;
+use crate::support::problems::*;
+use crate::support::*;
+
+const ORDINATES: &str = "scheme=ordinates";
+const SHAKHOV: &str = "scheme=ordinates prandtl=0.6666666666666666";
+
+/// δ, and the linearised flow rates G_P and G_T between diffuse plates for Shakhov's model, as computed by the authors of
+/// github.com/cfdgasman/rarefied-mems-paradoxes.
+const FLOW_RATES: [[f64; 3]; 4] = [
+    [0.1, 2.039549, 0.732678],
+    [1.0, 1.553646, 0.365456],
+    [10.0, 2.779899, 0.098147],
+    [100.0, 17.694513, 0.011552],
+];
+
+/// By Onsager's reciprocity, the heat that a pressure gradient drives is the mass that a temperature gradient does.
+#[test]
+fn poiseuille_flow_and_thermal_creep() {
+    const FORCE: f64 = 1e-4;
+    for [rarefaction, poiseuille, creep] in FLOW_RATES {
+        let faces = stretched(48, 0.9);
+        let mut solver =
+            configured(Solver::rectilinear(&[&faces], 16, 1.0 / (SQRT_2 * rarefaction)).unwrap(), SHAKHOV);
+        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        solver.set_moments(&[at_rest(1.0, 1.0); 48]).unwrap();
+        solver.set_acceleration(&[[0.0, FORCE, 0.0]]).unwrap();
+        let solver = iterated(&format!("δ = {rarefaction}"), solver, 1e-5, 20);
+        let rate = |of: fn(&Moments) -> f64| {
+            field(&solver, of)
+                .iter()
+                .zip(faces.windows(2))
+                .map(|(value, face)| value * (face[1] - face[0]))
+                .sum::<f64>()
+                * SQRT_2
+                / FORCE
+        };
+        assert_close("G_P", rate(|cell| cell.velocity[1]), poiseuille, 0.01);
+        assert_close("G_T", rate(|cell| -cell.heat_flux[1]), creep, 0.01);
+    }
+}
+
+/// In a long closed channel, creep towards the warm end builds up the pressure that drives as much back.
+#[test]
+fn thermal_creep_builds_up_a_pressure_in_a_closed_channel() {
+    const COLUMNS: usize = 24;
+    for [rarefaction, poiseuille, creep] in FLOW_RATES {
+        let (x, y): (Vec<_>, _) =
+            ((0..=COLUMNS).map(|k| 1000.0 * k as f64 / COLUMNS as f64).collect(), stretched(32, 0.95));
+        let solver = Solver::rectilinear(&[&x, &y], 16, 1.0 / (SQRT_2 * rarefaction)).unwrap();
+        let mut solver = configured(solver, &format!("{SHAKHOV} velocity_components=2"));
+        let along: Vec<_> = midpoints(&x).iter().map(|x| 0.995 + 1e-5 * x).collect();
+        for (patch, temperatures) in [&[0.995][..], &[1.005], &along, &along].into_iter().enumerate() {
+            let n = temperatures.len();
+            solver.set_wall(patch as i32, &vec![[0.0; 3]; n], temperatures, &vec![1.0; n]).unwrap();
+        }
+        solver.set_moments(&[at_rest(1.0, 1.0); COLUMNS * 32]).unwrap();
+        let cells = iterated(&format!("δ = {rarefaction}"), solver, 1e-6, 100).moments().unwrap();
+        let [cold, warm] = [10, 13].map(|column| cells[16 * COLUMNS + column]);
+        let exponent = 1.0 + (warm.density / cold.density).ln() / (warm.temperature / cold.temperature).ln();
+        assert_close("d ln p/d ln T", exponent, creep / poiseuille, 0.02);
+    }
+}
+
+#[test]
+fn the_cavity_at_kn_1_and_10_converges_to_the_baseline() {
+    for (viscosity, converged) in rarefied_cavities() {
+        let error = |(n, order): (usize, usize)| {
+            let solver = iterated(
+                &format!("μ = {viscosity}, {n}² cells, order {order}"),
+                square_cavity(n, 0.0, (order, viscosity), ORDINATES),
+                1e-4,
+                40,
+            );
+            gap(&sharp_centre_lines(&velocities(&solver)), &converged)
+        };
+        let errors = [(8, 4), (16, 8), (24, 12)].map(error);
+        assert_below("16² cells at order 8", errors[1], 0.01);
+        assert_below("48² cells at order 8", error((48, 8)), 0.01);
+        assert!(errors.is_sorted_by(|a, b| a > b), "{errors:?}");
+    }
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn the_stored_rarefied_cavities_are_the_baselines() {
+    for ((viscosity, stored), end_time) in rarefied_cavities().into_iter().zip([14.0, 20.0]) {
+        let lines = sharp_centre_lines(&Baseline::build(32).run_with(viscosity, 48, end_time).velocity);
+        assert_below("gap", gap(&lines, &stored), 2e-5);
+    }
+}
+
+#[test]
+fn the_cavity_at_re_100() {
+    for order in [3, 8] {
+        let solver =
+            iterated(&format!("order {order}"), square_cavity(32, 0.0, (order, RE_100), ORDINATES), 1e-4, 40);
+        assert_below("grid", gap_at_re_100(&centre_lines(&velocities(&solver), 32)), 0.01);
+    }
+}
+
+/// In units of the collisionless flow into vacuum. The values are from a first-order discrete-velocity solver on the same domain.
+#[test]
+fn a_slit_between_the_pressures_1_and_a_half() {
+    for (rarefaction, expected) in [(0.1, 0.51), (1.0, 0.61)] {
+        for (cells, order) in [(4, 8), (6, 9)] {
+            let (solver, mesh) = slit(cells, (order, rarefaction), 0.5, ORDINATES);
+            let solver = iterated(&format!("δ = {rarefaction}, order {order}"), solver, 1e-4, 40);
+            assert_close("flow", 2.0 * TAU.sqrt() * outflow(&solver, &mesh, 1)[0], expected, 0.03);
+        }
+    }
+}
+
+#[test]
+fn couette_flow_at_mach_10_and_heat_transfer_at_a_ratio_of_10() {
+    let speed = 5.0 * (5.0f64 / 3.0).sqrt();
+    for (knudsen, cells, spacing, end_time) in
+        [(0.1, 128, 0.4, 8.0), (1.0, 64, 0.2, 10.0), (10.0, 32, 0.05, 60.0)]
+    {
+        for (name, walls) in [
+            ("Couette", [[-speed, 1.0, 1.0], [speed, 1.0, 1.0]]),
+            ("Fourier", [[0.0, 1.0, 1.0], [0.0, 10.0, 1.0]]),
+        ] {
+            let problem = between(walls.map(End::Wall), 0.0, KN_1 * knudsen, end_time);
+            let solver =
+                iterated(&format!("{name}, Kn {knudsen}"), problem.solver(cells, 12, ORDINATES), 1e-4, 60);
+            let reference = dvm::solve_with_walls(&problem, cells, spacing, 17.0);
+            let quantities: [fn(&Moments) -> f64; 3] =
+                [|cell| cell.density, |cell| cell.temperature, |cell| cell.velocity[1]];
+            for (of, name) in quantities
+                .into_iter()
+                .zip(["density", "temperature", "velocity"])
+                .take(if name == "Couette" { 3 } else { 2 })
+            {
+                assert_below(
+                    name,
+                    error(&field(&solver, of), &reference.iter().map(of).collect::<Vec<_>>()),
+                    0.01,
+                );
+            }
+        }
+    }
+}
+
+/// exp(−x) Iₙ(x), by the midpoint rule on its integral over the angle.
+fn scaled_bessel(n: f64, x: f64) -> f64 {
+    (0..200)
+        .map(|k| PI * (f64::from(k) + 0.5) / 200.0)
+        .map(|angle| (x * (angle.cos() - 1.0)).exp() * (n * angle).cos())
+        .sum::<f64>()
+        / 200.0
+}
+
+/// The free-molecular pressure, shear and energy flux on a diffuse plate, integrated around the cylinder.
+#[test]
+fn a_cylinder_without_collisions() {
+    for (mach, wall, kind) in
+        [(0.5, 2.0, Cell::Quadrilateral), (2.0, 1.0, Cell::Triangle), (5.0, 2.5, Cell::Quadrilateral)]
+    {
+        let (mesh, ratio) = (half_ring(kind, 20), mach * (5.0f64 / 6.0).sqrt());
+        let solver =
+            iterated(&format!("Mach {mach}"), cylinder(&mesh, (6, 1e10, ORDINATES), mach, wall), 1e-4, 100);
+        let ([_, drag, _, _, heat], square) =
+            (outflow(&solver, &mesh, 0).map(|half| 2.0 * half), ratio * ratio);
+        let [first, second] = [0.0, 1.0].map(|n| scaled_bessel(n, 0.5 * square));
+        let coefficient =
+            PI.sqrt() / ratio * ((square + 1.5) * first + (square + 0.5) * second + 0.25 * PI * wall.sqrt());
+        assert_close("drag", drag / square, coefficient, 0.01);
+        let arriving = (1.0 + square) * first + square * second;
+        assert_close(
+            "heat load",
+            heat,
+            (0.5 * PI).sqrt() * ((square + 2.5 - 2.0 * wall) * arriving - 0.5 * first),
+            0.01,
+        );
+    }
+}
+
+/// Roohi and Shoja-Sani's DSMC of variable hard spheres with ω = 0.81 (github.com/Ehsan-Roohi/JFM-2026-1283-rarefied-bow-shocks).
+#[test]
+fn argon_at_mach_10_over_a_cylinder() {
+    // Bird's mean free path is 2 (5 − 2ω)(7 − 2ω) μ/(15 ρ √(2πRT)).
+    let viscosity = 0.1 * 15.0 * TAU.sqrt() / (2.0 * (5.0 - 1.62) * (7.0 - 1.62));
+    for (n, order) in [(12, 3), (20, 5)] {
+        let mesh = half_ring(Cell::Quadrilateral, n);
+        let solver =
+            cylinder(&mesh, (order, viscosity, &format!("{ORDINATES} {CAVITY_GAS} threads=2")), 10.0, 2.5);
+        let solver = iterated(&format!("{n}² cells, order {order}"), solver, 1e-4, 300);
+        assert_close("drag", 2.0 * outflow(&solver, &mesh, 0)[1] / (0.5 * 500.0 / 3.0), 1.6554, 0.03);
+        assert_eq!(solver.warnings(), Vec::<String>::new());
+    }
+}
