@@ -88,9 +88,15 @@ fn cavity_picture() {
 /// The distance of the velocity from its converged value, over the lid speed, after each number of iterations.
 fn convergence() {
     let history = |(viscosity, stretch): (f64, f64)| {
-        let solver =
-            || square_cavity(64, stretch, (4, viscosity), "scheme=spectral steady_method=implicit threads=0");
-        let converged = velocities(&iterated("cavity", solver(), 1e-7, 300));
+        let solver = || {
+            square_cavity(
+                64,
+                stretch,
+                (4, viscosity),
+                "scheme=spectral reconstruction=minmod steady_method=implicit threads=0",
+            )
+        };
+        let converged = velocities(&iterated("cavity", solver(), 1e-6, 300));
         let row = |iterations: i64| {
             let mut solver = solver();
             solver.solve_steady(1e-12, iterations).unwrap_err();
@@ -106,7 +112,24 @@ fn convergence() {
     write("convergence", &[(KN_1, 0.0), (KN_TENTH, 0.0), (RE_100, 0.0), (RE_1000, 0.8)].map(history), "\n\n");
 }
 
+/// The temperature at each cell, with its mirror image in the axis.
+fn cylinder_picture() {
+    const SIDE: usize = 32;
+    let mesh = half_ring(meshes::Cell::Quadrilateral, SIDE);
+    let cells = iterated("cylinder", hypersonic_cylinder(&mesh, 3), 1e-3, 300).moments().unwrap();
+    let ray = |turn: usize| {
+        let (sector, side) =
+            if turn % (2 * SIDE) < SIDE { (turn % SIDE, 1.0) } else { (2 * SIDE - 1 - turn, -1.0) };
+        let row = |cell: usize| {
+            vec![mesh.cell_centres[cell][0], side * mesh.cell_centres[cell][1], cells[cell].temperature]
+        };
+        (sector * SIDE..(sector + 1) * SIDE).map(row).collect()
+    };
+    write("cylinder", &(0..=2 * SIDE).map(ray).collect::<Vec<_>>(), "\n");
+}
+
 fn main() {
+    cylinder_picture();
     convergence();
     let tube = shock_tube(7.833e-4);
     let [wave_reference, tube_reference, shock_reference] =

@@ -52,7 +52,8 @@ fn steps_after_the_first_allocate_nothing() {
             enclose(configured(host_mesh, &options), [1.0, 0.0, 0.0]),
             near_vacuum,
         ] {
-            let mut solver = advanced(solver, 1e-4);
+            // A set of nodes is built anew whenever the gas outgrows it.
+            let mut solver = advanced(solver, if scheme == "ordinates" { 1.0 } else { 1e-4 });
             assert_eq!(allocated_by(|| solver.step(0.1).unwrap()), 0, "{scheme}");
         }
     }

@@ -1,6 +1,7 @@
 //! The speed targets. Each figure is a ratio of timings that take turns within this run.
 //! `make bench ONLY="cavity threads"` runs some sections alone.
 
+mod accuracy;
 mod steady;
 #[path = "../../tests/support/mod.rs"]
 mod support;
@@ -249,7 +250,9 @@ fn main() {
         return memory_child(kind, side.parse().unwrap(), scheme);
     }
     println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
-    let sections: [(&str, fn()); 9] = [
+    let sections: [(&str, fn()); 11] = [
+        ("accuracy", accuracy::against_the_baseline),
+        ("ordinates", accuracy::ordinates),
         ("wave", wave),
         ("cavity", cavity_48),
         ("threads", threads),

@@ -71,4 +71,15 @@ set xlabel "iterations"
 set ylabel "largest error of velocity, over the lid speed"
 set key top right
 array flows = ["Kn 1", "Kn 0.1", "Re 100", "Re 1000, stretched"]
-plot [0:40] [1e-6:1] for [k = 1:4] "convergence.dat" index k - 1 with linespoints title flows[k]
+plot [0:40] [1e-5:1] for [k = 1:4] "convergence.dat" index k - 1 with linespoints title flows[k]
+reset
+
+set terminal pngcairo size 620,500 font "sans,10"
+set output out."cylinder.png"
+set view map
+set size ratio -1
+set pm3d interpolate 4,4
+set palette defined (0 "#f7f7f7", 1 "#f4a582", 2 "#b2182b", 3 "#400010")
+set cblabel "temperature over the stream's"
+set object circle at 0,0 size 0.52 front fillstyle solid fillcolor "gray"
+splot [-2:2] [-2:2] "cylinder.dat" with pm3d notitle

@@ -98,6 +98,11 @@ fn cylindrical_couette() {
 }
 
 #[test]
+fn hypersonic_cylinder() {
+    assert_close("drag against DSMC", run_twins("hypersonic_cylinder", "").0[0], 1.6554, 0.03);
+}
+
+#[test]
 fn the_hybrid_conserves_and_beats_navier_stokes() {
     let [alone, hybrid, loss] = run_twins("hybrid", "").0[..] else { panic!("three numbers") };
     assert_below("error over that of Navier-Stokes", hybrid / alone, 0.1);

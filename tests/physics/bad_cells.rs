@@ -73,6 +73,7 @@ fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
 /// Here the flux hardly damps a jump of density at constant pressure, and an outflow holds nothing back,
 /// so the noise need not fall.
 #[test]
+#[ignore = "slow; run by make test-long"]
 fn noise_does_not_grow_on_them_near_the_continuum() {
     assert_noise_stays_below(
         10.0,

@@ -125,6 +125,10 @@ fn acceleration_adds_velocity_from_when_it_is_set() {
         solver.step(0.3).unwrap();
         solver.set_acceleration(&[[3.0, -1.0, 0.5]; 7]).unwrap();
         let expected = Moments::maxwellian(2.0, [6.0, -2.0, 1.0], 1.0);
-        assert_below(scheme, distance(&advanced(solver, 2.0).moments().unwrap(), &[expected; 7]), 1e-11);
+        assert_below(
+            scheme,
+            distance(&advanced(solver, 2.0).moments().unwrap(), &[expected; 7]),
+            limit(scheme, 1e-11, 1e-3),
+        );
     }
 }

@@ -4,17 +4,8 @@ use crate::support::baseline::Baseline;
 use crate::support::problems::*;
 use crate::support::*;
 
-/// The centre lines of the baseline with 16² velocities on 96² cells, averaged down to 48 points.
-fn converged() -> Vec<f64> {
-    include_str!("../data/cavity_centre_lines.csv")
-        .lines()
-        .skip(1)
-        .map(|line| line.rsplit(',').next().unwrap().parse().unwrap())
-        .collect()
-}
-
 fn gaps(own: &[f64]) -> Vec<f64> {
-    own.iter().zip(converged()).map(|(own, reference)| (own - reference).abs()).collect()
+    own.iter().zip(converged_cavity()).map(|(own, reference)| (own - reference).abs()).collect()
 }
 
 #[test]

@@ -39,6 +39,7 @@ fn poiseuille_flow_rates_are_within_two_per_cent_on_16_cells() {
 }
 
 #[test]
+#[ignore = "slow; run by make test-long"]
 fn poiseuille_errors_fall_as_mesh_and_order_rise() {
     for scheme in RELIEVED {
         for delta in [10.0, 100.0, 1000.0] {

@@ -112,6 +112,10 @@ fn a_uniform_gas_relaxes_exactly() {
         assert_below("as set", distance(&solver.moments().unwrap(), &[gas; 3]), 1e-14);
         (gas.stress, gas.heat_flux) =
             (gas.stress.map(|x| x * (-1.2f64).exp()), gas.heat_flux.map(|x| x * (-0.72f64).exp()));
-        assert_below(scheme, distance(&advanced(solver, 0.3).moments().unwrap(), &[gas; 3]), 1e-13);
+        assert_below(
+            scheme,
+            distance(&advanced(solver, 0.3).moments().unwrap(), &[gas; 3]),
+            limit(scheme, 1e-13, 1e-5),
+        );
     }
 }

@@ -49,7 +49,7 @@ fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
                 assert_below(
                     &format!("{scheme}, axis {axis} of {dim}"),
                     distance(&run(dim, axis), &line),
-                    1e-12,
+                    limit(scheme, 1e-12, 0.02),
                 );
             }
         }
@@ -103,11 +103,11 @@ impl ObliqueWave {
 }
 
 /// At order 3 the closure, with its cross terms, acts directly on the heat flux. The sweeps of `spectral` do not
-/// commute in the top order, so it needs an order at which that is small.
+/// commute in the top order, so it needs an order at which that is small. `ordinates` has other nodes in 1D than in 2D.
 #[test]
 fn an_oblique_wave_converges_at_second_order_on_uniform_and_stretched_grids() {
     for scheme in SCHEMES {
-        let order = if scheme == "spectral" { 6 } else { 3 };
+        let order = if scheme.starts_with("nrxx") { 3 } else { 6 };
         let wave = ObliqueWave::new(scheme, order);
         for strength in [0.0, 0.4] {
             let [coarse, fine] = [40, 80].map(|cells| {

@@ -24,7 +24,7 @@ fn merged_and_plain_strang_splitting_agree() {
             }
             let gap = distance(&merged.moments().unwrap(), &plain.moments().unwrap());
             assert!(gap > 0.0, "the two must have taken different paths");
-            assert_below(&options, gap, 1e-13);
+            assert_below(&options, gap, limit(scheme, 1e-13, 1e-6));
         }
     }
 }

@@ -49,9 +49,12 @@ fn the_shock_tube_reaches_its_peak_densities() {
 #[test]
 fn the_wave_converges_at_the_order_of_each_reconstruction() {
     for scheme in SCHEMES {
-        for (reconstruction, orders) in
-            [("minmod", 1.7..2.3), ("van_leer", 1.7..2.5), ("mc", 1.7..2.5), ("constant", 0.8..1.2)]
-        {
+        for (reconstruction, orders) in [
+            ("minmod", 1.7..limit(scheme, 2.3, 2.5)),
+            ("van_leer", 1.7..2.5),
+            ("mc", 1.7..2.5),
+            ("constant", 0.8..1.2),
+        ] {
             let runs = [100, 200, 400].map(|cells| {
                 density(&WAVE.solve(cells, 3, &format!("scheme={scheme} reconstruction={reconstruction}")))
             });

@@ -6,6 +6,7 @@ use crate::support::*;
 const SPECTRAL: &str = "scheme=spectral velocity_components=1";
 
 #[test]
+#[ignore = "slow; run by make test-long"]
 fn the_spectral_scheme_converges_on_strong_shocks() {
     for mach in [4.0, 8.0] {
         let problem = shock(mach);

@@ -16,6 +16,7 @@ fn failure(solver: &mut Solver, max_steps: i64) -> String {
 }
 
 #[test]
+#[ignore = "slow; run by make test-long"]
 fn the_answer_is_that_of_marching_with_ever_shorter_steps() {
     let mesh = lattice(Cell::Quadrilateral, 8, 0.1);
     for scheme in SCHEMES {
@@ -43,7 +44,10 @@ fn the_answer_is_that_of_marching_with_ever_shorter_steps() {
             let [long, short] = [0.4, 0.1].map(|cfl| {
                 distance(&advanced(solver(cfl), 40.0).moments().unwrap(), &steady.moments().unwrap())
             });
-            assert!(short < 0.35 * long && short < 3e-3, "{scheme}, {on_grid}: {long:e}, {short:e}");
+            assert!(
+                short < 0.35 * long && short < limit(scheme, 3e-3, 5e-3),
+                "{scheme}, {on_grid}: {long:e}, {short:e}"
+            );
         }
     }
 }
@@ -115,7 +119,11 @@ fn totals_that_no_boundary_changes_are_kept() {
         );
         let solver = iterated(scheme, solver, 1e-6, 100);
         assert_below("energy", (totals(&solver, |_| 1.0 / 120.0)[4] - energy).abs(), 1e-13);
-        assert_below(scheme, distance(&solver.moments().unwrap(), &[expected; 120]), 1e-7);
+        assert_below(
+            scheme,
+            distance(&solver.moments().unwrap(), &[expected; 120]),
+            limit(scheme, 1e-7, 1e-4),
+        );
     }
 }
 

@@ -26,7 +26,7 @@ fn well_resolved_runs_give_none() {
 
 #[test]
 fn an_order_that_is_too_low() {
-    for scheme in SCHEMES {
+    for scheme in MOMENT_SCHEMES {
         assert!(
             warns(&shock(8.0).solve(100, 3, &format!("scheme={scheme}")), "order 3 is too low"),
             "{scheme}"

@@ -13,6 +13,11 @@ use nrxx::{Moments, Solver};
 pub const SCHEMES: [&str; 4] = ["nrxx", "nrxx-split", "spectral", "ordinates"];
 pub const MOMENT_SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
 
+/// The `exact` limit, or for `ordinates` the error of its `quadrature`, which keeps only the totals exactly.
+pub fn limit(scheme: &str, exact: f64, quadrature: f64) -> f64 {
+    if scheme == "ordinates" { quadrature } else { exact }
+}
+
 pub const STEADY_METHODS: [&str; 2] = ["steady_method=implicit", "steady_method=march"];
 
 /// Applies options written as "name=value name=value".

@@ -282,3 +282,19 @@ pub fn rarefied_cavities() -> [(f64, Vec<f64>); 2] {
     [(KN_1, include_str!("../data/cavity_kn_1.txt")), (10.0 * KN_1, include_str!("../data/cavity_kn_10.txt"))]
         .map(|(viscosity, lines)| (viscosity, programs::numbers(lines)))
 }
+
+/// The centre lines of the baseline with 16² velocities on 96² cells, averaged down to 48 points.
+pub fn converged_cavity() -> Vec<f64> {
+    include_str!("../data/cavity_centre_lines.csv")
+        .lines()
+        .skip(1)
+        .map(|line| line.rsplit(',').next().unwrap().parse().unwrap())
+        .collect()
+}
+
+/// Argon at Mach 10 and Kn 0.1, around a cylinder at 2.5 times the stream's temperature.
+pub fn hypersonic_cylinder(mesh: &nrxx::HostMesh, order: usize) -> Solver {
+    // Bird's mean free path is 2 (5 − 2ω)(7 − 2ω) μ/(15 ρ √(2πRT)).
+    let viscosity = 0.1 * 15.0 * (2.0 * PI).sqrt() / (2.0 * (5.0 - 1.62) * (7.0 - 1.62));
+    cylinder(mesh, (order, viscosity, &format!("scheme=ordinates {CAVITY_GAS} threads=2")), 10.0, 2.5)
+}

@@ -151,5 +151,5 @@ int main(void) {
     creating();
     before_a_state();
     text_as_people_type_it();
-    for (int k = 0; k < 3; k++) during_a_run(SCHEMES[k]);
+    for (int k = 0; k < 4; k++) during_a_run(SCHEMES[k]);
 }

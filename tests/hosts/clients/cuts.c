@@ -89,7 +89,7 @@ int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     for (int on_grid = 0; on_grid < 2; on_grid++) {
-        for (int k = 0; k < 3; k++) a_rank_with_no_cells_joins(SCHEMES[k], on_grid);
+        for (int k = 0; k < 4; k++) a_rank_with_no_cells_joins(SCHEMES[k], on_grid);
         one_rank_runs_out_of_memory("nrxx-split", on_grid);
     }
     const int rows[] = {2, 3, 40};

@@ -124,9 +124,9 @@ static void a_forked_child_steps_on(const char *scheme, int within_a_call) {
 }
 
 int main(void) {
-    for (int k = 0; k < 6; k++) a_forked_child_steps_on(SCHEMES[k / 2], k % 2);
+    for (int k = 0; k < 8; k++) a_forked_child_steps_on(SCHEMES[k / 2], k % 2);
     an_interrupted_save_leaves_the_previous_file(0);
     an_interrupted_save_leaves_the_previous_file(1);
-    for (int k = 0; k < 3; k++) traps_and_callbacks(SCHEMES[k]);
+    for (int k = 0; k < 4; k++) traps_and_callbacks(SCHEMES[k]);
     a_failing_communicator_loses_no_step();
 }

@@ -10,7 +10,7 @@
 #define OK(call) EXPECT((call) == NRXX_OK)
 #define FAILS(status, words, call) EXPECT((call) == NRXX_ERROR_##status && strstr(nrxx_last_error(), words))
 
-static const char *const SCHEMES[] = {"nrxx", "nrxx-split", "spectral"};
+static const char *const SCHEMES[] = {"nrxx", "nrxx-split", "spectral", "ordinates"};
 
 static inline double statistic(const nrxx_solver *solver, const char *name) {
     double value;

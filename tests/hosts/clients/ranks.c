@@ -206,7 +206,7 @@ int main(int argc, char **argv) {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     const Block block = own_block();
-    for (int k = 0; k < 3; k++) {
+    for (int k = 0; k < 4; k++) {
         for (Case which = PERIODIC; which <= MIXED; which++) {
             for (int dim = 2; dim <= 3; dim++) compare(grid(dim, SCHEMES[k], which, &block), grid(dim, SCHEMES[k], which, NULL), 0);
             if (ranks < 4) compare(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), 1e-12);

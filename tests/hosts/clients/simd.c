@@ -44,7 +44,7 @@ static nrxx_solver *run(int dim, const char *scheme, const char *simd) {
 }
 
 int main(void) {
-    for (int k = 0; k < 3; k++)
+    for (int k = 0; k < 4; k++)
         for (int dim = 0; dim <= 3; dim++) {
             nrxx_solver *scalar = run(dim, SCHEMES[k], "scalar"), *vector = run(dim, SCHEMES[k], "auto");
 #ifdef __aarch64__
