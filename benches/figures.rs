@@ -96,7 +96,7 @@ fn convergence() {
                 "scheme=spectral reconstruction=minmod steady_method=implicit threads=0",
             )
         };
-        let converged = velocities(&iterated("cavity", solver(), 1e-6, 300));
+        let converged = velocities(&iterated("cavity", solver(), 3e-5, 300));
         let row = |iterations: i64| {
             let mut solver = solver();
             solver.solve_steady(1e-12, iterations).unwrap_err();

@@ -21,6 +21,7 @@ module nrxx
   integer, parameter, public :: NRXX_BOUNDARY_PERIODIC = 0
   integer, parameter, public :: NRXX_BOUNDARY_OUTFLOW = 1
   integer, parameter, public :: NRXX_BOUNDARY_SYMMETRY = 2
+  integer, parameter, public :: NRXX_BOUNDARY_VACUUM = 3
 
   integer, parameter :: dp = c_double, long = c_int64_t
 
@@ -59,6 +60,12 @@ module nrxx
   interface nrxx_set_wall
     module procedure set_wall, set_uniform_wall
   end interface
+  interface nrxx_set_heat_flux_wall
+    module procedure set_heat_flux_wall, set_uniform_heat_flux_wall
+  end interface
+  interface nrxx_set_pressure_boundary
+    module procedure set_pressure_boundary, set_uniform_pressure_boundary
+  end interface
   interface nrxx_set_boundary_state
     module procedure set_boundary_state, set_uniform_boundary_state
   end interface
@@ -75,7 +82,8 @@ module nrxx
             nrxx_set_moments_strided, nrxx_get_moments_strided, nrxx_get_multi_indices, nrxx_get_coefficients, &
             nrxx_set_coefficients, nrxx_get_nonequilibrium, nrxx_navier_stokes_fluxes, nrxx_set_boundary, &
             nrxx_set_wall, nrxx_set_boundary_state, nrxx_set_periodic_pair, nrxx_set_acceleration, &
-            nrxx_get_patch_size, nrxx_get_boundary_flux
+            nrxx_get_patch_size, nrxx_get_boundary_flux, nrxx_set_heat_flux_wall, nrxx_get_wall_temperature, &
+            nrxx_set_pressure_boundary, nrxx_set_mass_flow_inlet, nrxx_get_patch_geometry, nrxx_transfer
 
 contains
 

@@ -72,6 +72,11 @@
 #define NRXX_BOUNDARY_SYMMETRY 2
 
 /**
+ * What leaves is gone, and nothing enters.
+ */
+#define NRXX_BOUNDARY_VACUUM 3
+
+/**
  * A gas on a mesh. Solvers share nothing, so each may have its own thread.
  */
 typedef struct nrxx_solver nrxx_solver;
@@ -271,6 +276,13 @@ int32_t nrxx_set_coefficients(struct nrxx_solver *solver,
                               const double *frame_temperature);
 
 /**
+ * Sets every cell of to from the gas in from: any two meshes of one dimension, orders and schemes.
+ * Cells outside from take the nearest gas. Nothing else is copied, and gas_constant and
+ * degrees_of_freedom must be the same. Under MPI each rank reads its own part of from.
+ */
+int32_t nrxx_transfer(const struct nrxx_solver *from, struct nrxx_solver *to);
+
+/**
  * Advances by exactly dt, in as many stable steps as that takes. dt = 0 does nothing. Collective.
  */
 int32_t nrxx_step(struct nrxx_solver *solver, double dt);
@@ -349,6 +361,45 @@ int32_t nrxx_set_wall(struct nrxx_solver *solver,
                       const double *accommodation);
 
 /**
+ * Makes a patch a Maxwell wall whose temperature follows from heat_flux: the heat that it gives the
+ * gas, per area and in the wall's own frame. Null is adiabatic. The rest is as for nrxx_set_wall.
+ */
+int32_t nrxx_set_heat_flux_wall(struct nrxx_solver *solver,
+                                int32_t patch,
+                                int64_t n,
+                                const double *velocity,
+                                const double *heat_flux,
+                                const double *accommodation);
+
+/**
+ * Reads the temperature of each of a wall's n faces. With a given heat flux, that needs a step first.
+ */
+int32_t nrxx_get_wall_temperature(const struct nrxx_solver *solver,
+                                  int32_t patch,
+                                  int64_t n,
+                                  double *temperature);
+
+/**
+ * Holds the static pressure at a patch's faces, whichever way the gas flows. Gas that enters does so
+ * along the normal, at the given temperature. A supersonic outflow ignores the pressure.
+ * n is the patch's number of faces, or 1 for uniform values.
+ */
+int32_t nrxx_set_pressure_boundary(struct nrxx_solver *solver,
+                                   int32_t patch,
+                                   int64_t n,
+                                   const double *pressure,
+                                   const double *temperature);
+
+/**
+ * Lets mass_flow in, evenly over the whole patch on all ranks: per depth in 2D, and per area in 1D.
+ * It must not be negative. Every rank that has faces of the patch gives the same number and values.
+ */
+int32_t nrxx_set_mass_flow_inlet(struct nrxx_solver *solver,
+                                 int32_t patch,
+                                 double mass_flow,
+                                 double temperature);
+
+/**
  * Gives a patch the state just outside its faces, constant over a step: an inflow, a reservoir
  * (which does not fix the pressure at the face), or the host's own reconstruction.
  * n is its number of faces, or 1 for uniform values. The arrays are those of nrxx_set_moments.
@@ -377,6 +428,17 @@ int32_t nrxx_set_acceleration(struct nrxx_solver *solver, int64_t n, const doubl
  * Reads the number of faces of a patch, on this rank.
  */
 int32_t nrxx_get_patch_size(const struct nrxx_solver *solver, int32_t patch, int64_t *n);
+
+/**
+ * Reads the centre (3), the outward area vector (3) and the cell of each of a patch's n faces.
+ * Any output may be null.
+ */
+int32_t nrxx_get_patch_geometry(const struct nrxx_solver *solver,
+                                int32_t patch,
+                                int64_t n,
+                                double *centres,
+                                double *areas,
+                                int64_t *cells);
 
 /**
  * Reads 5 values for each of a patch's n faces: the mass, momentum (3) and total energy leaving the

@@ -3,6 +3,7 @@
 #ifndef NRXX_HPP
 #define NRXX_HPP
 
+#include <algorithm>
 #include <array>
 #include <exception>
 #include <functional>
@@ -68,6 +69,11 @@ struct Moments {
 
 struct Coefficients {
     std::vector<double> values, frame_velocity, frame_temperature;
+};
+
+struct PatchGeometry {
+    std::vector<double> centres, areas;
+    std::vector<int64_t> cells;
 };
 
 struct NavierStokesFluxes {
@@ -172,6 +178,30 @@ class Solver {
         check(nrxx_set_wall(handle(), patch, n, velocity.sized("velocity", 3 * n), temperature.data(),
                             accommodation.sized("accommodation", n)));
     }
+    void set_heat_flux_wall(int32_t patch, Reals velocity = {}, Reals heat_flux = {}, Reals accommodation = {}) {
+        const int64_t n = std::max<int64_t>({1, velocity.size() / 3, heat_flux.size(), accommodation.size()});
+        check(nrxx_set_heat_flux_wall(handle(), patch, n, velocity.sized("velocity", 3 * n), heat_flux.sized("heat_flux", n),
+                                      accommodation.sized("accommodation", n)));
+    }
+    std::vector<double> wall_temperature(int32_t patch) const {
+        auto temperature = zeros(patch_size(patch));
+        check(nrxx_get_wall_temperature(handle(), patch, patch_size(patch), temperature.data()));
+        return temperature;
+    }
+    void set_pressure_boundary(int32_t patch, Reals pressure, Reals temperature) {
+        const int64_t n = pressure.size();
+        check(nrxx_set_pressure_boundary(handle(), patch, n, pressure.data(), temperature.sized("temperature", n)));
+    }
+    void set_mass_flow_inlet(int32_t patch, double mass_flow, double temperature) {
+        check(nrxx_set_mass_flow_inlet(handle(), patch, mass_flow, temperature));
+    }
+    PatchGeometry patch_geometry(int32_t patch) const {
+        const int64_t n = patch_size(patch);
+        PatchGeometry faces{zeros(3 * n), zeros(3 * n), std::vector<int64_t>(static_cast<size_t>(n))};
+        check(nrxx_get_patch_geometry(handle(), patch, n, faces.centres.data(), faces.areas.data(), faces.cells.data()));
+        return faces;
+    }
+    void transfer(Solver &to) const { check(nrxx_transfer(handle(), to.handle())); }
     void set_boundary_state(int32_t patch, Reals density, Reals velocity, Reals temperature, Reals stress = {},
                             Reals heat_flux = {}) {
         give(nrxx_set_boundary_state, density, velocity, temperature, stress, heat_flux, patch);

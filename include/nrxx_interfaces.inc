@@ -199,6 +199,51 @@ interface
     integer(c_int64_t), value, intent(in) :: n
     real(c_double), intent(in) :: acceleration(*)
   end function
+  integer(c_int32_t) function c_nrxx_set_heat_flux_wall(solver, patch, n, velocity, heat_flux, accommodation) &
+      bind(C, name='nrxx_set_heat_flux_wall')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    integer(c_int64_t), value, intent(in) :: n
+    real(c_double), intent(in), optional :: velocity(*), heat_flux(*), accommodation(*)
+  end function
+  integer(c_int32_t) function c_nrxx_get_wall_temperature(solver, patch, n, temperature) &
+      bind(C, name='nrxx_get_wall_temperature')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    integer(c_int64_t), value, intent(in) :: n
+    real(c_double), intent(inout) :: temperature(*)
+  end function
+  integer(c_int32_t) function c_nrxx_set_pressure_boundary(solver, patch, n, pressure, temperature) &
+      bind(C, name='nrxx_set_pressure_boundary')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    integer(c_int64_t), value, intent(in) :: n
+    real(c_double), intent(in) :: pressure(*), temperature(*)
+  end function
+  integer(c_int32_t) function c_nrxx_set_mass_flow_inlet(solver, patch, mass_flow, temperature) &
+      bind(C, name='nrxx_set_mass_flow_inlet')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    real(c_double), value, intent(in) :: mass_flow, temperature
+  end function
+  integer(c_int32_t) function c_nrxx_get_patch_geometry(solver, patch, n, centres, areas, cells) &
+      bind(C, name='nrxx_get_patch_geometry')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    integer(c_int64_t), value, intent(in) :: n
+    real(c_double), intent(inout), optional :: centres(*), areas(*)
+    integer(c_int64_t), intent(inout), optional :: cells(*)
+  end function
+  integer(c_int32_t) function c_nrxx_transfer(from, to) &
+      bind(C, name='nrxx_transfer')
+    import
+    type(c_ptr), value, intent(in) :: from, to
+  end function
   integer(c_int32_t) function c_nrxx_get_patch_size(solver, patch, n) bind(C, name='nrxx_get_patch_size')
     import
     type(c_ptr), value, intent(in) :: solver
@@ -294,4 +339,5 @@ public :: c_nrxx_version, c_nrxx_last_error, c_nrxx_refuse_argument, c_nrxx_crea
     c_nrxx_set_acceleration, c_nrxx_get_patch_size, c_nrxx_get_boundary_flux, c_nrxx_navier_stokes_fluxes, &
     c_nrxx_get_nonequilibrium, c_nrxx_snapshot, c_nrxx_rollback, c_nrxx_save, c_nrxx_load, c_nrxx_get_checkpoint_size, &
     c_nrxx_save_buffer, c_nrxx_load_buffer, c_nrxx_write_vtk, c_nrxx_set_block, c_nrxx_set_processor_patch, &
-    c_nrxx_set_communicator
+    c_nrxx_set_communicator, c_nrxx_set_heat_flux_wall, c_nrxx_get_wall_temperature, c_nrxx_set_pressure_boundary, &
+    c_nrxx_set_mass_flow_inlet, c_nrxx_get_patch_geometry, c_nrxx_transfer

@@ -43,4 +43,4 @@ mod velocity;
 pub use error::Error;
 pub use hermite::Moments;
 pub use mesh::HostMesh;
-pub use solver::{Boundary, Solver};
+pub use solver::{Boundary, PatchFace, Solver};

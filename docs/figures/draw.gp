@@ -71,7 +71,7 @@ set xlabel "iterations"
 set ylabel "largest error of velocity, over the lid speed"
 set key top right
 array flows = ["Kn 1", "Kn 0.1", "Re 100", "Re 1000, stretched"]
-plot [0:40] [1e-5:1] for [k = 1:4] "convergence.dat" index k - 1 with linespoints title flows[k]
+plot [0:40] [1e-4:1] for [k = 1:4] "convergence.dat" index k - 1 with linespoints title flows[k]
 reset
 
 set terminal pngcairo size 620,500 font "sans,10"

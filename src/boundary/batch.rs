@@ -2,6 +2,7 @@
 
 use super::FaceGroup;
 use crate::gas::Gas;
+use crate::hermite::{Axis, Direction};
 
 use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
 use crate::velocity::{Distribution, Expansion, FaceNormal, VelocitySpace};
@@ -16,7 +17,35 @@ pub struct FaceBatch<'a, V> {
     pub acceleration: V,
 }
 
+impl<'a> FaceBatch<'a, f64> {
+    /// One face, with no force on its cell.
+    pub fn single(group: &'a FaceGroup, face: usize, normal: FaceNormal<f64>, spacing: f64) -> Self {
+        Self { group, faces: [face; MAX_LANES], normal, spacing, acceleration: 0.0 }
+    }
+}
+
 impl<V: Lane> FaceBatch<'_, V> {
+    /// The faces' axis, as a state sees it once it is turned. Nodes stay in the mesh's axes.
+    #[inline(always)]
+    pub(super) fn axis<S: VelocitySpace>(&self) -> [V; 3] {
+        if S::HAS_NODES { self.normal.vector() } else { Axis(self.normal.axis).vector() }
+    }
+
+    /// The flux between the states inside and outside, in the frame of the first.
+    #[inline(never)]
+    pub(super) fn open_flux(
+        &self,
+        space: &impl VelocitySpace,
+        [inner, outer]: [&Expansion<V>; 2],
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            flux.frame = inner.frame;
+            space.open_flux(&self.normal, self.normal.sides(inner, outer), flux, arena);
+        })
+    }
+
     /// Writes the ghost of the `inner` record, in its frame, to `ghost`.
     #[inline(never)]
     pub fn ghost(
@@ -63,20 +92,14 @@ impl<V: Lane> FaceBatch<'_, V> {
 
     /// Takes `state` from the mesh's axes to those of the faces, or `back`.
     #[inline(always)]
-    pub(super) fn turn(
-        &self,
-        space: &impl Distribution,
-        state: &mut Expansion<V>,
-        back: bool,
-        arena: Arena<V>,
-    ) {
+    pub fn turn(&self, space: &impl Distribution, state: &mut Expansion<V>, back: bool, arena: Arena<V>) {
         if let Some(rotation) = &self.normal.rotation {
             space.rotate(rotation, state, back, arena);
         }
     }
 
     #[inline(always)]
-    fn copy<'a>(
+    pub(super) fn copy<'a>(
         &self,
         space: &impl Distribution,
         state: &Expansion<V>,

@@ -2,7 +2,7 @@
 //! interface to a host's solver. It may be far from the inner state, and so takes the open flux.
 
 use super::extrapolate;
-use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
+use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::Moments;
@@ -39,9 +39,9 @@ impl BoundaryKind for GivenState {
         check.moments(Moments::read(face))
     }
 
-    fn emitted(face: &Self::Face, _: Vector) -> Option<(Vector, f64)> {
+    fn emitted(face: &Self::Face, _: Vector) -> Option<Emission> {
         let gas = Moments::read(face);
-        Some((gas.velocity, gas.temperature))
+        Some((gas.velocity, Some(gas.temperature)))
     }
 
     #[inline(always)]
@@ -72,7 +72,6 @@ impl BoundaryKind for GivenState {
         if S::SHARES_A_FRAME {
             outer.move_to(space, &inner.frame);
         }
-        flux.frame = inner.frame;
-        space.open_flux(&faces.normal, faces.normal.sides(&inner, &outer), flux, arena);
+        faces.open_flux(space, [&inner, &outer], flux, arena);
     }
 }

@@ -1,6 +1,6 @@
 //! The faces of one patch with their kind and values, and the one way from a kind's name to its type.
 
-use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost, each_kind};
+use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost, each_kind};
 use crate::allocation::{TryVec, copied};
 use crate::error::Result;
 use crate::gas::Gas;
@@ -89,6 +89,15 @@ impl FaceGroup {
         }
     }
 
+    pub fn faces_mut<K: BoundaryKind>(&mut self) -> &mut [K::Face] {
+        if self.faces::<K>().is_empty() { &mut [] } else { bytemuck::cast_slice_mut(&mut self.values) }
+    }
+
+    /// Whether gas of its own can come in.
+    pub fn feeds(&self) -> bool {
+        !self.reflects() && self.ghost() != Ghost::Copied
+    }
+
     #[inline(always)]
     pub fn ghost(&self) -> Ghost {
         with_kind!(self.kind, K => K::GHOST)
@@ -103,11 +112,15 @@ impl FaceGroup {
         with_kind!(self.kind, K => K::check(&self.faces::<K>()[row], check))
     }
 
-    fn face<K: BoundaryKind>(&self, face: usize) -> Option<&K::Face> {
+    pub fn face<K: BoundaryKind>(&self, face: usize) -> Option<&K::Face> {
         self.faces::<K>().get(face).or(self.faces::<K>().first())
     }
 
-    pub fn emitted(&self, face: usize, normal: Vector) -> Option<(Vector, f64)> {
+    pub fn sliding(&self, face: usize) -> Option<Emission> {
+        with_kind!(self.kind, K => K::sliding(self.face::<K>(face)?))
+    }
+
+    pub fn emitted(&self, face: usize, normal: Vector) -> Option<Emission> {
         with_kind!(self.kind, K => K::emitted(self.face::<K>(face)?, normal))
     }
 

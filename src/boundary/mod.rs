@@ -8,18 +8,26 @@ mod flux_sum;
 mod given_state;
 mod grip;
 mod group;
+mod heat_flux_wall;
+mod mass_flow;
 mod outflow;
+mod pressure;
 mod symmetry;
 #[cfg(test)]
 mod tests;
+mod vacuum;
 mod wall;
 
 pub use batch::{FaceBatch, extrapolate};
 pub use flux_sum::BoundaryFluxSum;
 pub use given_state::GivenState;
 pub use group::{FaceGroup, Kind};
+pub use heat_flux_wall::{HeatFluxWall, HeatedFace};
+pub use mass_flow::{Inlet, MassFlow};
 pub use outflow::Outflow;
+pub use pressure::{Pressure, PressureFace};
 pub use symmetry::Symmetry;
+pub use vacuum::Vacuum;
 pub use wall::{Wall, WallFace};
 
 use crate::error::Result;
@@ -32,7 +40,7 @@ use crate::velocity::{Expansion, VelocitySpace};
 /// Hands the list of kinds to the macro `$then`.
 macro_rules! each_kind {
     ($then:ident $($arguments:tt)*) => {
-        $then! { [Outflow, Symmetry, Wall, GivenState] $($arguments)* }
+        $then! { [Outflow, Symmetry, Wall, GivenState, Vacuum, Pressure, MassFlow, HeatFluxWall] $($arguments)* }
     };
 }
 use each_kind;
@@ -53,9 +61,15 @@ pub enum Ghost {
 /// The checks that a kind may ask for on the values of one face.
 pub trait FaceCheck {
     fn fraction(&self, name: &str, value: f64) -> Result;
+    fn positive(&self, name: &str, value: f64) -> Result;
+    fn finite(&self, name: &str, value: f64) -> Result;
+    fn velocity(&self, velocity: Vector) -> Result;
     fn temperature_and_velocity(&self, temperature: f64, velocity: Vector) -> Result;
     fn moments(&self, moments: Moments) -> Result;
 }
+
+/// A velocity, and a temperature unless that follows the gas.
+pub type Emission = (Vector, Option<f64>);
 
 pub trait BoundaryKind {
     /// What the host gives for a face: a `repr(C)` struct of at most 14 `f64`, as a checkpoint keeps them.
@@ -68,8 +82,15 @@ pub trait BoundaryKind {
 
     fn check(face: &Self::Face, check: &dyn FaceCheck) -> Result;
 
-    /// The velocity and temperature of the gas that the face itself sends in, if it does.
-    fn emitted(face: &Self::Face, normal: Vector) -> Option<(Vector, f64)>;
+    /// Of the gas that the face itself sends in, if it does, given its normal.
+    fn emitted(_: &Self::Face, _: Vector) -> Option<Emission> {
+        None
+    }
+
+    /// Of a wall, as the host gave them.
+    fn sliding(_: &Self::Face) -> Option<Emission> {
+        None
+    }
 
     /// The share of the arriving molecules that the face replaces by its own.
     fn openness(_: Option<&Self::Face>) -> f64 {
@@ -77,13 +98,15 @@ pub trait BoundaryKind {
     }
 
     /// Turns `cell`, a copy of the edge cell, into the [`Ghost`] in the same frame. The axes are the mesh's.
+    #[inline(always)]
     fn ghost<V: Lane>(
-        values: &[Self::Face],
-        faces: &FaceBatch<V>,
-        physics: (&impl VelocitySpace, &Gas),
-        cell: &mut Expansion<V>,
-        arena: Arena<V>,
-    );
+        _values: &[Self::Face],
+        _faces: &FaceBatch<V>,
+        _physics: (&impl VelocitySpace, &Gas),
+        _cell: &mut Expansion<V>,
+        _arena: Arena<V>,
+    ) {
+    }
 
     /// Writes the flux along the axis of `faces`, and the frame that it is in. `inner` is a copy of the state
     /// on the gas's side. Both are in the axes of the faces.

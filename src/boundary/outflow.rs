@@ -4,7 +4,6 @@ use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 
-use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, VelocitySpace};
 
@@ -18,20 +17,6 @@ impl BoundaryKind for Outflow {
 
     fn check(_: &Self::Face, _: &dyn FaceCheck) -> Result {
         Ok(())
-    }
-
-    fn emitted(_: &Self::Face, _: Vector) -> Option<(Vector, f64)> {
-        None
-    }
-
-    #[inline(always)]
-    fn ghost<V: Lane>(
-        _: &[Self::Face],
-        _: &FaceBatch<V>,
-        _: (&impl VelocitySpace, &Gas),
-        _: &mut Expansion<V>,
-        _: Arena<V>,
-    ) {
     }
 
     #[inline(always)]

@@ -4,7 +4,6 @@ use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 
-use crate::mesh::Vector;
 use crate::simd::{Arena, Lane, exp};
 
 use crate::velocity::{Expansion, VelocitySpace};
@@ -19,10 +18,6 @@ impl BoundaryKind for Symmetry {
 
     fn check(_: &Self::Face, _: &dyn FaceCheck) -> Result {
         Ok(())
-    }
-
-    fn emitted(_: &Self::Face, _: Vector) -> Option<(Vector, f64)> {
-        None
     }
 
     #[inline(always)]

@@ -2,13 +2,13 @@
 //! velocity space its flux.
 
 use super::grip::Grip;
-use super::{BoundaryKind, FaceBatch, FaceCheck, Ghost};
+use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::Frame;
 use crate::mesh::{Vector, dot};
 use crate::simd::{Arena, Lane};
-use crate::velocity::{Expansion, FaceNormal, MaxwellWall, VelocitySpace};
+use crate::velocity::{Expansion, MaxwellWall, VelocitySpace};
 
 pub struct Wall;
 
@@ -32,10 +32,12 @@ impl BoundaryKind for Wall {
         check.temperature_and_velocity(face.temperature, face.velocity)
     }
 
-    fn emitted(face: &Self::Face, normal: Vector) -> Option<(Vector, f64)> {
-        let ignored = dot(face.velocity, normal);
-        (face.accommodation > 0.0)
-            .then(|| ([0, 1, 2].map(|d| face.velocity[d] - ignored * normal[d]), face.temperature))
+    fn sliding(face: &Self::Face) -> Option<Emission> {
+        Some((face.velocity, Some(face.temperature)))
+    }
+
+    fn emitted(face: &Self::Face, normal: Vector) -> Option<Emission> {
+        (face.accommodation > 0.0).then(|| (Self::along(face.velocity, normal), Some(face.temperature)))
     }
 
     fn openness(face: Option<&Self::Face>) -> f64 {
@@ -43,41 +45,61 @@ impl BoundaryKind for Wall {
     }
 
     #[inline(always)]
-    fn ghost<V: Lane>(
-        _: &[Self::Face],
-        _: &FaceBatch<V>,
-        _: (&impl VelocitySpace, &Gas),
-        _: &mut Expansion<V>,
-        _: Arena<V>,
-    ) {
-    }
-
-    #[inline(always)]
     fn flux<V: Lane, S: VelocitySpace>(
         values: &[Self::Face],
         faces: &FaceBatch<V>,
         (space, gas): (&S, &Gas),
+        inner: Expansion<V>,
+        flux: &mut Expansion<V>,
+        arena: Arena<V>,
+    ) {
+        let [accommodation, u, v, w, temperature] = faces.values(values);
+        let wall = Self::at(faces, space, [u, v, w], temperature * gas.gas_constant, accommodation);
+        Self::exchange(faces, space, &wall, inner, flux, arena);
+    }
+}
+
+impl Wall {
+    /// The part of a `vector` that lies along a wall.
+    pub fn along(vector: Vector, normal: Vector) -> Vector {
+        [0, 1, 2].map(|d| vector[d] - dot(vector, normal) * normal[d])
+    }
+
+    /// The wall in the axes of the `faces`.
+    #[inline(always)]
+    pub(super) fn at<V: Lane>(
+        faces: &FaceBatch<V>,
+        space: &impl VelocitySpace,
+        velocity: [V; 3],
+        theta: V,
+        accommodation: V,
+    ) -> MaxwellWall<V> {
+        let velocity = match &faces.normal.rotation {
+            Some(rotation) => rotation.vector(space.dim(), velocity, false),
+            None => velocity,
+        };
+        let frame = Frame { velocity, theta }.with_velocity(faces.normal.axis, V::zero());
+        MaxwellWall { normal: faces.normal, frame, accommodation }
+    }
+
+    /// Writes the flux between the `wall` and a copy of the gas at it.
+    #[inline(always)]
+    pub(super) fn exchange<V: Lane>(
+        faces: &FaceBatch<V>,
+        space: &impl VelocitySpace,
+        wall: &MaxwellWall<V>,
         mut inner: Expansion<V>,
         flux: &mut Expansion<V>,
         mut arena: Arena<V>,
     ) {
-        let [accommodation, u, v, w, temperature] = faces.values(values);
-        let velocity = match &faces.normal.rotation {
-            Some(rotation) => rotation.vector(space.dim(), [u, v, w], false),
-            None => [u, v, w],
-        };
-        let normal @ FaceNormal { axis, outward, .. } = faces.normal;
-        let frame = Frame { velocity, theta: temperature * gas.gas_constant }.with_velocity(axis, V::zero());
-
-        let wall = MaxwellWall { normal, frame, accommodation };
-        let grip = Grip::new(faces, space, &wall, &inner, arena.nested());
-        space.wall_flux(&wall, &mut inner, arena.nested());
+        let grip = Grip::new(faces, space, wall, &inner, arena.nested());
+        space.wall_flux(wall, &mut inner, arena.nested());
         flux.frame = inner.frame;
         for (along, &outgoing) in flux.f.iter_mut().zip(inner.f.iter()) {
-            *along = outgoing * outward;
+            *along = outgoing * wall.normal.outward;
         }
         if let Some(grip) = grip {
-            grip.loosen(space, &wall, flux, arena);
+            grip.loosen(space, wall, flux, arena);
         }
     }
 }

@@ -1,12 +1,23 @@
 //! Boundary conditions, the body force, and what crosses the boundary.
 
-use super::arguments::{count, input, optional, output, outputs};
+use super::arguments::{count, input, optional, optional_outputs, output, outputs};
 use super::entry::{change, query};
 use super::host_arrays::HostArrays;
 use super::*;
-use crate::Boundary;
 use crate::allocation::{TryVec, copied, filled};
-use crate::error::{Error, ensure};
+use crate::error::{Error, Result, ensure};
+use crate::{Boundary, Solver};
+
+unsafe fn or_default<T: Clone>(values: *const T, default: T, n: usize) -> Result<Vec<T>> {
+    optional(values, n).map_or_else(|| filled(default, n), copied)
+}
+
+/// The patch's number of faces, which `n` must be.
+fn all_faces(solver: &Solver, patch: i32, n: i64) -> Result<usize> {
+    let faces = solver.patch_size(patch)?;
+    ensure!(count("n", n)? == faces, Argument, "n is {n}, but patch {patch} has {faces} faces");
+    Ok(faces)
+}
 
 /// Gives a patch one of the NRXX_BOUNDARY_ kinds. A grid's patches are 0 to 2 dim - 1: x lower,
 /// x upper, y lower and so on, and a patch's faces are numbered like the cells next to it.
@@ -16,8 +27,9 @@ pub unsafe extern "C" fn nrxx_set_boundary(solver: *mut nrxx_solver, patch: i32,
         NRXX_BOUNDARY_PERIODIC => solver.set_boundary(patch, Boundary::Periodic),
         NRXX_BOUNDARY_OUTFLOW => solver.set_boundary(patch, Boundary::Outflow),
         NRXX_BOUNDARY_SYMMETRY => solver.set_boundary(patch, Boundary::Symmetry),
+        NRXX_BOUNDARY_VACUUM => solver.set_boundary(patch, Boundary::Vacuum),
         _ => Err(Error::Argument(format!(
-            "kind is {kind}; it must be NRXX_BOUNDARY_PERIODIC, _OUTFLOW or _SYMMETRY (0, 1 or 2)"
+            "kind is {kind}; it must be NRXX_BOUNDARY_PERIODIC, _OUTFLOW, _SYMMETRY or _VACUUM (0 to 3)"
         ))),
     })
 }
@@ -37,10 +49,82 @@ pub unsafe extern "C" fn nrxx_set_wall(
     change(solver, |solver| {
         let n = count("n", n)?;
         solver.check_face_count(patch, n)?;
-        let velocity = optional(velocity.cast(), n).map_or_else(|| filled([0.0; 3], n), copied)?;
-        let accommodation = optional(accommodation, n).map_or_else(|| filled(1.0, n), copied)?;
+        let (velocity, accommodation) =
+            (or_default(velocity.cast(), [0.0; 3], n)?, or_default(accommodation, 1.0, n)?);
         solver.set_wall(patch, &velocity, input("temperature", temperature, n)?, &accommodation)
     })
+}
+
+/// Makes a patch a Maxwell wall whose temperature follows from heat_flux: the heat that it gives the
+/// gas, per area and in the wall's own frame. Null is adiabatic. The rest is as for nrxx_set_wall.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_heat_flux_wall(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    n: i64,
+    velocity: *const f64,
+    heat_flux: *const f64,
+    accommodation: *const f64,
+) -> i32 {
+    change(solver, |solver| {
+        let n = count("n", n)?;
+        solver.check_face_count(patch, n)?;
+        solver.set_heat_flux_wall(
+            patch,
+            &or_default(velocity.cast(), [0.0; 3], n)?,
+            &or_default(heat_flux, 0.0, n)?,
+            &or_default(accommodation, 1.0, n)?,
+        )
+    })
+}
+
+/// Reads the temperature of each of a wall's n faces. With a given heat flux, that needs a step first.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_get_wall_temperature(
+    solver: *const nrxx_solver,
+    patch: i32,
+    n: i64,
+    temperature: *mut f64,
+) -> i32 {
+    query(solver, |solver| {
+        outputs("temperature", temperature, all_faces(solver, patch, n)?)?
+            .copy_from_slice(&solver.wall_temperature(patch)?);
+        Ok(())
+    })
+}
+
+/// Holds the static pressure at a patch's faces, whichever way the gas flows. Gas that enters does so
+/// along the normal, at the given temperature. A supersonic outflow ignores the pressure.
+/// n is the patch's number of faces, or 1 for uniform values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_pressure_boundary(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    n: i64,
+    pressure: *const f64,
+    temperature: *const f64,
+) -> i32 {
+    change(solver, |solver| {
+        let n = count("n", n)?;
+        solver.check_face_count(patch, n)?;
+        solver.set_pressure_boundary(
+            patch,
+            input("pressure", pressure, n)?,
+            input("temperature", temperature, n)?,
+        )
+    })
+}
+
+/// Lets mass_flow in, evenly over the whole patch on all ranks: per depth in 2D, and per area in 1D.
+/// It must not be negative. Every rank that has faces of the patch gives the same number and values.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_mass_flow_inlet(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    mass_flow: f64,
+    temperature: f64,
+) -> i32 {
+    change(solver, |solver| solver.set_mass_flow_inlet(patch, mass_flow, temperature))
 }
 
 /// Gives a patch the state just outside its faces, constant over a step: an inflow, a reservoir
@@ -94,6 +178,34 @@ pub unsafe extern "C" fn nrxx_get_patch_size(solver: *const nrxx_solver, patch: 
     })
 }
 
+/// Reads the centre (3), the outward area vector (3) and the cell of each of a patch's n faces.
+/// Any output may be null.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_get_patch_geometry(
+    solver: *const nrxx_solver,
+    patch: i32,
+    n: i64,
+    centres: *mut f64,
+    areas: *mut f64,
+    cells: *mut i64,
+) -> i32 {
+    unsafe fn give<T>(out: *mut T, values: impl ExactSizeIterator<Item = T>) {
+        optional_outputs(out, values.len())
+            .into_iter()
+            .flatten()
+            .zip(values)
+            .for_each(|(out, value)| *out = value);
+    }
+    query(solver, |solver| {
+        all_faces(solver, patch, n)?;
+        let faces = solver.patch_geometry(patch)?;
+        give(centres.cast(), faces.iter().map(|face| face.centre));
+        give(areas.cast(), faces.iter().map(|face| face.area));
+        give(cells, faces.iter().map(|face| face.cell));
+        Ok(())
+    })
+}
+
 /// Reads 5 values for each of a patch's n faces: the mass, momentum (3) and total energy leaving the
 /// domain, per area and time, averaged over the last nrxx_step. They account for the change of the
 /// domain's totals to round-off, apart from the acceleration's share.
@@ -105,9 +217,8 @@ pub unsafe extern "C" fn nrxx_get_boundary_flux(
     flux: *mut f64,
 ) -> i32 {
     query(solver, |solver| {
-        let faces = solver.patch_size(patch)?;
-        ensure!(count("n", n)? == faces, Argument, "n is {n}, but patch {patch} has {faces} faces");
-        outputs("flux", flux.cast(), faces)?.copy_from_slice(&solver.boundary_flux(patch)?);
+        outputs("flux", flux.cast(), all_faces(solver, patch, n)?)?
+            .copy_from_slice(&solver.boundary_flux(patch)?);
         Ok(())
     })
 }

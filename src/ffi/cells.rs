@@ -189,3 +189,11 @@ pub unsafe extern "C" fn nrxx_set_coefficients(
         })
     })
 }
+
+/// Sets every cell of to from the gas in from: any two meshes of one dimension, orders and schemes.
+/// Cells outside from take the nearest gas. Nothing else is copied, and gas_constant and
+/// degrees_of_freedom must be the same. Under MPI each rank reads its own part of from.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_transfer(from: *const nrxx_solver, to: *mut nrxx_solver) -> i32 {
+    super::entry::change_from(from, to, |from, to| from.transfer(to))
+}

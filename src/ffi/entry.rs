@@ -147,6 +147,25 @@ pub(super) unsafe fn change(handle: *mut nrxx_solver, body: impl FnOnce(&mut Sol
     change_collectively(handle, |solver| room_for(0).and_then(|()| body(solver)))
 }
 
+/// For a `body` that reads one solver and changes another.
+pub(super) unsafe fn change_from(
+    from: *const nrxx_solver,
+    to: *mut nrxx_solver,
+    body: impl FnOnce(&Solver, &mut Solver) -> Result,
+) -> i32 {
+    enter_without_headroom(|| {
+        room_for(0)?;
+        let (source, target) =
+            (from.as_ref().ok_or_else(|| null("from"))?, to.as_ref().ok_or_else(|| null("to"))?);
+        crate::error::ensure!(!std::ptr::eq(from, to), Argument, "from and to are the same solver");
+        let target = &mut *unless_busy(target.solver.try_write())?;
+        match LENT.get() {
+            Some((lender, solver)) if lender == from => body(&*solver, target),
+            _ => body(&*unless_busy(source.solver.try_read())?, target),
+        }
+    })
+}
+
 /// For a `body` that checks the headroom itself, together with the other ranks.
 pub(super) unsafe fn query_collectively(
     handle: *const nrxx_solver,

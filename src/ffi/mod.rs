@@ -55,6 +55,8 @@ pub const NRXX_BOUNDARY_PERIODIC: i32 = 0;
 pub const NRXX_BOUNDARY_OUTFLOW: i32 = 1;
 /// A mirror plane.
 pub const NRXX_BOUNDARY_SYMMETRY: i32 = 2;
+/// What leaves is gone, and nothing enters.
+pub const NRXX_BOUNDARY_VACUUM: i32 = 3;
 
 /// A gas on a mesh. Solvers share nothing, so each may have its own thread.
 pub struct nrxx_solver {

@@ -1,7 +1,7 @@
 //! A uniform or stretched grid, and the block of it that this process holds.
 //! Widths always come from the whole grid, so that they do not depend on how it is divided.
 
-use super::CflMetrics;
+use super::{CflMetrics, FaceGeometry, Vector};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -173,6 +173,35 @@ impl Grid {
 
     pub fn position(&self, cell: usize) -> [usize; 3] {
         [0, 1, 2].map(|axis| cell / self.stride(axis) % self.count[axis])
+    }
+
+    pub(super) fn centre(&self, cell: usize) -> Vector {
+        let at = self.position(cell);
+        [0, 1, 2].map(|axis| {
+            0.5 * (0..2).map(|side| self.face(axis, self.first[axis] + at[axis] + side)).sum::<f64>()
+        })
+    }
+
+    /// The cell behind a patch's face.
+    pub(super) fn edge_cell(&self, patch: usize, face: usize) -> usize {
+        self.line_start(patch / 2, face) + patch % 2 * (self.count[patch / 2] - 1) * self.stride(patch / 2)
+    }
+
+    /// A cell's neighbour on a `side`. Sides are numbered like the patches.
+    pub(super) fn beyond(&self, cell: usize, side: usize) -> Option<usize> {
+        let (at, stride) = (self.position(cell)[side / 2], self.stride(side / 2));
+        if side % 2 == 1 {
+            (at + 1 < self.count[side / 2]).then(|| cell + stride)
+        } else {
+            (at > 0).then(|| cell - stride)
+        }
+    }
+
+    pub(super) fn face_of(&self, cell: usize, side: usize) -> FaceGeometry {
+        let (axis, mut centre, mut area) = (side / 2, self.centre(cell), [0.0; 3]);
+        centre[axis] = self.face(axis, self.first[axis] + self.position(cell)[axis] + side % 2);
+        area[axis] = Self::outward(side) * self.measure(cell, Some(axis), 1.0);
+        FaceGeometry { centre, area, cell }
     }
 
     pub(super) fn global_cell(&self, cell: usize) -> usize {

@@ -1,14 +1,18 @@
 //! Geometry and patches, with no physics.
 
 mod cfl_metrics;
+mod geometry;
 mod grid;
+mod interpolation;
 mod ordering;
 mod unstructured;
 
 use std::ops::Range;
 
 pub use cfl_metrics::CflMetrics;
+pub use geometry::FaceGeometry;
 pub use grid::{Grid, Spacing};
+pub use interpolation::{Interpolation, Stencil};
 pub use ordering::spatial_order;
 pub use unstructured::{HostMesh, Unstructured};
 

@@ -1,8 +1,8 @@
 //! Setting and checking the conditions on patches.
 
-use super::{Location, Setup, check_moments, check_positive, check_velocity};
+use super::{Location, Setup, check_finite, check_moments, check_positive, check_velocity};
 use crate::boundary::Condition;
-use crate::boundary::{BoundaryKind, FaceCheck, FaceGroup, Wall, WallFace};
+use crate::boundary::{BoundaryKind, Emission, FaceCheck, FaceGroup};
 use crate::error::{Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::{Mesh, Vector, areas_match, difference, dot, length};
@@ -28,6 +28,18 @@ impl FaceCheck for Check<'_> {
             self.location
         );
         Ok(())
+    }
+
+    fn positive(&self, name: &str, value: f64) -> Result {
+        check_positive(name, value, self.location)
+    }
+
+    fn finite(&self, name: &str, value: f64) -> Result {
+        check_finite(name, &[value], self.location)
+    }
+
+    fn velocity(&self, velocity: Vector) -> Result {
+        check_velocity(&self.setup.options, "velocity", velocity, length(velocity), self.location).map(drop)
     }
 
     fn temperature_and_velocity(&self, temperature: f64, velocity: Vector) -> Result {
@@ -83,15 +95,20 @@ impl Setup {
         Ok(condition)
     }
 
-    pub fn wall(&self, patch: usize, given: impl ExactSizeIterator<Item = WallFace>) -> Result<Condition> {
-        let (condition, base) = (self.group::<Wall>(patch, given)?, self.mesh.index_base());
+    /// The same for a kind of wall, which may only move along itself.
+    pub fn wall<K: BoundaryKind>(
+        &self,
+        patch: usize,
+        given: impl ExactSizeIterator<Item = K::Face>,
+    ) -> Result<Condition> {
+        let (condition, base) = (self.group::<K>(patch, given)?, self.mesh.index_base());
         for (face, wall, normal) in self.wall_faces(patch, &condition) {
             let location = Location::Face { face: face + base, patch: patch + base };
             ensure!(
                 self.normal_share(wall, normal) <= LARGEST_NORMAL_SHARE,
                 Argument,
                 "velocity of {location} is {:?}, much of it along the normal {normal:?}; a wall may only move along itself",
-                wall.velocity
+                wall.0
             );
         }
         Ok(condition)
@@ -109,19 +126,18 @@ impl Setup {
         &'a self,
         patch: usize,
         condition: &'a Condition,
-    ) -> impl Iterator<Item = (usize, &'a WallFace, Vector)> {
+    ) -> impl Iterator<Item = (usize, Emission, Vector)> {
         condition.group().into_iter().flat_map(move |group| {
-            let walls = group.faces::<Wall>();
             self.distinct_faces(patch, group)
-                .map_while(|(face, normal)| Some((face, walls.get(face).or(walls.first())?, normal)))
+                .map_while(|(face, normal)| Some((face, group.sliding(face)?, normal)))
         })
     }
 
     /// The share of a wall's velocity that lies along its `normal`.
-    pub fn normal_share(&self, wall: &WallFace, normal: Vector) -> f64 {
-        let noise = STANDSTILL * (self.options.gas_constant * wall.temperature).sqrt();
-        let speed = dot(wall.velocity, normal).abs() - noise;
-        if speed > 0.0 { speed / length(wall.velocity) } else { 0.0 }
+    pub fn normal_share(&self, (velocity, temperature): Emission, normal: Vector) -> f64 {
+        let noise = STANDSTILL * (self.options.gas_constant * temperature.unwrap_or(0.0)).sqrt();
+        let speed = dot(velocity, normal).abs() - noise;
+        if speed > 0.0 { speed / length(velocity) } else { 0.0 }
     }
 
     pub(super) fn check_values(&self, patch: usize, condition: &Condition) -> Result {

@@ -2,7 +2,10 @@
 
 use super::Solver;
 use crate::allocation::TryVec;
-use crate::boundary::{Condition, FaceGroup, GivenState, Kind, WallFace};
+use crate::boundary::{
+    Condition, FaceGroup, GivenState, HeatFluxWall, HeatedFace, Inlet, Kind, MassFlow, Pressure,
+    PressureFace, Wall, WallFace,
+};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::Mesh;
@@ -18,6 +21,20 @@ pub enum Boundary {
     Outflow,
     /// A mirror plane.
     Symmetry,
+    /// What leaves is gone, and nothing enters.
+    Vacuum,
+}
+
+/// Where a boundary face is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PatchFace {
+    /// The face's centroid.
+    pub centre: [f64; 3],
+    /// Its area vector, which points out of the gas.
+    pub area: [f64; 3],
+    /// The number of the cell behind it.
+    pub cell: i64,
 }
 
 impl Solver {
@@ -34,6 +51,7 @@ impl Solver {
                 Condition::Periodic { partner: patch ^ 1 }
             }
             Boundary::Outflow => Condition::Boundary(FaceGroup::from_values(Kind::Outflow, Vec::new())),
+            Boundary::Vacuum => Condition::Boundary(FaceGroup::from_values(Kind::Vacuum, Vec::new())),
             Boundary::Symmetry => Condition::Boundary(FaceGroup::from_values(Kind::Symmetry, Vec::new())),
         };
         self.set_condition(patch, condition);
@@ -59,9 +77,67 @@ impl Solver {
             velocity: velocity[face],
             temperature: temperature[face],
         });
-        let condition = self.setup.wall(patch, faces)?;
+        let condition = self.setup.wall::<Wall>(patch, faces)?;
         self.set_condition(patch, condition);
         Ok(())
+    }
+
+    /// Makes a patch a Maxwell wall that gives the gas `heat_flux`, per area and in the wall's own frame.
+    pub fn set_heat_flux_wall(
+        &mut self,
+        patch: i32,
+        velocity: &[[f64; 3]],
+        heat_flux: &[f64],
+        accommodation: &[f64],
+    ) -> Result {
+        let (patch, count) = (self.setup.patch(patch.into())?, heat_flux.len());
+        ensure!(
+            velocity.len() == count && accommodation.len() == count,
+            Argument,
+            "velocity, heat_flux and accommodation differ in length"
+        );
+        let faces = (0..count).map(|face| HeatedFace {
+            accommodation: accommodation[face],
+            velocity: velocity[face],
+            heat_flux: heat_flux[face],
+        });
+        let condition = self.setup.wall::<HeatFluxWall>(patch, faces)?;
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// Holds the static pressure at a patch's faces. Gas that enters does so along the normal, at this temperature.
+    pub fn set_pressure_boundary(&mut self, patch: i32, pressure: &[f64], temperature: &[f64]) -> Result {
+        let patch = self.setup.patch(patch.into())?;
+        ensure!(pressure.len() == temperature.len(), Argument, "pressure and temperature differ in length");
+        let faces = pressure
+            .iter()
+            .zip(temperature)
+            .map(|(&pressure, &temperature)| PressureFace { pressure, temperature });
+        let condition = self.setup.group::<Pressure>(patch, faces)?;
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// Lets `mass_flow` in through the whole patch: per depth in 2D, and per area in 1D.
+    pub fn set_mass_flow_inlet(&mut self, patch: i32, mass_flow: f64, temperature: f64) -> Result {
+        let (patch, inlet) = (self.setup.patch(patch.into())?, Inlet { mass_flow, flux: 0.0, temperature });
+        let condition = self.setup.group::<MassFlow>(patch, [inlet].into_iter())?;
+        self.set_condition(patch, condition);
+        Ok(())
+    }
+
+    /// The faces of a patch.
+    pub fn patch_geometry(&self, patch: i32) -> Result<Vec<PatchFace>> {
+        let (patch, mesh) = (self.setup.patch(patch.into())?, self.mesh());
+        let faces = (0..mesh.patch_faces(patch).len()).map(|face| mesh.face_geometry(patch, face));
+        faces
+            .map(|face| PatchFace {
+                centre: face.centre,
+                area: face.area,
+                cell: (face.cell + mesh.index_base()) as i64,
+            })
+            .try_vec()
     }
 
     /// Gives a patch the state outside it: one a face, or one for all.

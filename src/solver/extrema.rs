@@ -1,9 +1,10 @@
 //! Finding the extrema of the cells and the boundaries between steps.
 
 use super::Solver;
-use crate::boundary::FaceGroup;
+use super::pending::moments_of;
+use crate::boundary::{FaceGroup, Kind};
 use crate::error::Result;
-use crate::hermite::Frame;
+use crate::hermite::{Frame, Moments};
 use crate::mesh::Vector;
 use crate::ordinates::NodeSet;
 use crate::parallel::Merge;
@@ -33,11 +34,27 @@ impl Solver {
         })
     }
 
+    /// The moments of the cell behind a patch's face.
+    pub(super) fn gas_at(&self, flow: &Flow, patch: usize, face: usize) -> Moments {
+        moments_of(&self.setup, flow, self.mesh().record(self.mesh().face_geometry(patch, face).cell))
+    }
+
     pub(super) fn extrema_of_boundaries(&self, flow: &Flow, centre: Vector) -> Extrema {
         let mut extrema = Extrema::empty();
         for (patch, group) in self.outer_groups() {
-            let faces = self.setup.distinct_faces(patch, group);
-            for (velocity, temperature) in faces.filter_map(|(face, normal)| group.emitted(face, normal)) {
+            // A wall that follows the gas differs from face to face.
+            let mesh = self.mesh();
+            let faces = (0..mesh.patch_faces(patch).len()).map(|face| (face, mesh.normal(patch, face)));
+            let count = if group.kind == Kind::HeatFluxWall {
+                usize::MAX
+            } else {
+                self.setup.distinct_faces(patch, group).size_hint().0
+            };
+            let faces = faces.take(count);
+            for (face, (velocity, temperature)) in
+                faces.filter_map(|(face, normal)| Some((face, group.emitted(face, normal)?)))
+            {
+                let temperature = temperature.unwrap_or_else(|| self.gas_at(flow, patch, face).temperature);
                 let frame = Frame { velocity, theta: temperature * self.setup.options.gas_constant };
                 extrema.add(&flow.basis, &frame, &centre);
                 extrema.add_waves(&flow.basis, &frame);

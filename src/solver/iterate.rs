@@ -5,7 +5,7 @@ use super::steady::Goal;
 use super::step_context::StepContext;
 use super::{Solver, no_state};
 use crate::allocation::room_for;
-use crate::boundary::Ghost;
+use crate::boundary::{FaceGroup, Ghost, Kind};
 use crate::error::{Error, Result, ensure};
 
 use crate::parallel::{Merge, Workers};
@@ -74,9 +74,10 @@ impl Solver {
         goal: &mut Goal,
         may_march: bool,
     ) -> Result<Ending> {
-        let has =
-            |ghost: Ghost| self.exchange.any(self.outer_groups().any(|(_, group)| group.ghost() == ghost));
-        if may_march && has(Ghost::Copied)? && !has(Ghost::Continued)? {
+        let has = |trait_of: fn(&FaceGroup) -> bool| {
+            self.exchange.any(self.outer_groups().any(|(_, group)| trait_of(group)))
+        };
+        if may_march && has(|group| group.ghost() == Ghost::Copied)? && !has(FaceGroup::feeds)? {
             return Ok(Ending::Failed(Error::NotConverged("no boundary sets the density of the gas".into())));
         }
         let mut prepare = || Ok((self.prepare(context)?, self.exchange.agree(self.flow()?.try_clone())?));
@@ -130,6 +131,16 @@ impl Solver {
             "a force acts on gas that no boundary takes heat from, so it has no steady state, or one that depends on the way \
              there; give a wall some accommodation, or set steady_method to march"
         );
+        let sources =
+            self.outer_groups().any(|(_, group)| matches!(group.kind, Kind::MassFlow | Kind::HeatFluxWall));
+        if self.exchange.any(sources)? {
+            let fills = with_problem!(self, run, (problem, field) => run.iteration.map.gains_what_it_keeps(problem, field))?;
+            ensure!(
+                !fills,
+                NotConverged,
+                "mass or heat is fed to gas that no boundary takes it from, so it has no steady state; add an outlet, or a wall with a given temperature"
+            );
+        }
         Ok(())
     }
 

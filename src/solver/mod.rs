@@ -1,10 +1,12 @@
 //! The solver as hosts see it: options, state, boundaries, stepping and queries.
 
 mod boundaries;
+mod boundary_warnings;
 mod cells;
 mod coefficients;
 mod extrema;
 mod fixed_frame;
+mod inlets;
 mod iterate;
 mod march;
 mod navier_stokes;
@@ -21,9 +23,11 @@ mod steady;
 mod step_context;
 mod stepping;
 mod storage;
+mod transfer;
+mod wall_temperature;
 mod warnings;
 
-pub use boundaries::Boundary;
+pub use boundaries::{Boundary, PatchFace};
 pub(crate) use cells::Cells;
 pub(crate) use stepping::{Progress, ProgressCallback};
 

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::allocation::room_for;
-use crate::boundary::Ghost;
+use crate::boundary::{Ghost, Kind};
 use crate::error::{Error, Result, ensure};
 
 use crate::mesh::{CflMetrics, Mesh, Vector};
@@ -22,6 +22,7 @@ pub struct StepContext {
     pub needs_frame: bool,
     pub needs_engine: bool,
     pub reports_progress: bool,
+    pub has_inlets: bool,
     /// Whether some ranks have completed the pending half collision and others have not.
     pub uneven_collisions: bool,
     /// Whether no step of this call has been taken yet.
@@ -56,7 +57,7 @@ struct Shared {
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
-    flags: [f64; 5],
+    flags: [f64; 6],
     arguments: [Range; 2],
     signature: Range,
     pending: Range,
@@ -92,6 +93,7 @@ impl Solver {
                 self.progress.is_some(),
                 self.outer_groups().any(|(_, group)| group.ghost() == Ghost::Absent),
                 self.setup.options.scheme == Scheme::Ordinates && self.has_oblique_mirrors(),
+                self.outer_groups().any(|(_, group)| group.kind == Kind::MassFlow),
             ]
             .map(f64::from),
             arguments: arguments.map(Range::of),
@@ -113,7 +115,7 @@ impl Solver {
             "the ranks differ in their options, order, grid, time or step count"
         );
         ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
-        let [needs_frame, needs_engine, reports_progress, has_walls, has_oblique_mirrors] =
+        let [needs_frame, needs_engine, reports_progress, has_walls, has_oblique_mirrors, has_inlets] =
             shared.flags.map(|flag| flag > 0.0);
         let extent = Extent {
             is_grid: matches!(mesh, Mesh::Grid(_)),
@@ -138,6 +140,7 @@ impl Solver {
             needs_frame,
             needs_engine,
             reports_progress,
+            has_inlets,
             uneven_collisions: shared.pending.width() != 0.0,
             is_first: true,
             crawled: 0,

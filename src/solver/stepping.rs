@@ -64,6 +64,7 @@ impl Solver {
             Ok(())
         };
         let mut step_context = self.step_context(check, [dt, 0.0])?;
+        self.spread_inlets(&step_context)?;
         let (start, mut remaining, mut steps) = (self.flow()?.counters.time, dt, 0);
         while remaining > 0.0 {
             let (common, limits) = self.plan(&mut step_context)?;

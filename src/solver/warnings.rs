@@ -38,6 +38,9 @@ impl Solver {
                 self.stabilizer_warning(flow),
                 self.splitting_warning(flow),
                 self.frame_warning(flow),
+                self.outflow_warning(flow),
+                self.vacuum_warning(flow),
+                self.cooling_warning(flow),
             ],
             None => Default::default(),
         };
@@ -51,11 +54,11 @@ impl Solver {
             let first = faces().next()?.2;
             let is_flat = faces().all(|(.., normal)| length(difference(normal, first)) < FLAT_TOLERANCE);
             let tolerance = if is_flat { FLAT_TOLERANCE } else { CURVED_TOLERANCE };
-            let (face, wall, normal) = faces().find(|(_, wall, normal)| setup.normal_share(wall, *normal) > tolerance)?;
+            let (face, wall, normal) = faces().find(|(_, wall, normal)| setup.normal_share(*wall, *normal) > tolerance)?;
             Some(format!(
                 "the wall's velocity {:?} at face {} of patch {} has {:.2}% along the normal {normal:.3?}, which is ignored, \
                  because a wall only moves along itself; check the order of its components, or let gas in with nrxx_set_boundary_state",
-                wall.velocity,
+                wall.0,
                 face + base,
                 patch + base,
                 100.0 * setup.normal_share(wall, normal)

@@ -45,11 +45,22 @@ fn exhausted<T>(_: T) -> Error {
 }
 
 impl Bottom {
-    /// Whether a level is small, or a chain of cells, whose factors have no fill. Collective.
-    pub fn is_cheap(level: &Level, exchange: &Exchange) -> Result<bool> {
+    /// Whether a level is small, or a chain or a long strip of cells, whose factors have little fill. Collective.
+    ///
+    /// A strip must not be coarsened further: one cell across a channel no longer has the shear that resists its flow.
+    pub fn is_cheap(level: &Level, dim: usize, exchange: &Exchange) -> Result<bool> {
         const MOST_CELLS: [usize; 2] = [70, 4096];
-        let is_chain = exchange.count(level.links.len())? <= 2 * level.total + 2;
-        Ok(level.total <= MOST_CELLS[usize::from(is_chain)])
+        /// A strip is at most so many cells wide, and its perimeter is this many times the root of its area. A square has 4.
+        const WIDEST_STRIP: usize = 8;
+        const SLENDERNESS: usize = 6;
+        let (is_chain, perimeter) = (
+            exchange.count(level.links.len())? <= 2 * level.total + 2,
+            exchange.count(level.boundary().len())?,
+        );
+        let is_strip = dim == 2
+            && 2 * level.total <= WIDEST_STRIP * perimeter
+            && perimeter.pow(2) > SLENDERNESS.pow(2) * level.total;
+        Ok(level.total <= MOST_CELLS[usize::from(is_chain || is_strip)])
     }
 
     /// Collective: every rank gets the same status.

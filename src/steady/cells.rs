@@ -3,10 +3,10 @@
 use super::background::Sample;
 use super::block::Block;
 use crate::boundary::FaceBatch;
-use crate::hermite::{Basis, Frame, MAX_CHAIN, Rotation};
-use crate::mesh::{Grid, Mesh, Vector, difference, dot, length};
+use crate::hermite::{Basis, Frame, MAX_CHAIN};
+use crate::mesh::{Mesh, Vector, difference, dot, length};
 use crate::ordinates::Nodes;
-use crate::simd::{Arena, Lane, MAX_LANES, dispatch, vectorized, vectors, vectors_mut};
+use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
 use crate::space::{Beyond, Face, KernelContext};
 use crate::velocity::{Expansion, FaceNormal, Stabilizer, VelocitySpace};
 
@@ -14,6 +14,8 @@ use crate::velocity::{Expansion, FaceNormal, Stabilizer, VelocitySpace};
 pub const LARGEST_CHANGE: f64 = 0.5;
 /// Beyond this range of the domain's Knudsen number, either correction has reached its limit.
 const KNUDSEN_RANGE: [f64; 2] = [1e-30, 1e6];
+/// Gas below this share of the largest density is thin.
+const THIN: f64 = 0.1;
 /// The relative change by which a boundary's flux is differentiated.
 const PROBE: f64 = 1e-6;
 
@@ -172,7 +174,13 @@ impl<S: VelocitySpace> Cells<'_, S> {
             }
             largest.largest()
         }));
-        [size, size.max(largest / density)]
+        [size * self.weight(density), size.max(largest / density)]
+    }
+
+    /// How much a relative change counts in gas of this density, on nodes. Gas in the shadow of a beam changes by large factors
+    /// for what is a small error in the beam.
+    pub fn weight(&self, density: f64) -> f64 {
+        if S::HAS_NODES { (density / (THIN * self.units.density)).min(1.0) } else { 1.0 }
     }
 
     /// The nodes that the force moves a record's molecules past, in the unit of time.
@@ -211,19 +219,9 @@ impl<S: VelocitySpace> Cells<'_, S> {
         let (context, space, size) = (&self.context, &self.context.space, length(face.area));
         let Beyond::Boundary(patch, number) = face.beyond else { return Block::ZERO };
         let Some(group) = context.conditions[patch as usize].group() else { return Block::ZERO };
-        let (axis, outward, rotation) = match mesh {
-            Mesh::Grid(_) => (patch as usize / 2, Grid::outward(patch as usize), None),
-            Mesh::Unstructured(_) => (0, 1.0, Some(Rotation::to_normal(face.area.map(|x| x / size)))),
-        };
-        let (faces, spacing) = ([number as usize; MAX_LANES], face.spacing * self.units.length);
+        let normal = FaceNormal::of(mesh, patch as usize, face.area.map(|x| x / size));
         let (batch, gas) = (
-            FaceBatch {
-                group,
-                faces,
-                normal: FaceNormal { axis, outward, rotation },
-                spacing,
-                acceleration: 0.0,
-            },
+            FaceBatch::single(group, number as usize, normal, face.spacing * self.units.length),
             self.sample(record),
         );
         let mut leaving = |change: [f64; 5]| {
@@ -233,7 +231,7 @@ impl<S: VelocitySpace> Cells<'_, S> {
             self.shift(probe, change, arena.nested());
             let mut flux = Expansion { f: flux, frame: space.frame(probe) };
             batch.flux(context.physics(), &Expansion { frame: flux.frame, f: probe }, &mut flux, arena);
-            self.units.totals(space.conserved(flux.f, &flux.frame), outward * size / self.units.speed)
+            self.units.totals(space.conserved(flux.f, &flux.frame), normal.outward * size / self.units.speed)
         };
         let (base, speed, mut block) = (leaving([0.0; 5]), gas.theta.sqrt(), Block::ZERO);
         for column in (0..=self.basis.shape.axes).chain([4]) {

@@ -21,6 +21,11 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
+    fn degrees_of_freedom(&self) -> f64 {
+        self.basis().shape.degrees_of_freedom
+    }
+
+    #[inline(always)]
     fn density<V: Lane>(&self, f: &[V]) -> V {
         f[0]
     }

@@ -52,6 +52,11 @@ pub trait Distribution {
     fn len(&self) -> usize;
     /// Of the mesh.
     fn dim(&self) -> usize;
+    fn degrees_of_freedom(&self) -> f64;
+    #[inline(always)]
+    fn sound_speed<V: Lane>(&self, theta: V) -> V {
+        (theta * (1.0 + 2.0 / self.degrees_of_freedom())).sqrt()
+    }
     fn density<V: Lane>(&self, f: &[V]) -> V;
     /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
     fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5];
@@ -177,6 +182,19 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
 
     /// Adds a `change` to the velocity and θ of a settled record. Its stress and heat flux stay.
     fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>, arena: Arena<V>);
+    /// The same for a state at a face. If the records share a frame, it stays in its own.
+    #[inline(always)]
+    fn displace<V: Lane>(&self, state: &mut Expansion<V>, change: &Frame<V>, mut arena: Arena<V>) {
+        if Self::SHARES_A_FRAME {
+            self.shift(state.f, change, arena.nested());
+            self.repair(state.f, arena);
+        } else {
+            for d in 0..3 {
+                state.frame.velocity[d] = state.frame.velocity[d] + change.velocity[d];
+            }
+            state.frame.theta = state.frame.theta + change.theta;
+        }
+    }
     /// Adds `acceleration` × `duration` to the velocity of every molecule of a settled record.
     fn accelerate<V: Lane>(&self, record: &mut [V], acceleration: &[V; 3], duration: f64, arena: Arena<V>);
     /// [`Distribution::relax_about`], for a settled record.

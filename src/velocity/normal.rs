@@ -1,6 +1,7 @@
 //! The normal of a boundary face.
 
 use crate::hermite::{Axis, Basis, Direction, Frame, Rotation};
+use crate::mesh::{Grid, Mesh, Vector};
 use crate::simd::Lane;
 
 /// An axis, after the velocity axes have been turned to make it one. A grid needs no turn.
@@ -10,6 +11,18 @@ pub struct FaceNormal<V> {
     /// +1 or −1, for the way in which the axis leaves the domain.
     pub outward: f64,
     pub rotation: Option<Rotation<V>>,
+}
+
+impl FaceNormal<f64> {
+    /// Of a patch's face that has this `normal`.
+    pub fn of(mesh: &Mesh, patch: usize, normal: Vector) -> Self {
+        match mesh {
+            Mesh::Grid(_) => Self { axis: patch / 2, outward: Grid::outward(patch), rotation: None },
+            Mesh::Unstructured(_) => {
+                Self { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(normal)) }
+            }
+        }
+    }
 }
 
 impl<V: Lane> FaceNormal<V> {

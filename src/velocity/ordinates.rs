@@ -100,6 +100,10 @@ impl Distribution for Ordinates<'_> {
         self.nodes.set.shape.dim
     }
 
+    fn degrees_of_freedom(&self) -> f64 {
+        self.basis.shape.degrees_of_freedom
+    }
+
     fn density<V: Lane>(&self, f: &[V]) -> V {
         V::splat(self.nodes.density(plain(f)))
     }

@@ -28,6 +28,11 @@ fn strides_subsets_coefficients_and_coupling_calls() {
 }
 
 #[test]
+fn pressures_inlets_heated_walls_and_transfers() {
+    assert_passes("devices.c", &["", VALGRIND]);
+}
+
+#[test]
 fn traps_callbacks_and_interrupted_saves() {
     assert_passes("environment.c", &[""]);
 }

@@ -102,6 +102,21 @@ fn hypersonic_cylinder() {
     assert_close("drag against DSMC", run_twins("hypersonic_cylinder", "").0[0], 1.6554, 0.03);
 }
 
+/// Near the continuum G_P is δ/6 + 1.016 + 1.065/δ (Cercignani). Here δ runs from 13.2 to 26.5.
+#[test]
+fn microchannel() {
+    let ([flow, without_slip], outlet) =
+        (<[f64; 2]>::try_from(run_twins("microchannel", "").0).unwrap(), 13.24);
+    let slip = (1.016 + 1.065 * 2f64.ln() / outlet) / (1.5 * outlet / 6.0);
+    assert_close("over the flow without slip", flow / without_slip, 1.0 + slip, 0.02);
+}
+
+/// At δ = 0.464, a long channel has d ln p/d ln T = G_T/G_P = 0.291. Its ends take some of that.
+#[test]
+fn knudsen_pump() {
+    assert_close("exponent", (run_twins("knudsen_pump", "").0[0] / 4.0).ln() / 1.1f64.ln(), 0.291, 0.1);
+}
+
 #[test]
 fn the_hybrid_conserves_and_beats_navier_stokes() {
     let [alone, hybrid, loss] = run_twins("hybrid", "").0[..] else { panic!("three numbers") };

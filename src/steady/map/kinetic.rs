@@ -122,7 +122,7 @@ impl Map {
                 multigrid.solve(
                     (hierarchy, team),
                     (&operator, vectors),
-                    (if self.is_nonlinear { 0 } else { *depth }, None),
+                    (if self.is_nonlinear || self.only_smooths { 0 } else { *depth }, None),
                     1,
                 )?;
             }

@@ -78,6 +78,8 @@ pub struct Map {
     /// A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
     rounds: usize,
     is_nonlinear: bool,
+    /// Whether the kinetic correction has given up its coarse levels.
+    pub only_smooths: bool,
     /// Of each record: the bits of the largest change that it has asked for, and its own limit on the Courant number.
     asked: Vec<AtomicU64>,
     limits: Vec<f64>,
@@ -112,7 +114,7 @@ impl Map {
         )?;
         let levels = &hierarchy.levels;
         let mut depth = 0;
-        while depth + 1 < levels.len() && !Bottom::is_cheap(&levels[depth], exchange)? {
+        while depth + 1 < levels.len() && !Bottom::is_cheap(&levels[depth], basis.shape.dim, exchange)? {
             depth += 1;
         }
         let bottom = Bottom::new(&levels[depth], basis.shape.axes + 2, exchange)?;
@@ -146,6 +148,7 @@ impl Map {
                 )?,
                 rounds: 1,
                 is_nonlinear: false,
+                only_smooths: false,
                 courant: 0.0,
                 asked: (0..layout.cells).map(|_| AtomicU64::new(0)).try_vec()?,
                 limits: filled(f64::INFINITY, layout.cells)?,
@@ -307,6 +310,11 @@ impl Map {
                     let (mut change, background, space) =
                         (self.slow.change(cell), &self.background.0[0][cell], &cells.context.space);
                     change[0] *= cells.units.density / space.density(values);
+                    // Navier–Stokes says little of gas that is thin and does not collide.
+                    let collisions = background.density * background.theta.sqrt() / background.viscosity;
+                    let trust =
+                        cells.weight(background.density * cells.units.density).max(collisions).min(1.0);
+                    change = change.map(|x| x * trust);
                     let asked = cells.shift(values, change, Arena::new(scratch));
                     self.asked[record].fetch_max(asked.to_bits(), Relaxed);
                     let (gas, speed) = (space.gas(values), cells.units.speed);

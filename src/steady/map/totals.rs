@@ -27,6 +27,22 @@ impl Map {
         self.sum_totals(problem, state, false, |region, totals| region.start = totals)
     }
 
+    /// Whether the boundaries change a region's mass or energy at a rate that does not depend on its gas. Collective.
+    pub fn gains_what_it_keeps(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        field: &mut Buffer,
+    ) -> Result<bool> {
+        /// Of a total, in the time that sound takes to cross the finest cell.
+        const ROUND_OFF: f64 = 1e-12;
+        self.evaluate(problem, field)?;
+        let (mut gains, least) = (false, ROUND_OFF * self.fastest_crossing);
+        self.sum_totals(problem, field, true, |region, rates| {
+            gains |= [0, 4].iter().any(|&k| (region.kept.0[k][k] * rates[k]).abs() > least * region.start[k]);
+        })?;
+        Ok(gains)
+    }
+
     /// Hands each region its totals of the `field`, or of the last residual if they are to be `rates`. Collective.
     pub(super) fn sum_totals(
         &mut self,

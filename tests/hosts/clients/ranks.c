@@ -4,7 +4,7 @@
 #include "expect.h"
 
 enum { NX = 13, NY = 9 };
-typedef enum { PERIODIC, MIXED, NEAR_VACUUM, HOPELESS } Case;
+typedef enum { PERIODIC, MIXED, DEVICE, NEAR_VACUUM, HOPELESS } Case;
 typedef struct { int64_t first[3], count[3]; } Block;
 
 static const Block WHOLE = {{0, 0, 0}, {NX, NY, 2}};
@@ -35,6 +35,12 @@ static void set_state(nrxx_solver *solver, Block block, Case which) {
 }
 
 static void set_boundaries(nrxx_solver *solver, Case which) {
+    if (which == DEVICE) {
+        OK(nrxx_set_pressure_boundary(solver, 0, 1, (double[]){1.1}, (double[]){1}));
+        OK(nrxx_set_heat_flux_wall(solver, 1, 1, NULL, (double[]){0.01}, NULL));
+        OK(nrxx_set_mass_flow_inlet(solver, 2, 0.05, 1.1));
+        OK(nrxx_set_wall(solver, 3, 1, NULL, (double[]){1}, NULL));
+    }
     if (which != MIXED) return;
     OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){2.5}, NULL, NULL));
     OK(nrxx_set_boundary(solver, 1, NRXX_BOUNDARY_OUTFLOW));
@@ -213,6 +219,7 @@ int main(int argc, char **argv) {
             compare_iterations(grid(2, SCHEMES[k], which, &block), grid(2, SCHEMES[k], which, NULL), which);
             if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), MIXED);
         }
+        compare(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), 0);
         if (k > 0) compare_lines(SCHEMES[k]);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }

@@ -35,6 +35,16 @@ int main() {
     solver.step(solver.stable_dt());
     assert(solver.statistic("steps") == 1 && solver.boundary_flux(1).size() == 10 && solver.nonequilibrium()[3] > 0);
 
+    {
+        auto device = nrxx::Solver::load_buffer(solver.save_buffer());
+        device.set_mass_flow_inlet(0, 0.1, 1);
+        device.set_pressure_boundary(1, {1.0}, {1.0});
+        device.set_heat_flux_wall(2);
+        device.set_heat_flux_wall(3, {}, {0.1, 0.2});
+        solver.transfer(device);
+        device.step(0.01);
+        assert(device.wall_temperature(3)[1] > device.wall_temperature(2)[1] && device.patch_geometry(3).cells[1] == 3);
+    }
     solver.save("state.nrxx");
     solver.write_vtk("state.vtk");
     auto copy = nrxx::Solver::load_buffer(nrxx::Solver::load("state.nrxx").save_buffer());

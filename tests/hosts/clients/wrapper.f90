@@ -65,6 +65,24 @@ program wrapper
   deallocate (none)
   call ok(nrxx_get_moments(solver, density, cells=none))
 
+  block
+    type(nrxx_solver) :: device
+    real(dp) :: walls(2), areas(3, 2)
+    integer :: behind(2)
+    call ok(nrxx_create([2, 2], [0.0_dp, 0.0_dp], [1.0_dp, 1.0_dp], 4, 0.1_dp, device))
+    call ok(nrxx_transfer(solver, device))
+    call ok(nrxx_set_mass_flow_inlet(device, 0, 0.1_dp, 1.0_dp))
+    call ok(nrxx_set_pressure_boundary(device, 1, 1.0_dp, 1.0_dp))
+    call ok(nrxx_set_heat_flux_wall(device, 2))
+    call ok(nrxx_set_heat_flux_wall(device, 3, heat_flux=[0.1_dp, 0.2_dp]))
+    call ok(nrxx_step(device, 0.01_dp))
+    call ok(nrxx_get_wall_temperature(device, 3, walls))
+    call ok(nrxx_get_patch_geometry(device, 3, areas=areas, cells=behind))
+    call expect(all(walls > 0) .and. all(behind == [2, 3]) .and. abs(areas(2, 1) - 0.5_dp) < 1e-15_dp, 'a patch')
+    call refused(nrxx_get_patch_geometry(device, 3, cells=behind(:1)), 'cells has shape')
+    call nrxx_destroy(device)
+  end block
+
   call ok(nrxx_set_wall(solver, 0, temperature=1.0_dp, accommodation=0.5_dp))
   call ok(nrxx_set_boundary_state(solver, 1, density(:2), temperature=temperature(:2)))
   call ok(nrxx_set_acceleration(solver, velocity))

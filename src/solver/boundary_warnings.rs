@@ -1,0 +1,81 @@
+//! Reasons to distrust the result that lie in the gas at a boundary.
+
+use super::Solver;
+use crate::boundary::{FaceGroup, HeatFluxWall, Kind};
+use crate::hermite::Moments;
+use crate::mesh::{difference, dot};
+use crate::state::{Flow, Layout};
+use crate::time::Scheme;
+
+/// Gas that leaves more slowly than this Mach number counts as resting.
+const LEAST_MACH: f64 = 1e-6;
+/// Moments do for an expansion into vacuum while the mean free path at the faces is below this share of the domain.
+const LARGEST_KNUDSEN: f64 = 0.01;
+/// A wall may miss its heat flux by this share.
+const HEAT_TOLERANCE: f64 = 1e-3;
+
+impl Solver {
+    /// The faces of a `kind` with their patches, and the gas behind each.
+    fn faces_of(&self, flow: &Flow, kind: Kind) -> impl Iterator<Item = (usize, &FaceGroup, usize, Moments)> {
+        self.outer_groups().filter(move |(_, group)| group.kind == kind).flat_map(move |(patch, group)| {
+            (0..self.mesh().patch_faces(patch).len())
+                .map(move |face| (patch, group, face, self.gas_at(flow, patch, face)))
+        })
+    }
+
+    /// Only a patch that is subsonic throughout counts, because a supersonic outflow may hold a boundary layer or a wake.
+    pub(super) fn outflow_warning(&self, flow: &Flow) -> Option<String> {
+        let (options, mesh) = (&self.setup.options, self.mesh());
+        let gamma = 1.0 + 2.0 / options.degrees_of_freedom;
+        self.outer_groups().filter(|(_, group)| group.kind == Kind::Outflow).find_map(|(patch, _)| {
+            let [leaving, fastest] = (0..mesh.patch_faces(patch).len()).fold([0.0; 2], |[leaving, fastest]: [f64; 2], face| {
+                let gas = self.gas_at(flow, patch, face);
+                let mach = gas.velocity.map(|u| u / (gamma * options.gas_constant * gas.temperature).sqrt());
+                [leaving.max(dot(mach, mesh.normal(patch, face))), fastest.max(dot(mach, mach).sqrt())]
+            });
+            (leaving > LEAST_MACH && fastest < 1.0).then(|| {
+                format!(
+                    "gas leaves patch {} at Mach {leaving:.2e}, and below the speed of sound an outflow leaves its pressure open; \
+                     use nrxx_set_pressure_boundary",
+                    patch + mesh.index_base()
+                )
+            })
+        })
+    }
+
+    pub(super) fn vacuum_warning(&self, flow: &Flow) -> Option<String> {
+        let ([lower, upper], gas) = (self.mesh().bounds(), self.setup.options.gas());
+        let size = difference(upper, lower).into_iter().fold(0.0, f64::max);
+        let faces =
+            self.faces_of(flow, Kind::Vacuum).filter(|_| self.setup.options.scheme != Scheme::Ordinates);
+        let (patch, knudsen) = faces
+            .map(|(patch, _, _, cell)| {
+                let theta = cell.temperature * gas.gas_constant;
+                (patch, gas.diffusivity(cell.density, theta) / (theta.sqrt() * size))
+            })
+            .find(|&(_, knudsen)| knudsen > LARGEST_KNUDSEN)?;
+        Some(format!(
+            "the mean free path at the vacuum of patch {} is {knudsen:.2e} of the domain, and moments cannot follow so thin a gas \
+             into vacuum; use scheme ordinates",
+            patch + self.mesh().index_base()
+        ))
+    }
+
+    pub(super) fn cooling_warning(&self, flow: &Flow) -> Option<String> {
+        let (mesh, duration) = (self.mesh(), flow.flux_duration.filter(|&duration| duration > 0.0)?);
+        self.faces_of(flow, Kind::HeatFluxWall).find_map(|(patch, group, face, _)| {
+            let (wall, base) = (group.face::<HeatFluxWall>(face)?, mesh.index_base());
+            let [_, x, y, z, energy] = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0[mesh.patch_faces(patch).start + face];
+            let taken = (energy - dot(group.emitted(face, mesh.normal(patch, face))?.0, [x, y, z])) / duration;
+            (wall.heat_flux < 0.0 && taken < -wall.heat_flux * (1.0 - HEAT_TOLERANCE)).then(|| {
+                format!(
+                    "face {} of patch {} took the heat {taken:.3e} from the gas, and not {:.3e}, which is more than the gas brings \
+                     to it; cool less, or give the wall a temperature",
+                    face + base,
+                    patch + base,
+                    -wall.heat_flux
+                )
+            })
+        })
+    }
+}

@@ -1,0 +1,323 @@
+//! Pressures, mass flows, vacuum and walls with a given heat flux.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use nrxx::{Boundary, Error, Moments, Solver};
+
+use crate::support::meshes::{Cell, deformed_lattice, turn};
+use crate::support::problems::*;
+use crate::support::*;
+
+/// What leaves through a patch, of mass, momentum and energy.
+pub fn leaving(solver: &Solver, patch: i32) -> [f64; 5] {
+    let faces = solver.boundary_flux(patch).unwrap().into_iter().zip(solver.patch_geometry(patch).unwrap());
+    faces.fold([0.0; 5], |sum, (flux, face)| {
+        [0, 1, 2, 3, 4].map(|k| sum[k] + flux[k] * meshes::dot(face.area, face.area).sqrt())
+    })
+}
+
+fn warns(solver: &Solver, about: &str) -> bool {
+    solver.warnings().iter().any(|warning| warning.contains(about))
+}
+
+/// G_P for BGK at δ = 10^(k/3 − 1), as computed by the authors of github.com/cfdgasman/rarefied-mems-paradoxes, and from δ = 100
+/// on by its slip series.
+fn flow_rate(rarefaction: f64) -> f64 {
+    const TABLE: [f64; 10] =
+        [2.032714, 1.787275, 1.613999, 1.538678, 1.610566, 1.938073, 2.768644, 4.651753, 8.773935, 17.691059];
+    let at = (3.0 * (rarefaction.log10() + 1.0)).min(9.0);
+    let (k, excess) = ((at as usize).min(8), |k: usize| TABLE[k] - 10f64.powf(k as f64 / 3.0 - 1.0) / 6.0);
+    rarefaction / 6.0 + excess(k) + (at - k as f64) * (excess(k + 1) - excess(k))
+}
+
+const LENGTH: f64 = 100.0;
+const COLUMNS: usize = 40;
+
+/// Half of a channel of height 1, with δ given at the pressure 1.
+fn channel(scheme: &str, order: usize, rarefaction: f64, pressures: [f64; 2]) -> Solver {
+    let x: Vec<_> = stretched(COLUMNS, 0.5).iter().map(|x| LENGTH * x).collect();
+    let solver = Solver::rectilinear(&[&x, &stretched(32, 0.8)[..=16]], order, 1.0 / (SQRT_2 * rarefaction));
+    let mut solver = configured(solver.unwrap(), &format!("scheme={scheme} velocity_components=2"));
+    (0..2).for_each(|end| solver.set_pressure_boundary(end as i32, &[pressures[end]], &[1.0]).unwrap());
+    solver.set_wall(2, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_boundary(3, Boundary::Symmetry).unwrap();
+    solver.set_moments(&[at_rest(1.0, 1.0); COLUMNS * 16]).unwrap();
+    solver
+}
+
+/// The mean pressures of the two columns at each end, extrapolated to its faces.
+fn end_pressures(solver: &Solver) -> [f64; 2] {
+    let (cells, x, y) = (solver.moments().unwrap(), midpoints(&stretched(COLUMNS, 0.5)), stretched(32, 0.8));
+    let mean = |column: usize| {
+        let pressure =
+            |row: usize| cells[row * COLUMNS + column].density * cells[row * COLUMNS + column].temperature;
+        (0..16).map(|row| 2.0 * (y[row + 1] - y[row]) * pressure(row)).sum::<f64>()
+    };
+    [[0, 1], [COLUMNS - 1, COLUMNS - 2]]
+        .map(|[edge, next]| mean(edge) + (mean(edge) - mean(next)) * x[0] / (x[1] - x[0]))
+}
+
+fn check_channel(scheme: &str, order: usize, knudsen: f64, most: i64) {
+    let (rarefaction, what) = (0.886 / knudsen, format!("{scheme}, Kn {knudsen}"));
+    let mean_rate =
+        (0..100).map(|k| flow_rate(rarefaction * (1.005 + 0.01 * f64::from(k)))).sum::<f64>() / 100.0;
+    let expected = 0.5 * mean_rate / (SQRT_2 * LENGTH);
+    let mut solver = iterated(&what, channel(scheme, order, rarefaction, [2.0, 1.0]), 1e-4, most);
+    let flow = leaving(&solver, 1)[0];
+    assert_close(&what, flow, expected, 0.02);
+    assert_close("inlet", end_pressures(&solver)[0], 2.0, 0.002);
+    assert_close("outlet", end_pressures(&solver)[1], 1.0, 0.002);
+
+    let path = format!("{}/channel_{scheme}_{knudsen}.nrxx", env!("CARGO_TARGET_TMPDIR"));
+    solver.save(&path).unwrap();
+    solver = Solver::load(&path).unwrap();
+    solver.set_pressure_boundary(0, &[1.0], &[1.0]).unwrap();
+    solver.set_pressure_boundary(1, &[2.0], &[1.0]).unwrap();
+    // With ordinates at Kn 0.01, minmod flickers at a residual of 6e-4 on this way there.
+    let reversed = iterated("reversed", solver, 1e-3, most);
+    assert_close("reversed", leaving(&reversed, 0)[0], flow, 0.002);
+    assert_close("reversed inlet", end_pressures(&reversed)[1], 2.0, 0.002);
+
+    let mut fed = channel(scheme, order, rarefaction, [1.0; 2]);
+    fed.set_mass_flow_inlet(0, flow, 1.0).unwrap();
+    let fed = iterated("fed", fed, 1e-4, most);
+    assert_close("fed", -leaving(&fed, 0)[0], flow, 1e-12);
+    assert_close("pressure of the fed inlet", end_pressures(&fed)[0], 2.0, 0.01);
+}
+
+#[test]
+fn a_channel_between_two_pressures_with_ordinates() {
+    [0.01, 0.1, 1.0].into_iter().for_each(|knudsen| check_channel("ordinates", 8, knudsen, 60));
+}
+
+#[test]
+fn a_channel_between_two_pressures_with_spectral() {
+    [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("spectral", 6, knudsen, 60));
+}
+
+#[test]
+fn a_channel_between_two_pressures_with_the_split_scheme() {
+    check_channel("nrxx-split", 5, 0.01, 60);
+    check_channel("nrxx-split", 5, 0.1, 300);
+}
+
+/// The paper's flux is too viscous for the long cells above. A short duct needs no such cells.
+#[test]
+fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
+    for (scheme, on_grid) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, true), (scheme, false)]) {
+        let start = || {
+            let mesh =
+                deformed_lattice(Cell::Quadrilateral, 12, 0.0, |[x, y, _]| turn([4.0 * x, y, 0.0], 0.5));
+            let solver = if on_grid {
+                Solver::new(&[12, 12], &[0.0; 2], &[4.0, 1.0], 4, 0.1)
+            } else {
+                Solver::unstructured(mesh, 4, 0.1)
+            };
+            let mut solver = configured(solver.unwrap(), &format!("scheme={scheme} velocity_components=2"));
+            solver.set_pressure_boundary(0, &[1.1], &[1.0]).unwrap();
+            solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+            (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+            solver.set_moments(&[at_rest(1.0, 1.0); 144]).unwrap();
+            solver
+        };
+        for solver in [iterated(scheme, start(), 1e-3, 100), advanced(start(), 15.0)] {
+            let pressure = field(&solver, |cell| cell.density * cell.temperature);
+            for ([edge, next], given) in [([0, 1], 1.1), ([11, 10], 1.0)] {
+                let faces = pressure.chunks(12).map(|row| 1.5 * row[edge] - 0.5 * row[next]);
+                assert_close(scheme, faces.sum::<f64>() / 12.0, given, 0.002);
+            }
+        }
+    }
+}
+
+/// Blasius's drag is 0.664 ρU² L/√Re.
+#[test]
+fn a_subsonic_plate_keeps_its_stream_and_approaches_blasius() {
+    const SPEED: f64 = 0.2;
+    let errors = [(1e3, 24), (1e4, 48)].map(|(reynolds, n): (f64, usize)| {
+        let graded = |length: f64, growth: f64| {
+            (0..=n)
+                .map(|k| length * (growth * k as f64 / n as f64).exp_m1() / growth.exp_m1())
+                .collect::<Vec<_>>()
+        };
+        let solver = Solver::rectilinear(
+            &[&graded(1.0, 4.0), &graded(40.0 / reynolds.sqrt(), 4.5)],
+            4,
+            SPEED / reynolds,
+        );
+        let (mut solver, stream) = (
+            configured(solver.unwrap(), "scheme=spectral velocity_components=2"),
+            Moments::maxwellian(1.0, [SPEED, 0.0, 0.0], 1.0),
+        );
+        [0, 3].into_iter().for_each(|patch| solver.set_boundary_state(patch, &[stream]).unwrap());
+        solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+        solver.set_wall(2, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        solver.set_moments(&vec![stream; n * n]).unwrap();
+        let solver = iterated("plate", solver, 1e-3, 150);
+        assert_close("stream", velocities(&solver)[n * n - n - 1][0], SPEED, 0.02);
+        (leaving(&solver, 2)[1] * reynolds.sqrt() / (0.664 * SPEED * SPEED) - 1.0).abs()
+    });
+    println!("{errors:?}");
+    assert!(errors[1] < errors[0] && errors[1] < 0.04, "{errors:?}");
+}
+
+/// An inlet, an outlet and two walls with given heat, in time steps, on a grid and on a turned host mesh.
+#[test]
+fn the_fluxes_are_the_given_ones_and_balance_the_totals() {
+    for (scheme, angle) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.0), (scheme, 0.6)]) {
+        let mesh = deformed_lattice(Cell::Quadrilateral, 6, 0.0, |point| turn(point, angle));
+        let solver = if angle == 0.0 {
+            unit_box(&[6, 6], 4, 0.05, "")
+        } else {
+            Solver::unstructured(mesh, 4, 0.05).unwrap()
+        };
+        let (mut solver, sliding) =
+            (configured(solver, &format!("scheme={scheme}")), turn([0.3, 0.0, 0.1], angle));
+        solver.set_mass_flow_inlet(0, 0.1, 1.2).unwrap();
+        solver.set_pressure_boundary(1, &[0.9], &[1.1]).unwrap();
+        solver.set_heat_flux_wall(2, &[[0.0; 3]], &[0.0], &[0.8]).unwrap();
+        solver.set_heat_flux_wall(3, &[sliding], &[0.05], &[1.0]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 36]).unwrap();
+        assert!(matches!(solver.wall_temperature(2), Err(Error::State(_))));
+        for _ in 0..2 {
+            let before = totals(&solver, |_| 1.0 / 36.0);
+            solver.step(0.5).unwrap();
+            let (after, out) =
+                (totals(&solver, |_| 1.0 / 36.0), [0, 1, 2, 3].map(|patch| leaving(&solver, patch)));
+            let loss = (0..5)
+                .map(|k| (after[k] - before[k] + 0.5 * out.iter().map(|out| out[k]).sum::<f64>()).abs());
+            assert_below(&format!("{scheme}, totals"), largest(loss), 1e-13);
+            assert_below("mass flow", (out[0][0] + 0.1).abs(), 1e-14);
+            assert_below("adiabatic wall", out[2][4].abs(), 1e-14);
+            assert_below(
+                "heat",
+                (out[3][4] - meshes::dot(sliding, [out[3][1], out[3][2], out[3][3]]) + 0.05).abs(),
+                1e-14,
+            );
+            solver.set_boundary(1, Boundary::Vacuum).unwrap();
+        }
+    }
+}
+
+/// Near the continuum an adiabatic wall is warmer than the other by Pr U²/(2 c_p). The paper's flux is too viscous for these cells.
+#[test]
+fn an_adiabatic_wall_reaches_the_recovery_temperature() {
+    for scheme in &SCHEMES[1..] {
+        let options = format!("scheme={scheme} prandtl=0.7 viscosity_exponent=0.7");
+        let mut solver = configured(Solver::rectilinear(&[&stretched(96, 0.9)], 5, 5e-4).unwrap(), &options);
+        solver.set_wall(0, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        solver.set_heat_flux_wall(1, &[[0.0, 1.0, 0.0]], &[0.0], &[1.0]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 96]).unwrap();
+        let solver = iterated(scheme, solver, 1e-5, 100);
+        assert_close(scheme, solver.wall_temperature(1).unwrap()[0] - 1.0, 0.7 / 5.0, 0.01);
+    }
+}
+
+#[test]
+fn the_heat_of_a_warm_wall_gives_its_temperature_back() {
+    for (scheme, viscosity) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.01), (scheme, 0.3)]) {
+        let start = || {
+            between([End::Wall([0.0, 1.0, 1.0]), End::Wall([0.2, 1.2, 0.8])], 0.0, viscosity, 0.0).solver(
+                32,
+                6,
+                &format!("scheme={scheme}"),
+            )
+        };
+        let [_, _, shear, _, energy] = leaving(&iterated(scheme, start(), 1e-6, 100), 1);
+        let mut heated = start();
+        heated.set_heat_flux_wall(1, &[[0.0, 0.2, 0.0]], &[0.2 * shear - energy], &[0.8]).unwrap();
+        assert_close(
+            scheme,
+            iterated(scheme, heated, 1e-6, 100).wall_temperature(1).unwrap()[0] - 1.0,
+            0.2,
+            0.02,
+        );
+    }
+}
+
+#[test]
+fn what_cannot_be_steady_or_delivered_is_named() {
+    let closed = || {
+        between([End::Wall([0.0, 1.0, 1.0]); 2], 0.0, 0.1, 0.0).solver(
+            8,
+            4,
+            "scheme=spectral steady_method=implicit",
+        )
+    };
+    let (mut filled, mut heated, mut cooled) = (closed(), closed(), closed());
+    filled.set_mass_flow_inlet(0, 1e-3, 1.0).unwrap();
+    (0..2).for_each(|patch| heated.set_heat_flux_wall(patch, &[[0.0; 3]], &[1e-3], &[1.0]).unwrap());
+    for mut solver in [filled, heated] {
+        let result = solver.solve_steady(1e-4, 100);
+        assert!(
+            matches!(&result, Err(Error::NotConverged(message)) if message.contains("no steady state")),
+            "{result:?}"
+        );
+    }
+    cooled.set_heat_flux_wall(0, &[[0.0; 3]], &[-0.01], &[1.0]).unwrap();
+    cooled.step(0.01).unwrap();
+    assert!(!warns(&cooled, "cool less"));
+    cooled.set_heat_flux_wall(0, &[[0.0; 3]], &[-5.0], &[1.0]).unwrap();
+    assert!(warns(&advanced(cooled, 0.01), "cool less"));
+}
+
+#[test]
+fn a_supersonic_stream_ignores_the_pressure_and_a_subsonic_outflow_warns() {
+    for scheme in SCHEMES {
+        let stream = |speed: f64| {
+            let (mut solver, gas) = (
+                unit_box(&[16], 4, 0.01, &format!("scheme={scheme}")),
+                Moments::maxwellian(1.0, [speed, 0.0, 0.0], 1.0),
+            );
+            solver.set_boundary_state(0, &[gas]).unwrap();
+            solver.set_boundary(1, Boundary::Outflow).unwrap();
+            solver.set_moments(&[gas; 16]).unwrap();
+            solver
+        };
+        assert!(warns(&advanced(stream(0.3), 0.1), "nrxx_set_pressure_boundary"));
+        let mut fast = stream(2.0);
+        assert!(!warns(&fast, "nrxx_set_pressure_boundary"));
+        fast.set_pressure_boundary(1, &[3.0], &[2.0]).unwrap();
+        assert_below(scheme, error(&density(&advanced(fast, 1.0)), &[1.0; 16]), 1e-10);
+    }
+}
+
+/// In units of the collisionless flow.
+#[test]
+fn a_slit_into_vacuum() {
+    for (cells, rarefaction, expected) in [(5, 1e-4, 1.0), (6, 1e-4, 1.0), (8, 1e-3, 1.0), (6, 0.1, 1.02)] {
+        let (mut solver, _) = slit(cells, (8, rarefaction), 0.5, "scheme=ordinates");
+        solver.set_boundary(1, Boundary::Vacuum).unwrap();
+        let solver = iterated(&format!("δ = {rarefaction}"), solver, 1e-4, 100);
+        assert_close("flow", 2.0 * TAU.sqrt() * leaving(&solver, 1)[0], expected, 0.01);
+        assert_eq!(solver.warnings(), Vec::<String>::new());
+    }
+}
+
+#[test]
+fn a_chamber_empties_and_fills() {
+    for scheme in SCHEMES {
+        let mut solver = between([End::Wall([0.0, 1.0, 1.0]); 2], 0.0, 0.1, 0.0).solver(
+            32,
+            5,
+            &format!("scheme={scheme}"),
+        );
+        solver.set_boundary(1, Boundary::Vacuum).unwrap();
+        let solver = advanced(solver, 0.5);
+        assert_eq!(warns(&solver, "use scheme ordinates"), scheme != "ordinates");
+        assert!((0.5..0.85).contains(&totals(&solver, |_| 1.0 / 32.0)[0]), "{scheme}");
+    }
+    let mut solver =
+        between([End::Wall([0.0, 1.0, 1.0]); 2], 0.0, 0.1, 0.0).solver(32, 6, "scheme=ordinates");
+    solver.set_moments(&[at_rest(1e-12, 1.0); 32]).unwrap();
+    solver.set_boundary_state(0, &[at_rest(1.0, 1.0)]).unwrap();
+    for _ in 0..30 {
+        solver.step(0.5).unwrap();
+        assert!(
+            field(&solver, |cell| cell.temperature)
+                .iter()
+                .all(|temperature| (0.3..2.0).contains(temperature))
+        );
+    }
+    assert_below("filled", error(&density(&solver), &[1.0; 32]), 0.01);
+}
