@@ -43,7 +43,7 @@ impl Nodes<'_> {
         mut arena: Arena<f64>,
     ) -> bool {
         let gas = Equilibrium::maxwellian(coefficients[0], frame);
-        let holds = self.blend(f, 0.0, &gas, arena.nested());
+        let holds = self.blend(f, 0.0, &gas, arena.nested()) && self.has_the_gas(f, gas.density, &frame);
         if holds && self.add_departure(f, basis, coefficients, &gas, arena.nested()) {
             self.restore(f, self.totals_of(gas.density, &frame), arena);
         }

@@ -37,6 +37,14 @@ impl Nodes<'_> {
         }))
     }
 
+    /// A Maxwellian that falls between the nodes leaves a singular system, whose solution has other totals.
+    pub(super) fn has_the_gas(self, f: &[f64], density: f64, frame: &Frame) -> bool {
+        const TOLERANCE: f64 = 1e-6;
+        let (own, Frame { velocity, theta }) = self.gas(f);
+        let [x, y, z] = crate::mesh::difference(velocity, frame.velocity);
+        size([own / density - 1.0, x, y, z, theta - frame.theta], frame.theta) < TOLERANCE
+    }
+
     fn cut(self, f: &mut [f64]) {
         let (set, parts) = (self.set, &self.set.parts);
         for part in parts.squares().chain([0]) {

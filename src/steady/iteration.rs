@@ -70,11 +70,6 @@ impl Iteration {
         state: &mut Buffer,
         extrema: &Extrema,
     ) -> Result<Verdict> {
-        // In the local frames, coarse levels overshoot in long channels whose cells are thinner than the mean free path.
-        if problem.cells.context.space.closure().is_some() && self.pace.is_slow() && !self.map.only_smooths {
-            self.map.only_smooths = true;
-            self.renew();
-        }
         let is_fresh = self.age == 0;
         if is_fresh {
             self.map.linearize(problem, state, self.pace.courant)?;

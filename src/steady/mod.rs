@@ -1,5 +1,5 @@
 //! Steady states by iteration on R(f) = 0, after the synthetic schemes of Adams and Larsen (2002) and of Su, Zhu, Wang,
-//! Zhang and Wu (2020, J. Comput. Phys. 407, 109245). `docs/method.md` has the whole method.
+//! Zhang and Wu (2020, J. Comput. Phys. 407, 109245). `docs/steady.md` has the whole method.
 
 mod anderson;
 mod background;

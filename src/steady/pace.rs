@@ -20,8 +20,6 @@ const CREEP: (f64, usize, f64) = (8.0, 5, 1e6);
 /// If g has not halved in so many iterations, pseudo-time starts again. After so many such starts, the iteration has stalled.
 const PATIENCE: usize = 50;
 const RESTARTS: usize = 3;
-/// It is slow long before that.
-const SLOW: usize = 15;
 /// An iteration in which the residual has grown this much uses up one of them.
 const DIVERGENCE: f64 = 1e6;
 /// A relative change below the first is round-off. So is one below the second that has not halved in ten iterations.
@@ -97,10 +95,6 @@ impl Pace {
 
     pub fn is_at_round_off(&self, found: &Findings, sizes: &Sizes) -> bool {
         found.unrest <= NOISE || sizes.largest.max(found.asked) <= LOUDEST_NOISE && self.idle >= 10
-    }
-
-    pub fn is_slow(&self) -> bool {
-        self.idle >= SLOW
     }
 
     pub fn has_stalled(&self) -> bool {

@@ -32,6 +32,8 @@ const PATH_MARGIN: f64 = 1.25;
 const SMOOTH_MACH: f64 = 0.02;
 /// Nor does a larger relative change at a node. Beside a wall, those of a slow flow reach about half of this.
 const SMOOTH_SHARE: f64 = 0.15;
+/// This much is smooth in any cell. Minmod has its kink at a straight line, and would flicker along a channel.
+const LEAST_SMOOTH_SHARE: f64 = 0.03;
 
 /// The explicit steps that a flux serves.
 #[derive(Clone, Copy)]
@@ -108,7 +110,9 @@ impl Upwinding {
     /// The share by which the value at a node may change over half a cell and need no limiter, as for [`Smoothing`].
     #[inline(always)]
     pub fn smooth_share(upwinding: Option<&Self>, per_spacing: f64) -> f64 {
-        upwinding.map_or(SMOOTH_SHARE, |upwinding| (upwinding.shortest_path * per_spacing).min(SMOOTH_SHARE))
+        upwinding.map_or(SMOOTH_SHARE, |upwinding| {
+            (upwinding.shortest_path * per_spacing).clamp(LEAST_SMOOTH_SHARE, SMOOTH_SHARE)
+        })
     }
 
     /// The share of the kinetic flux that a cell keeps for its width: 1 or more if it is rarefied, and 0 in the continuum.

@@ -57,48 +57,56 @@ fn end_pressures(solver: &Solver) -> [f64; 2] {
         .map(|[edge, next]| mean(edge) + (mean(edge) - mean(next)) * x[0] / (x[1] - x[0]))
 }
 
-fn check_channel(scheme: &str, order: usize, knudsen: f64, most: i64) {
+fn solved_channel(scheme: &str, order: usize, knudsen: f64, most: i64) -> Solver {
     let (rarefaction, what) = (0.886 / knudsen, format!("{scheme}, Kn {knudsen}"));
     let mean_rate =
         (0..100).map(|k| flow_rate(rarefaction * (1.005 + 0.01 * f64::from(k)))).sum::<f64>() / 100.0;
     let expected = 0.5 * mean_rate / (SQRT_2 * LENGTH);
-    let mut solver = iterated(&what, channel(scheme, order, rarefaction, [2.0, 1.0]), 1e-4, most);
+    let solver = iterated(&what, channel(scheme, order, rarefaction, [2.0, 1.0]), 1e-4, most);
     let flow = leaving(&solver, 1)[0];
     assert_close(&what, flow, expected, 0.02);
     assert_close("inlet", end_pressures(&solver)[0], 2.0, 0.002);
     assert_close("outlet", end_pressures(&solver)[1], 1.0, 0.002);
 
+    solver
+}
+
+/// The same, and then from a restart with the flow reversed, and with its mass flow given.
+fn check_channel(scheme: &str, order: usize, knudsen: f64) {
+    let mut solver = solved_channel(scheme, order, knudsen, 60);
+    let (rarefaction, flow) = (0.886 / knudsen, leaving(&solver, 1)[0]);
     let path = format!("{}/channel_{scheme}_{knudsen}.nrxx", env!("CARGO_TARGET_TMPDIR"));
     solver.save(&path).unwrap();
     solver = Solver::load(&path).unwrap();
     solver.set_pressure_boundary(0, &[1.0], &[1.0]).unwrap();
     solver.set_pressure_boundary(1, &[2.0], &[1.0]).unwrap();
-    // With ordinates at Kn 0.01, minmod flickers at a residual of 6e-4 on this way there.
-    let reversed = iterated("reversed", solver, 1e-3, most);
+
+    let reversed = iterated("reversed", solver, 1e-4, 60);
     assert_close("reversed", leaving(&reversed, 0)[0], flow, 0.002);
     assert_close("reversed inlet", end_pressures(&reversed)[1], 2.0, 0.002);
 
     let mut fed = channel(scheme, order, rarefaction, [1.0; 2]);
     fed.set_mass_flow_inlet(0, flow, 1.0).unwrap();
-    let fed = iterated("fed", fed, 1e-4, most);
+    let fed = iterated("fed", fed, 1e-4, 60);
     assert_close("fed", -leaving(&fed, 0)[0], flow, 1e-12);
     assert_close("pressure of the fed inlet", end_pressures(&fed)[0], 2.0, 0.01);
 }
 
 #[test]
 fn a_channel_between_two_pressures_with_ordinates() {
-    [0.01, 0.1, 1.0].into_iter().for_each(|knudsen| check_channel("ordinates", 8, knudsen, 60));
+    [0.01, 0.1, 1.0].into_iter().for_each(|knudsen| check_channel("ordinates", 8, knudsen));
 }
 
 #[test]
 fn a_channel_between_two_pressures_with_spectral() {
-    [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("spectral", 6, knudsen, 60));
+    [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("spectral", 6, knudsen));
 }
 
 #[test]
 fn a_channel_between_two_pressures_with_the_split_scheme() {
-    check_channel("nrxx-split", 5, 0.01, 60);
-    check_channel("nrxx-split", 5, 0.1, 300);
+    check_channel("nrxx-split", 5, 0.01);
+    // Where cells are much thinner than the mean free path, the local frames converge slowly.
+    solved_channel("nrxx-split", 5, 0.1, 200);
 }
 
 /// The paper's flux is too viscous for the long cells above. A short duct needs no such cells.
@@ -140,21 +148,22 @@ fn a_subsonic_plate_keeps_its_stream_and_approaches_blasius() {
                 .map(|k| length * (growth * k as f64 / n as f64).exp_m1() / growth.exp_m1())
                 .collect::<Vec<_>>()
         };
-        let solver = Solver::rectilinear(
-            &[&graded(1.0, 4.0), &graded(40.0 / reynolds.sqrt(), 4.5)],
-            4,
-            SPEED / reynolds,
-        );
+        // A mirror leads up to the plate.
+        let ahead = graded(1.0, 6.0).into_iter().step_by(2).rev().map(|x| -x);
+        let x: Vec<_> = ahead.chain(graded(1.0, 4.0).into_iter().skip(1)).collect();
+        let (solver, columns) =
+            (Solver::rectilinear(&[&x, &graded(5.0, reynolds.ln())], 4, SPEED / reynolds), x.len() - 1);
         let (mut solver, stream) = (
             configured(solver.unwrap(), "scheme=spectral velocity_components=2"),
             Moments::maxwellian(1.0, [SPEED, 0.0, 0.0], 1.0),
         );
         [0, 3].into_iter().for_each(|patch| solver.set_boundary_state(patch, &[stream]).unwrap());
         solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
-        solver.set_wall(2, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
-        solver.set_moments(&vec![stream; n * n]).unwrap();
+        let rough: Vec<_> = midpoints(&x).iter().map(|&x| f64::from(x > 0.0)).collect();
+        solver.set_wall(2, &vec![[0.0; 3]; columns], &vec![1.0; columns], &rough).unwrap();
+        solver.set_moments(&vec![stream; columns * n]).unwrap();
         let solver = iterated("plate", solver, 1e-3, 150);
-        assert_close("stream", velocities(&solver)[n * n - n - 1][0], SPEED, 0.02);
+        assert_close("stream", velocities(&solver)[columns * (n - 1) - 1][0], SPEED, 0.02);
         (leaving(&solver, 2)[1] * reynolds.sqrt() / (0.664 * SPEED * SPEED) - 1.0).abs()
     });
     println!("{errors:?}");

@@ -128,8 +128,10 @@ fn too_wide_a_range_is_an_error_or_a_warning() {
     let mut solver = unit_box(&[2], 3, 0.1, ORDINATES);
     let gas = [Moments::maxwellian(1.0, [1e4, 0.0, 0.0], 1.0); 2];
     solver.set_moments(&gas).unwrap();
+    let result = solver.step(1e-6);
     assert!(
-        matches!(solver.step(1e-6), Err(Error::Breakdown(message)) if message.contains("too wide a range"))
+        matches!(&result, Err(Error::Breakdown(message)) if message.contains("too wide a range")),
+        "{result:?}"
     );
     assert_eq!(solver.moments().unwrap(), gas);
 }

@@ -78,8 +78,8 @@ pub struct Map {
     /// A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
     rounds: usize,
     is_nonlinear: bool,
-    /// Whether the kinetic correction has given up its coarse levels.
-    pub only_smooths: bool,
+    /// In the local frames, the kinetic correction's coarse levels overshoot in a long channel.
+    only_smooths: bool,
     /// Of each record: the bits of the largest change that it has asked for, and its own limit on the Courant number.
     asked: Vec<AtomicU64>,
     limits: Vec<f64>,

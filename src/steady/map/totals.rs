@@ -6,6 +6,9 @@ use crate::simd::{Arena, Buffer};
 use crate::steady::regions::Region;
 use crate::velocity::VelocitySpace;
 
+/// A domain is a long channel if its mean width is below this share of its length.
+const SLENDER: f64 = 0.05;
+
 impl Map {
     pub fn keeps_energy(&self) -> bool {
         self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
@@ -24,6 +27,9 @@ impl Map {
         let (regions, volumes) =
             self.regions.sum(problem.exchange, fine.volumes.iter().map(|&volume| [volume]).enumerate())?;
         regions.iter_mut().zip(volumes).for_each(|(region, [volume])| region.volume = *volume);
+        let volume: f64 = self.regions.all.iter().map(|region| region.volume).sum();
+        self.only_smooths = problem.cells.context.space.closure().is_some()
+            && volume < SLENDER.powi(problem.cells.basis.shape.dim as i32 - 1);
         self.sum_totals(problem, state, false, |region, totals| region.start = totals)
     }
 
