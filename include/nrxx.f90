@@ -83,7 +83,8 @@ module nrxx
             nrxx_set_coefficients, nrxx_get_nonequilibrium, nrxx_navier_stokes_fluxes, nrxx_set_boundary, &
             nrxx_set_wall, nrxx_set_boundary_state, nrxx_set_periodic_pair, nrxx_set_acceleration, &
             nrxx_get_patch_size, nrxx_get_boundary_flux, nrxx_set_heat_flux_wall, nrxx_get_wall_temperature, &
-            nrxx_set_pressure_boundary, nrxx_set_mass_flow_inlet, nrxx_get_patch_geometry, nrxx_transfer
+            nrxx_set_pressure_boundary, nrxx_set_mass_flow_inlet, nrxx_get_patch_geometry, nrxx_transfer, &
+            nrxx_split_patch, nrxx_set_solid
 
 contains
 

@@ -201,6 +201,16 @@ class Solver {
         check(nrxx_get_patch_geometry(handle(), patch, n, faces.centres.data(), faces.areas.data(), faces.cells.data()));
         return faces;
     }
+    int32_t split_patch(int32_t patch, Integers faces) {
+        int32_t new_patch;
+        check(nrxx_split_patch(handle(), patch, faces.size(), faces.data(), &new_patch));
+        return new_patch;
+    }
+    int32_t set_solid(Integers cells) {
+        int32_t patch;
+        check(nrxx_set_solid(handle(), cells.size(), cells.data(), &patch));
+        return patch;
+    }
     void transfer(Solver &to) const { check(nrxx_transfer(handle(), to.handle())); }
     void set_boundary_state(int32_t patch, Reals density, Reals velocity, Reals temperature, Reals stress = {},
                             Reals heat_flux = {}) {

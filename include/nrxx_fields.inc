@@ -410,3 +410,29 @@ integer function nrxx_transfer(from, to) result(status)
   type(nrxx_solver), intent(in) :: from, to
   status = c_nrxx_transfer(from%handle, to%handle)
 end function
+
+integer function nrxx_split_patch(solver, patch, faces, new_patch) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: patch, faces(:)
+  integer, intent(out) :: new_patch
+  integer(long), allocatable :: list(:)
+  integer(c_int32_t) :: number
+  integer :: n
+  number = -1
+  call choose(solver, faces, n, list, status)
+  if (status == NRXX_OK) status = c_nrxx_split_patch(solver%handle, to_int32(patch), int(n, long), list, number)
+  new_patch = int(number)
+end function
+
+integer function nrxx_set_solid(solver, cells, patch) result(status)
+  type(nrxx_solver), intent(in) :: solver
+  integer, intent(in) :: cells(:)
+  integer, intent(out) :: patch
+  integer(long), allocatable :: list(:)
+  integer(c_int32_t) :: number
+  integer :: n
+  number = -1
+  call choose(solver, cells, n, list, status)
+  if (status == NRXX_OK) status = c_nrxx_set_solid(solver%handle, int(n, long), list, number)
+  patch = int(number)
+end function

@@ -244,6 +244,21 @@ interface
     import
     type(c_ptr), value, intent(in) :: from, to
   end function
+  integer(c_int32_t) function c_nrxx_split_patch(solver, patch, n, faces, new_patch) bind(C, name='nrxx_split_patch')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int32_t), value, intent(in) :: patch
+    integer(c_int64_t), value, intent(in) :: n
+    integer(c_int64_t), intent(in) :: faces(*)
+    integer(c_int32_t), intent(inout) :: new_patch
+  end function
+  integer(c_int32_t) function c_nrxx_set_solid(solver, n, cells, patch) bind(C, name='nrxx_set_solid')
+    import
+    type(c_ptr), value, intent(in) :: solver
+    integer(c_int64_t), value, intent(in) :: n
+    integer(c_int64_t), intent(in) :: cells(*)
+    integer(c_int32_t), intent(inout) :: patch
+  end function
   integer(c_int32_t) function c_nrxx_get_patch_size(solver, patch, n) bind(C, name='nrxx_get_patch_size')
     import
     type(c_ptr), value, intent(in) :: solver
@@ -340,4 +355,4 @@ public :: c_nrxx_version, c_nrxx_last_error, c_nrxx_refuse_argument, c_nrxx_crea
     c_nrxx_get_nonequilibrium, c_nrxx_snapshot, c_nrxx_rollback, c_nrxx_save, c_nrxx_load, c_nrxx_get_checkpoint_size, &
     c_nrxx_save_buffer, c_nrxx_load_buffer, c_nrxx_write_vtk, c_nrxx_set_block, c_nrxx_set_processor_patch, &
     c_nrxx_set_communicator, c_nrxx_set_heat_flux_wall, c_nrxx_get_wall_temperature, c_nrxx_set_pressure_boundary, &
-    c_nrxx_set_mass_flow_inlet, c_nrxx_get_patch_geometry, c_nrxx_transfer
+    c_nrxx_set_mass_flow_inlet, c_nrxx_get_patch_geometry, c_nrxx_transfer, c_nrxx_split_patch, c_nrxx_set_solid

@@ -107,6 +107,25 @@ fn threads() {
     }
 }
 
+fn bodies() {
+    for scheme in SCHEMES {
+        let plain = cavity(&[100, 100], 4, &format!("scheme={scheme} viscosity=0.03"));
+        let mut carved =
+            unit_box(&[100, 100], 4, 0.03, &format!("scheme={scheme} {CAVITY_GAS} velocity_components=2"));
+        let square: Vec<_> = (40..60).flat_map(|y| (40..60).map(move |x| 100 * y + x)).collect();
+        let body = carved.set_solid(&square).unwrap();
+        carved.set_wall(body, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        let carved = enclose(carved, [1.0, 0.0, 0.0]);
+        let [plain, carved] =
+            take_turns(7, [&mut per_evaluation(plain, 4.0), &mut per_evaluation(carved, 4.0)]);
+        judge(
+            &format!("{scheme}: a flux evaluation of a cell of gas, over the plain grid's"),
+            &carved / &plain * (1.0 / 0.96),
+            ..=2.5,
+        );
+    }
+}
+
 fn memory_mark(name: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     1024.0 * numbers(&status.lines().find(|line| line.starts_with(name)).unwrap().replace('\t', " "))[0]
@@ -250,7 +269,8 @@ fn main() {
         return memory_child(kind, side.parse().unwrap(), scheme);
     }
     println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
-    let sections: [(&str, fn()); 11] = [
+    let sections: [(&str, fn()); 12] = [
+        ("bodies", bodies),
         ("accuracy", accuracy::against_the_baseline),
         ("ordinates", accuracy::ordinates),
         ("wave", wave),

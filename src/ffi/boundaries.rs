@@ -150,6 +150,42 @@ pub unsafe extern "C" fn nrxx_set_boundary_state(
     })
 }
 
+/// Moves n of a patch's faces to a new patch, which starts with the same condition. Faces keep their
+/// order in both, and are counted from 0, or from a host mesh's index_base. A grid must have 2 or 3
+/// dimensions and no blocks. The boundary fluxes exist again after the next step.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_split_patch(
+    solver: *mut nrxx_solver,
+    patch: i32,
+    n: i64,
+    faces: *const i64,
+    new_patch: *mut i32,
+) -> i32 {
+    change(solver, |solver| {
+        let new_patch = output("new_patch", new_patch)?;
+        *new_patch = solver.split_patch(patch, input("faces", faces, count("n", n)?)?)?;
+        Ok(())
+    })
+}
+
+/// Takes n cells of a grid out of the gas, before the first state. Their faces towards the gas form a
+/// new patch, which starts unset. Cell numbers and array lengths stay: values given for solid cells are
+/// ignored, and they read as 0. A side of the grid keeps its faces, and those of solid cells carry no
+/// flux. Each call makes one more body. The grid must have 2 or 3 dimensions and no blocks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn nrxx_set_solid(
+    solver: *mut nrxx_solver,
+    n: i64,
+    cells: *const i64,
+    patch: *mut i32,
+) -> i32 {
+    change(solver, |solver| {
+        let patch = output("patch", patch)?;
+        *patch = solver.set_solid(input("cells", cells, count("n", n)?)?)?;
+        Ok(())
+    })
+}
+
 /// Makes two patches of a host mesh periodic: face k of one is a translate of face k of the other.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_periodic_pair(solver: *mut nrxx_solver, patch: i32, partner: i32) -> i32 {

@@ -33,7 +33,15 @@ pub fn write(grid: &Grid, time: f64, cells: &[Moments], out: &mut dyn Write) -> 
         ("stress", &[5, 6, 7, 8, 10, 9]),
         ("heat_flux", &[11, 12, 13]),
     ];
-    writeln!(out, "CELL_DATA {}\nFIELD moments {}", cells.len(), arrays.len())?;
+    let has_solids = cells.iter().any(|cell| cell.density == 0.0);
+    writeln!(out, "CELL_DATA {}\nFIELD moments {}", cells.len(), arrays.len() + usize::from(has_solids))?;
+    if has_solids {
+        /// VTK's mark of a cell that is not drawn.
+        const HIDDEN_CELL: u8 = 32;
+        writeln!(out, "vtkGhostType 1 {} unsigned_char", cells.len())?;
+        cells.iter().try_for_each(|cell| out.write_all(&[HIDDEN_CELL * u8::from(cell.density == 0.0)]))?;
+        writeln!(out)?;
+    }
     for (name, indices) in arrays {
         let values = cells
             .iter()

@@ -1,4 +1,4 @@
-//! Where cells and boundary faces are, and which cells meet. Cells are the host's, counted from 0.
+//! Where cells and boundary faces are, and which cells meet. Cells are those of the gas, counted from 0.
 
 use super::{Mesh, Vector};
 

@@ -1,5 +1,6 @@
 //! Geometry and patches, with no physics.
 
+mod carving;
 mod cfl_metrics;
 mod geometry;
 mod grid;
@@ -9,6 +10,7 @@ mod unstructured;
 
 use std::ops::Range;
 
+pub use carving::Carving;
 pub use cfl_metrics::CflMetrics;
 pub use geometry::FaceGeometry;
 pub use grid::{Grid, Spacing};
@@ -68,10 +70,7 @@ impl Mesh {
 
     /// Cells along each axis of the host's arrays.
     pub fn extents(&self) -> [usize; 3] {
-        match self {
-            Self::Grid(grid) => grid.count,
-            Self::Unstructured(_) => [self.cells(), 1, 1],
-        }
+        self.grid().map_or([self.cells(), 1, 1], |grid| grid.count)
     }
 
     /// The host's number of the first cell and of the first patch.
@@ -94,7 +93,7 @@ impl Mesh {
     pub fn cell_number(&self, record: usize) -> usize {
         match self {
             Self::Grid(grid) => grid.global_cell(record),
-            Self::Unstructured(mesh) => mesh.cells[record] as usize + self.index_base(),
+            Self::Unstructured(mesh) => self.host_cell(mesh.cells[record] as usize) + self.index_base(),
         }
     }
 

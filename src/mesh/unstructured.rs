@@ -2,8 +2,8 @@
 
 use super::cfl_metrics::{CflMetrics, FaceSums};
 use super::ordering::{bounds, spatial_order};
-use super::{Vector, difference, dot, length};
-use crate::allocation::{TryVec, filled};
+use super::{Carving, Vector, difference, dot, length};
+use crate::allocation::{TryVec, copied, filled};
 use crate::error::{Result, ensure};
 
 /// A cell is closed if its area vectors sum to less than this share of its surface.
@@ -39,6 +39,19 @@ pub struct HostMesh {
 impl HostMesh {
     const MAX_COUNT: usize = i32::MAX as usize / 2;
     const MAX_PATCHES: i32 = 1 << 20;
+
+    pub(crate) fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            cell_centres: copied(&self.cell_centres)?,
+            cell_volumes: copied(&self.cell_volumes)?,
+            face_centres: copied(&self.face_centres)?,
+            face_areas: copied(&self.face_areas)?,
+            owner: copied(&self.owner)?,
+            neighbour: copied(&self.neighbour)?,
+            patch: copied(&self.patch)?,
+            ..*self
+        })
+    }
 
     pub(crate) fn owner_of(&self, face: usize) -> usize {
         (self.owner[face] - i64::from(self.index_base)) as usize
@@ -179,6 +192,8 @@ impl HostMesh {
 #[derive(Clone)]
 pub struct Unstructured {
     pub host: HostMesh,
+    /// If it is the gas of a grid.
+    pub carving: Option<Carving>,
     /// The host's cell of each record, and the record of each cell.
     pub cells: Vec<u32>,
     pub records: Vec<u32>,
@@ -210,6 +225,6 @@ impl Unstructured {
             .map(|patch| boundary.partition_point(|face| patch_of(face) < patch))
             .try_vec()?;
         let bounds = bounds(host.face_centres.iter().copied());
-        Ok(Self { host, cells, records, boundary, patch_starts, bounds, cfl_metrics })
+        Ok(Self { host, carving: None, cells, records, boundary, patch_starts, bounds, cfl_metrics })
     }
 }

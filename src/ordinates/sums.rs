@@ -65,6 +65,7 @@ impl Nodes<'_> {
     }
 
     /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
+    #[expect(clippy::assign_op_pattern, reason = "only the scalar lane has +=")]
     pub fn conserved(self, f: &[f64]) -> [f64; 5] {
         let (set, parts) = (self.set, &self.set.parts);
         kernel!(self, V, DIM => {

@@ -74,7 +74,7 @@ impl Setup {
     }
 
     pub fn check_face_count(&self, patch: usize, given: usize) -> Result {
-        let (faces, number) = (self.mesh.patch_faces(patch).len(), patch + self.mesh.index_base());
+        let (faces, number) = (self.mesh.host_faces(patch), patch + self.mesh.index_base());
         ensure!(
             given == 1 || given == faces,
             Argument,
@@ -90,7 +90,9 @@ impl Setup {
         given: impl ExactSizeIterator<Item = K::Face>,
     ) -> Result<Condition> {
         self.check_face_count(patch, given.len())?;
-        let condition = Condition::Boundary(FaceGroup::new::<K>(given)?);
+        let is_uniform = given.len() == 1;
+        let live = given.enumerate().filter(|&(face, _)| is_uniform || self.mesh.is_live(patch, face));
+        let condition = Condition::Boundary(FaceGroup::new::<K>(live.map(|pair| pair.1))?);
         self.check_values(patch, &condition)?;
         Ok(condition)
     }
@@ -143,10 +145,16 @@ impl Setup {
     pub(super) fn check_values(&self, patch: usize, condition: &Condition) -> Result {
         let Some(group) = condition.group().filter(|group| group.kind.width() > 0) else { return Ok(()) };
         let (rows, base) = (group.rows().len(), self.mesh.index_base());
-        self.check_face_count(patch, rows)?;
-        (0..rows).try_for_each(|face| {
+        let faces = self.mesh.patch_faces(patch).len();
+        ensure!(
+            rows == 1 || rows == faces,
+            Argument,
+            "patch {} has {rows} values for {faces} faces",
+            patch + base
+        );
+        (0..rows).zip(self.mesh.live_faces(patch).chain([0])).try_for_each(|(row, face)| {
             group.check(
-                face,
+                row,
                 &Check { setup: self, location: Location::Face { face: face + base, patch: patch + base } },
             )
         })
@@ -215,6 +223,11 @@ impl Setup {
                     State,
                     "patch {number} is periodic, but its partner, patch {}, is not; give both a condition, or neither",
                     partner + base
+                );
+                ensure!(
+                    self.mesh.carving().is_none_or(|carving| carving.sides_match(patch)),
+                    State,
+                    "patches {number} and {partner} are periodic, so their solid cells must lie opposite each other, and neither may be split"
                 );
             }
         }

@@ -137,18 +137,19 @@ impl Setup {
     }
 
     pub fn set_acceleration(&mut self, acceleration: &[Vector]) -> Result {
-        let (given, cells) = (acceleration.len(), self.mesh.cells());
+        let (given, cells) = (acceleration.len(), self.mesh.host_cells());
         ensure!(
             given == 1 || given == cells,
             Argument,
             "n is {given}; it must be 1 or the number of cells, {cells}"
         );
-        let mut stored = filled([0.0; 3], given)?;
+        let mut stored = filled([0.0; 3], if given == 1 { 1 } else { self.mesh.cells() })?;
         for (cell, &vector) in acceleration.iter().enumerate() {
             let location = Location::Cell(cell + self.mesh.index_base());
-            let scale = length(vector);
-            stored[if given == 1 { 0 } else { self.mesh.record(cell) }] =
-                check_velocity(&self.options, "acceleration", vector, scale, location)?;
+            if let Some(record) = if given == 1 { Some(0) } else { self.mesh.host_record(cell) } {
+                stored[record] =
+                    check_velocity(&self.options, "acceleration", vector, length(vector), location)?;
+            }
         }
         self.acceleration = if stored.iter().all(|&vector| vector == [0.0; 3]) { Vec::new() } else { stored };
         Ok(())

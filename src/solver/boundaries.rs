@@ -8,7 +8,7 @@ use crate::boundary::{
 };
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
-use crate::mesh::Mesh;
+
 use crate::state::Layout;
 
 /// A boundary condition that needs no values.
@@ -44,9 +44,9 @@ impl Solver {
         let condition = match kind {
             Boundary::Periodic => {
                 ensure!(
-                    matches!(self.mesh(), Mesh::Grid(_)),
+                    self.mesh().grid().is_some_and(|grid| patch < 2 * grid.dim),
                     Argument,
-                    "a periodic patch of a host mesh needs its partner; use nrxx_set_periodic_pair"
+                    "only a side of a grid can be periodic by itself; a patch of a host mesh needs its partner, from nrxx_set_periodic_pair"
                 );
                 Condition::Periodic { partner: patch ^ 1 }
             }
@@ -130,7 +130,7 @@ impl Solver {
     /// The faces of a patch.
     pub fn patch_geometry(&self, patch: i32) -> Result<Vec<PatchFace>> {
         let (patch, mesh) = (self.setup.patch(patch.into())?, self.mesh());
-        let faces = (0..mesh.patch_faces(patch).len()).map(|face| mesh.face_geometry(patch, face));
+        let faces = (0..mesh.host_faces(patch)).map(|face| mesh.host_face_geometry(patch, face));
         faces
             .map(|face| PatchFace {
                 centre: face.centre,
@@ -166,7 +166,7 @@ impl Solver {
 
     fn host_patch(&self, patch: i32) -> Result<usize> {
         ensure!(
-            matches!(self.mesh(), Mesh::Unstructured(_)),
+            self.mesh().grid().is_none(),
             Argument,
             "this call is for host meshes; a grid has nrxx_set_boundary and nrxx_set_block"
         );
@@ -186,7 +186,7 @@ impl Solver {
     }
 
     pub(crate) fn patch_size(&self, patch: i32) -> Result<usize> {
-        Ok(self.mesh().patch_faces(self.setup.patch(patch.into())?).len())
+        Ok(self.mesh().host_faces(self.setup.patch(patch.into())?))
     }
 
     pub(crate) fn check_face_count(&self, patch: i32, given: usize) -> Result {
@@ -196,12 +196,15 @@ impl Solver {
     /// Mass, momentum and energy leaving through each face of a patch, per area and time,
     /// averaged over the last call that stepped.
     pub fn boundary_flux(&self, patch: i32) -> Result<Vec<[f64; 5]>> {
-        let faces = self.mesh().patch_faces(self.setup.patch(patch.into())?);
+        let patch = self.setup.patch(patch.into())?;
         let stepped = self.flow.as_ref().and_then(|flow| Some((flow, flow.flux_duration?)));
         let (flow, duration) =
             stepped.ok_or_else(|| Error::State("boundary fluxes exist only after a step".into()))?;
         let rate = |amount: f64| if duration > 0.0 { amount / duration } else { 0.0 };
         let amounts = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0;
-        amounts[faces].iter().map(|face| face.map(rate)).try_vec()
+        self.mesh().padded(
+            patch,
+            amounts[self.mesh().patch_faces(patch)].iter().map(|face| face.map(rate)).try_vec()?,
+        )
     }
 }

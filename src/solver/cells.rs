@@ -61,8 +61,8 @@ impl Solver {
 
     /// The gas in every cell.
     pub fn moments(&self) -> Result<Vec<Moments>> {
-        let mut cells = with_capacity(self.flow()?.layout.cells)?;
-        self.read_moments(Cells::All(self.mesh().cells()), &mut |_, _, moments| cells.push(moments))?;
+        let mut cells = with_capacity(self.mesh().host_cells())?;
+        self.read_moments(Cells::All(self.mesh().host_cells()), &mut |_, _, moments| cells.push(moments))?;
         Ok(cells)
     }
 
@@ -71,7 +71,7 @@ impl Solver {
         &self,
         cells: Cells<'a>,
     ) -> Result<impl Iterator<Item = (usize, usize)> + Clone + use<'a>> {
-        let (count, first) = (self.mesh().cells(), self.mesh().index_base() as i64);
+        let (count, first) = (self.mesh().host_cells(), self.mesh().index_base() as i64);
         let items = match cells {
             Cells::All(given) => {
                 ensure!(given == count, Argument, "n is {given}, but the solver has {count} cells");
@@ -113,7 +113,8 @@ impl Solver {
         theta: &dyn Fn(usize, usize) -> f64,
         expand: &Expand,
     ) -> Result {
-        let (chosen, whole) = (self.select(cells)?, matches!(cells, Cells::All(_)));
+        let (mesh, whole) = (self.setup.mesh.clone(), matches!(cells, Cells::All(_)));
+        let chosen = self.select(cells)?.filter(|&(_, cell)| mesh.gas_cell(cell).is_some());
         ensure!(
             whole || self.flow.is_some(),
             State,
@@ -144,7 +145,7 @@ impl Solver {
         let flow = self.flow.as_mut().ok_or_else(no_state)?;
         for (item, cell) in chosen {
             let frame = expand(flow, item, cell, &mut f)?;
-            flow.write_cell(self.setup.mesh.record(cell), &f, frame);
+            flow.write_cell(mesh.host_record(cell).expect("only gas is chosen"), &f, frame);
         }
         Ok(())
     }
@@ -153,7 +154,14 @@ impl Solver {
     pub(crate) fn read_moments(&self, cells: Cells, sink: &mut dyn FnMut(usize, usize, Moments)) -> Result {
         let (chosen, flow) = (self.select(cells)?, self.flow()?);
         for (item, cell) in chosen {
-            sink(item, cell, moments_of(&self.setup, flow, self.mesh().record(cell)));
+            let solid = || Moments::read(&[0.0; Moments::VALUES]);
+            sink(
+                item,
+                cell,
+                self.mesh()
+                    .host_record(cell)
+                    .map_or_else(solid, |record| moments_of(&self.setup, flow, record)),
+            );
         }
         Ok(())
     }

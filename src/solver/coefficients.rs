@@ -28,7 +28,7 @@ impl Solver {
         self.select(Cells::All(cells)).map(drop)
     }
 
-    /// Gives `sink` each cell's number, its stored coefficients after the pending half collision,
+    /// Gives `sink` each cell's number within the gas, its stored coefficients after the pending half collision,
     /// and their frame.
     pub(super) fn visit_coefficients(
         &self,
@@ -63,9 +63,13 @@ impl Solver {
     /// Gives `sink` each cell's number, coefficients, frame velocity and frame temperature.
     pub(crate) fn read_coefficients(&self, mut sink: impl FnMut(usize, &[f64], Vector, f64)) -> Result {
         let flow = self.flow()?;
+        let (mesh, solid) = (self.mesh(), filled(0.0, flow.basis.len())?);
+        (0..mesh.host_cells())
+            .filter(|&cell| mesh.gas_cell(cell).is_none())
+            .for_each(|cell| sink(cell, &solid, [0.0; 3], 0.0));
         self.visit_coefficients(flow, &mut |cell, f, frame| {
             flow.basis.normalize(f, frame.theta);
-            sink(cell, f, frame.velocity, frame.theta / self.setup.options.gas_constant);
+            sink(mesh.host_cell(cell), f, frame.velocity, frame.theta / self.setup.options.gas_constant);
         })
     }
 
@@ -75,7 +79,7 @@ impl Solver {
         source: &dyn Fn(usize) -> (&'a [f64], Vector, f64),
     ) -> Result {
         let (options, cells, base) =
-            (self.setup.options.clone(), self.mesh().cells(), self.mesh().index_base());
+            (self.setup.options.clone(), self.mesh().host_cells(), self.mesh().index_base());
         let theta = |_, cell: usize| source(cell).2 * options.gas_constant;
         self.write_cells(Cells::All(cells), &theta, &|Flow { basis, frames, .. }, _, cell, f| {
             let ((given, velocity, temperature), location) = (source(cell), Location::Cell(cell + base));

@@ -9,8 +9,11 @@ use crate::parallel::ExactSum;
 impl Solver {
     /// Collective. An inlet has the same number on every rank that has faces of it.
     pub(super) fn spread_inlets(&mut self, context: &StepContext) -> Result {
+        if !context.has_inlets {
+            return Ok(());
+        }
         let mut first = 0;
-        while context.has_inlets {
+        loop {
             let inlet = |patch: usize| {
                 self.setup.conditions.get(patch)?.group()?.faces::<MassFlow>().first().copied()
             };

@@ -13,6 +13,7 @@ mod navier_stokes;
 mod node_choice;
 mod observation;
 mod options;
+mod patches;
 mod pending;
 mod ranks;
 #[cfg(test)]

@@ -49,7 +49,7 @@ impl Solver {
 
     pub(crate) fn read_nonequilibrium(&self, measure: &mut [f64]) -> Result {
         self.read_moments(Cells::All(measure.len()), &mut |cell, _, moments| {
-            measure[cell] = self.nonequilibrium_of(&moments)
+            measure[cell] = if moments.density > 0.0 { self.nonequilibrium_of(&moments) } else { 0.0 }
         })
     }
 }

@@ -46,6 +46,11 @@ impl Solver {
 
     /// Makes this process hold `count` cells of the grid from `first` on.
     pub(crate) fn set_block(&mut self, first: &[usize], count: &[usize]) -> Result {
+        ensure!(
+            self.mesh().carving().is_none(),
+            State,
+            "a grid with solid cells or split sides cannot be divided into blocks; pass each rank's gas as a host mesh"
+        );
         let Mesh::Grid(grid) = self.mesh() else {
             return Err(Error::Argument(
                 "blocks are for grids; a host mesh has nrxx_set_processor_patch".into(),

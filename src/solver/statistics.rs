@@ -20,7 +20,7 @@ const STATISTICS: [(&str, Reader); 17] = [
     ("rejected_steps", |_, counters| counters.rejected_steps as f64),
     ("max_nu_dt", |_, counters| counters.max_nu_dt),
     ("residual", |_, counters| counters.residual),
-    ("cells", |solver, _| solver.mesh().cells() as f64),
+    ("cells", |solver, _| solver.mesh().host_cells() as f64),
     ("cells_x", |solver, _| solver.mesh().extents()[0] as f64),
     ("cells_y", |solver, _| solver.mesh().extents()[1] as f64),
     ("cells_z", |solver, _| solver.mesh().extents()[2] as f64),

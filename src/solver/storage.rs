@@ -6,7 +6,6 @@ use std::path::Path;
 use super::Solver;
 use crate::error::{Error, Result, ensure};
 use crate::io::{checkpoint, replace_file, vtk};
-use crate::mesh::Mesh;
 
 impl Solver {
     /// Writes a checkpoint. If that fails, or the process is killed, the previous file stays whole.
@@ -41,7 +40,7 @@ impl Solver {
 
     /// Writes the moments on a grid as a VTK file.
     pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result {
-        let Mesh::Grid(grid) = self.mesh() else {
+        let Some(grid) = self.mesh().grid() else {
             return Err(Error::State(
                 "only grids are written as VTK; a host mesh has no points, so the host writes its own output"
                     .into(),

@@ -1,5 +1,6 @@
 //! Setting one solver's cells from the gas in another's.
 
+use super::pending::moments_of;
 use super::{Cells, Solver};
 use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
@@ -34,7 +35,9 @@ impl Solver {
 
         // With other velocity components a coefficient means something else, and only the moments carry over.
         if self.setup.shape().axes != to.setup.shape().axes {
-            let rows = self.moments()?.iter().flat_map(Moments::values).try_vec()?;
+            let rows = (0..cells)
+                .flat_map(|cell| moments_of(&self.setup, flow, self.mesh().record(cell)).values())
+                .try_vec()?;
             let rows = self.interpolate(to, &rows, Moments::VALUES)?;
             let rows = rows.as_chunks::<{ Moments::VALUES }>().0;
             return to.write_moments(Cells::All(rows.len()), &|_, cell| Moments::read(&rows[cell]));
@@ -62,12 +65,13 @@ impl Solver {
         })
     }
 
-    /// The `rows` of this mesh's cells, at the centres of the other's.
+    /// The `rows` of this mesh's gas, at the centres of the other's cells as its host counts them.
     fn interpolate(&self, to: &Self, rows: &[f64], width: usize) -> Result<Vec<f64>> {
-        let mut found = filled(0.0, to.mesh().cells() * width)?;
+        let mut found = filled(0.0, to.mesh().host_cells() * width)?;
         if !found.is_empty() {
             let (interpolation, mut stencil) = (Interpolation::new(self.mesh())?, Stencil::default());
-            for (cell, row) in found.chunks_exact_mut(width).enumerate() {
+            for cell in 0..to.mesh().cells() {
+                let row = &mut found[to.mesh().host_cell(cell) * width..][..width];
                 interpolation.locate(to.mesh().centre(cell), &mut stencil)?;
                 (0..width).for_each(|k| row[k] = stencil.apply(|cell| rows[cell * width + k]));
             }

@@ -20,7 +20,7 @@ impl Solver {
     pub fn wall_temperature(&self, patch: i32) -> Result<Vec<f64>> {
         let index = self.setup.patch(patch.into())?;
         let faces = 0..self.mesh().patch_faces(index).len();
-        match self.setup.conditions[index].group() {
+        let live = match self.setup.conditions[index].group() {
             Some(group) if group.kind == Kind::Wall => {
                 faces.map(|face| group.face::<Wall>(face).map_or(0.0, |wall| wall.temperature)).try_vec()
             }
@@ -32,7 +32,8 @@ impl Solver {
                     .try_vec_of_ok()
             }
             _ => Err(Error::Argument(format!("patch {patch} is not a wall, so it has no wall temperature"))),
-        }
+        };
+        self.mesh().padded(index, live?)
     }
 
     /// The cell's own stress and heat flux give the slopes that take its gas to the face.

@@ -76,7 +76,7 @@ impl Solver {
             let size = (sizes[0] + sizes[1]).sqrt();
             (weighted, mass) = (weighted + f[0] * size, mass + f[0]);
             if size > largest {
-                (largest, location) = (size, cell + self.mesh().index_base());
+                (largest, location) = (size, self.mesh().host_cell(cell) + self.mesh().index_base());
             }
         })?;
         let remedy = match self.setup.options.scheme {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Extrema, Layout};
-use crate::allocation::{copied, filled};
+use crate::allocation::{TryVec, copied, filled};
 use crate::error::Result;
 use crate::hermite::{Basis, Frame, StorableRange};
 use crate::ordinates::NodeSet;
@@ -144,6 +144,28 @@ impl Flow {
             boundary_flux: copied(&self.boundary_flux)?,
             ..*self
         })
+    }
+
+    /// A copy whose records are these `sources`. It has no boundary fluxes.
+    pub fn reordered(&self, layout: Layout, sources: &[usize]) -> Result<Self> {
+        fn picked<T: Copy>(items: &[T], sources: &[usize]) -> Result<Vec<T>> {
+            sources.iter().map(|&source| items[source]).try_vec()
+        }
+        let frames = match &self.frames {
+            Frames::InRecords => Frames::InRecords,
+            Frames::Fixed(frame) => Frames::Fixed(*frame),
+            Frames::AsWritten(frames) => Frames::AsWritten(picked(frames, sources)?),
+            Frames::Nodes(set, written) => Frames::Nodes(set.clone(), picked(written, sources)?),
+        };
+        let mut flow = Self {
+            pending: self.pending,
+            counters: self.counters,
+            ..Self::new(self.basis.try_clone()?, layout, frames)?
+        };
+        for (record, &source) in flow.field.chunks_exact_mut(layout.stride).zip(sources) {
+            record.copy_from_slice(self.record(source));
+        }
+        Ok(flow)
     }
 
     /// Prepares for every cell to be written afresh, in a gas whose largest θ is given.

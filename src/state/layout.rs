@@ -53,6 +53,16 @@ impl Layout {
         Self { stride, lanes: 1, ..Self::new(mesh, values, 0) }
     }
 
+    /// The same records on another mesh.
+    pub fn on(self, mesh: &Mesh) -> Self {
+        Self {
+            cells: mesh.cells(),
+            halo_cells: mesh.halo_cells(),
+            boundary_faces: mesh.boundary_faces(),
+            ..self
+        }
+    }
+
     /// The index of the no-slope flag in a record.
     #[inline(always)]
     pub fn flag(&self) -> usize {

@@ -29,7 +29,14 @@ fn strides_subsets_coefficients_and_coupling_calls() {
 
 #[test]
 fn pressures_inlets_heated_walls_and_transfers() {
-    assert_passes("devices.c", &["", VALGRIND]);
+    let directory = empty_directory("devices");
+    compile("tests/hosts/clients/devices.c", false, &directory);
+    let hidden =
+        "import meshio; print(*meshio.read('body.vtk').cell_data['vtkGhostType'][0].ravel().nonzero()[0])";
+    assert_eq!(
+        numbers(&shell(&directory, &format!("{VALGRIND} ./client; /usr/bin/python3 -c \"{hidden}\""))),
+        [13.0]
+    );
 }
 
 #[test]

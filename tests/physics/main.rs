@@ -6,6 +6,7 @@ mod support;
 
 mod bad_cells;
 mod balance;
+mod bodies;
 mod cavity;
 mod channels;
 mod coarse_meshes;

@@ -89,8 +89,7 @@ fn mirrors_at_any_angle_keep_mass_and_energy_and_a_gas_at_rest() {
         let mesh = mapped(lattice(kind, n, 0.1), |vector| turn(vector, 0.5));
         let run = |gas: fn([f64; 3]) -> Moments| {
             let mut solver = configured(Solver::unstructured(mesh.clone(), order, 0.3).unwrap(), ORDINATES);
-            (0..mesh.patches as i32)
-                .for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+            (0..mesh.patches).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
             solver.set_wall(0, &[[0.0; 3]], &[1.0], &[0.0]).unwrap();
             fill(&mut solver, &mesh.cell_centres, gas);
             let before = totals(&solver, |cell| mesh.cell_volumes[cell]);

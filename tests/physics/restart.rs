@@ -100,6 +100,43 @@ fn version_1_files_open_whole() {
     }
 }
 
+/// A grid with a body, a split side and every kind of boundary that version 2 added.
+fn device(scheme: &str) -> Solver {
+    let mut solver =
+        unit_box(&[4, 3], 3, 0.07, &format!("scheme={scheme} velocity_components=2 steady_method=implicit"));
+    let body = solver.set_solid(&[1]).unwrap();
+    solver.set_mass_flow_inlet(0, 0.1, 1.1).unwrap();
+    solver.set_pressure_boundary(1, &[0.9, 1.0, 1.1], &[1.0; 3]).unwrap();
+    (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[0.9]).unwrap());
+    solver.set_heat_flux_wall(body, &[[0.0; 3]], &[0.02], &[1.0]).unwrap();
+    let opening = solver.split_patch(3, &[2]).unwrap();
+    solver.set_boundary(opening, nrxx::Boundary::Vacuum).unwrap();
+    solver.set_moments(&[at_rest(1.0, 1.0); 12]).unwrap();
+    advanced(solver, 0.1)
+}
+
+/// These files never change either. Each holds `device`, and the text beside it the moments and boundary fluxes.
+#[test]
+fn version_2_files_open_whole() {
+    for scheme in ["ordinates", "nrxx-split"] {
+        let path =
+            format!("{}/tests/data/version_2_{}", env!("CARGO_MANIFEST_DIR"), scheme.replace('-', "_"));
+        let read = |solver: &Solver| -> Vec<f64> {
+            let fluxes = (0..6).flat_map(|patch| solver.boundary_flux(patch).unwrap()).flatten();
+            solver.moments().unwrap().iter().flat_map(values).chain(fluxes).collect()
+        };
+        let pinned = programs::numbers(&std::fs::read_to_string(format!("{path}.txt")).unwrap());
+        let mut loaded = Solver::load(path + ".nrxx").unwrap();
+        assert_eq!(read(&loaded).len(), pinned.len());
+        assert_below(scheme, largest(read(&loaded).iter().zip(&pinned).map(|(a, b)| (a - b).abs())), 1e-14);
+
+        let (mut fresh, gas) = (device(scheme), loaded.moments().unwrap());
+        [&mut loaded, &mut fresh].into_iter().for_each(|solver| solver.set_moments(&gas).unwrap());
+        let [loaded, fresh] = [loaded, fresh].map(|solver| advanced(solver, 0.1).moments().unwrap());
+        assert_below(scheme, distance(&loaded, &fresh), 1e-12);
+    }
+}
+
 #[test]
 fn damaged_foreign_and_newer_files_are_refused() {
     let (path, mut random) = (scratch("damaged.nrxx"), Random(11));
@@ -111,8 +148,11 @@ fn damaged_foreign_and_newer_files_are_refused() {
         Err(Error::Io(message)) => message,
         other => panic!("{:?}", other.err()),
     };
-    for (scheme, on_grid) in all_cases() {
-        advanced(busy_solver(scheme, on_grid), 0.1).save(&path).unwrap();
+    for solver in all_cases()
+        .map(|(scheme, on_grid)| advanced(busy_solver(scheme, on_grid), 0.1))
+        .chain([device("spectral")])
+    {
+        solver.save(&path).unwrap();
         let valid = std::fs::read(&path).unwrap();
         let mut below = |limit: usize| (random.next() * limit as f64) as usize;
         for _ in 0..200 {

@@ -3,29 +3,53 @@
 use std::io;
 
 use crate::io::encoding::{Fault, Reader, Writer, require};
-use crate::mesh::{Grid, HostMesh, Mesh, Spacing, Unstructured};
+use crate::mesh::{Carving, Grid, HostMesh, Mesh, Spacing, Unstructured};
 
 const GRID: usize = 0;
 const HOST_MESH: usize = 1;
+const CARVED_GRID: usize = 2;
 
 pub fn write(mesh: &Mesh, out: &mut Writer) -> io::Result<()> {
     match mesh {
-        Mesh::Grid(grid) => write_grid(grid, out),
-        Mesh::Unstructured(mesh) => write_host_mesh(&mesh.host, out),
+        Mesh::Grid(grid) => write_grid(GRID, grid, out),
+        Mesh::Unstructured(mesh) => match &mesh.carving {
+            Some(carving) => write_carving(carving, out),
+            None => write_host_mesh(&mesh.host, out),
+        },
     }
 }
 
 pub fn read(input: &mut Reader) -> Result<Mesh, Fault> {
     let (kind, dim) = (input.count()?, input.count()?);
-    require(kind <= HOST_MESH && dim <= 3, || format!("it has a mesh of kind {kind} in {dim} dimensions"))?;
+    require(kind <= CARVED_GRID && dim <= 3, || format!("it has a mesh of kind {kind} in {dim} dimensions"))?;
     Ok(match kind {
         GRID => Mesh::Grid(read_grid(dim, input)?),
+        CARVED_GRID => read_carving(dim, input)?.into_mesh()?,
         _ => Mesh::Unstructured(Box::new(Unstructured::new(read_host_mesh(dim, input)?)?)),
     })
 }
 
-fn write_grid(grid: &Grid, out: &mut Writer) -> io::Result<()> {
-    out.counts(&[GRID, grid.dim])?;
+fn write_carving(carving: &Carving, out: &mut Writer) -> io::Result<()> {
+    write_grid(CARVED_GRID, &carving.grid, out)?;
+    out.integers((0..carving.grid.stride(3)).map(|cell| carving.gas_cell(cell).is_none().into()))?;
+    out.counts(&[carving.patches.len()])?;
+    carving.patches.iter().try_for_each(|keys| out.counts(&[keys.len()]).and_then(|()| out.counts(keys)))
+}
+
+fn read_carving(dim: usize, input: &mut Reader) -> Result<Carving, Fault> {
+    let grid = read_grid(dim, input)?;
+    let (solid, count) = (input.list(grid.stride(3), Reader::count)?, input.count()?);
+    let patches =
+        input.list(count, |input| input.count().and_then(|faces| input.list(faces, Reader::count)))?;
+    let carving = Carving::new(&grid, |cell| solid[cell] != 0, patches)?;
+    let fits = grid.count == grid.global
+        && count >= 2 * dim
+        && carving.patches.iter().flatten().all(|&key| carving.is_key(key));
+    require(fits, || "its patches do not fit its grid".into()).map(|()| carving)
+}
+
+fn write_grid(kind: usize, grid: &Grid, out: &mut Writer) -> io::Result<()> {
+    out.counts(&[kind, grid.dim])?;
     for (axis, spacing) in grid.spacing.iter().enumerate() {
         out.counts(&[
             grid.global[axis],

@@ -30,10 +30,14 @@ pub fn write(setup: &Setup, out: &mut Writer) -> io::Result<()> {
             out.reals(&[0.0; RECORD][row.len()..])?;
         }
     }
-    out.counts(&[setup.acceleration.len()])?;
     match &setup.acceleration[..] {
-        uniform @ ([] | [_]) => out.reals(uniform.as_flattened()),
-        each => (0..each.len()).try_for_each(|cell| out.reals(&each[setup.mesh.record(cell)])),
+        uniform @ ([] | [_]) => out.counts(&[uniform.len()]).and_then(|()| out.reals(uniform.as_flattened())),
+        each => {
+            out.counts(&[setup.mesh.host_cells()])?;
+            (0..setup.mesh.host_cells()).try_for_each(|cell| {
+                out.reals(&setup.mesh.host_record(cell).map_or([0.0; 3], |record| each[record]))
+            })
+        }
     }
 }
 
@@ -58,7 +62,7 @@ pub fn read(mesh: Mesh, input: &mut Reader) -> Result<Setup, Fault> {
 }
 
 fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Condition, Fault> {
-    let (kind, detail, is_grid) = (input.count()?, input.count()?, matches!(*setup.mesh, Mesh::Grid(_)));
+    let (kind, detail, is_grid) = (input.count()?, input.count()?, setup.mesh.grid().is_some());
     if let Some(kind) = Kind::with_code(kind) {
         let records = input.list(detail, Reader::reals::<RECORD>)?;
         let values =
@@ -66,8 +70,10 @@ fn read_condition(setup: &Setup, patch: usize, input: &mut Reader) -> Result<Con
         return Ok(Condition::Boundary(FaceGroup::from_values(kind, values)));
     }
     Ok(match kind {
-        0 if !is_grid => Condition::Unset,
-        1 if is_grid && detail == patch ^ 1 => Condition::Periodic { partner: detail },
+        0 if !is_grid || patch >= 2 * setup.mesh.dim() => Condition::Unset,
+        1 if is_grid && detail == patch ^ 1 && patch < 2 * setup.mesh.dim() => {
+            Condition::Periodic { partner: detail }
+        }
         1 if !is_grid && detail < setup.conditions.len() => {
             setup.check_pair(patch, detail).map(|()| Condition::Periodic { partner: detail })?
         }

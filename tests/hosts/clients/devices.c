@@ -19,7 +19,29 @@ static void refusals(nrxx_solver *solver) {
     FAILS(ARGUMENT, "from is null", nrxx_transfer(NULL, solver));
 }
 
+/* A solid cell in the middle of 3 x 3 x 3 keeps its place in every array. */
+static void body(void) {
+    nrxx_solver *solver = box(3, (int64_t[]){3, 3, 3}, "spectral");
+    int32_t patch, part;
+    FAILS(ARGUMENT, "patch is null", nrxx_set_solid(solver, 1, (int64_t[]){13}, NULL));
+    OK(nrxx_set_solid(solver, 1, (int64_t[]){13}, &patch));
+    FAILS(STATE, "blocks", nrxx_set_block(solver, (int64_t[]){0, 0, 0}, (int64_t[]){2, 3, 3}));
+    FAILS(STATE, "patch 6 has no boundary condition", nrxx_step(filled(solver), 0.01));
+    OK(nrxx_set_boundary(solver, patch, NRXX_BOUNDARY_SYMMETRY));
+    OK(nrxx_split_patch(solver, patch, 2, (int64_t[]){0, 5}, &part));
+    OK(nrxx_step(solver, 0.01));
+    const int width = (int)statistic(solver, "coefficients");
+    double f[27][width], velocity[27][3], temperature[27], measure[27];
+    OK(nrxx_get_coefficients(solver, 27, width, f[0], velocity[0], temperature));
+    OK(nrxx_get_nonequilibrium(solver, 27, measure));
+    EXPECT(part == 7 && f[13][0] == 0 && f[14][0] == gas_of(solver).density[14] && measure[13] == 0 && measure[26] > 0);
+    OK(nrxx_set_coefficients(solver, 27, width, f[0], velocity[0], temperature));
+    OK(nrxx_write_vtk(solver, "body.vtk"));
+    nrxx_destroy(solver);
+}
+
 int main(void) {
+    body();
     for (int k = 0; k < 4; k++) {
         nrxx_solver *coarse = box(2, (int64_t[]){2, 2}, "nrxx"), *solver = box(2, (int64_t[]){4, 3}, SCHEMES[k]), *copy;
         FAILS(STATE, "no state", nrxx_transfer(coarse, solver));

@@ -14,7 +14,7 @@ enum { NX = 17000, N = 2 * NX, LONGEST = 20 * N };
 static double ones[LONGEST], zeros[LONGEST], rising[LONGEST], out[LONGEST], coefficients[LONGEST], along[N][3];
 static int64_t n, width, bytes, list[N];
 static char checkpoint[40 << 20], before[sizeof checkpoint], text[4096];
-static nrxx_solver *solver, *created;
+static nrxx_solver *solver, *created, *small;
 static Strip mesh;
 static int by_caps_alone;
 
@@ -39,6 +39,14 @@ static int32_t silence(void *user, int32_t count, const int32_t *ranks, const in
     X(nrxx_set_boundary(solver, BOTTOM, NRXX_BOUNDARY_OUTFLOW)) \
     X(nrxx_set_wall(solver, TOP, n / 2, NULL, rising, NULL)) \
     X(nrxx_set_boundary_state(solver, TOP, n / 2, rising, zeros, ones, zeros, zeros)) \
+    X(nrxx_set_pressure_boundary(solver, TOP, n / 2, rising, ones)) \
+    X(nrxx_set_heat_flux_wall(solver, TOP, n / 2, NULL, rising, NULL)) \
+    X(nrxx_set_mass_flow_inlet(solver, TOP, 1, 1)) \
+    X(nrxx_get_wall_temperature(solver, TOP, n / 2, out)) \
+    X(nrxx_get_patch_geometry(solver, TOP, n / 2, out, NULL, NULL)) \
+    X(nrxx_split_patch(solver, TOP, n / 4, list, (int32_t[]){0})) \
+    X(nrxx_set_solid(solver, 2, list, (int32_t[]){0})) \
+    X(nrxx_transfer(small, solver)) \
     X(nrxx_set_acceleration(solver, n, along[0])) \
     X(nrxx_navier_stokes_fluxes(solver, n, ones, ones, ones, ones, out, NULL, NULL)) \
     X(nrxx_set_maxwellian(solver, n, rising, NULL, ones)) \
@@ -54,6 +62,7 @@ static int32_t silence(void *user, int32_t count, const int32_t *ranks, const in
     X(nrxx_get_nonequilibrium(solver, n, out)) \
     X(nrxx_get_warnings(solver, sizeof text, text)) \
     X(nrxx_get_boundary_flux(solver, TOP, n / 2, out)) \
+    X(nrxx_transfer(solver, small)) \
     X(nrxx_snapshot(solver)) \
     X(nrxx_rollback(solver)) \
     X(nrxx_save(solver, "short.nrxx")) \
@@ -152,13 +161,16 @@ int main(void) {
     for (int k = 0; k < LONGEST; k++) ones[k] = 1, rising[k] = 1 + 1e-6 * k;
     for (int k = 0; k < N; k++) list[k] = k, along[k][0] = 1e-3;
     mesh = strip(0, NX, 2, 0);
+    small = box(2, (int64_t[]){1, 1}, "nrxx");
+    OK(nrxx_set_option(small, "velocity_components", 2));
+    OK(nrxx_set_maxwellian(small, 1, ones, NULL, ones));
     for (int k = 1; k < 3; k++)
         for (int on_grid = 0; on_grid < 2; on_grid++) {
             if (on_grid) OK(nrxx_create_rectilinear(2, (int64_t[]){NX, 2}, rising, (double[]){0, 1e-6, 2e-6}, NULL, 3, 1e-7, &solver));
             else OK(create_on(mesh, &solver));
             if (!on_grid) OK(nrxx_set_periodic_pair(solver, LEFT, RIGHT));
             begin(SCHEMES[k]);
-            EXPECT(sweep("set_maxwellian", "set_coefficients") >= 4);
+            EXPECT(sweep("set_maxwellian", "set_coefficients") >= 4 && (k > 1 || !on_grid || sweep("set_solid", "set_solid") > 4));
             use();
             EXPECT(k == 1 ? sweep("", "") > 50 : sweep("step(", "rollback") > 10);
             nrxx_destroy(solver);

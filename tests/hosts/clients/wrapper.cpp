@@ -44,6 +44,8 @@ int main() {
         solver.transfer(device);
         device.step(0.01);
         assert(device.wall_temperature(3)[1] > device.wall_temperature(2)[1] && device.patch_geometry(3).cells[1] == 3);
+        assert(device.split_patch(3, {1}) == 4 && device.patch_size(4) == 1);
+        expect_error(NRXX_ERROR_STATE, "before the first state", [&] { device.set_solid({0}); });
     }
     solver.save("state.nrxx");
     solver.write_vtk("state.vtk");

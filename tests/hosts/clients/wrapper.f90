@@ -80,6 +80,11 @@ program wrapper
     call ok(nrxx_get_patch_geometry(device, 3, areas=areas, cells=behind))
     call expect(all(walls > 0) .and. all(behind == [2, 3]) .and. abs(areas(2, 1) - 0.5_dp) < 1e-15_dp, 'a patch')
     call refused(nrxx_get_patch_geometry(device, 3, cells=behind(:1)), 'cells has shape')
+    call ok(nrxx_split_patch(device, 3, [1], behind(1)))
+    call nrxx_destroy(device)
+    call ok(nrxx_create([2, 2], [0.0_dp, 0.0_dp], [1.0_dp, 1.0_dp], 4, 0.1_dp, device))
+    call ok(nrxx_set_solid(device, [3], behind(2)))
+    call expect(all(behind == 4), 'the new patches')
     call nrxx_destroy(device)
   end block
 
