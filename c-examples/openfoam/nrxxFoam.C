@@ -1,4 +1,5 @@
 // An OpenFOAM solver that hands its mesh and its fields rho, U and T to nrxx.
+// A field p, if there is one, gives the pressures of patches.
 // constant/kineticProperties gives the order, the viscosity and any options.
 // A 2D case must have its empty direction along z.
 // It is written for openfoam.com's OpenFOAM, whose API differs from that of openfoam.org and foam-extend.
@@ -17,6 +18,7 @@
 #include "symmetryFvPatch.H"
 #include "symmetryPlaneFvPatch.H"
 #include "wallFvPatch.H"
+#include "zeroGradientFvPatchFields.H"
 
 template <class Type> static nrxx::Reals reals(const UList<Type> &list) {
     return {reinterpret_cast<const double *>(list.cdata()), int64_t(list.size()) * pTraits<Type>::nComponents};
@@ -50,7 +52,8 @@ static nrxx::Solver createSolver(const fvMesh &mesh, const dictionary &propertie
     return solver;
 }
 
-static void setBoundaries(nrxx::Solver &solver, const volScalarField &rho, const volVectorField &U, const volScalarField &T) {
+static void setBoundaries(nrxx::Solver &solver, const volScalarField &rho, const volVectorField &U, const volScalarField &T,
+                          const volScalarField &p) {
     for (const fvPatch &patch : rho.mesh().boundary()) {
         const label i = patch.index();
         if (patch.size() == 0) continue;
@@ -62,10 +65,14 @@ static void setBoundaries(nrxx::Solver &solver, const volScalarField &rho, const
             solver.set_boundary(i, NRXX_BOUNDARY_SYMMETRY);
         else if (polyPatch::constraintType(patch.type()))
             FatalErrorInFunction << "patch " << patch.name() << " has the unsupported type " << patch.type() << exit(FatalError);
+        else if (isA<wallFvPatch>(patch) && isA<zeroGradientFvPatchScalarField>(T.boundaryField()[i]))
+            solver.set_heat_flux_wall(i, reals(U.boundaryField()[i]));
         else if (isA<wallFvPatch>(patch))
             solver.set_wall(i, reals(U.boundaryField()[i]), reals(T.boundaryField()[i]));
         else if (rho.boundaryField()[i].fixesValue())
             solver.set_boundary_state(i, reals(rho.boundaryField()[i]), reals(U.boundaryField()[i]), reals(T.boundaryField()[i]));
+        else if (p.boundaryField()[i].fixesValue())
+            solver.set_pressure_boundary(i, reals(p.boundaryField()[i]), reals(T.boundaryField()[i]));
         else
             solver.set_boundary(i, NRXX_BOUNDARY_OUTFLOW);
     }
@@ -102,6 +109,8 @@ int main(int argc, char *argv[]) {
     volVectorField U(file("U", IOobject::MUST_READ), mesh);
     volVectorField q(file("q", IOobject::NO_READ), mesh, dimensionedVector(dimPower / dimArea, Zero),
                      extrapolatedCalculatedFvPatchVectorField::typeName);
+    const volScalarField p(IOobject("p", runTime.timeName(), mesh, IOobject::READ_IF_PRESENT, IOobject::AUTO_WRITE), mesh,
+                           dimensionedScalar(dimPressure, Zero), zeroGradientFvPatchScalarField::typeName);
     const IOdictionary properties(IOobject("kineticProperties", runTime.constant(), mesh, IOobject::MUST_READ));
 
     try {
@@ -111,7 +120,7 @@ int main(int argc, char *argv[]) {
         solver.set_maxwellian(reals(rho.primitiveField()), reals(U.primitiveField()), reals(T.primitiveField()));
 
         while (runTime.loop()) {
-            setBoundaries(solver, rho, U, T);
+            setBoundaries(solver, rho, U, T, p);
             if (properties.found("steadyTolerance")) solver.solve_steady(properties.get<scalar>("steadyTolerance"), 1000000);
             else solver.step(runTime.deltaTValue());
             solver.moments_strided(nullptr, nullptr, target(rho), target(U), target(T), nullptr, target(q));

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Builds nrxxFoam against conda-forge's OpenFOAM v2412, and runs the cavity in the current directory:
-# in serial/, and on two ranks in parallel/.
+# in serial/, and on two ranks in parallel/. The channel runs in channel/, with the settings of the cavity.
 # Usage: run.sh OPENFOAM_PREFIX NRXX_PREFIX
 set -eu
 foam=$1 nrxx=$2 here=$(dirname "$0")
@@ -25,3 +25,9 @@ done
 "$foam/bin/decomposePar" -case parallel
 UCX_TLS=self,sm FI_PROVIDER=shm "$foam/bin/mpiexec" -launcher fork -hosts 127.0.0.1 -n 2 ./nrxxFoam-mpich-3.3 -case parallel -parallel
 "$foam/bin/reconstructPar" -case parallel
+
+mkdir channel
+cp -r "$here"/cavity/* channel
+cp -r "$here"/channel/* channel
+"$foam/bin/blockMesh" -case channel
+./nrxxFoam-dummy -case channel

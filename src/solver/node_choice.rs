@@ -120,6 +120,10 @@ impl Solver {
     /// Brings the cells to a `set` of nodes. Returns a record that the set cannot hold, if any rank has one. Collective.
     pub(super) fn move_to_nodes(&mut self, set: &Arc<NodeSet>) -> Result<Option<Option<usize>>> {
         let flow = self.flow()?;
+        let is_there = matches!(&flow.frames, Frames::Nodes(own, written) if Arc::ptr_eq(own, set) && written.iter().all(Option::is_none));
+        if !self.exchange.any(!is_there)? {
+            return Ok(None);
+        }
         let stays = flow.frames.nodes().is_some_and(|old| old.design.has_the_nodes_of(&set.design));
         let moved = self.exchange.agree(self.moved_records(set, stays))?;
         if self.exchange.any(moved.is_err())? {

@@ -23,14 +23,16 @@ fn exchanged(mut cell: Moments, axis: usize) -> Moments {
 fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
     const CELLS: usize = 21;
     for scheme in SCHEMES {
+        // `ordinates` has other nodes in each dimension, and a limiter acts on each node. At first order only the quadrature differs.
+        let (order, limiter) = if scheme == "ordinates" { (9, "reconstruction=constant") } else { (5, "") };
         for walls in [false, true] {
             let run = |dim: usize, axis: usize| {
                 // The other axes are so wide that they change neither the step nor the stages.
                 let (mut cells, mut upper) = ([3; 3], [1e9; 3]);
                 (cells[axis], upper[axis]) = (CELLS, 1.0);
-                let solver = Solver::new(&cells[..dim], &[0.0; 3][..dim], &upper[..dim], 5, 0.1).unwrap();
+                let solver = Solver::new(&cells[..dim], &[0.0; 3][..dim], &upper[..dim], order, 0.1).unwrap();
                 let mut solver =
-                    configured(solver, &format!("scheme={scheme} {CAVITY_GAS} stabilizer_bound=0"));
+                    configured(solver, &format!("scheme={scheme} {CAVITY_GAS} stabilizer_bound=0 {limiter}"));
                 if walls {
                     let wall = exchanged(Moments::maxwellian(1.0, [0.0, 0.2, -0.1], 0.7), axis);
                     solver.set_wall(2 * axis as i32, &[wall.velocity], &[wall.temperature], &[0.9]).unwrap();
@@ -39,7 +41,12 @@ fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
                         .unwrap();
                 }
                 fill(&mut solver, &centres(&cells[..dim]), |x| exchanged(wave_state(2.0 * x[axis]), axis));
-                let all = advanced(solver, 0.05).moments().unwrap();
+                // Other nodes would also take other steps.
+                let steps = if scheme == "ordinates" { 10 } else { 1 };
+                let all = (0..steps)
+                    .fold(solver, |solver, _| advanced(solver, 0.05 / f64::from(steps)))
+                    .moments()
+                    .unwrap();
                 (0..CELLS)
                     .map(|cell| exchanged(all[cell * 3usize.pow(axis as u32)], axis))
                     .collect::<Vec<_>>()
@@ -49,7 +56,7 @@ fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
                 assert_below(
                     &format!("{scheme}, axis {axis} of {dim}"),
                     distance(&run(dim, axis), &line),
-                    limit(scheme, 1e-12, 0.02),
+                    limit(scheme, 1e-12, 2e-3),
                 );
             }
         }
@@ -107,7 +114,11 @@ impl ObliqueWave {
 #[test]
 fn an_oblique_wave_converges_at_second_order_on_uniform_and_stretched_grids() {
     for scheme in SCHEMES {
-        let order = if scheme.starts_with("nrxx") { 3 } else { 6 };
+        let order = match scheme {
+            "ordinates" => 12,
+            "spectral" => 6,
+            _ => 3,
+        };
         let wave = ObliqueWave::new(scheme, order);
         for strength in [0.0, 0.4] {
             let [coarse, fine] = [40, 80].map(|cells| {
