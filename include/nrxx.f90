@@ -90,6 +90,7 @@ contains
 
   include 'nrxx_solver.inc'
   include 'nrxx_fields.inc'
+  include 'nrxx_patches.inc'
 
   function to_c(text)
     character(*), intent(in) :: text

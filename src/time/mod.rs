@@ -1,4 +1,4 @@
-//! Advancing in time: the three schemes, their integrators, step limits and retries.
+//! Advancing in time: the schemes, their integrators, step limits and retries.
 
 mod cell_pass;
 mod convection;

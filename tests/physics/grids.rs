@@ -56,7 +56,7 @@ fn a_1d_problem_along_any_axis_reproduces_the_1d_run() {
                 assert_below(
                     &format!("{scheme}, axis {axis} of {dim}"),
                     distance(&run(dim, axis), &line),
-                    limit(scheme, 1e-12, 2e-3),
+                    limit(scheme, 1e-12, 1e-4),
                 );
             }
         }
