@@ -5,6 +5,9 @@ use super::{Equilibrium, Nodes};
 use crate::hermite::{Basis, Frame, MAX_CHAIN, MultiIndex};
 use crate::simd::Arena;
 
+/// No expansion holds molecules that are so many √θ from the gas. Their polynomials stop there, and so stay finite.
+const FURTHEST: f64 = 1e3;
+
 /// He_n(z) along each axis of the mesh, and 1 along the others.
 struct Polynomials([[f64; MAX_CHAIN]; 3]);
 
@@ -16,7 +19,8 @@ impl Polynomials {
     /// Up to this `order`, at one node.
     fn move_to(&mut self, nodes: Nodes, place: usize, frame: &Frame, order: usize) {
         for (d, values) in self.0[..nodes.set.shape.dim].iter_mut().enumerate() {
-            values[1] = (nodes.set.component(d)[place] - frame.velocity[d]) / frame.theta.sqrt();
+            values[1] = ((nodes.set.component(d)[place] - frame.velocity[d]) / frame.theta.sqrt())
+                .clamp(-FURTHEST, FURTHEST);
             (1..order).for_each(|n| values[n + 1] = values[1] * values[n] - n as f64 * values[n - 1]);
         }
     }

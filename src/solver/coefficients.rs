@@ -3,7 +3,7 @@
 use super::{Cells, Solver};
 use crate::allocation::{TryVec, filled};
 use crate::error::{Result, ensure};
-use crate::hermite::Frame;
+use crate::hermite::{Basis, Frame};
 use crate::mesh::Vector;
 use crate::ordinates::SCRATCH_RECORDS;
 use crate::setup::{Location, check_finite, check_positive, check_velocity};
@@ -33,28 +33,26 @@ impl Solver {
     pub(super) fn visit_coefficients(
         &self,
         flow: &Flow,
-        sink: &mut dyn FnMut(usize, &mut [f64], Frame),
+        sink: &mut dyn FnMut(usize, (&Basis, &mut [f64]), Frame),
     ) -> Result {
         let (mut copy, mut projected) = (filled(0.0, flow.layout.stride)?, filled(0.0, flow.basis.len())?);
         let mut scratch = filled(
             0.0,
             flow.layout.stride * if flow.frames.nodes().is_some() { SCRATCH_RECORDS } else { 1 },
         )?;
+        // Nodes hold a wider range of temperatures than one unit of speed does, so each projection takes its own.
+        let mut own = flow.frames.nodes().map(|_| flow.basis.try_clone()).transpose()?;
         for cell in 0..flow.layout.cells {
             let record = self.mesh().record(cell);
             copy.copy_from_slice(flow.record(record));
             self.finish_record(flow, &mut copy, &mut scratch);
-            match flow.nodes_of(record) {
-                Some(set) => {
-                    let frame = self.setup.nodes(set).project(
-                        &copy,
-                        &flow.basis,
-                        &mut projected,
-                        Arena::new(&mut scratch),
-                    );
-                    sink(cell, &mut projected, frame)
+            match flow.nodes_of(record).map(|set| self.setup.nodes(set)).zip(own.as_mut()) {
+                Some((nodes, basis)) => {
+                    basis.unit = Basis::unit_for(nodes.gas(&copy).1.theta);
+                    let frame = nodes.project(&copy, basis, &mut projected, Arena::new(&mut scratch));
+                    sink(cell, (basis, &mut projected), frame)
                 }
-                None => sink(cell, &mut copy[..flow.basis.len()], flow.cell(record).1),
+                None => sink(cell, (&flow.basis, &mut copy[..flow.basis.len()]), flow.cell(record).1),
             }
         }
         Ok(())
@@ -67,8 +65,8 @@ impl Solver {
         (0..mesh.host_cells())
             .filter(|&cell| mesh.gas_cell(cell).is_none())
             .for_each(|cell| sink(cell, &solid, [0.0; 3], 0.0));
-        self.visit_coefficients(flow, &mut |cell, f, frame| {
-            flow.basis.normalize(f, frame.theta);
+        self.visit_coefficients(flow, &mut |cell, (basis, f), frame| {
+            basis.normalize(f, frame.theta);
             sink(mesh.host_cell(cell), f, frame.velocity, frame.theta / self.setup.options.gas_constant);
         })
     }

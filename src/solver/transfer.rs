@@ -46,10 +46,10 @@ impl Solver {
         let places = to.setup.shape().multi_indices().map(place).try_vec()?;
         let width = STATE + places.len();
         let mut rows = filled(0.0, cells * width)?;
-        self.visit_coefficients(flow, &mut |cell, f, frame| {
-            let (frame, row) = (flow.basis.move_to_comoving(f, &frame), &mut rows[cell * width..][..width]);
+        self.visit_coefficients(flow, &mut |cell, (basis, f), frame| {
+            let (frame, row) = (basis.move_to_comoving(f, &frame), &mut rows[cell * width..][..width]);
             let [x, y, z] = frame.velocity;
-            flow.basis.normalize(f, frame.theta);
+            basis.normalize(f, frame.theta);
             row[..STATE].copy_from_slice(&[f[0], x, y, z, frame.theta / own.gas_constant]);
             for (value, place) in row[STATE..].iter_mut().zip(&places) {
                 *value = place.map_or(0.0, |place| f[place] / f[0]);

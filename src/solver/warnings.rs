@@ -69,10 +69,10 @@ impl Solver {
     fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
         let (mut largest, mut location, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
-        self.visit_coefficients(flow, &mut |cell, f, frame| {
+        self.visit_coefficients(flow, &mut |cell, (basis, f), frame| {
             // Two orders, because symmetry can empty every other one. Order 2 is the stress itself.
             let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
-            flow.basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
+            basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
             let size = (sizes[0] + sizes[1]).sqrt();
             (weighted, mass) = (weighted + f[0] * size, mass + f[0]);
             if size > largest {
