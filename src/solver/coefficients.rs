@@ -10,6 +10,8 @@ use crate::setup::{Location, check_finite, check_positive, check_velocity};
 use crate::simd::Arena;
 use crate::state::Flow;
 
+type Sink<'a> = dyn FnMut(usize, (&Basis, &mut [f64]), Frame) + 'a;
+
 impl Solver {
     /// The degrees of each stored coefficient along x, y, z and the lumped axis.
     pub(crate) fn multi_indices(&self, coefficients: usize) -> Result<Vec<[usize; 4]>> {
@@ -30,11 +32,7 @@ impl Solver {
 
     /// Gives `sink` each cell's number within the gas, its stored coefficients after the pending half collision,
     /// and their frame.
-    pub(super) fn visit_coefficients(
-        &self,
-        flow: &Flow,
-        sink: &mut dyn FnMut(usize, (&Basis, &mut [f64]), Frame),
-    ) -> Result {
+    pub(super) fn visit_coefficients(&self, flow: &Flow, sink: &mut Sink) -> Result {
         let (mut copy, mut projected) = (filled(0.0, flow.layout.stride)?, filled(0.0, flow.basis.len())?);
         let mut scratch = filled(
             0.0,
