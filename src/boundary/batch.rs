@@ -144,3 +144,15 @@ pub fn extrapolate<V: Lane>(centre: &mut [V], origin: &[V]) {
         *value = *value * 2.0 - origin;
     }
 }
+
+/// Turns a `cell` into its ghost beyond the state at its `face`, which is used up.
+#[inline(always)]
+pub(super) fn continue_through<V: Lane>(
+    space: &impl Distribution,
+    face: &mut Expansion<V>,
+    cell: &mut Expansion<V>,
+) {
+    face.move_to(space, &cell.frame);
+    extrapolate(face.f, cell.f);
+    cell.f.copy_from_slice(face.f);
+}

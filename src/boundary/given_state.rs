@@ -1,7 +1,7 @@
 //! A given state outside the face, as Grad's 13-moment distribution: an inflow, a reservoir or the
 //! interface to a host's solver. It may be far from the inner state, and so takes the open flux.
 
-use super::extrapolate;
+use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
@@ -53,9 +53,7 @@ impl BoundaryKind for GivenState {
         mut arena: Arena<V>,
     ) {
         let mut outer = outer_state(values, faces, physics, &mut arena);
-        outer.move_to(space, &cell.frame);
-        extrapolate(outer.f, cell.f);
-        cell.f.copy_from_slice(outer.f);
+        continue_through(space, &mut outer, cell);
     }
 
     #[inline(always)]

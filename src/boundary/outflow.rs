@@ -28,7 +28,6 @@ impl BoundaryKind for Outflow {
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     ) {
-        flux.frame = inner.frame;
-        space.open_flux(&faces.normal, [&inner, &inner], flux, arena);
+        faces.open_flux(space, [&inner, &inner], flux, arena);
     }
 }

@@ -1,7 +1,8 @@
 //! A given static pressure. The state outside is the gas inside, brought to that pressure. Its normal velocity and its
 //! departure from equilibrium stay, as if the duct went on, so the two sides agree only once the face has the pressure.
 
-use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost, extrapolate};
+use super::batch::continue_through;
+use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::{Direction, Frame};
@@ -79,9 +80,7 @@ impl BoundaryKind for Pressure {
         mut arena: Arena<V>,
     ) {
         let mut outer = outer_state(values, (faces, faces.normal.vector()), physics, cell, &mut arena);
-        outer.move_to(space, &cell.frame);
-        extrapolate(outer.f, cell.f);
-        cell.f.copy_from_slice(outer.f);
+        continue_through(space, &mut outer, cell);
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use super::{Location, Setup, check_finite, check_moments, check_positive, check_velocity};
 use crate::boundary::Condition;
-use crate::boundary::{BoundaryKind, Emission, FaceCheck, FaceGroup};
+use crate::boundary::{BoundaryKind, Emission, FaceCheck, FaceGroup, Kind};
 use crate::error::{Result, ensure};
 use crate::hermite::Moments;
 use crate::mesh::{Mesh, Vector, areas_match, difference, dot, length};
@@ -118,7 +118,10 @@ impl Setup {
 
     /// The number and normal of the faces of a patch's `group`. Where all are alike, one stands for them.
     pub fn distinct_faces(&self, patch: usize, group: &FaceGroup) -> impl Iterator<Item = (usize, Vector)> {
-        let alike = group.rows().len() <= 1 && matches!(*self.mesh, Mesh::Grid(_));
+        // A wall that follows the gas differs from face to face.
+        let alike = group.rows().len() <= 1
+            && group.kind != Kind::HeatFluxWall
+            && matches!(*self.mesh, Mesh::Grid(_));
         let count = self.mesh.patch_faces(patch).len();
         (0..if alike { count.min(1) } else { count }).map(move |face| (face, self.mesh.normal(patch, face)))
     }

@@ -177,6 +177,7 @@ impl Solver {
         if !condition.same_kind(&self.setup.conditions[patch]) {
             self.engine = None;
         }
+        self.has_new_boundaries |= condition != self.setup.conditions[patch];
         self.setup.conditions[patch] = condition;
     }
 

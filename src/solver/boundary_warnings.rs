@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::boundary::{FaceGroup, HeatFluxWall, Kind};
-use crate::hermite::Moments;
+
 use crate::mesh::{difference, dot};
 use crate::state::{Flow, Layout};
 use crate::time::Scheme;
@@ -15,11 +15,10 @@ const LARGEST_KNUDSEN: f64 = 0.01;
 const HEAT_TOLERANCE: f64 = 1e-3;
 
 impl Solver {
-    /// The faces of a `kind` with their patches, and the gas behind each.
-    fn faces_of(&self, flow: &Flow, kind: Kind) -> impl Iterator<Item = (usize, &FaceGroup, usize, Moments)> {
-        self.outer_groups().filter(move |(_, group)| group.kind == kind).flat_map(move |(patch, group)| {
-            (0..self.mesh().patch_faces(patch).len())
-                .map(move |face| (patch, group, face, self.gas_at(flow, patch, face)))
+    /// The faces of a `kind`, with their patches.
+    fn faces_of(&self, kind: Kind) -> impl Iterator<Item = (usize, &FaceGroup, usize)> {
+        self.outer_groups().filter(move |(_, group)| group.kind == kind).flat_map(|(patch, group)| {
+            (0..self.mesh().patch_faces(patch).len()).map(move |face| (patch, group, face))
         })
     }
 
@@ -46,10 +45,10 @@ impl Solver {
     pub(super) fn vacuum_warning(&self, flow: &Flow) -> Option<String> {
         let ([lower, upper], gas) = (self.mesh().bounds(), self.setup.options.gas());
         let size = difference(upper, lower).into_iter().fold(0.0, f64::max);
-        let faces =
-            self.faces_of(flow, Kind::Vacuum).filter(|_| self.setup.options.scheme != Scheme::Ordinates);
+        let faces = self.faces_of(Kind::Vacuum).filter(|_| self.setup.options.scheme != Scheme::Ordinates);
         let (patch, knudsen) = faces
-            .map(|(patch, _, _, cell)| {
+            .map(|(patch, _, face)| {
+                let cell = self.gas_at(flow, patch, face);
                 let theta = cell.temperature * gas.gas_constant;
                 (patch, gas.diffusivity(cell.density, theta) / (theta.sqrt() * size))
             })
@@ -63,7 +62,7 @@ impl Solver {
 
     pub(super) fn cooling_warning(&self, flow: &Flow) -> Option<String> {
         let (mesh, duration) = (self.mesh(), flow.flux_duration.filter(|&duration| duration > 0.0)?);
-        self.faces_of(flow, Kind::HeatFluxWall).find_map(|(patch, group, face, _)| {
+        self.faces_of(Kind::HeatFluxWall).filter(|_| !self.has_new_boundaries).find_map(|(patch, group, face)| {
             let (wall, base) = (group.face::<HeatFluxWall>(face)?, mesh.index_base());
             let [_, x, y, z, energy] = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0[mesh.patch_faces(patch).start + face];
             let taken = (energy - dot(group.emitted(face, mesh.normal(patch, face))?.0, [x, y, z])) / duration;
@@ -71,9 +70,7 @@ impl Solver {
                 format!(
                     "face {} of patch {} took the heat {taken:.3e} from the gas, and not {:.3e}, which is more than the gas brings \
                      to it; cool less, or give the wall a temperature",
-                    face + base,
-                    patch + base,
-                    -wall.heat_flux
+                    mesh.live_faces(patch).nth(face).unwrap_or(face) + base, patch + base, -wall.heat_flux
                 )
             })
         })

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::pending::moments_of;
-use crate::boundary::{FaceGroup, Kind};
+use crate::boundary::FaceGroup;
 use crate::error::Result;
 use crate::hermite::{Frame, Moments};
 use crate::mesh::Vector;
@@ -42,15 +42,7 @@ impl Solver {
     pub(super) fn extrema_of_boundaries(&self, flow: &Flow, centre: Vector) -> Extrema {
         let mut extrema = Extrema::empty();
         for (patch, group) in self.outer_groups() {
-            // A wall that follows the gas differs from face to face.
-            let mesh = self.mesh();
-            let faces = (0..mesh.patch_faces(patch).len()).map(|face| (face, mesh.normal(patch, face)));
-            let count = if group.kind == Kind::HeatFluxWall {
-                usize::MAX
-            } else {
-                self.setup.distinct_faces(patch, group).size_hint().0
-            };
-            let faces = faces.take(count);
+            let faces = self.setup.distinct_faces(patch, group);
             for (face, (velocity, temperature)) in
                 faces.filter_map(|(face, normal)| Some((face, group.emitted(face, normal)?)))
             {
@@ -67,10 +59,9 @@ impl Solver {
     pub(super) fn extrema_of_cells(&self, flow: &Flow, centre: Vector) -> Extrema {
         let (basis, gas, mut extrema) = (&flow.basis, self.setup.options.gas(), Extrema::<f64>::empty());
         let common = flow.frames.common();
+        let space = self.setup.space(basis, flow.layout, &common);
         for record in 0..flow.layout.cells {
-            if let (Some(_), Space::Ordinates(space)) =
-                (flow.nodes_of(record), self.setup.space(basis, flow.layout, &common))
-            {
+            if let (Some(_), Space::Ordinates(space)) = (flow.nodes_of(record), space) {
                 space.observe(flow.record(record), &mut extrema);
                 continue;
             }

@@ -219,7 +219,7 @@ impl Solver {
         let is_finite = fluxes.iter().all(|flux| flux.is_finite());
         if is_finite {
             flow.boundary_flux.copy_from_slice(fluxes);
-            flow.flux_duration = Some(1.0);
+            (flow.flux_duration, self.has_new_boundaries) = (Some(1.0), false);
         }
         Ok(is_finite)
     }

@@ -49,6 +49,8 @@ pub struct Solver {
     exchange: Exchange,
     progress: Option<ProgressCallback>,
     snapshot: Option<(Setup, Flow)>,
+    /// Whether the boundary fluxes are those of earlier conditions.
+    has_new_boundaries: bool,
 }
 
 impl Solver {
@@ -86,7 +88,15 @@ impl Solver {
     }
 
     fn from_parts(setup: Setup, flow: Option<Flow>) -> Self {
-        Self { setup, flow, engine: None, exchange: Exchange::serial(), progress: None, snapshot: None }
+        Self {
+            setup,
+            flow,
+            engine: None,
+            exchange: Exchange::serial(),
+            progress: None,
+            snapshot: None,
+            has_new_boundaries: false,
+        }
     }
 
     pub(crate) fn mesh(&self) -> &Mesh {

@@ -153,6 +153,7 @@ impl Solver {
             return Err(no_state());
         };
         if afresh {
+            self.has_new_boundaries = false;
             flow.boundary_flux.fill(0.0);
             (flow.flux_duration, flow.counters.recently_stabilized) = (Some(0.0), 0);
         }

@@ -267,6 +267,7 @@ fn what_cannot_be_steady_or_delivered_is_named() {
     cooled.step(0.01).unwrap();
     assert!(!warns(&cooled, "cool less"));
     cooled.set_heat_flux_wall(0, &[[0.0; 3]], &[-5.0], &[1.0]).unwrap();
+    assert!(!warns(&cooled, "cool less"));
     assert!(warns(&advanced(cooled, 0.01), "cool less"));
 }
 
