@@ -128,7 +128,29 @@ fn cylinder_picture() {
     write("cylinder", &(0..=2 * SIDE).map(ray).collect::<Vec<_>>(), "\n");
 }
 
+/// The Mach number at each cell of a short tube into vacuum, with its mirror image in the axis.
+fn orifice_picture() {
+    let solver = iterated("orifice", orifice(12, 1.0, (4, 1.0), "scheme=ordinates threads=0"), 1e-3, 100);
+    let [y, x] = [0, 2].map(|patch| {
+        solver
+            .patch_geometry(patch)
+            .unwrap()
+            .iter()
+            .map(|face| face.centre[1 - patch as usize / 2])
+            .collect::<Vec<_>>()
+    });
+    let mach = field(&solver, |cell| {
+        cell.velocity[0].hypot(cell.velocity[1]) / (cell.temperature.max(1e-9) / 0.6).sqrt()
+    });
+    let line = |row: usize, side: f64| {
+        (0..x.len()).map(|column| vec![x[column], side * y[row], mach[row * x.len() + column]]).collect()
+    };
+    let below = (0..y.len()).rev().map(|row| line(row, -1.0));
+    write("orifice", &below.chain((0..y.len()).map(|row| line(row, 1.0))).collect::<Vec<_>>(), "\n");
+}
+
 fn main() {
+    orifice_picture();
     cylinder_picture();
     convergence();
     let tube = shock_tube(7.833e-4);

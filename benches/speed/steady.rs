@@ -90,3 +90,34 @@ pub fn scaling() {
         }
     }
 }
+
+/// Half of a cavity, and the can that it sweeps out. Both store three components of the velocity.
+pub fn axisymmetric() {
+    for scheme in SCHEMES {
+        let half = |geometry: &str| {
+            let options = format!("scheme={scheme} {CAVITY_GAS} steady_method=implicit geometry={geometry}");
+            let mut solver = enclose(unit_box(&[64, 64], 4, 0.02, &options), [1.0, 0.0, 0.0]);
+            solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
+            solver
+        };
+        let per_unknown = |geometry: &str| {
+            let mut solver = half(geometry);
+            let seconds = solving(&mut solver, 1e-2);
+            // A node of the plane flow holds four values.
+            let values =
+                if geometry == "planar" { 4.0 } else { 1.0 } * solver.statistic("velocities").unwrap();
+            seconds
+                / solver.statistic("steps").unwrap()
+                / values.max(solver.statistic("coefficients").unwrap())
+        };
+        let [plane, round] =
+            take_turns(5, [&mut || per_unknown("planar"), &mut || per_unknown("axisymmetric")]);
+        judge(
+            &format!("{scheme}: an iteration for each unknown, over the plane flow's"),
+            &round / &plane,
+            ..=1.3,
+        );
+        let [plane, round] = ["planar", "axisymmetric"].map(|geometry| half(geometry).stable_dt().unwrap());
+        judge(&format!("{scheme}: the explicit step, over the plane flow's"), round / plane, 0.5..);
+    }
+}

@@ -1,7 +1,7 @@
 // An OpenFOAM solver that hands its mesh and its fields rho, U and T to nrxx.
 // A field p, if there is one, gives the pressures of patches.
 // constant/kineticProperties gives the order, the viscosity and any options.
-// A 2D case must have its empty direction along z.
+// A 2D case must have its empty direction along z. A wedge must lie about the x axis, with y > 0 in its middle.
 // It is written for openfoam.com's OpenFOAM, whose API differs from that of openfoam.org and foam-extend.
 #ifndef OPENFOAM
 #error "nrxxFoam needs the OpenFOAM of openfoam.com, such as v2412"
@@ -18,6 +18,7 @@
 #include "symmetryFvPatch.H"
 #include "symmetryPlaneFvPatch.H"
 #include "wallFvPatch.H"
+#include "wedgeFvPatch.H"
 #include "zeroGradientFvPatchFields.H"
 
 template <class Type> static nrxx::Reals reals(const UList<Type> &list) {
@@ -28,22 +29,77 @@ template <class Type> static double *target(GeometricField<Type, fvPatchField, v
     return reinterpret_cast<double *>(field.primitiveFieldRef().data());
 }
 
-static nrxx::Solver createSolver(const fvMesh &mesh, const dictionary &properties) {
-    vectorField centres(mesh.Cf().primitiveField()), areas(mesh.Sf().primitiveField());
-    std::vector<int64_t> owner(mesh.owner().begin(), mesh.owner().end());
-    std::vector<int64_t> neighbour(mesh.neighbour().begin(), mesh.neighbour().end());
-    std::vector<int32_t> patches(owner.size());
-    // An empty patch has no faces here, which is how nrxx wants 2D.
-    for (const fvPatch &patch : mesh.boundary()) {
-        centres.append(patch.Cf());
-        areas.append(patch.Sf());
-        owner.insert(owner.end(), patch.faceCells().begin(), patch.faceCells().end());
-        neighbour.resize(owner.size(), -1);
-        patches.resize(owner.size(), patch.index());
+// A mesh as nrxx takes it.
+struct Faces {
+    vectorField cellCentres;
+    scalarField volumes;
+    DynamicList<vector> centres, areas;
+    std::vector<int64_t> owner, neighbour;
+    std::vector<int32_t> patches;
+
+    void add(const vector &centre, const vector &area, label behind, label ahead, label patch) {
+        centres.append(centre), areas.append(area);
+        owner.push_back(behind), neighbour.push_back(ahead), patches.push_back(patch);
     }
-    auto solver = nrxx::Solver::unstructured(mesh.nSolutionD(), reals(mesh.C().primitiveField()), reals(mesh.V().field()),
-                                             reals(centres), reals(areas), owner, neighbour, mesh.boundary().size(), patches,
-                                             0, properties.get<label>("order"), properties.get<scalar>("viscosity"));
+};
+
+// Where a point of a wedge lies in the plane of the axis and the radius.
+static vector inPlane(const vector &point) { return {point.x(), std::hypot(point.y(), point.z()), 0}; }
+
+// Adds the edge from one point of that plane to another, as a face of its owner.
+static void addEdge(Faces &faces, const vector &from, const vector &to, label owner, label neighbour, label patch) {
+    const vector centre = 0.5 * (from + to), area = (to - from) ^ vector(0, 0, 1);
+    faces.add(centre, sign(area & (centre - faces.cellCentres[owner])) * area, owner, neighbour, patch);
+}
+
+// The plane mesh that a wedge is swept from. Its axis gets a patch of its own, after all others.
+static Faces sectionOf(const fvMesh &mesh, const fvPatch &side) {
+    Faces faces{mesh.C().primitiveField(), mesh.V().field(), {}, {}, {}, {}, {}};
+    forAll(side, k) {
+        const label cell = side.faceCells()[k];
+        faces.cellCentres[cell] = inPlane(side.patch().faceCentres()[k]), faces.volumes[cell] = side.magSf()[k];
+        for (const edge &rim : side.patch()[k].edges()) {
+            const vector from = inPlane(mesh.points()[rim[0]]), to = inPlane(mesh.points()[rim[1]]);
+            if (from.y() + to.y() < 1e-6 * faces.cellCentres[cell].y())
+                addEdge(faces, {from.x(), 0, 0}, {to.x(), 0, 0}, cell, -1, mesh.boundary().size());
+        }
+    }
+    const auto addFace = [&](label number, label neighbour, label patch) {
+        const face &corners = mesh.faces()[number];
+        vector from = inPlane(mesh.points()[corners[0]]), to = from;
+        for (const label corner : corners)
+            if (mag(inPlane(mesh.points()[corner]) - from) > mag(to - from)) to = inPlane(mesh.points()[corner]);
+        addEdge(faces, from, to, mesh.faceOwner()[number], neighbour, patch);
+    };
+    forAll(mesh.neighbour(), number) addFace(number, mesh.neighbour()[number], 0);
+    for (const fvPatch &patch : mesh.boundary())
+        if (!isA<wedgeFvPatch>(patch)) forAll(patch, k) addFace(patch.start() + k, -1, patch.index());
+    return faces;
+}
+
+// An empty patch has no faces here, which is how nrxx wants 2D.
+static Faces facesOf(const fvMesh &mesh) {
+    Faces faces{mesh.C().primitiveField(), mesh.V().field(), {}, {}, {}, {}, {}};
+    forAll(mesh.neighbour(), k) faces.add(mesh.Cf()[k], mesh.Sf()[k], mesh.owner()[k], mesh.neighbour()[k], 0);
+    for (const fvPatch &patch : mesh.boundary())
+        forAll(patch, k) faces.add(patch.Cf()[k], patch.Sf()[k], patch.faceCells()[k], -1, patch.index());
+    return faces;
+}
+
+static nrxx::Solver createSolver(const fvMesh &mesh, const dictionary &properties) {
+    const fvPatch *wedge = nullptr;
+    for (const fvPatch &patch : mesh.boundary())
+        if (isA<wedgeFvPatch>(patch)) wedge = &patch;
+    if (wedge && wedge->size() && (mag(refCast<const wedgeFvPatch>(*wedge).axis().x()) < 1 - 1e-6 ||
+                                   mag(refCast<const wedgeFvPatch>(*wedge).centreNormal().z()) < 1 - 1e-6 || wedge->Cf()[0].y() < 0))
+        FatalErrorInFunction << "a wedge must lie about the x axis, with y > 0 and z = 0 in its middle" << exit(FatalError);
+    const Faces faces = wedge ? sectionOf(mesh, *wedge) : facesOf(mesh);
+    auto solver = nrxx::Solver::unstructured(wedge ? 2 : mesh.nSolutionD(), reals(faces.cellCentres), reals(faces.volumes),
+                                             reals(faces.centres), reals(faces.areas), faces.owner, faces.neighbour,
+                                             mesh.boundary().size() + 1, faces.patches, 0, properties.get<label>("order"),
+                                             properties.get<scalar>("viscosity"));
+    if (wedge) solver.set_option_text("geometry", "axisymmetric");
+    solver.set_boundary(mesh.boundary().size(), NRXX_BOUNDARY_SYMMETRY);
     for (const entry &option : properties.subOrEmptyDict("options")) {
         const token &value = option.stream().front();
         if (value.isNumber()) solver.set_option(option.keyword(), value.number());
@@ -56,7 +112,7 @@ static void setBoundaries(nrxx::Solver &solver, const volScalarField &rho, const
                           const volScalarField &p) {
     for (const fvPatch &patch : rho.mesh().boundary()) {
         const label i = patch.index();
-        if (patch.size() == 0) continue;
+        if (patch.size() == 0 || isA<wedgeFvPatch>(patch)) continue;
         if (isA<processorFvPatch>(patch))
             solver.set_processor_patch(i, refCast<const processorFvPatch>(patch).neighbProcNo());
         else if (isA<cyclicFvPatch>(patch))

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Builds nrxxFoam against conda-forge's OpenFOAM v2412, and runs the cavity in the current directory:
-# in serial/, and on two ranks in parallel/. The channel runs in channel/, with the settings of the cavity.
+# in serial/, and on two ranks in parallel/. The channel runs in channel/, with the settings of the cavity,
+# and its round twin in pipe/.
 # Usage: run.sh OPENFOAM_PREFIX NRXX_PREFIX
 set -eu
 foam=$1 nrxx=$2 here=$(dirname "$0")
@@ -31,3 +32,10 @@ cp -r "$here"/cavity/* channel
 cp -r "$here"/channel/* channel
 "$foam/bin/blockMesh" -case channel
 ./nrxxFoam-dummy -case channel
+
+cp -r channel pipe
+rm -r pipe/1
+cp -r "$here"/pipe/* pipe
+sed -i 's/frontAndBack { type empty; }/"(front|back)" { type wedge; }/' pipe/0/*
+"$foam/bin/blockMesh" -case pipe
+./nrxxFoam-dummy -case pipe

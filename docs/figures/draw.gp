@@ -83,3 +83,15 @@ set palette defined (0 "#f7f7f7", 1 "#f4a582", 2 "#b2182b", 3 "#400010")
 set cblabel "temperature over the stream's"
 set object circle at 0,0 size 0.52 front fillstyle solid fillcolor "gray"
 splot [-2:2] [-2:2] "cylinder.dat" with pm3d notitle
+reset
+
+set terminal pngcairo size 680,440 font "sans,10"
+set output out."orifice.png"
+set view map
+set size ratio -1
+set pm3d interpolate 4,4
+set palette defined (0 "#f7f7f7", 1 "#92c5de", 2 "#2166ac", 3 "#052040")
+set cblabel "Mach number"
+set xlabel "x over the radius of the hole"
+do for [side = -1:1:2] { set object rectangle from 0,side to 1,2 * side front fillstyle solid fillcolor "gray" }
+splot [-2:3.4] [-2:2] "orifice.dat" with pm3d notitle

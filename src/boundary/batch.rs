@@ -4,7 +4,7 @@ use super::FaceGroup;
 use crate::gas::Gas;
 use crate::hermite::{Axis, Direction};
 
-use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
+use crate::simd::{Arena, Lane, MAX_LANES, Offsets, blend, gather, vectorized};
 use crate::velocity::{Distribution, Expansion, FaceNormal, VelocitySpace};
 
 pub struct FaceBatch<'a, V> {
@@ -15,12 +15,14 @@ pub struct FaceBatch<'a, V> {
     /// From the cell's centre to its mirror image, and the cell's acceleration along the outward normal.
     pub spacing: V,
     pub acceleration: V,
+    /// 1 where the face lies on the axis of an axisymmetric flow.
+    pub on_axis: V,
 }
 
 impl<'a> FaceBatch<'a, f64> {
     /// One face, with no force on its cell.
     pub fn single(group: &'a FaceGroup, face: usize, normal: FaceNormal<f64>, spacing: f64) -> Self {
-        Self { group, faces: [face; MAX_LANES], normal, spacing, acceleration: 0.0 }
+        Self { group, faces: [face; MAX_LANES], normal, spacing, acceleration: 0.0, on_axis: 0.0 }
     }
 }
 
@@ -82,12 +84,19 @@ impl<V: Lane> FaceBatch<'_, V> {
         })
     }
 
-    /// Replaces `state`, in the mesh's axes, by its mirror image in the face.
+    /// Replaces `state`, in the mesh's axes, by its mirror image in the face. Across the axis, the swirl changes its sign too.
     #[inline(always)]
     pub fn mirror(&self, space: &impl Distribution, state: &mut Expansion<V>, mut arena: Arena<V>) {
         self.turn(space, state, false, arena.nested());
         space.mirror(state, &self.normal, arena.nested());
-        self.turn(space, state, true, arena);
+        self.turn(space, state, true, arena.nested());
+        let lanes = self.on_axis.greater(V::zero());
+        if V::any(lanes) {
+            let mut image = self.copy(space, state, &mut arena);
+            space.mirror(&mut image, &FaceNormal { axis: 2, outward: 1.0, rotation: None }, arena);
+            blend(lanes, image.f, &mut state.f[..space.len()]);
+            state.frame.velocity[2] = V::select(lanes, image.frame.velocity[2], state.frame.velocity[2]);
+        }
     }
 
     /// Takes `state` from the mesh's axes to those of the faces, or `back`.

@@ -15,6 +15,7 @@ fn outflows(group: &FaceGroup, normal: Vector, inner: &Moments) -> Vec<[f64; 5]>
         normal: FaceNormal { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(normal)) },
         spacing: 0.1,
         acceleration: 0.0,
+        on_axis: 0.0,
     };
     let outflows = |bench: Bench| {
         bench.spaces().map(|space| {

@@ -7,6 +7,7 @@ use super::chains::Chains;
 use super::half_range::half_range_matrices;
 use super::rotation::arcs;
 use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
+use super::turning::{Turn, turns};
 use crate::allocation::room_for;
 use crate::error::Result;
 
@@ -28,6 +29,8 @@ pub struct Basis {
     pub chains: [Chains; 4],
     /// For the planes x–y and x–z, the lines of coefficients that a rotation mixes.
     pub(super) arcs: [Vec<Vec<u32>>; 2],
+    /// Of each coefficient, if the flow is axisymmetric.
+    pub(super) turns: Vec<Turn>,
     /// Indices of e_i + e_j.
     pub(super) second: [[usize; 3]; 3],
     /// Index of 2 e_lumped.
@@ -63,6 +66,7 @@ impl Basis {
             chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&multi_indices, &indices, axis)),
             arcs: [1, 2]
                 .map(|axis| if axis < shape.dim { arcs(&multi_indices, &indices, axis) } else { Vec::new() }),
+            turns: if shape.revolves { turns(&multi_indices, &indices) } else { Vec::new() },
             second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),

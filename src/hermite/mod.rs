@@ -13,6 +13,7 @@ mod product;
 mod range;
 mod rotation;
 mod shape;
+mod turning;
 mod unrolled;
 
 pub use basis::{Basis, MAX_CHAIN};

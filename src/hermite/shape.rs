@@ -20,9 +20,16 @@ pub struct Shape {
     /// Velocity axes that are stored one by one.
     pub axes: usize,
     pub full: bool,
+    /// Whether y is a radius. The velocity then turns between y and z, so z is cut no shorter than y.
+    pub revolves: bool,
 }
 
 impl Shape {
+    /// The velocity axes that take part in transport.
+    pub const fn moving_axes(&self) -> usize {
+        if self.revolves { 3 } else { self.dim }
+    }
+
     /// How many axes the lumped one stands for.
     pub const fn lumped_axes(&self) -> f64 {
         self.degrees_of_freedom - self.axes as u32 as f64
@@ -54,7 +61,7 @@ impl Shape {
         let exists = (y == 0 || self.axes > 1)
             && (z == 0 || self.axes > 2)
             && (lumped == 0 || self.lumped_axes() > 0.0);
-        let across = if self.dim < 2 { y } else { 0 } + if self.dim < 3 { z } else { 0 } + lumped;
+        let across = if self.dim < 2 { y } else { 0 } + if self.moving_axes() < 3 { z } else { 0 } + lumped;
         exists && (self.full || across <= 3)
     }
 }

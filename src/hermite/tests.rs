@@ -10,7 +10,7 @@ use super::*;
 use crate::simd::Arena;
 
 fn basis(dim: usize, axes: usize, degrees_of_freedom: f64, order: usize) -> Basis {
-    Basis::new(Shape { dim, order, degrees_of_freedom, axes, full: false }).unwrap()
+    Basis::new(Shape { dim, order, degrees_of_freedom, axes, full: false, revolves: false }).unwrap()
 }
 
 fn coefficients(basis: &Basis, normalized: &[f64], theta: f64) -> Vec<f64> {

@@ -57,8 +57,14 @@ const fn same(a: [usize; 4], b: [usize; 4]) -> bool {
 pub struct Unrolled<const DIM: usize, const AXES: usize, const ORDER: usize>;
 
 impl<const DIM: usize, const AXES: usize, const ORDER: usize> Unrolled<DIM, AXES, ORDER> {
-    const TABLES: Tables =
-        Tables::of(Shape { dim: DIM, order: ORDER, degrees_of_freedom: 3.0, axes: AXES, full: false });
+    const TABLES: Tables = Tables::of(Shape {
+        dim: DIM,
+        order: ORDER,
+        degrees_of_freedom: 3.0,
+        axes: AXES,
+        full: false,
+        revolves: false,
+    });
 }
 
 impl<const DIM: usize, const AXES: usize, const ORDER: usize> ChainSet for Unrolled<DIM, AXES, ORDER> {
@@ -95,7 +101,7 @@ pub(super) fn kernel_index(shape: &Shape) -> usize {
     let has_table = !shape.full && shape.order < LONGEST && (shape.lumped_axes() > 0.0) == (shape.axes < 3);
     let pair = [[1, 1], [1, 2], [1, 3], [2, 2], [2, 3], [3, 3]]
         .iter()
-        .position(|&pair| pair == [shape.dim, shape.axes]);
+        .position(|&pair| pair == [shape.moving_axes(), shape.axes]);
     pair.filter(|_| has_table).map_or(0, |pair| 1 + 4 * pair + shape.order - MIN_ORDER)
 }
 

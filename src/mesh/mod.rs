@@ -6,6 +6,7 @@ mod geometry;
 mod grid;
 mod interpolation;
 mod ordering;
+mod revolution;
 mod unstructured;
 
 use std::ops::Range;
@@ -16,6 +17,7 @@ pub use geometry::FaceGeometry;
 pub use grid::{Grid, Spacing};
 pub use interpolation::{Interpolation, Stencil};
 pub use ordering::spatial_order;
+pub use revolution::Geometry;
 pub use unstructured::{HostMesh, Unstructured};
 
 pub type Vector = [f64; 3];

@@ -201,6 +201,8 @@ pub struct Unstructured {
     pub boundary: Vec<u32>,
     pub(super) patch_starts: Vec<usize>,
     pub(super) bounds: [Vector; 2],
+    /// The least y of a cell.
+    pub(super) least_radius: f64,
     pub(super) cfl_metrics: CflMetrics,
 }
 
@@ -225,6 +227,17 @@ impl Unstructured {
             .map(|patch| boundary.partition_point(|face| patch_of(face) < patch))
             .try_vec()?;
         let bounds = bounds(host.face_centres.iter().copied());
-        Ok(Self { host, carving: None, cells, records, boundary, patch_starts, bounds, cfl_metrics })
+        let least_radius = host.cell_centres.iter().fold(f64::MAX, |least, centre| least.min(centre[1]));
+        Ok(Self {
+            host,
+            least_radius,
+            carving: None,
+            cells,
+            records,
+            boundary,
+            patch_starts,
+            bounds,
+            cfl_metrics,
+        })
     }
 }

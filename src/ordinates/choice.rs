@@ -4,9 +4,10 @@
 //! jumps in f along rays. Otherwise the nodes lie evenly as far as cold gas goes, and ever further apart beyond. Of either
 //! family, the set is the first that integrates the range's extreme Maxwellians to a tolerance that falls with the order.
 
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
-use super::{NodeSet, Rule};
+use super::Rule;
+use super::parts::Parts;
 use crate::allocation::room_for;
 use crate::error::{Error, Result};
 use crate::hermite::Shape;
@@ -54,7 +55,8 @@ impl Coverage {
 /// The nodes with positive components are the product of these rules. The others are their mirror images.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Design {
-    /// One for each axis; or, if the set is polar, for the speed and for the angle.
+    /// One for each axis; or, if the set is polar, for the speed and for the angle to x. An axisymmetric flow turns
+    /// these two about x, by the angles of a third.
     pub rules: Vec<Rule>,
     pub is_polar: bool,
     /// The least θ that it resolves. That is above the coverage's if the set would have been too large.
@@ -119,6 +121,46 @@ impl Trial {
         counts(least, (LARGEST_GROWTH * least).min(LARGEST_GAUSSIAN)).find_map(speeds)
     }
 
+    /// The same in an axisymmetric flow, with these `turns` about x, and a trial `across` that axis.
+    fn spherical(&self, across: &Self, order: usize, turns: &Rule) -> Option<[Rule; 2]> {
+        let (least, scale) = (order / 3 + 2, self.scale());
+        let half = Rule::half_legendre(order.div_ceil(2)).mapped(|s| [FRAC_PI_4 * s, FRAC_PI_4]);
+        let mut angles = half.mapped(|angle| [FRAC_PI_2 - angle, 1.0]);
+        angles.nodes.reverse();
+        angles.weights.reverse();
+        let angles = Rule {
+            nodes: [half.nodes, angles.nodes].concat(),
+            weights: [half.weights, angles.weights].concat(),
+        }
+        .mapped(|angle| [angle, angle.sin()]);
+        let speeds = |count: usize| {
+            let rule = Rule::gaussian(count, 2).mapped(|x| [scale * x, scale.powi(3)]);
+            let rings = || {
+                rule.points().flat_map(|(speed, weight)| {
+                    angles
+                        .points()
+                        .map(move |(angle, step)| [speed * angle.cos(), speed * angle.sin(), weight * step])
+                })
+            };
+            let along: Vec<_> = rings().map(|[x, c, weight]| [x, c, TAU * weight]).collect();
+            let turned = |[x, c, weight]: [f64; 3]| {
+                turns.points().map(move |(angle, step)| {
+                    [c * angle.cos(), x.hypot(c * angle.sin()), 4.0 * weight * step]
+                })
+            };
+            (self.accepts(&along, 3) && across.accepts(&rings().flat_map(turned).collect::<Vec<_>>(), 3))
+                .then(|| [rule.clone(), angles.clone()])
+        };
+        counts(least, (LARGEST_GROWTH * least).min(LARGEST_GAUSSIAN)).find_map(speeds)
+    }
+
+    /// Even angles about x, which integrate exp(κ cos ω) with an error of about exp(−N²/2κ) if there are N.
+    fn turns(&self, order: usize) -> Rule {
+        let mach = self.speed / self.thetas[0].sqrt();
+        let needed = 0.25 * (-2.0 * mach * (mach + CORE) * self.tolerance.ln()).sqrt();
+        Rule::even((needed.ceil() as usize).clamp(order / 2 + 2, MOST_NODES[2] * order), FRAC_PI_2)
+    }
+
     fn half_range(&self, order: usize, most: usize) -> Option<Rule> {
         let (scale, most) = (self.scale(), most.min(LARGEST_GROWTH * order).min(LARGEST_GAUSSIAN));
         let rule = |count: usize| Rule::gaussian(count, 0).mapped(|x| [scale * x, scale]);
@@ -161,22 +203,38 @@ impl Design {
         Self::covering(shape, &coverage)
     }
 
-    pub fn covering(Shape { dim, order, .. }: Shape, coverage: &Coverage) -> Result<Self> {
+    pub fn covering(shape @ Shape { dim, order, revolves, .. }: Shape, coverage: &Coverage) -> Result<Self> {
         const BYTES_PER_ORDER: usize = 8 << 10;
-        room_for(BYTES_PER_ORDER * order)?;
+        room_for(BYTES_PER_ORDER * order * if revolves { order * order } else { 1 })?;
         let Coverage { speed, mut coldest, mut hottest, needs_lines, .. } = *coverage;
-        if dim == 2
-            && !needs_lines
-            && let Some(rules) = Trial::new(length(speed), [coldest, hottest], order).polar(order)
-        {
-            return Ok(Self { rules: rules.into(), is_polar: true, resolved: coldest });
+        let speed = if revolves { [speed[0], speed[1].hypot(speed[2]), 0.0] } else { speed };
+        let trial = |speed: f64, range: [f64; 2]| Trial::new(speed, range, order);
+        if dim == 2 && !needs_lines {
+            let [along, across, any] =
+                [speed[0], speed[1], length(speed)].map(|speed| trial(speed, [coldest, hottest]));
+            let turns = revolves.then(|| across.turns(order));
+            if let Some(rules) = turns
+                .as_ref()
+                .map_or_else(|| any.polar(order), |turns| along.spherical(&across, order, turns))
+            {
+                return Ok(Self {
+                    rules: rules.into_iter().chain(turns).collect(),
+                    is_polar: true,
+                    resolved: coldest,
+                });
+            }
         }
         // The range shrinks towards one gas at rest, which the half-range rule integrates exactly.
         while coldest.is_normal() {
             let rule = |d: usize| {
-                Trial::new(speed[d], [coldest, hottest], order).along_axis(order, MOST_NODES[dim - 1] * order)
+                trial(speed[d], [coldest, hottest])
+                    .along_axis(order, MOST_NODES[shape.moving_axes() - 1] * order)
             };
-            if let Some(rules) = (0..dim).map(rule).collect() {
+            if let Some(mut rules) = (0..dim).map(rule).collect::<Option<Vec<_>>>() {
+                if revolves {
+                    rules[1] = rules[1].mapped(|radius| [radius, radius]);
+                    rules.push(trial(speed[1], [coldest, hottest]).turns(order));
+                }
                 return Ok(Self { rules, is_polar: false, resolved: coldest });
             }
             // Far from what can be resolved, the trials are not worth their time.
@@ -194,9 +252,33 @@ impl Design {
         self.rules.iter().map(Rule::len).product()
     }
 
+    /// The angles about x in an orthant of an axisymmetric flow; otherwise 1.
+    pub(super) fn levels(&self, shape: Shape) -> usize {
+        if shape.revolves { self.rules[2].len() } else { 1 }
+    }
+
+    /// The nodes of an orthant, with each level padded to whole vectors.
+    pub(super) fn orthant_places(&self, shape: Shape) -> usize {
+        (self.orthant_nodes() / self.levels(shape)).next_multiple_of(MAX_LANES) * self.levels(shape)
+    }
+
     /// The values that a record takes.
     pub fn values(&self, shape: Shape) -> usize {
-        NodeSet::values_for(shape, self.orthant_nodes())
+        let dim = shape.moving_axes();
+        Parts::new(Shape { dim, ..shape }).count * (self.orthant_places(shape) << dim)
+    }
+
+    /// The velocity that has these coordinates in the rules.
+    pub(super) fn velocity(&self, shape: Shape, [first, second, third]: Vector) -> Vector {
+        let [x, y] =
+            if self.is_polar { [first * second.cos(), first * second.sin()] } else { [first, second] };
+        if shape.revolves { [x, y * third.cos(), y * third.sin()] } else { [x, y, third] }
+    }
+
+    /// The inverse of that.
+    pub(super) fn coordinates(&self, shape: Shape, [x, y, z]: Vector) -> Vector {
+        let [y, z] = if shape.revolves { [y.hypot(z), z.atan2(y)] } else { [y, z] };
+        if self.is_polar { [x.hypot(y), y.atan2(x), z] } else { [x, y, z] }
     }
 
     pub fn has_the_nodes_of(&self, other: &Self) -> bool {

@@ -5,7 +5,7 @@
 
 use super::Nodes;
 use super::parts::Column;
-use crate::mesh::{Vector, dot};
+use crate::mesh::{Vector, difference, dot};
 use crate::simd::Arena;
 
 impl Nodes<'_> {
@@ -25,8 +25,12 @@ impl Nodes<'_> {
             ([0; 2].map(|_| arena.take(set.values())), self.conserved(f));
         own.fill(0.0);
         let gas = self.deviation(f, deviation, arena.nested());
-        for axis in (0..set.shape.dim).filter(|&axis| along[axis] != 0.0) {
+        let lines = if set.shape.revolves { 1 } else { set.shape.dim };
+        for axis in (0..lines).filter(|&axis| along[axis] != 0.0) {
             self.advect(deviation, axis, along[axis], own, arena.nested());
+        }
+        if set.shape.revolves && along[1..] != [0.0; 2] {
+            self.advect_across_rings(deviation, [along[1], along[2]], own);
         }
         if let Some((_, frame)) = gas {
             deviation.iter_mut().zip(&f[..set.places]).for_each(|(value, whole)| *value = whole - *value);
@@ -43,6 +47,18 @@ impl Nodes<'_> {
             arena,
         );
         rate.iter_mut().zip(own).for_each(|(rate, own)| *rate += *own);
+    }
+
+    /// Rings form no lines, so this takes an upwind difference to an interpolated value.
+    fn advect_across_rings(self, f: &[f64], [y, z]: [f64; 2], rate: &mut [f64]) {
+        let (set, frequency) = (self.set, y.hypot(z) / self.set.resampling_step());
+        for place in set.occupied() {
+            let upwind =
+                set.interpolate(f, difference(set.velocity(place), [0.0, y / frequency, z / frequency]));
+            for (part, at) in (place..set.values()).step_by(set.places).enumerate() {
+                rate[at] += frequency * (set.weights[place] * upwind[part] - f[at]);
+            }
+        }
     }
 
     fn advect(self, f: &[f64], axis: usize, acceleration: f64, rate: &mut [f64], mut arena: Arena<f64>) {

@@ -11,6 +11,7 @@ mod hermite;
 mod parts;
 mod positivity;
 mod resampling;
+mod rings;
 mod rule;
 mod set;
 mod sums;

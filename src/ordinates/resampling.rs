@@ -12,15 +12,14 @@ const ALIGNED: f64 = 1e-12;
 
 impl NodeSet {
     /// The parts of `f` per unit of weight, at any `velocity`.
-    fn interpolate(&self, f: &[f64], velocity: Vector) -> Column {
+    pub(super) fn interpolate(&self, f: &[f64], velocity: Vector) -> Column {
         let orthant = (0..self.shape.dim).map(|d| usize::from(velocity[d] < 0.0) << d).sum::<usize>();
-        let [x, y, z] = velocity.map(f64::abs);
-        let coordinates = if self.design.is_polar { [x.hypot(y), y.atan2(x), 0.0] } else { [x, y, z] };
+        let coordinates = self.design.coordinates(self.shape, velocity.map(f64::abs));
         let (mut corners, mut count, mut step, mut column) = ([(0, 1.0); 8], 1, 1, Column::default());
         for (d, (rule, coordinate)) in self.design.rules.iter().zip(coordinates).enumerate() {
             let (nodes, last) = (&rule.nodes, rule.len() - 1);
             if coordinate > nodes[last] + 0.5 * (nodes[last] - nodes[last - 1])
-                && !(self.design.is_polar && d == 1)
+                && !(self.design.is_polar && d == 1 || self.shape.revolves && d == 2)
             {
                 return column;
             }

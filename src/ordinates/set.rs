@@ -7,14 +7,16 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::parts::Parts;
+use super::rings::{FASTEST_TURN, Row};
 use super::{Coverage, Design};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
 use crate::hermite::Shape;
 use crate::mesh::{Vector, dot, length};
-use crate::simd::{Buffer, Lane, Loose, MAX_LANES, vectors};
+use crate::simd::{Buffer, Lane, Loose, vectors};
 
 pub struct NodeSet {
+    /// Its `dim` counts the axes that the nodes span.
     pub shape: Shape,
     pub parts: Parts,
     pub design: Design,
@@ -27,10 +29,13 @@ pub struct NodeSet {
     pub weights: Buffer,
     /// The place within an orthant of each node of the product, the first rule's index running fastest.
     pub(super) order: Vec<u32>,
+    /// Of the term that turns the velocity, if the flow is axisymmetric.
+    pub(super) turning: Vec<Row>,
 }
 
 impl NodeSet {
     pub fn new(shape: Shape, design: Design, coverage: Coverage) -> Result<Self> {
+        let shape = Shape { dim: shape.moving_axes(), ..shape };
         let point = |mut index: usize| {
             let (mut velocity, mut weight) = ([0.0; 3], 1.0);
             for (component, rule) in velocity.iter_mut().zip(&design.rules) {
@@ -38,16 +43,17 @@ impl NodeSet {
                     (rule.nodes[index % rule.len()], weight * rule.weights[index % rule.len()]);
                 index /= rule.len();
             }
-            let [speed, angle, _] = velocity;
-            (if design.is_polar { [speed * angle.cos(), speed * angle.sin(), 0.0] } else { velocity }, weight)
+            (design.velocity(shape, velocity), weight)
         };
-        let count = design.orthant_nodes();
-        let mut sorted = (0..count).map(|index| (direction_key(point(index).0), index)).try_vec()?;
+        let (count, levels) = (design.orthant_nodes(), design.levels(shape));
+        // Every level lists its rings in the order of the first.
+        let mut sorted = (0..count / levels).map(|index| (direction_key(point(index).0), index)).try_vec()?;
         sorted.sort_unstable();
-        let (orthant, mut order) = (count.next_multiple_of(MAX_LANES), filled(0, count)?);
+        let (orthant, mut order) = (design.orthant_places(shape), filled(0, count)?);
         let places = orthant << shape.dim;
         let (mut components, mut weights) = (Buffer::some(shape.dim, places)?, Buffer::zeroed(places)?);
-        for (place, &(_, index)) in sorted.iter().enumerate() {
+        for (level, rank) in (0..count).map(|node| (node / sorted.len(), node % sorted.len())) {
+            let (place, index) = (level * orthant / levels + rank, level * sorted.len() + sorted[rank].1);
             let (velocity, weight) = point(index);
             order[index] = place as u32;
             for signs in 0..1 << shape.dim {
@@ -58,9 +64,10 @@ impl NodeSet {
                 }
             }
         }
-        Ok(Self {
+        let parts = Parts::new(shape);
+        let mut set = Self {
             shape,
-            parts: Parts::new(shape),
+            parts,
             design,
             coverage,
             orthant,
@@ -68,11 +75,12 @@ impl NodeSet {
             components,
             weights,
             order,
-        })
-    }
-
-    pub(super) fn values_for(shape: Shape, orthant_nodes: usize) -> usize {
-        Parts::new(shape).count * (orthant_nodes.next_multiple_of(MAX_LANES) << shape.dim)
+            turning: Vec::new(),
+        };
+        if shape.revolves {
+            set.turning = set.turning_rows()?;
+        }
+        Ok(set)
     }
 
     /// Without the padding.
@@ -99,7 +107,10 @@ impl NodeSet {
 
     /// The places that hold a node.
     pub(super) fn occupied(&self) -> impl Iterator<Item = usize> {
-        (0..self.places).step_by(self.orthant).flat_map(|start| start..start + self.order.len())
+        let levels = self.levels();
+        (0..self.places)
+            .step_by(self.orthant / levels)
+            .flat_map(move |start| start..start + self.order.len() / levels)
     }
 
     #[inline(always)]
@@ -124,7 +135,20 @@ impl NodeSet {
     pub fn fastest(&self) -> (Vector, f64) {
         let last = |d: usize| self.design.rules.get(d).map_or(0.0, |rule| rule.nodes[rule.len() - 1]);
         let along = [0, 1, 2].map(last);
-        if self.design.is_polar { ([along[0], along[0], 0.0], along[0]) } else { (along, length(along)) }
+        match (self.design.is_polar, self.shape.revolves) {
+            (true, _) => ([along[0], along[0], 0.0], along[0]),
+            (false, true) => ([along[0], along[1], 0.0], along[0].hypot(along[1])),
+            (false, false) => (along, length(along)),
+        }
+    }
+
+    /// The fastest that the nodes of an axisymmetric flow turn, at a radius of 1.
+    pub fn turning_speed(&self) -> f64 {
+        if self.shape.revolves {
+            FASTEST_TURN * self.fastest().0[1] / self.design.rules[2].weights[0]
+        } else {
+            0.0
+        }
     }
 
     /// Writes `factors` that give a record's values the size of its Hermite coefficients, in a gas of about this θ. Five `rows` as
@@ -161,6 +185,10 @@ impl NodeSet {
     pub fn force_rate(&self, acceleration: Vector) -> f64 {
         let narrowest =
             self.design.rules.iter().map(|rule| rule.weights.iter().copied().fold(f64::INFINITY, f64::min));
+        if self.shape.revolves {
+            let across = acceleration[1].hypot(acceleration[2]) / self.resampling_step();
+            return narrowest.take(1).fold(across, |sum, width| sum + acceleration[0].abs() / width);
+        }
         narrowest.zip(acceleration).map(|(width, a)| a.abs() / width).sum()
     }
 }

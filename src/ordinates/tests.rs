@@ -26,6 +26,7 @@ fn shapes(order: usize) -> impl Iterator<Item = Shape> {
         degrees_of_freedom,
         axes,
         full: false,
+        revolves: false,
     })
 }
 

@@ -4,12 +4,14 @@ mod boundaries;
 mod input;
 mod memory;
 mod options;
+mod revolution;
 mod text;
 
 use std::sync::Arc;
 
 pub use input::{Location, check_finite, check_moments, check_positive, check_velocity, is_in_range};
 pub use options::{Options, SteadyMethod, Value};
+pub use revolution::check_radii;
 pub use text::canonical;
 
 use crate::allocation::{TryVec, copied, filled};
@@ -67,8 +69,20 @@ impl Setup {
     pub fn shape(&self) -> Shape {
         let options = &self.options;
         let degrees_of_freedom = options.degrees_of_freedom;
-        let axes = if options.full_basis { options.most_components() } else { options.velocity_components() };
-        Shape { dim: self.mesh.dim(), order: self.order, degrees_of_freedom, axes, full: options.full_basis }
+        let revolves = options.geometry.revolves();
+        let axes = if options.full_basis || revolves {
+            options.most_components()
+        } else {
+            options.velocity_components()
+        };
+        Shape {
+            dim: self.mesh.dim(),
+            order: self.order,
+            degrees_of_freedom,
+            axes,
+            full: options.full_basis,
+            revolves,
+        }
     }
 
     /// The velocity space of cells that have this in `common`.
@@ -82,7 +96,7 @@ impl Setup {
 
     pub fn plan(&self, layout: Layout) -> Plan<'_> {
         Plan::new(
-            &self.mesh,
+            (&self.mesh, self.options.geometry),
             layout,
             &self.conditions,
             (self.options.level(), Workers::count(self.options.threads)),
@@ -118,7 +132,8 @@ impl Setup {
     /// Checks what the host could still have put right before the first step.
     pub fn check_consistency(&self) -> Result {
         self.check_viscosity_law()?;
-        self.check_conditions()
+        self.check_conditions()?;
+        self.check_revolution()
     }
 
     /// With the default reference temperature of 1, an SI viscosity would be about 300 times too large.

@@ -3,6 +3,7 @@
 use super::text::{self, canonical};
 use crate::error::{Error, Result, ensure};
 use crate::gas::{Collision, Gas};
+use crate::mesh::Geometry;
 use crate::simd::Level;
 use crate::space::Limiter;
 use crate::time::Scheme;
@@ -12,6 +13,7 @@ use crate::time::Scheme;
 pub struct Options {
     dim: usize,
     pub scheme: Scheme,
+    pub geometry: Geometry,
     reconstruction: Option<Limiter>,
     collision: Option<Collision>,
     pub cfl: f64,
@@ -68,6 +70,8 @@ const SCHEMES: [(&str, Scheme); 4] = [
     ("spectral", Scheme::Spectral),
     ("ordinates", Scheme::Ordinates),
 ];
+const GEOMETRIES: [(&str, Geometry); 2] =
+    [("planar", Geometry::Planar), ("axisymmetric", Geometry::Axisymmetric)];
 const LIMITERS: [(&str, Limiter); 4] = [
     ("minmod", Limiter::Minmod),
     ("van_leer", Limiter::VanLeer),
@@ -89,15 +93,15 @@ const MOST_THREADS: f64 = 1024.0;
 /// Options that shape the stored state, then the others that a checkpoint keeps, then those that
 /// belong to the process.
 #[rustfmt::skip]
-const NAMES: [&str; 20] = [
-    "scheme", "gas_constant", "degrees_of_freedom", "velocity_components", "full_basis",
+const NAMES: [&str; 21] = [
+    "scheme", "geometry", "gas_constant", "degrees_of_freedom", "velocity_components", "full_basis",
     "frame_temperature", "frame_velocity_x", "frame_velocity_y", "frame_velocity_z",
     "reconstruction", "collision", "cfl", "viscosity", "viscosity_exponent", "reference_temperature",
     "prandtl", "stabilizer_bound", "steady_method",
     "threads", "simd",
 ];
-const SHAPING: usize = 9;
-const KEPT: usize = 18;
+const SHAPING: usize = 10;
+const KEPT: usize = 19;
 
 fn choose<T: Copy>(name: &str, value: Value, table: &[(&'static str, T)]) -> Result<T> {
     let names = table.iter().map(|entry| entry.0);
@@ -130,6 +134,7 @@ impl Options {
         let defaults = Self {
             dim,
             scheme: Scheme::Nrxx,
+            geometry: Geometry::Planar,
             reconstruction: None,
             collision: None,
             cfl: 0.95,
@@ -178,6 +183,7 @@ impl Options {
         let given = !matches!(value, Value::Text(given) if text::is_automatic(given));
         match name {
             "scheme" => new.scheme = choose(name, value, &SCHEMES)?,
+            "geometry" => new.geometry = choose(name, value, &GEOMETRIES)?,
             "reconstruction" => new.reconstruction = Some(choose(name, value, &LIMITERS)?),
             "collision" => new.collision = Some(choose(name, value, &COLLISIONS)?),
             "steady_method" => new.steady_method = choose(name, value, &STEADY_METHODS)?,
@@ -220,6 +226,13 @@ impl Options {
                     given.then(|| number(name, value, "finite", |_| true)).transpose()?
             }
         }
+        ensure!(
+            !new.geometry.revolves() || new.dim == 2 && new.degrees_of_freedom >= 3.0,
+            Argument,
+            "geometry axisymmetric needs dim = 2 and degrees_of_freedom of at least 3, not {} and {}",
+            new.dim,
+            new.degrees_of_freedom
+        );
         Ok(new)
     }
 
@@ -228,6 +241,7 @@ impl Options {
         let or_automatic = |value: Option<f64>| value.map_or(Value::Text(AUTOMATIC), Value::Number);
         Value::Number(match name {
             "scheme" => return text(self.scheme, &SCHEMES),
+            "geometry" => return text(self.geometry, &GEOMETRIES),
             "reconstruction" => return text(self.limiter(), &LIMITERS),
             "collision" => return text(self.gas().collision, &COLLISIONS),
             "steady_method" => return text(self.steady_method, &STEADY_METHODS),

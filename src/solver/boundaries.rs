@@ -31,7 +31,7 @@ pub enum Boundary {
 pub struct PatchFace {
     /// The face's centroid.
     pub centre: [f64; 3],
-    /// Its area vector, which points out of the gas.
+    /// Its area vector, which points out of the gas. In an axisymmetric flow it is that of the whole revolution.
     pub area: [f64; 3],
     /// The number of the cell behind it.
     pub cell: i64,
@@ -119,7 +119,7 @@ impl Solver {
         Ok(())
     }
 
-    /// Lets `mass_flow` in through the whole patch: per depth in 2D, and per area in 1D.
+    /// Lets `mass_flow` in through the whole patch: per depth in planar 2D, and per area in 1D.
     pub fn set_mass_flow_inlet(&mut self, patch: i32, mass_flow: f64, temperature: f64) -> Result {
         let (patch, inlet) = (self.setup.patch(patch.into())?, Inlet { mass_flow, flux: 0.0, temperature });
         let condition = self.setup.group::<MassFlow>(patch, [inlet].into_iter())?;
@@ -134,7 +134,7 @@ impl Solver {
         faces
             .map(|face| PatchFace {
                 centre: face.centre,
-                area: face.area,
+                area: face.area.map(|x| x * self.setup.options.geometry.depth(face.centre[1].max(0.0), 1.0)),
                 cell: (face.cell + mesh.index_base()) as i64,
             })
             .try_vec()

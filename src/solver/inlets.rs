@@ -26,7 +26,8 @@ impl Solver {
             let (patch, mesh, mut area) = (-next[0] as usize, self.mesh(), ExactSum::ZERO);
             let mut flows = inlet(patch).map_or([f64::MIN; 2], |inlet| [inlet.mass_flow, -inlet.mass_flow]);
             if inlet(patch).is_some() && mesh.is_outer(patch) {
-                (0..mesh.patch_faces(patch).len()).for_each(|face| area.add(mesh.area(patch, face, 1.0)));
+                (0..mesh.patch_faces(patch).len())
+                    .for_each(|face| area.add(self.setup.area(patch, face, 1.0)));
             }
             self.exchange.maximum(&mut flows)?;
             let (area, number) = (area.over_ranks(&self.exchange)?.value(), patch + mesh.index_base());

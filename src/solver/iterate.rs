@@ -23,6 +23,9 @@ const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
 const UNKNOWN: f64 = 1.0;
 
+/// A swirl below this share of √θ is round-off.
+const SWIRL_NOISE: f64 = 1e-12;
+
 pub enum Ending {
     Converged,
     /// For a reason that marching may not have.
@@ -130,6 +133,16 @@ impl Solver {
             NotConverged,
             "a force acts on gas that no boundary takes heat from, so it has no steady state, or one that depends on the way \
              there; give a wall some accommodation, or set steady_method to march"
+        );
+        let grips = |(patch, group): (usize, &FaceGroup)| {
+            self.setup.distinct_faces(patch, group).any(|(face, _)| group.openness(face) > 0.0)
+        };
+        let swirls = self.setup.options.geometry.revolves()
+            && run.context.extrema.velocity.iter().any(|most| most[2] > SWIRL_NOISE * run.units.speed);
+        ensure!(
+            !swirls || self.exchange.any(self.outer_groups().any(grips))?,
+            NotConverged,
+            "the gas swirls between mirrors, and only time steps keep its angular momentum; give a wall some accommodation, or set steady_method to march"
         );
         let sources =
             self.outer_groups().any(|(_, group)| matches!(group.kind, Kind::MassFlow | Kind::HeatFluxWall));

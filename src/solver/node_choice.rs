@@ -26,12 +26,12 @@ const DEFLECTION: f64 = 0.4;
 impl Solver {
     /// What the gas and the boundaries need now.
     fn demand(&self, StepContext { extrema, extent, .. }: &StepContext) -> Coverage {
-        let dim = self.mesh().dim();
+        let dim = self.setup.shape().moving_axes();
         let [x, y, z, hottest, coldness] = extrema.demand;
         let mut speed = [0, 1, 2].map(|d| if d < dim { [x, y, z][d].max(0.0) } else { 0.0 });
         if extent.has_oblique_mirrors {
             let any = speed.into_iter().fold(0.0, f64::max);
-            speed[..dim].fill(any);
+            speed[..self.mesh().dim()].fill(any);
         }
         let (needs_lines, frequency) = (
             extent.acceleration[..dim] != [0.0; 3][..dim],
@@ -68,7 +68,7 @@ impl Solver {
             wide.hottest *= THETA_ROOM[again];
         }
         let room = MACH_ROOM * wide.coldest.min(old.coldest).sqrt();
-        for d in (0..self.mesh().dim()).filter(|&d| demand.speed[d] > old.speed[d]) {
+        for d in (0..self.setup.shape().moving_axes()).filter(|&d| demand.speed[d] > old.speed[d]) {
             wide.speed[d] = SPEED_ROOM[again] * demand.speed[d] + room;
         }
         wide.with(&old)

@@ -57,10 +57,10 @@ impl Solver {
     /// An observer that has seen the present state. Collective.
     pub(super) fn observer(&self, context: &StepContext) -> Result<Observer> {
         let (mesh, size, [mut volume, mut area]) = (self.mesh(), context.extent.size, [ExactSum::ZERO; 2]);
-        (0..mesh.cells()).for_each(|record| volume.add(mesh.volume(record, size)));
+        (0..mesh.cells()).for_each(|record| volume.add(self.setup.volume(record, size)));
         for (patch, group) in self.outer_groups() {
             (0..mesh.patch_faces(patch).len())
-                .for_each(|face| area.add(group.openness(face) * mesh.area(patch, face, size)));
+                .for_each(|face| area.add(group.openness(face) * self.setup.area(patch, face, size)));
         }
         let (volume, area) =
             (volume.over_ranks(&self.exchange)?.value(), area.over_ranks(&self.exchange)?.value());

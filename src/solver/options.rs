@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::error::{Error, Result, ensure};
-use crate::setup::{Options, Value};
+use crate::setup::{Options, Value, check_radii};
 
 impl Solver {
     /// Sets an option that takes a number.
@@ -24,6 +24,7 @@ impl Solver {
                 State,
                 "{name} shapes the stored state, so it must be set before the first state"
             );
+            check_radii(self.mesh(), new.geometry)?;
             if (new.threads, new.simd) != (old.threads, old.simd) {
                 self.engine = None;
             }

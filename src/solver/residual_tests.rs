@@ -29,8 +29,10 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
     let limits = solver.plan(&mut solver.step_context(|| Ok(()), [0.0; 2]).unwrap()).unwrap().1;
     let Solver { setup, flow: Some(flow), exchange, .. } = solver else { unreachable!() };
     let (layout, level, gas) = (flow.layout, setup.options.level(), setup.options.gas());
-    let (plan, common) =
-        (Plan::new(&setup.mesh, layout, &setup.conditions, (level, 2)), flow.frames.common());
+    let (plan, common) = (
+        Plan::new((&setup.mesh, setup.options.geometry), layout, &setup.conditions, (level, 2)),
+        flow.frames.common(),
+    );
     let upwinding = limits.upwinding(gas, flow.basis.shape, 0.0);
     with_space!(setup.space(&flow.basis, layout, &common).with_upwinding(upwinding.as_ref()), space => {
         let mut driver = Driver::new(plan, &space, exchange).unwrap();

@@ -36,7 +36,7 @@ impl Solver {
         match self.flow.as_ref().and_then(|flow| flow.frames.nodes()) {
             Some(set) => set.nodes(),
             None if self.setup.options.scheme == Scheme::Ordinates => {
-                Design::at_rest(shape).map_or(0, |design| design.orthant_nodes() << shape.dim)
+                Design::at_rest(shape).map_or(0, |design| design.orthant_nodes() << shape.moving_axes())
             }
             None => 0,
         }

@@ -54,6 +54,7 @@ struct Shared {
     finest: f64,
     squares: f64,
     widest: f64,
+    curvature: f64,
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
@@ -74,12 +75,14 @@ impl Solver {
         self.exchange.agree(room_for(0).and_then(|()| checked()).and_then(|()| self.check_ready()))?;
         let (flow, mesh) = (self.flow()?, self.mesh());
         let ([lower, upper], cfl_metrics) = (mesh.bounds(), mesh.cfl_metrics());
+        let revolves = self.setup.options.geometry.revolves();
         let [signature, pending] = [self.signature(), flow.pending].map(Range::of);
         let mut shared = Shared {
             crossings: cfl_metrics.crossings,
             finest: cfl_metrics.finest,
             squares: cfl_metrics.squares,
             widest: cfl_metrics.widest,
+            curvature: if revolves { mesh.innermost().0.recip() } else { 0.0 },
             bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
             acceleration: self
                 .setup
@@ -127,7 +130,8 @@ impl Solver {
             },
             size: shared.bounds.map(Range::width).into_iter().fold(0.0, f64::max),
             acceleration: shared.acceleration,
-            reflects: shared.reflects.map(|share| share > GRAZING),
+            reflects: [0, 1, 2].map(|d| shared.reflects[d] > GRAZING || revolves && d > 0),
+            curvature: shared.curvature,
             has_walls,
             has_oblique_mirrors,
         };

@@ -4,7 +4,7 @@ use super::grid::{LineEnd, find_neighbours};
 use super::{Plan, faces};
 use crate::allocation::{TryVec, extend};
 use crate::error::Result;
-use crate::mesh::{Grid, Mesh, Vector};
+use crate::mesh::{Geometry, Grid, Mesh, Vector};
 use crate::parallel::Exchange;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,16 +37,22 @@ pub struct Connectivity {
 impl Connectivity {
     /// Collective: every rank gets the same status.
     pub fn new(plan: Plan, unit: f64, exchange: &Exchange) -> Result<Self> {
-        match plan.mesh {
+        let mut all = match plan.mesh {
             Mesh::Grid(grid) => {
                 let ends = exchange.agree(find_neighbours(grid, plan.conditions, exchange))?;
-                exchange.agree(Self::of_grid(grid, &ends, unit, exchange.rank))
+                exchange.agree(Self::of_grid((grid, plan.geometry), &ends, unit, exchange.rank))?
             }
-            Mesh::Unstructured(mesh) => faces::connectivity(mesh, plan, unit, exchange),
+            Mesh::Unstructured(mesh) => faces::connectivity(mesh, plan, unit, exchange)?,
+        };
+        for (record, volume) in all.volumes.iter_mut().enumerate() {
+            *volume *= plan.geometry.depth(plan.mesh.radius(record), unit);
         }
+        // The axis has no area.
+        all.faces.retain(|face| face.area != [0.0; 3]);
+        Ok(all)
     }
 
-    fn of_grid(grid: &Grid, ends: &[LineEnd], unit: f64, rank: i32) -> Result<Self> {
+    fn of_grid((grid, geometry): (&Grid, Geometry), ends: &[LineEnd], unit: f64, rank: i32) -> Result<Self> {
         if grid.is_empty() {
             return Ok(Self::default());
         }
@@ -63,7 +69,11 @@ impl Connectivity {
                 Beyond::Cell(_) | Beyond::Rank(..) => at + [grid.global[axis] - 1, 1][patch % 2],
             };
             let mut area = [0.0; 3];
-            area[axis] = Grid::outward(patch) * volumes[cell] / width(at, axis);
+            let sides = [0, 1].map(|side| grid.face(1, index(cell, 1) + side));
+            let radius = 0.5 * (sides[0] + sides[1]);
+            let depth =
+                geometry.face_depth([radius, if axis == 1 { sides[patch % 2] } else { radius }], unit);
+            area[axis] = Grid::outward(patch) * depth * volumes[cell] / width(at, axis);
             Face { cell: cell as u32, beyond, area, spacing: 0.5 * (width(at, axis) + width(next, axis)) }
         };
         let mut faces = Vec::new();

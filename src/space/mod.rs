@@ -10,6 +10,7 @@ mod grid;
 mod reconstruction;
 mod residual;
 mod top_order;
+mod turning;
 
 pub use cells::{accelerations, each_pack};
 pub use connectivity::{Beyond, Connectivity, Face};
@@ -21,13 +22,14 @@ pub use top_order::{TopOrder, TopSink};
 use crate::boundary::Condition;
 use crate::error::Result;
 use crate::gas::Gas;
-use crate::mesh::{Mesh, Vector};
+use crate::mesh::{Geometry, Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
 use crate::simd::{Buffer, Lane, Level};
 use crate::state::{Layout, Update};
 use crate::velocity::{LocalHermite, Smoothing, VelocitySpace};
 use closure::TopLayout;
 use faces::FaceDriver;
+use turning::Turning;
 
 /// What the kernels read.
 #[derive(Clone, Copy)]
@@ -78,6 +80,7 @@ impl<'a, S> KernelContext<'a, S> {
 #[derive(Clone, Copy)]
 pub struct Plan<'a> {
     pub mesh: &'a Mesh,
+    pub geometry: Geometry,
     pub layout: Layout,
     pub conditions: &'a [Condition],
     pub lanes: usize,
@@ -86,12 +89,12 @@ pub struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(
-        mesh: &'a Mesh,
+        (mesh, geometry): (&'a Mesh, Geometry),
         layout: Layout,
         conditions: &'a [Condition],
         (simd, threads): (Level, usize),
     ) -> Self {
-        Self { mesh, layout, conditions, lanes: simd.lanes().min(layout.lanes), threads }
+        Self { mesh, geometry, layout, conditions, lanes: simd.lanes().min(layout.lanes), threads }
     }
 }
 
@@ -132,7 +135,11 @@ impl Driver {
         update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => driver.convect::<V, S>(context, exchange, w, update, out))
+        either!(self, driver => {
+            driver.convect::<V, S>(context, exchange, w, update, out)?;
+            driver.turning.add::<V, S>(context, (w, update.scale), out);
+        });
+        Ok(())
     }
 
     /// Where the closure's diffusion keeps the top-order coefficients.

@@ -51,6 +51,8 @@ impl Sample {
 pub struct Model {
     pub degrees_of_freedom: f64,
     pub prandtl: f64,
+    /// Whether the flow is axisymmetric.
+    pub revolves: bool,
     /// C: the fastest wave of an expansion runs this many √θ ahead of its frame.
     pub largest_root: f64,
     pub fixed_frame: Option<Frame>,
@@ -76,6 +78,7 @@ impl Model {
         Self {
             degrees_of_freedom: basis.shape.degrees_of_freedom,
             prandtl: gas.prandtl,
+            revolves: basis.shape.revolves,
             largest_root: basis.largest_root,
             fixed_frame: common.frame().map(scaled),
             is_upwind: common.nodes().is_some(),

@@ -11,12 +11,15 @@ use std::ops::Range;
 use super::background::{Model, Sample};
 use super::level::Level;
 use super::multigrid::{Cells, Operator};
+use super::turning::Turning;
 use crate::allocation::filled;
+use crate::boundary::{Condition, Ghost};
 use crate::error::Result;
 use crate::hermite::{Axis, Basis, Direction, Frame};
 use crate::mesh::{Vector, dot, length};
 use crate::parallel::Workers;
 use crate::simd::{self, Arena, Lane, MAX_LANES, dispatch, vectorized};
+use crate::space::Beyond;
 
 /// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
 /// M stands for all, which overshoots none by a factor of 2.
@@ -38,6 +41,10 @@ struct Diagonal {
     /// What the top order and the heat flux have besides.
     top: f64,
     heat_flux: f64,
+    /// What a mirror adds for the part of the top order that is odd along each axis, and so vanishes there. In an axisymmetric flow
+    /// the third is what the axis adds.
+    odd: Vector,
+    turning: Turning,
 }
 
 pub struct Coefficients {
@@ -63,7 +70,7 @@ impl Coefficients {
         &mut self,
         (level, workers): (&Level, &Workers),
         gas: &[Sample],
-        model: &Model,
+        (model, conditions): (&Model, &[Condition]),
         basis: &Basis,
     ) -> bool {
         let share = if basis.shape.dim == 1 { 1.0 } else { CLOSURE_SHARE };
@@ -85,6 +92,11 @@ impl Coefficients {
         for face in level.boundary() {
             let cell = face.cell as usize;
             self.diagonals[cell].plain += 0.5 * model.fastest(&gas[cell], face.area, length(face.area));
+            if matches!(face.beyond, Beyond::Boundary(patch, _) if conditions[patch as usize].ghost() == Some(Ghost::Mirrored))
+            {
+                let conductance = 2.0 * closure * kappa(&gas[cell]) / (face.spacing * length(face.area));
+                (0..3).for_each(|d| self.diagonals[cell].odd[d] += conductance * face.area[d] * face.area[d]);
+            }
         }
         let outweighed: u64 = level.each_block(workers, (&mut self.diagonals, 1), |cells, diagonals, _| {
             let mut count = 0;
@@ -95,6 +107,15 @@ impl Coefficients {
                         dot(model.frame(&gas[link.neighbour as usize]).velocity, level.face_of(cell, link).1);
                     diagonal.plain += 0.5 * drift - coupling.plain;
                     diagonal.top -= coupling.top;
+                }
+                if model.revolves {
+                    diagonal.odd[2] =
+                        closure * kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
+                    let frame = model.frame(&gas[cell]);
+                    diagonal.turning = Turning {
+                        weight: level.gaps[cell] * frame.theta.sqrt(),
+                        velocity: frame.velocity.map(|u| u / frame.theta.sqrt()),
+                    };
                 }
                 let [collisions, inertia] =
                     [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
@@ -112,8 +133,8 @@ pub struct Kinetic<'a> {
     pub levels: &'a [Coefficients],
     pub basis: &'a Basis,
 
-    /// 1 for each coefficient of the top order, and 0 for the others and the padding.
-    pub is_top: &'a [f64],
+    /// Four records. The first has 1 for each coefficient of the top order, and the others for those of [`Diagonal::odd`].
+    pub masks: &'a [f64],
     pub simd: simd::Level,
 }
 
@@ -127,16 +148,20 @@ struct Rows<'a, V> {
     along: [&'a mut [V]; 3],
     product: &'a mut [V],
     is_top: &'a [V],
+    is_odd: &'a [V],
+    arena: Arena<'a, V>,
 }
 
 impl<'a, V: Lane> Rows<'a, V> {
     #[inline(always)]
     fn new(kinetic: &'a Kinetic, (level, depth): (&'a Level, usize), scratch: &'a mut [f64]) -> Self {
-        let (mut arena, count) = (Arena::<V>::new(scratch), kinetic.is_top.len() / V::LANES);
+        let (mut arena, count) = (Arena::<V>::new(scratch), kinetic.masks.len() / (4 * V::LANES));
         let (sum, product) = (arena.take(count), arena.take(count));
         product.fill(V::zero());
-        let (along, is_top) =
-            ([arena.take(count), arena.take(count), arena.take(count)], bytemuck::cast_slice(kinetic.is_top));
+        let (along, (is_top, is_odd)) = (
+            [arena.take(count), arena.take(count), arena.take(count)],
+            bytemuck::cast_slice(kinetic.masks).split_at(count),
+        );
         Self {
             level,
             coefficients: &kinetic.levels[depth],
@@ -145,6 +170,8 @@ impl<'a, V: Lane> Rows<'a, V> {
             along,
             product,
             is_top,
+            is_odd,
+            arena,
         }
     }
 
@@ -189,17 +216,44 @@ impl<'a, V: Lane> Rows<'a, V> {
 impl Diagonal {
     /// Multiplies `values` by this, or by its `inverse`.
     #[inline(always)]
-    fn scale<V: Lane>(self, inverse: bool, values: &mut [V], (basis, is_top): (&Basis, &[V])) {
-        let Self { plain, top, heat_flux } = self;
+    fn scale<V: Lane>(self, inverse: bool, values: &mut [V], (basis, is_top, is_odd): (&Basis, &[V], &[V])) {
+        let Self { plain, top, heat_flux, odd, .. } = self;
         if heat_flux != 0.0 {
             let third = if basis.shape.order == 3 { plain + top } else { plain };
             let excess = if inverse { -heat_flux / (third + heat_flux) } else { heat_flux / third };
             basis.amplify_heat_flux(bytemuck::cast_slice_mut(values), excess);
         }
+        if odd != [0.0; 3] {
+            for (k, value) in values.iter_mut().enumerate() {
+                let mut sum = is_top[k].fma(V::splat(top), V::splat(plain));
+                for d in 0..3 {
+                    sum = is_odd[d * is_top.len() + k].fma(V::splat(odd[d]), sum);
+                }
+                *value = if inverse { *value / sum } else { *value * sum };
+            }
+            return;
+        }
         let [low, high] = if inverse { [plain.recip(), (plain + top).recip()] } else { [plain, plain + top] };
         for (value, &is_top) in values.iter_mut().zip(is_top) {
             *value = *value * is_top.fma(V::splat(high - low), V::splat(low));
         }
+    }
+}
+
+#[inline(always)]
+fn solve<V: Lane>(diagonal: &Diagonal, values: &mut [V], shape: (&Basis, &[V], &[V]), arena: &mut Arena<V>) {
+    diagonal.scale(true, values, shape);
+    if diagonal.turning.weight != 0.0 {
+        let divide = |values: &mut [f64]| {
+            vectorized!(V, diagonal.scale::<V>(true, bytemuck::cast_slice_mut(values), shape))
+        };
+        diagonal.turning.solve(
+            shape.0,
+            bytemuck::cast_slice_mut(values),
+            diagonal.plain + diagonal.heat_flux.min(0.0),
+            &divide,
+            arena.plain(),
+        );
     }
 }
 
@@ -223,10 +277,16 @@ impl Operator for Kinetic<'_> {
             let (count, b, x) = (rows.sum.len(), bytemuck::cast_slice::<_, V>(b), bytemuck::cast_slice(x));
             for ((cell, out), b) in cells.zip(bytemuck::cast_slice_mut(out).chunks_exact_mut(count)).zip(b.chunks_exact(count)) {
                 out.copy_from_slice(&x[cell * count..][..count]);
-                rows.coefficients.diagonals[cell].scale(false, out, (self.basis, rows.is_top));
+                rows.coefficients.diagonals[cell].scale(false, out, (self.basis, rows.is_top, rows.is_odd));
                 rows.couple(level.links_of(cell..cell + 1), x, 0);
                 for k in 0..count {
                     out[k] = b[k] - out[k] - rows.sum[k];
+                }
+                let turning = &rows.coefficients.diagonals[cell].turning;
+                if turning.weight != 0.0 {
+                    let (own, product) = (bytemuck::cast_slice(&x[cell * count..][..count]), bytemuck::cast_slice_mut(rows.product));
+                    turning.apply(self.basis, own, product, rows.arena.plain());
+                    subtract(out, rows.product);
                 }
             }
         }))
@@ -235,16 +295,16 @@ impl Operator for Kinetic<'_> {
     fn smooth(&self, (level, depth, cells): Cells, values: &mut [f64], scratch: &mut [f64]) {
         dispatch!(self.simd, V => vectorized!(V, {
             let (mut rows, values) = (Rows::<V>::new(self, (level, depth), scratch), bytemuck::cast_slice_mut(values));
-            let (count, first, shape) = (rows.sum.len(), cells.start, (self.basis, rows.is_top));
+            let (count, first, shape) = (rows.sum.len(), cells.start, (self.basis, rows.is_top, rows.is_odd));
             for cell in cells.clone() {
                 rows.couple(level.earlier(cell), values, first);
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
-                rows.coefficients.diagonals[cell].scale(true, own, shape);
+                solve(&rows.coefficients.diagonals[cell], own, shape, &mut rows.arena);
             }
             for cell in cells.rev() {
                 rows.couple(level.later(cell), values, first);
-                rows.coefficients.diagonals[cell].scale(true, rows.sum, shape);
+                solve(&rows.coefficients.diagonals[cell], rows.sum, shape, &mut rows.arena);
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
             }

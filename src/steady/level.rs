@@ -28,6 +28,8 @@ struct Row([u32; 3]);
 
 pub struct Level {
     pub volumes: Vec<f64>,
+    /// The sum of each cell's outward areas along y. In an axisymmetric flow that is its volume over its radius.
+    pub gaps: Vec<f64>,
     /// Those between cells, then those between ranks, then those of the boundary.
     pub faces: Vec<Face>,
     /// Of each face: the mean spacing of the finest level's faces within it.
@@ -91,7 +93,14 @@ impl Level {
         }
         exchange.reserve(&halo, width)?;
         let rows = starts.as_chunks().0.iter().copied().map(Row).try_vec()?;
-        Ok(Self { volumes, faces, fine_spacings, cuts, links, rows, halo, across, total: 0 })
+        let mut gaps = filled(0.0, cells)?;
+        for face in &faces {
+            gaps[face.cell as usize] += face.area[1];
+            if let Beyond::Cell(other) = face.beyond {
+                gaps[other as usize] -= face.area[1];
+            }
+        }
+        Ok(Self { volumes, gaps, faces, fine_spacings, cuts, links, rows, halo, across, total: 0 })
     }
 
     #[inline(always)]

@@ -17,6 +17,7 @@ mod pace;
 mod regions;
 mod slow;
 mod sweep;
+mod turning;
 
 pub use anderson::scratch;
 pub use background::Model;

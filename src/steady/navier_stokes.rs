@@ -148,6 +148,18 @@ fn conserved<const N: usize>(gas: &Sample, freedom: f64) -> Block<N> {
     block
 }
 
+/// What the momenta of an axisymmetric flow lose at this 1/r: −(p + ρw²)/r along y and ρvw/r along z, and the viscous hoop stress.
+fn hoop(
+    &Sample { density, velocity: [_, v, w], theta, viscosity, .. }: &Sample,
+    curvature: f64,
+    freedom: f64,
+) -> Block<5> {
+    let friction = viscosity * curvature;
+    let radial = [-theta - w * w, 0.0, friction * (2.0 - 2.0 / freedom), -2.0 * density * w, -density];
+    let swirl = [v * w, 0.0, density * w, density * v + friction, 0.0];
+    Block::from_fn(|row, column| curvature * [0.0, 0.0, radial[column], swirl[column], 0.0][row])
+}
+
 pub struct Matrix<const N: usize> {
     /// One a link.
     pub couplings: Vec<Block<N>>,
@@ -234,6 +246,11 @@ impl<const N: usize> NavierStokes<N> {
                     block.0[0][d] -= force;
                     block.0[0][last] -= force * gas[cell].velocity[d - 1];
                     block.0[d][last] -= force * gas[cell].density;
+                }
+                if model.revolves {
+                    block = block
+                        + hoop(&gas[cell], level.gaps[cell] / level.volumes[cell], model.degrees_of_freedom)
+                            .stored();
                 }
                 block * level.volumes[cell]
             };

@@ -3,8 +3,10 @@
 //! (ν + 1/Δt) z + ξ·∇z = R
 //!
 //! at first order and with nothing coming in through the boundary, by visiting the cells from upwind to downwind. Nodes of
-//! nearly one direction share a sweep, and threads take different nodes.
+//! nearly one direction share a sweep, and threads take different nodes. In an axisymmetric flow a molecule also
+//! turns towards the outward radius, so the levels of a ring are swept in that order.
 
+use std::f64::consts::PI;
 use std::ops::Range;
 
 use super::background::Sample;
@@ -13,7 +15,7 @@ use super::level::Level;
 use super::multigrid::Team;
 use crate::allocation::{TryVec, extend, filled, with_capacity};
 use crate::error::Result;
-use crate::mesh::{Vector, dot, length};
+use crate::mesh::{Vector, dot};
 use crate::ordinates::{NodeSet, Nodes};
 use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, vectorized, vectors};
 use crate::state::Unknowns;
@@ -31,11 +33,21 @@ struct Inlet {
     area: Vector,
 }
 
+/// The nodes of one sweep.
+struct Run {
+    places: Range<usize>,
+    /// Which of the orders it takes the cells in.
+    order: usize,
+    /// The first of the places whose molecules turn into these, and how fast they do at r = c = 1.
+    upwind: Option<(usize, f64)>,
+}
+
 pub struct Sweeps {
     inlets: Vec<Inlet>,
     starts: Vec<u32>,
-    /// The places of each sweep, and which of the `orders` it takes the cells in.
-    runs: Vec<(Range<usize>, usize)>,
+    runs: Vec<Run>,
+    /// So many runs follow each other, in one task.
+    chain: usize,
     orders: Vec<Vec<u32>>,
     /// Whether one sweep leaves out what comes from a later cell, or from another rank.
     pub lags: bool,
@@ -63,34 +75,54 @@ impl Sweeps {
         }
         starts.push(inlets.len() as u32);
         let (lags, diagonals) = (!is_grid || !level.cuts.is_empty(), filled(0.0, level.cells())?);
-        let mut sweeps = Self { inlets, starts, runs: Vec::new(), orders: Vec::new(), lags, diagonals };
-
-        let sector = if is_grid {
-            set.orthant
+        let (levels, length) = (set.levels(), set.orthant / set.levels());
+        let chain = if set.shape.revolves { 2 * levels } else { 1 };
+        let mut sweeps =
+            Self { inlets, starts, runs: Vec::new(), chain, orders: Vec::new(), lags, diagonals };
+        let longest = if is_grid {
+            LONGEST_RUN
         } else {
-            set.orthant.div_ceil(SECTORS).next_multiple_of(MAX_LANES).min(LONGEST_RUN)
+            length.div_ceil(SECTORS).next_multiple_of(MAX_LANES).min(LONGEST_RUN)
         };
-        for orthant in (0..set.places).step_by(set.orthant) {
-            for first in (orthant..orthant + set.orthant).step_by(sector) {
-                let (end, number) = ((first + sector).min(orthant + set.orthant), sweeps.orders.len());
+        // Sweeps whose directions are equal but for their sign along z, or on a grid have the same signs, share an order.
+        let mut directions = Vec::new();
+        for (group, first) in (0..set.places / (chain * length))
+            .flat_map(|group| (0..length).step_by(longest).map(move |first| (group, first)))
+        {
+            let start = |link: usize| {
+                first
+                    + match set.shape.revolves {
+                        true => {
+                            group % 2 * set.orthant
+                                + set.level_start([chain - 1 - link, chain + link][group / 2])
+                        }
+                        false => group * length,
+                    }
+            };
+            for link in 0..chain {
+                let places = start(link)..start(link) + longest.min(length - first);
                 let velocities =
-                    (first..end).map(|place| set.velocity(place)).filter(|&velocity| velocity != [0.0; 3]);
-                let order = sweeps.order(
-                    velocities.fold([0.0; 3], |sum, xi| [0, 1, 2].map(|d| sum[d] + xi[d] / length(xi))),
-                )?;
-                extend(&mut sweeps.orders, [order].into_iter())?;
-                extend(
-                    &mut sweeps.runs,
-                    (first..end)
-                        .step_by(LONGEST_RUN)
-                        .map(|start| (start..end.min(start + LONGEST_RUN), number)),
-                )?;
+                    places.clone().map(|place| set.velocity(place)).filter(|&velocity| velocity != [0.0; 3]);
+                let mut direction = velocities
+                    .fold([0.0; 3], |sum, xi| [0, 1, 2].map(|d| sum[d] + xi[d] / crate::mesh::length(xi)));
+                direction[2] *= f64::from(!set.shape.revolves);
+                direction = if is_grid { direction.map(f64::signum) } else { direction };
+                let order =
+                    directions.iter().position(|&known| known == direction).unwrap_or(directions.len());
+                if order == directions.len() {
+                    let cells = sweeps.order(direction)?;
+                    extend(&mut sweeps.orders, [cells].into_iter())?;
+                    extend(&mut directions, [direction].into_iter())?;
+                }
+                let step = PI / chain as f64;
+                let upwind = (link > 0)
+                    .then(|| (start(link - 1), (link as f64 * step).sin() / (2.0 * (0.5 * step).sin())));
+                extend(&mut sweeps.runs, [Run { places, order, upwind }].into_iter())?;
             }
         }
         Ok(sweeps)
     }
 
-    #[inline(always)]
     fn inlets_of(&self, cell: usize) -> &[Inlet] {
         &self.inlets[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }
@@ -148,14 +180,14 @@ impl Sweeps {
             }
             // SAFETY: each task has its own nodes, in every cell.
             let z = unsafe { Disjoint::new(z) };
-            team.workers.run(self.runs.len(), 4 * level.cells() * width, &|runs, scratch| {
-                for (places, order) in &self.runs[runs] {
+            team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| { for Run { places, order, upwind } in &self.runs[chains.start * self.chain..chains.end * self.chain] {
  let scratch = &mut *scratch;
                     dispatch!(nodes.simd, V => vectorized!(V, {
                         let mut row = Row::<V>::new(nodes.set, places.clone(), speed, Arena::new(scratch));
                         for &cell in &self.orders[*order] {
                             let (cell, record) = (cell as usize, hierarchy.records[cell as usize] as usize);
-                            row.solve((self.inlets_of(cell), self.diagonals[cell]), (rate.cell(record), level.volumes[cell] * time), (z, cell));
+                            let turning = upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
+                            row.solve((self.inlets_of(cell), self.diagonals[cell], turning), (rate.cell(record), level.volumes[cell] * time), (z, cell));
                         }
                     }))
                 }
@@ -194,11 +226,21 @@ impl<'a, V: Lane> Row<'a, V> {
         Self { set, first: places.start, velocities, inflows, diagonals, sums }
     }
 
+    /// Adds the inflows times the values of `z` from `first` on, in each part.
+    #[inline(always)]
+    fn gain(&mut self, z: Disjoint, first: usize) {
+        for (part, sums) in self.sums.chunks_exact_mut(self.velocities.len()).enumerate() {
+            for (k, (sum, inflow)) in sums.iter_mut().zip(self.inflows.iter()).enumerate() {
+                *sum = inflow.fma(z.load(first + part * self.set.places + k * V::LANES), *sum);
+            }
+        }
+    }
+
     /// What flows out of a cell is what flows in, so the inflows alone give the diagonal.
     #[inline(always)]
     fn solve(
         &mut self,
-        (inlets, diagonal): (&[Inlet], f64),
+        (inlets, diagonal, turning): (&[Inlet], f64, Option<(usize, f64)>),
         (rate, scale): (&[f64], f64),
         (z, cell): (Disjoint, usize),
     ) {
@@ -220,12 +262,16 @@ impl<'a, V: Lane> Row<'a, V> {
             if neighbour == OUTSIDE || largest.largest() == 0.0 {
                 continue;
             }
-            for (part, sums) in self.sums.chunks_exact_mut(count).enumerate() {
-                let start = neighbour as usize * width + part * places + self.first;
-                for (k, (sum, inflow)) in sums.iter_mut().zip(self.inflows.iter()).enumerate() {
-                    *sum = inflow.fma(z.load(start + k * V::LANES), *sum);
-                }
+            self.gain(z, neighbour as usize * width + self.first);
+        }
+        if let Some((first, area)) = turning {
+            for ((inflow, diagonal), [_, v, w]) in
+                self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
+            {
+                *inflow = v.fma(*v, *w * *w).sqrt() * area;
+                *diagonal = *diagonal + *inflow;
             }
+            self.gain(z, cell * width + first);
         }
         for diagonal in self.diagonals.iter_mut() {
             *diagonal = diagonal.recip();

@@ -18,6 +18,9 @@ const LONGEST_PATH: f64 = 100.0;
 const PATH_RANGE: f64 = 30.0;
 const PATH_IN_CELLS: f64 = 16.0;
 
+/// The nodes or waves that turn fastest are not those that cross a cell fastest. With half, noise grows at the axis.
+const TURNING_SHARE: f64 = 0.75;
+
 /// The whole domain, over all ranks.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
@@ -25,13 +28,22 @@ pub struct Extent {
     pub cfl_metrics: CflMetrics,
     /// The longest side of the bounding box.
     pub size: f64,
+    /// The largest 1/r of an axisymmetric flow; otherwise 0.
+    pub curvature: f64,
     /// The largest acceleration along each axis.
     pub acceleration: Vector,
-    /// Whether a wall or symmetry plane turns molecules back along each axis.
+    /// Whether molecules turn back along each axis: at a wall or symmetry plane, or as they pass the axis of the flow.
     pub reflects: [bool; 3],
     pub has_walls: bool,
     /// Whether some molecules are mirrored in a face that is normal to no axis.
     pub has_oblique_mirrors: bool,
+}
+
+impl Extent {
+    /// Whether linear transport takes one sweep along each axis.
+    pub fn has_sweeps(&self) -> bool {
+        self.is_grid && self.curvature == 0.0
+    }
 }
 
 /// The fastest waves: along each axis, and along any direction.
@@ -41,6 +53,8 @@ pub struct Waves {
     fastest: f64,
     /// The nodes that the force moves a molecule past in unit time.
     force_rate: f64,
+    /// The highest frequency of the term that turns the velocity, at a radius of 1.
+    turning: f64,
 }
 
 impl Waves {
@@ -50,12 +64,14 @@ impl Waves {
             if d < basis.shape.dim { extrema.velocity[0][d].max(extrema.velocity[1][d]) } else { 0.0 }
         });
         let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
-        Self { along: extrema.speed, fastest, force_rate: 0.0 }
+        // Heun's method lets undamped waves grow, and at a high order the flux damps little within one turn.
+        let turning = basis.turning_speed(extrema.speed[2]) * (0.2 * basis.shape.order as f64).cbrt();
+        Self { along: extrema.speed, fastest, force_rate: 0.0, turning }
     }
 
     pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
         let (along, fastest) = set.fastest();
-        Self { along, fastest, force_rate: set.force_rate(acceleration) }
+        Self { along, fastest, force_rate: set.force_rate(acceleration), turning: set.turning_speed() }
     }
 }
 
@@ -87,15 +103,20 @@ impl Limits {
                 waves.fastest * extent.cfl_metrics.crossings[0],
                 length(extent.acceleration) * extent.cfl_metrics.crossings[0],
             )
-        } else if scheme.is_linear() {
+        } else if scheme.is_linear() && extent.has_sweeps() {
             // Sweeping one axis at a time allows the step of 1D.
             (along(waves.along).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
         } else {
             (along(waves.along).iter().sum(), along(extent.acceleration).iter().sum())
         };
+        // The outer face of a cell at the axis counts twice.
+        let rate = rate + extent.curvature * (0.5 * waves.along[1] + TURNING_SHARE * waves.turning);
         // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
-        let gain =
-            if scheme == Scheme::Nrxx || scheme.is_linear() && extent.is_grid { gain } else { 2.0 * gain };
+        let gain = if scheme == Scheme::Nrxx || scheme.is_linear() && extent.has_sweeps() {
+            gain
+        } else {
+            2.0 * gain
+        };
         let crossing_rate =
             (0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt())).max(waves.force_rate);
         Self {
@@ -127,7 +148,7 @@ impl Limits {
     pub fn upwinding(&self, gas: Gas, shape: Shape, dt: f64) -> Option<Upwinding> {
         let stepping = match self.scheme {
             Scheme::Nrxx => return None,
-            Scheme::Spectral | Scheme::Ordinates if self.extent.is_grid => Stepping::Hancock,
+            Scheme::Spectral | Scheme::Ordinates if self.extent.has_sweeps() => Stepping::Hancock,
             Scheme::Split if self.extent.is_grid => {
                 let [x, y, z] = self.extent.cfl_metrics.crossings;
                 Stepping::Heun { axes: (x + y + z) / x.max(y).max(z) }
@@ -143,9 +164,13 @@ impl Limits {
         )
     }
 
+    pub fn has_sweeps(&self) -> bool {
+        self.extent.has_sweeps()
+    }
+
     /// Whether a Heun step of `dt` meets a wall and may span a collision time.
     pub fn relaxes_between_stages(&self, gas: &Gas, dt: f64) -> bool {
-        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.is_grid;
+        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.has_sweeps();
         let fastest = self.extrema.theta.sqrt() / self.shortest_path * gas.prandtl.max(1.0);
         is_heun && self.extent.has_walls && gas.collision == Collision::Trapezoidal && fastest * dt > 1.0
     }
@@ -183,8 +208,15 @@ mod tests {
     /// At order 3 the fastest wave runs at √(3 + √6) √θ.
     #[test]
     fn the_step_follows_the_fastest_wave_and_the_stages_the_diffusion() {
-        let basis =
-            Basis::new(Shape { dim: 2, order: 3, degrees_of_freedom: 3.0, axes: 2, full: false }).unwrap();
+        let basis = Basis::new(Shape {
+            dim: 2,
+            order: 3,
+            degrees_of_freedom: 3.0,
+            axes: 2,
+            full: false,
+            revolves: false,
+        })
+        .unwrap();
         let (gas, spread) =
             (Frame { velocity: [-1.0, 0.0, 0.0], theta: 4.0 }, 2.0 * (3.0 + 6f64.sqrt()).sqrt());
         let cfl_metrics = CflMetrics::of_grid([10.0, 20.0, 0.0], 0.1);
@@ -192,6 +224,7 @@ mod tests {
             is_grid: true,
             cfl_metrics,
             size: 1.0,
+            curvature: 0.0,
             acceleration: [0.0; 3],
             reflects: [false; 3],
             has_walls: false,

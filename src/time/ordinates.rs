@@ -10,7 +10,9 @@ use crate::space::Driver;
 use crate::velocity::Ordinates;
 
 pub fn attempt<V: Lane>(step: &Step<Ordinates>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
-    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. } = work else {
+    let (true, Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. }) =
+        (step.limits.has_sweeps(), &mut *work)
+    else {
         return attempt_by_heun::<V>(step, state, work);
     };
     let context = &step.context;

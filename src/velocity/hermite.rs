@@ -100,6 +100,11 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
+    fn add_turning<V: Lane>(&self, state: (&[V], &Frame<V>), curvature: V, rate: &mut [V], arena: Arena<V>) {
+        self.basis().add_turning(state, curvature, rate, arena);
+    }
+
+    #[inline(always)]
     fn relax_about<V: Lane>(
         &self,
         f: &mut [V],

@@ -89,6 +89,9 @@ pub trait Distribution {
     fn momentum(&self) -> (std::ops::Range<usize>, f64);
     /// Adds −a·∇_ξ f to `rate`.
     fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V], arena: Arena<V>);
+    /// Adds the term that turns the velocity in an axisymmetric flow to `rate`, with `curvature` for 1/r.
+    fn add_turning<V: Lane>(&self, state: (&[V], &Frame<V>), curvature: V, rate: &mut [V], arena: Arena<V>);
+
     /// f becomes M + `rest` (f − M), but for its heat flux, which has its own factor. M is the
     /// Maxwellian of the `gas`, its comoving frame.
     fn relax_about<V: Lane>(

@@ -97,7 +97,7 @@ impl Distribution for Ordinates<'_> {
 
     #[inline(always)]
     fn dim(&self) -> usize {
-        self.nodes.set.shape.dim
+        self.basis.shape.dim
     }
 
     fn degrees_of_freedom(&self) -> f64 {
@@ -161,6 +161,10 @@ impl Distribution for Ordinates<'_> {
 
     fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V], mut arena: Arena<V>) {
         self.nodes.add_force(plain(f), numbers(acceleration), plain_mut(rate), arena.plain());
+    }
+
+    fn add_turning<V: Lane>(&self, (f, _): (&[V], &Frame<V>), curvature: V, rate: &mut [V], _: Arena<V>) {
+        self.nodes.add_turning(plain(f), number(curvature), plain_mut(rate));
     }
 
     fn relax_about<V: Lane>(

@@ -12,8 +12,15 @@ pub struct Bench {
 
 impl Bench {
     pub fn new(order: usize) -> Self {
-        let basis =
-            Basis::new(Shape { dim: 2, order, degrees_of_freedom: 3.0, axes: 3, full: false }).unwrap();
+        let basis = Basis::new(Shape {
+            dim: 2,
+            order,
+            degrees_of_freedom: 3.0,
+            axes: 3,
+            full: false,
+            revolves: false,
+        })
+        .unwrap();
         let layout = Layout {
             coefficients: basis.len(),
             stride: basis.len() + 8,

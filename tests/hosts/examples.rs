@@ -111,6 +111,13 @@ fn microchannel() {
     assert_close("over the flow without slip", flow / without_slip, 1.0 + slip, 0.02);
 }
 
+/// By DSMC, 0.754 times an orifice's flow without collisions: Varoutis, Valougeorgis, Sazhin and Sharipov 2008, at δ = 1.
+#[test]
+fn orifice() {
+    let collisionless = std::f64::consts::PI.sqrt() * 25e-10 * 160.0 / (2.0 * 208.1 * 300.0f64).sqrt();
+    assert_close("mass flow", 1e-9 * run_twins("orifice", "").0[0], 0.754 * collisionless, 0.02);
+}
+
 /// At δ = 0.464, a long channel has d ln p/d ln T = G_T/G_P = 0.291. Its ends take some of that.
 #[test]
 fn knudsen_pump() {

@@ -26,20 +26,25 @@ fn the_cavity_runs_inside_openfoam() {
     let grid = velocities(&iterated("grid", cavity(&[32, 32], 4, "scheme=spectral"), 1e-6, 100));
     assert_below("against the grid", gap(&centre_lines(&serial, 32), &centre_lines(&grid, 32)), 0.01);
 
-    let duct = nrxx::Solver::new(&[24, 12], &[0.0; 2], &[4.0, 1.0], 4, CAVITY_VISCOSITY).unwrap();
-    let mut duct = configured(duct, &format!("scheme=spectral {CAVITY_GAS}"));
-    [(0, 1.1), (1, 1.0)]
-        .into_iter()
-        .for_each(|(end, value)| duct.set_pressure_boundary(end, &[value], &[value]).unwrap());
-    (2..4).for_each(|wall| duct.set_heat_flux_wall(wall, &[[0.0; 3]], &[0.0], &[1.0]).unwrap());
-    duct.set_moments(&[at_rest(1.0, 1.0); 288]).unwrap();
-    let speed = |cells: Vec<[f64; 3]>| cells.iter().map(|velocity| velocity[0]).sum::<f64>();
-    assert_close(
-        "channel",
-        speed(velocity_at_the_end(&directory.join("channel"))),
-        speed(velocities(&iterated("duct", duct, 1e-6, 100))),
-        0.02,
-    );
+    for (case, geometry) in [("channel", "planar"), ("pipe", "axisymmetric")] {
+        let duct = nrxx::Solver::new(&[24, 12], &[0.0; 2], &[4.0, 1.0], 4, CAVITY_VISCOSITY).unwrap();
+        let mut duct = configured(duct, &format!("scheme=spectral geometry={geometry} {CAVITY_GAS}"));
+        [(0, 1.1), (1, 1.0)]
+            .into_iter()
+            .for_each(|(end, value)| duct.set_pressure_boundary(end, &[value], &[value]).unwrap());
+        (2..4).for_each(|wall| duct.set_heat_flux_wall(wall, &[[0.0; 3]], &[0.0], &[1.0]).unwrap());
+        if case == "pipe" {
+            duct.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
+        }
+        duct.set_moments(&[at_rest(1.0, 1.0); 288]).unwrap();
+        let speed = |cells: Vec<[f64; 3]>| cells.iter().map(|velocity| velocity[0]).sum::<f64>();
+        assert_close(
+            case,
+            speed(velocity_at_the_end(&directory.join(case))),
+            speed(velocities(&iterated("duct", duct, 1e-6, 100))),
+            0.02,
+        );
+    }
 }
 
 #[test]

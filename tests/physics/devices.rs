@@ -57,12 +57,12 @@ fn end_pressures(solver: &Solver) -> [f64; 2] {
         .map(|[edge, next]| mean(edge) + (mean(edge) - mean(next)) * x[0] / (x[1] - x[0]))
 }
 
-fn solved_channel(scheme: &str, order: usize, knudsen: f64, most: i64) -> Solver {
+fn solved_channel(scheme: &str, order: usize, knudsen: f64) -> Solver {
     let (rarefaction, what) = (0.886 / knudsen, format!("{scheme}, Kn {knudsen}"));
     let mean_rate =
         (0..100).map(|k| flow_rate(rarefaction * (1.005 + 0.01 * f64::from(k)))).sum::<f64>() / 100.0;
     let expected = 0.5 * mean_rate / (SQRT_2 * LENGTH);
-    let solver = iterated(&what, channel(scheme, order, rarefaction, [2.0, 1.0]), 1e-4, most);
+    let solver = iterated(&what, channel(scheme, order, rarefaction, [2.0, 1.0]), 1e-4, 60);
     let flow = leaving(&solver, 1)[0];
     assert_close(&what, flow, expected, 0.02);
     assert_close("inlet", end_pressures(&solver)[0], 2.0, 0.002);
@@ -73,7 +73,7 @@ fn solved_channel(scheme: &str, order: usize, knudsen: f64, most: i64) -> Solver
 
 /// The same, and then from a restart with the flow reversed, and with its mass flow given.
 fn check_channel(scheme: &str, order: usize, knudsen: f64) {
-    let mut solver = solved_channel(scheme, order, knudsen, 60);
+    let mut solver = solved_channel(scheme, order, knudsen);
     let (rarefaction, flow) = (0.886 / knudsen, leaving(&solver, 1)[0]);
     let path = format!("{}/channel_{scheme}_{knudsen}.nrxx", env!("CARGO_TARGET_TMPDIR"));
     solver.save(&path).unwrap();
@@ -104,9 +104,7 @@ fn a_channel_between_two_pressures_with_spectral() {
 
 #[test]
 fn a_channel_between_two_pressures_with_the_split_scheme() {
-    check_channel("nrxx-split", 5, 0.01);
-    // Where cells are much thinner than the mean free path, the local frames converge slowly.
-    solved_channel("nrxx-split", 5, 0.1, 200);
+    [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("nrxx-split", 5, knudsen));
 }
 
 /// The paper's flux is too viscous for the long cells above. A short duct needs no such cells.

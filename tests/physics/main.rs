@@ -4,6 +4,7 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod axisymmetric;
 mod bad_cells;
 mod balance;
 mod bodies;

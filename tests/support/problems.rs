@@ -298,3 +298,57 @@ pub fn hypersonic_cylinder(mesh: &nrxx::HostMesh, order: usize) -> Solver {
     let viscosity = 0.1 * 15.0 * (2.0 * PI).sqrt() / (2.0 * (5.0 - 1.62) * (7.0 - 1.62));
     cylinder(mesh, (order, viscosity, &format!("scheme=ordinates {CAVITY_GAS} threads=2")), 10.0, 2.5)
 }
+
+/// A round hole of radius 1 in a plate this `thick`, between a reservoir at p = T = 1 and vacuum, with so many `cells` along its
+/// radius. The gas has hard spheres' viscosity. Patch 1 is the vacuum.
+pub fn orifice(cells: usize, thick: f64, (order, rarefaction): (usize, f64), options: &str) -> Solver {
+    // Cells grow with the distance from the rim.
+    let graded = |count: usize, length: f64, growth: f64| {
+        (0..count + 1).map(move |k| length * (growth * k as f64 / count as f64).exp_m1() / growth.exp_m1())
+    };
+    let inside = graded(cells, 1.0, 1.5).rev().map(|depth| 1.0 - depth);
+    let y: Vec<_> = inside.chain(graded(3 * cells / 2, 7.0, 4.0).skip(1).map(|y| 1.0 + y)).collect();
+    let plate = if thick > 0.0 { stretched(cells * 3 / 2, 0.5) } else { vec![0.0] };
+    let x: Vec<_> = (graded(3 * cells / 2, 8.0, 4.0).skip(1).rev().map(|x| -x))
+        .chain(plate.iter().map(|x| thick * x))
+        .chain(graded(cells, 3.0, 3.0).skip(1).map(|x| thick + x))
+        .collect();
+    let (viscosity, options) = (
+        1.0 / (SQRT_2 * rarefaction),
+        format!("geometry=axisymmetric viscosity_exponent=0.5 prandtl={} {options}", 2.0 / 3.0),
+    );
+    let (mut solver, reservoirs, vacua, axis, wall);
+    if thick > 0.0 {
+        solver = configured(Solver::rectilinear(&[&x, &y], order, viscosity).unwrap(), &options);
+        let (x, y) = (midpoints(&x), midpoints(&y));
+        let solid = (0..x.len() * y.len())
+            .filter(|cell| (0.0..thick).contains(&x[cell % x.len()]) && y[cell / x.len()] > 1.0);
+        [axis, wall] = [2, solver.set_solid(&solid.map(|cell| cell as i64).collect::<Vec<_>>()).unwrap()];
+        solver.set_boundary(3, Boundary::Vacuum).unwrap();
+        let behind: Vec<_> = (0..).zip(&x).filter(|pair| *pair.1 > 0.0).map(|pair| pair.0).collect();
+        [reservoirs, vacua] = [vec![0, 3], vec![1, solver.split_patch(3, &behind).unwrap()]];
+    } else {
+        solver = configured(
+            Solver::unstructured(meshes::baffled(&x, &y, 1.0 + 1e-12), order, viscosity).unwrap(),
+            &options,
+        );
+        ([reservoirs, vacua], [axis, wall]) = ([vec![0], vec![1]], [2, 3]);
+    }
+    reservoirs.into_iter().for_each(|patch| solver.set_boundary_state(patch, &[at_rest(1.0, 1.0)]).unwrap());
+    vacua.into_iter().for_each(|patch| solver.set_boundary(patch, Boundary::Vacuum).unwrap());
+    solver.set_boundary(axis, Boundary::Symmetry).unwrap();
+    solver.set_wall(wall, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); solver.statistic("cells").unwrap() as usize]).unwrap();
+    solver
+}
+
+/// A long tube of radius 1 with these radial `faces`, through which an `acceleration` drives the gas. δ is on the radius.
+pub fn tube(faces: &[f64], (order, rarefaction): (usize, f64), acceleration: f64, options: &str) -> Solver {
+    let solver = Solver::rectilinear(&[&[0.0, 1.0], faces], order, 1.0 / (SQRT_2 * rarefaction)).unwrap();
+    let mut solver = configured(solver, &format!("geometry=axisymmetric prandtl={} {options}", 2.0 / 3.0));
+    solver.set_boundary(2, Boundary::Symmetry).unwrap();
+    solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_acceleration(&[[acceleration, 0.0, 0.0]]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); faces.len() - 1]).unwrap();
+    solver
+}

@@ -28,7 +28,7 @@ pub fn read(setup: &Setup, input: &mut Reader) -> Result<NodeSet, Fault> {
     let fits =
         [coldest, hottest, resolved].iter().all(is_positive) && (!is_polar || shape.dim == 2 && !needs_lines);
     require(fits, || "the range of its velocities is invalid".into())?;
-    let rules = input.list(shape.dim, |input| {
+    let rules = input.list(shape.moving_axes(), |input| {
         let count = input.count()?;
         require((2..=LONGEST_RULE).contains(&count), || format!("it has {count} velocities along an axis"))?;
         let mut values = || input.list(count, |input| Ok(input.reals::<1>()?[0]));

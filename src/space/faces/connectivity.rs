@@ -15,10 +15,11 @@ pub fn connectivity(mesh: &Unstructured, plan: Plan, unit: f64, exchange: &Excha
         let (halves, interior, boundary) = half_faces::build(mesh, plan, &partners)?;
         let face = |cell: u32, half: u32, beyond: Beyond| {
             let half = &halves.all[half as usize];
+            let depth = half.depth * plan.geometry.depth(plan.mesh.radius(cell as usize), unit);
             Face {
                 cell,
                 beyond,
-                area: half.area.map(|x| x / unit.powi(dim - 1)),
+                area: half.area.map(|x| depth * x / unit.powi(dim - 1)),
                 spacing: half.spacing() / unit,
             }
         };

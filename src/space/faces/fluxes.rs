@@ -118,7 +118,7 @@ impl Inflows {
                 let behind = &halves.all[half.behind as usize];
                 let sign = if std::ptr::eq(behind, half) { -1.0 } else { 1.0 };
                 let index = if S::SHARES_A_FRAME { behind.index } else { half.index };
-                (index, [sign * length(half.area) / halves.volumes[cell]], [])
+                (index, [sign * half.depth * length(half.area) / halves.volumes[cell]], [])
             }
         };
         Table::new(halves, 1, of_cell).map(Self)

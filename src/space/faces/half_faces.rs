@@ -17,6 +17,8 @@ pub struct HalfFace {
     pub cell_to_neighbour: Vector,
     /// Out of the cell.
     pub area: Vector,
+    /// What the area is multiplied by in a flux, over what the volume is. It is 1 in a planar flow, and 0 on the axis.
+    pub depth: f64,
     /// None where a cell lies beyond.
     pub ghost: Option<Ghost>,
     /// Where its state is stored.
@@ -108,6 +110,10 @@ pub fn build(
         free[cell as usize] += 1;
         free[cell as usize] - 1
     };
+    let depth = |record: u32, face: usize| {
+        let radius = plan.mesh.radius(record as usize);
+        plan.geometry.face_depth([radius, host.face_centres[face][1]], 1.0) / plan.geometry.depth(radius, 1.0)
+    };
     let mut interior = with_capacity(pairs.len())?;
     for (records, face) in pairs {
         let (indices, cells_to_face) = (
@@ -120,6 +126,7 @@ pub fn build(
                 cell_to_face: cells_to_face[side],
                 cell_to_neighbour: difference(cells_to_face[side], cells_to_face[1 - side]),
                 area: host.face_areas[face].map(|component| sign * component),
+                depth: depth(records[side], face),
                 ghost: None,
                 index: 0,
                 behind: indices[0],
@@ -159,6 +166,7 @@ pub fn build(
                 cell_to_face,
                 cell_to_neighbour,
                 area,
+                depth: depth(cell, face),
                 ghost,
                 index: 0,
                 behind: half,
@@ -169,6 +177,7 @@ pub fn build(
                 normal: area.map(|x| x / length(area)),
                 spacing: halves[half as usize].trusted_spacing(),
                 area_ratio: length(area) / length(given),
+                on_axis: depth(cell, face) == 0.0,
             });
         }
     }

@@ -16,7 +16,7 @@ mod table;
 
 pub use connectivity::connectivity;
 
-use super::{KernelContext, Plan, TopLayout};
+use super::{KernelContext, Plan, TopLayout, Turning};
 use crate::error::Result;
 use crate::mesh::{Unstructured, Vector};
 use crate::parallel::{Exchange, Links, Spread};
@@ -50,6 +50,7 @@ pub struct FaceDriver {
     halves: Buffer,
     half_links: Links,
     diffusion: Diffusion,
+    pub(super) turning: Turning,
 }
 
 impl FaceDriver {
@@ -78,6 +79,7 @@ impl FaceDriver {
                 patches: Patches::new(plan, boundary)?,
                 blocks,
                 interior,
+                turning: Turning::new(plan)?,
             };
             exchange.reserve(
                 &driver.patches.links,

@@ -21,6 +21,7 @@ pub struct BoundaryFace {
     pub spacing: f64,
     /// The area used over the host's: linked faces share the mean of their two areas.
     pub area_ratio: f64,
+    pub on_axis: bool,
 }
 
 pub struct Patches {
@@ -135,6 +136,10 @@ impl PatchBatch<'_> {
             faces: self.within.reads(1),
             normal: FaceNormal { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(self.normal())) },
             spacing: self.spacing(),
+            on_axis: V::from_fn(
+                #[inline(always)]
+                |lane| self.face(lane).on_axis.into(),
+            ),
 
             acceleration: match accelerations(
                 context.acceleration,

@@ -181,6 +181,16 @@ impl<'a> Bundle<'a> {
         [weights[0] * gain, weights[1] * gain, weights[2]]
     }
 
+    /// [`Lines::flares`] of a pack within the segment, if the line is a radius.
+    #[inline(always)]
+    pub fn flare<V: Lane>(&self, pack: usize) -> Option<V> {
+        let flares = self.lines.flares.get(pack - MARGIN..).filter(|flares| !flares.is_empty())?;
+        Some(V::from_fn(
+            #[inline(always)]
+            |lane| flares[self.start[lane]],
+        ))
+    }
+
     /// The distance between the centres of a pack and of the one before.
     #[inline(always)]
     pub fn spacing<V: Lane>(&self, pack: usize) -> V {
@@ -245,6 +255,7 @@ impl<'a> Bundle<'a> {
                 normal: FaceNormal { axis, outward, rotation: None },
                 spacing,
                 acceleration,
+                on_axis: V::splat(f64::from(side == 0 && self.lines.starts_on_axis)),
             },
         })
     }

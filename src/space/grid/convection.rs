@@ -119,6 +119,13 @@ fn sweep_bundle<V: Lane>(
                     {
                         *change = (inflow - outflow) * left_ratio;
                     }
+                    if let Some(flare) = bundle.flare::<V>(pack - 1) {
+                        for ((change, &inflow), &outflow) in
+                            change.iter_mut().zip(inflow.iter()).zip(flux.f.iter())
+                        {
+                            *change = (inflow + outflow).fma(flare * -scale, *change);
+                        }
+                    }
                     let offsets = bundle.writes::<V>(pack - 1);
                     if bundle.lines.axis == 0 {
                         target.scatter(&offsets, change);

@@ -30,9 +30,8 @@ struct AxisData {
     step: usize,
     metric: Metric,
     links: Links,
-    /// The ghost slots at symmetry planes, and the coefficients that change sign there.
-    mirrored: Vec<usize>,
-    odd: Vec<usize>,
+    /// On either side: the ghost slots at a symmetry plane, and the coefficients that change sign there.
+    mirrors: [[Vec<usize>; 2]; 2],
 }
 
 #[derive(Default)]
@@ -75,16 +74,19 @@ impl Diffusion {
             let kind = |side: usize| {
                 plan.conditions[2 * axis + side].ghost().filter(|_| lines.beyond[side] == LineEnd::Boundary)
             };
-            let mut mirrored = Vec::new();
+            let mut mirrors: [[Vec<usize>; 2]; 2] = Default::default();
             for side in [0, 1].into_iter().filter(|&side| !matches!(lines.beyond[side], LineEnd::Rank(_))) {
                 let source = edge(if lines.beyond[side] == LineEnd::Wrap { 1 - side } else { side });
                 extend(&mut links.copies, source.zip(ghost(side)).map(<[usize; 2]>::from))?;
-                extend(&mut mirrored, ghost(side).filter(|_| kind(side) == Some(Ghost::Mirrored)))?;
+                let swirl = usize::from(side == 0 && lines.starts_on_axis);
+                let odd = (0..top.len()).filter(|&index| (top[index][axis] + swirl * top[index][2]) % 2 == 1);
+                mirrors[side] =
+                    [ghost(side).filter(|_| kind(side) == Some(Ghost::Mirrored)).try_vec()?, odd.try_vec()?];
             }
             exchange.reserve(&links, top.len())?;
             let walls = [0, 1].map(|side| kind(side) == Some(Ghost::Absent));
-            let odd = (0..top.len()).filter(|&index| top[index][axis] % 2 == 1).try_vec()?;
-            Result::Ok(AxisData { step: steps[axis], metric: metric(lines, walls)?, links, mirrored, odd })
+
+            Result::Ok(AxisData { step: steps[axis], metric: metric(lines, walls)?, links, mirrors })
         };
         let slots = (0..plan.layout.cells)
             .map(|cell| slot(grid.position(cell).map(|at| at as isize)) as u32)
@@ -108,8 +110,10 @@ impl Diffusion {
     pub fn fill_ghosts(&self, exchange: &Exchange, top: &mut [f64]) -> Result {
         for axis in &self.axes {
             exchange.fill_ghosts(&axis.links, self.layout.spread, top)?;
-            for &index in &axis.odd {
-                axis.mirrored.iter().for_each(|&slot| top[self.layout.spread.at(slot, index)] *= -1.0);
+            for [slots, odd] in &axis.mirrors {
+                for &index in odd {
+                    slots.iter().for_each(|&slot| top[self.layout.spread.at(slot, index)] *= -1.0);
+                }
             }
         }
         Ok(())

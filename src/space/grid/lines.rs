@@ -32,6 +32,10 @@ pub struct Lines {
     /// From position −1 on: the weights that turn the differences behind and ahead of a cell into
     /// changes over half its width, and 1/width.
     pub weights: Vec<[f64; 3]>,
+    /// Along a radius, from position 0 on: 1/2r, by which the weight of a cell's outer face exceeds 1/width.
+    pub flares: Vec<f64>,
+    /// Whether the lower end is the axis.
+    pub starts_on_axis: bool,
     pub uniform: bool,
     pub outgrows_cache: bool,
     pub links: Links,
@@ -48,6 +52,9 @@ impl Lines {
         let (count, length) = (grid.lines(axis), grid.count[axis]);
         let widths = widths(grid, plan.conditions, axis)?;
         let segments = segments(count, length, plan);
+        let is_radius = axis == 1 && plan.geometry.revolves();
+        let radii = |position: usize| [0, 1].map(|side| grid.face(axis, grid.first[axis] + position + side));
+        let [inner, outer] = radii(0);
         let mut lines = Self {
             axis,
             count,
@@ -59,6 +66,10 @@ impl Lines {
                 .windows(3)
                 .map(|h| [h[1] / (h[0] + h[1]), h[1] / (h[1] + h[2]), 1.0 / h[1]])
                 .try_vec()?,
+            flares: (0..if is_radius { length } else { 0 })
+                .map(|position| radii(position).iter().sum::<f64>().recip())
+                .try_vec()?,
+            starts_on_axis: is_radius && plan.geometry.face_depth([0.5 * (inner + outer), inner], 1.0) == 0.0,
             uniform: widths.iter().all(|&width| width == widths[0]),
             widths,
             outgrows_cache: plan.layout.values() * size_of::<f64>() > CACHED_FIELD_BYTES,

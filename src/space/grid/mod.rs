@@ -12,7 +12,7 @@ mod streaming;
 pub use hancock::{Sweep, TileHook};
 pub use neighbours::{LineEnd, find as find_neighbours};
 
-use super::{KernelContext, Plan, TopLayout};
+use super::{KernelContext, Plan, TopLayout, Turning};
 use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::mesh::Grid;
@@ -28,6 +28,7 @@ use lines::Lines;
 pub struct GridDriver {
     axes: Vec<Lines>,
     diffusion: Diffusion,
+    pub(super) turning: Turning,
 }
 
 impl GridDriver {
@@ -46,7 +47,7 @@ impl GridDriver {
                 Some(local) => Diffusion::new(grid, plan, local.basis, &axes, exchange)?,
                 None => Diffusion::default(),
             };
-            Ok(Self { axes, diffusion })
+            Ok(Self { axes, diffusion, turning: Turning::new(plan)? })
         };
         exchange.agree(if grid.is_empty() { Ok(Self::default()) } else { allocate() })
     }
@@ -66,14 +67,12 @@ impl GridDriver {
         for lines in &self.axes {
             exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
             if const { S::HAS_NODES } {
-                assert!(update.is_euler(), "on a grid, ordinates take no stages");
-                streaming::sweep::<V>(
-                    lines,
-                    context,
-                    (w, 0.0),
-                    ((lines.axis == 0).then_some(update.keep), update.scale),
-                    out,
-                );
+                // The sweep weighs no field but w.
+                if lines.axis == 0 && !update.is_euler() {
+                    update.apply::<V>(context.workers, w, out);
+                }
+                let keep = (lines.axis == 0 && update.is_euler()).then_some(update.keep);
+                streaming::sweep::<V>(lines, context, (w, 0.0), (keep, update.scale), out);
             } else {
                 convection::sweep::<V>(lines, context, w, update, out);
             }

@@ -100,7 +100,7 @@ fn sweep_segment<V: Lane>(
                 }
                 let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
                 if offset != NO_RECORD {
-                    let own = &w[offset..][..layout.stride];
+                    let (own, flare) = (&w[offset..][..layout.stride], segment.flare::<f64>(pack - 1));
                     out.with(
                         offset,
                         layout.stride,
@@ -117,6 +117,17 @@ fn sweep_segment<V: Lane>(
                                     |keep| own.get() * keep,
                                 );
                                 value.set((inflow.get() - outflow.get()).fma(V::splat(left_ratio), base));
+                            }
+                            if let Some(flare) = flare {
+                                let fluxes = vectors::<V>(inflow.f).iter().zip(vectors::<V>(flux.f));
+                                for (value, (inflow, outflow)) in
+                                    vectors_mut::<V>(values).iter_mut().zip(fluxes)
+                                {
+                                    value.set(
+                                        (inflow.get() + outflow.get())
+                                            .fma(V::splat(-flare * scale), value.get()),
+                                    );
+                                }
                             }
                             keep.into_iter().for_each(|keep| tail[0] = keep * own[set.values()]);
                         },

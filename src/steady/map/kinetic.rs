@@ -29,7 +29,7 @@ pub struct Smoother {
     depth: usize,
     source: Buffer,
     multigrid: Multigrid,
-    is_top: Buffer,
+    masks: Buffer,
 }
 
 impl KineticSolver {
@@ -42,14 +42,20 @@ impl KineticSolver {
         if let Some(nodes) = space.nodes() {
             return Sweeps::new(&hierarchy.levels[0], nodes.set, is_grid).map(Self::Nodes);
         }
-        let mut is_top = Buffer::zeroed(layout.padded())?;
-        is_top[basis.top_order()].fill(1.0);
+        let mut masks = Buffer::zeroed(4 * layout.padded())?;
+        for index in basis.top_order() {
+            let [x, y, z, _] = basis.multi_indices[index];
+            for (mask, degree) in [1, x, y, z + y * usize::from(basis.shape.revolves)].into_iter().enumerate()
+            {
+                masks[mask * layout.padded() + index] = (degree % 2) as f64;
+            }
+        }
         Ok(Self::Hermite(Smoother {
             levels: hierarchy.levels.iter().map(Coefficients::new).try_vec_of_ok()?,
             depth: 0,
             source: Buffer::zeroed(layout.cells * layout.padded())?,
             multigrid: Multigrid::new(&hierarchy.levels, layout.padded())?,
-            is_top,
+            masks,
         }))
     }
 }
@@ -71,7 +77,7 @@ impl Map {
                     if !team.exchange.any(own.assemble(
                         (level, team.workers),
                         &self.background.0[depth],
-                        &problem.model,
+                        (&problem.model, cells.context.conditions),
                         cells.basis,
                     ))? {
                         break;
@@ -103,7 +109,7 @@ impl Map {
                 x,
             )?,
             (KineticSolver::Nodes(_), None) => unreachable!("the map was built for this space"),
-            (KineticSolver::Hermite(Smoother { levels, depth, source, multigrid, is_top }), _) => {
+            (KineticSolver::Hermite(Smoother { levels, depth, source, multigrid, masks }), _) => {
                 self.stabilized = fine.each_block(team.workers, (source, width), |block, b, scratch| {
                     let source = |(cell, b): (usize, &mut [f64])| {
                         let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
@@ -117,7 +123,7 @@ impl Map {
                     };
                     block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
                 });
-                let operator = Kinetic { levels, basis: cells.basis, is_top, simd: self.simd };
+                let operator = Kinetic { levels, basis: cells.basis, masks, simd: self.simd };
                 let vectors = Vectors { b: source, x, spare: self.rate.values_mut() };
                 multigrid.solve(
                     (hierarchy, team),

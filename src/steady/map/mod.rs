@@ -140,12 +140,7 @@ impl Map {
                 background: Background::new(&hierarchy)?,
                 crossings,
                 boundary: filled(Block::ZERO, fine.boundary().len())?,
-                kinetic: KineticSolver::new(
-                    &hierarchy,
-                    (space, basis),
-                    layout,
-                    matches!(plan.mesh, Mesh::Grid(_)),
-                )?,
+                kinetic: KineticSolver::new(&hierarchy, (space, basis), layout, plan.mesh.grid().is_some())?,
                 rounds: 1,
                 is_nonlinear: false,
                 only_smooths: false,

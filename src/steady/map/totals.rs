@@ -3,6 +3,7 @@
 use super::{Map, Problem};
 use crate::error::Result;
 use crate::simd::{Arena, Buffer};
+use crate::steady::block::Block;
 use crate::steady::regions::Region;
 use crate::velocity::VelocitySpace;
 
@@ -23,13 +24,18 @@ impl Map {
             .iter()
             .zip(&self.boundary)
             .map(|(face, &block)| (face.cell as usize, face.area, block));
-        self.regions.classify(problem.exchange, faces)?;
+        // An axisymmetric flow keeps no momentum across its axis, as if mirrors stood there.
+        let across = [[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]].into_iter().filter(|_| problem.model.revolves);
+        let mirrors = across.flat_map(|normal| {
+            fine.boundary().iter().map(move |face| (face.cell as usize, normal, Block::ZERO))
+        });
+        self.regions.classify(problem.exchange, faces.chain(mirrors))?;
         let (regions, volumes) =
             self.regions.sum(problem.exchange, fine.volumes.iter().map(|&volume| [volume]).enumerate())?;
         regions.iter_mut().zip(volumes).for_each(|(region, [volume])| region.volume = *volume);
         let volume: f64 = self.regions.all.iter().map(|region| region.volume).sum();
         self.only_smooths = problem.cells.context.space.closure().is_some()
-            && volume < SLENDER.powi(problem.cells.basis.shape.dim as i32 - 1);
+            && volume < SLENDER.powi(problem.cells.basis.shape.moving_axes() as i32 - 1);
         self.sum_totals(problem, state, false, |region, totals| region.start = totals)
     }
 
@@ -98,13 +104,19 @@ impl Map {
         self.restore(problem, field)?;
         self.evaluate(problem, field)?;
         let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
+        // The components of momentum whose fluxes must balance.
+        let axes = if problem.model.revolves { 1 } else { problem.cells.basis.shape.axes };
+        let counts: [f64; 5] = std::array::from_fn(|k| f64::from(k <= axes || k == 4));
         let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &(mut block))| {
             block.0[0] = block.0[0].map(|entry| entry * gas[face.cell as usize].density);
-            (face.cell as usize, block)
+            (
+                face.cell as usize,
+                Block::from_fn(|row, column| block.0[column][row] * counts[row] * counts[column]),
+            )
         });
-        self.regions.find_responses(problem.exchange, responses, problem.cells.basis.shape.axes)?;
+        self.regions.find_responses(problem.exchange, responses, axes)?;
         self.sum_totals(problem, field, true, |region, rates| {
-            region.uniform = region.balancing(rates, allowance)
+            region.uniform = region.balancing(std::array::from_fn(|k| rates[k] * counts[k]), allowance)
         })?;
         self.shift_regions(problem, field);
         self.restore(problem, field)?;

@@ -4,7 +4,7 @@
 #include "expect.h"
 
 enum { NX = 13, NY = 9 };
-typedef enum { PERIODIC, MIXED, DEVICE, NEAR_VACUUM, HOPELESS } Case;
+typedef enum { PERIODIC, MIXED, DEVICE, ROUND, NEAR_VACUUM, HOPELESS } Case;
 typedef struct { int64_t first[3], count[3]; } Block;
 
 static const Block WHOLE = {{0, 0, 0}, {NX, NY, 2}};
@@ -41,7 +41,7 @@ static void set_boundaries(nrxx_solver *solver, Case which) {
         OK(nrxx_set_mass_flow_inlet(solver, 2, 0.05, 1.1));
         OK(nrxx_set_wall(solver, 3, 1, NULL, (double[]){1}, NULL));
     }
-    if (which != MIXED) return;
+    if (which != MIXED && which != ROUND) return;
     OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){2.5}, NULL, NULL));
     OK(nrxx_set_boundary(solver, 1, NRXX_BOUNDARY_OUTFLOW));
     OK(nrxx_set_boundary(solver, 2, NRXX_BOUNDARY_SYMMETRY));
@@ -56,6 +56,7 @@ static nrxx_solver *grid(int dim, const char *scheme, Case which, const Block *b
     nrxx_solver *solver;
     OK(nrxx_create_rectilinear(dim, WHOLE.count, x, y, (double[]){0, 0.4, 1}, 4, which >= NEAR_VACUUM ? 1e-5 : 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (which == HOPELESS) OK(nrxx_set_option(solver, "frame_temperature", 0.5));
     if (block) {
         OK(nrxx_set_block(solver, block->first, block->count));
@@ -87,6 +88,7 @@ static nrxx_solver *host_mesh(const char *scheme, Case which, Block block) {
     nrxx_solver *solver;
     OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, 4, 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (parallel) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
     if (x0 > 0) OK(nrxx_set_processor_patch(solver, 4, rank - 1));
     if (x0 + nx < NX) OK(nrxx_set_processor_patch(solver, 5, rank + 1));
@@ -150,7 +152,7 @@ static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which
         OK(nrxx_set_option_text(k ? whole : part, "steady_method", "implicit"));
         OK(nrxx_set_acceleration(k ? whole : part, 1, (double[]){0, 0, 0}));
         /* An outflow would leave the pressure of so slow a flow undetermined. */
-        if (which == MIXED) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
+        if (which != PERIODIC) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
         OK(nrxx_solve_steady(k ? whole : part, 1e-4, 100));
     }
     const Gas own = gas_of(part), all = gas_of(whole);
@@ -220,6 +222,9 @@ int main(int argc, char **argv) {
             if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], which, block), host_mesh(SCHEMES[k], which, WHOLE), MIXED);
         }
         compare(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), 0);
+        compare(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), 0);
+        if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
+        compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
         if (k > 0) compare_lines(SCHEMES[k]);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }

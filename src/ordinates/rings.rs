@@ -1,0 +1,98 @@
+//! The nodes of an axisymmetric flow lie evenly on rings about the ξ_x axis: ξ_y = c cos ω and ξ_z = c sin ω. A molecule that flies
+//! straight turns along its ring, which gives the term (c/r) ∂(f sin ω)/∂ω.
+//!
+//! The derivative is a central difference that is exact for the first three harmonics, less an upwind damping Aᵀ |sin ω| A/(60 Δω).
+//! A is a third difference that removes 1, cos ω and sin ω. So the term is exact for a gas at rest, conserves mass, energy and axial
+//! momentum, and gives the exact rates of the other two momenta.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::equilibrium::solve;
+use super::{NodeSet, Nodes};
+use crate::allocation::TryVec;
+use crate::error::Result;
+use crate::simd::{Lane, dispatch, vectorized, vectors_mut};
+
+/// Neighbours on either side in a row.
+const REACH: usize = 3;
+const WIDTH: usize = 2 * REACH + 1;
+/// The damping takes |sin ω| to be at least this many Δω. With less, the singular solution 1/(r sin ω) shows at the axis; with twice as
+/// much, the steady sweeps no longer match the term.
+const LEAST_DAMPING: f64 = 0.5;
+/// The largest eigenvalue of the central difference, times Δω.
+pub const FASTEST_TURN: f64 = 1.6;
+
+/// One angle of all rings that have ξ_x > 0: its first place, and the first places and weights of its row.
+pub struct Row {
+    place: usize,
+    terms: [(usize, f64); WIDTH],
+}
+
+impl NodeSet {
+    /// Angles in an orthant. The nodes of one angle lie together, and make a *level*.
+    pub fn levels(&self) -> usize {
+        self.design.levels(self.shape)
+    }
+
+    /// The first place of an `angle` with ξ_x > 0. Angles count round the ring, from the one just above ω = 0.
+    pub fn level_start(&self, angle: usize) -> usize {
+        let levels = self.levels();
+        let (quadrant, within) = (angle / levels % 4, angle % levels);
+        let level = if quadrant % 2 == 0 { within } else { levels - 1 - within };
+        [0, 2, 6, 4][quadrant] * self.orthant + level * (self.orthant / levels)
+    }
+
+    /// About the distance between neighbouring rings.
+    pub(super) fn resampling_step(&self) -> f64 {
+        let rule = &self.design.rules[1];
+        0.5 * rule.nodes[rule.len() - 1] / rule.len() as f64
+    }
+
+    pub(super) fn turning_rows(&self) -> Result<Vec<Row>> {
+        let (count, step) = (4 * self.levels(), FRAC_PI_2 / self.levels() as f64);
+        // Σ_j a_j 2 sin(j k Δω) = k for k = 1, 2, 3. The matrix is symmetric and all its leading minors are regular.
+        let sines =
+            std::array::from_fn(|k| std::array::from_fn(|j| 2.0 * (((k + 1) * (j + 1)) as f64 * step).sin()));
+        let [first, second, third, ..] = solve(sines, [1.0, 2.0, 3.0, 0.0, 0.0], REACH);
+        let central = [-third, -second, -first, 0.0, first, second, third];
+        let bend = 1.0 + 2.0 * step.cos();
+        let difference = [-1.0, bend, -bend, 1.0];
+        let row = |angle: usize| {
+            let sine = |offset: f64| ((angle as f64 + offset - REACH as f64) * step).sin();
+            let mut weights: [f64; WIDTH] = std::array::from_fn(|k| central[k] * sine(k as f64 + 0.5));
+            for start in 0..=REACH {
+                let damping = sine(start as f64 + 2.0).abs().max(LEAST_DAMPING * step)
+                    * difference[REACH - start]
+                    / (60.0 * step);
+                (0..=REACH).for_each(|k| weights[start + k] -= damping * difference[k]);
+            }
+            let terms = std::array::from_fn(|k| (self.level_start(angle + count + k - REACH), weights[k]));
+            Row { place: self.level_start(angle), terms }
+        };
+        (0..count).map(row).try_vec()
+    }
+}
+
+impl Nodes<'_> {
+    /// Adds the term to `rate`, with `curvature` for 1/r.
+    pub fn add_turning(self, f: &[f64], curvature: f64, rate: &mut [f64]) {
+        let (set, length) = (self.set, self.set.orthant / self.set.levels());
+        dispatch!(self.simd, V => vectorized!(V, {
+            for first in (0..length).step_by(V::LANES) {
+                let (y, z) = (V::load(set.component(1), first), V::load(set.component(2), first));
+                let frequency = y.fma(y, z * z).sqrt() * curvature;
+                for start in (0..2 * set.parts.count).map(|half| half / 2 * set.places + half % 2 * set.orthant + first) {
+                    for row in &set.turning {
+                        let mut sum = V::zero();
+                        for (place, weight) in row.terms {
+                            sum = V::load(f, start + place).fma(V::splat(weight), sum);
+                        }
+                        let at = start + row.place;
+                        let value = &mut vectors_mut::<V>(&mut rate[at..at + V::LANES])[0];
+                        value.set(sum.fma(frequency, value.get()));
+                    }
+                }
+            }
+        }))
+    }
+}

@@ -1,0 +1,64 @@
+//! Axisymmetric flow. Areas and volumes are weighted by their radius r, and one term turns the velocity, because the radial and the
+//! swirl direction change along a straight path:
+//!
+//! ∂f/∂t + ∂(ξ_x f)/∂x + (1/r) ∂(r ξ_y f)/∂r + (1/r) (ξ_z ∂/∂ξ_y − ξ_y ∂/∂ξ_z) (ξ_z f) = collisions.
+
+use super::{KernelContext, Plan, each_pack};
+use crate::allocation::TryVec;
+use crate::error::Result;
+use crate::simd::{Buffer, Disjoint, Lane, vectorized};
+use crate::velocity::VelocitySpace;
+
+/// 1/r of each record, or none in a planar flow.
+#[derive(Default)]
+pub struct Turning(Vec<f64>);
+
+impl Turning {
+    pub fn new(plan: Plan) -> Result<Self> {
+        let records = if plan.geometry.revolves() { plan.layout.cells } else { 0 };
+        (0..records).map(|record| plan.mesh.radius(record).recip()).try_vec().map(Self)
+    }
+
+    /// Adds `scale` times the term of the field `w` to `out`.
+    pub fn add<V: Lane, S: VelocitySpace>(
+        &self,
+        context: &KernelContext<S>,
+        (w, scale): (&Buffer, f64),
+        out: &mut Buffer,
+    ) {
+        if self.0.is_empty() {
+            return;
+        }
+        let (space, layout) = (&context.space, context.layout);
+        // SAFETY: each batch has its own cells.
+        let out = unsafe { Disjoint::new(out) };
+        if let Some(nodes) = space.nodes() {
+            return context.workers.run(layout.cells, 2 * w.len(), &|records, _| {
+                for record in records {
+                    let (at, curvature) = (record * layout.stride, scale * self.0[record]);
+                    out.with(at, layout.stride, |rate| nodes.add_turning(&w[at..], curvature, rate));
+                }
+            });
+        }
+        each_pack::<S::Cells<V>>(
+            (layout, context.workers),
+            (Some(w), None),
+            #[inline(always)]
+            |batch, record, _, mut arena| {
+                vectorized!(V, {
+                    let (rate, curvature) = (
+                        arena.take(layout.padded()),
+                        Lane::from_fn(
+                            #[inline(always)]
+                            |lane| scale * self.0[batch.item(lane)],
+                        ),
+                    );
+                    rate.fill(Lane::zero());
+                    space.add_turning((record, &space.frame(record)), curvature, rate, arena);
+                    out.scatter_add(&batch.writes(layout.stride), rate);
+                    0
+                })
+            },
+        );
+    }
+}
