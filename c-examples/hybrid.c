@@ -1,5 +1,6 @@
 /* A Navier-Stokes finite-volume code that hands the inside of a Mach 3 shock to nrxx.
- * It runs three times: alone, as a hybrid, and with every cell kinetic. See docs/coupling.md. */
+ * It runs alone, as a hybrid, as one whose zone takes long implicit steps, and with every cell kinetic.
+ * See docs/coupling.md. */
 #include "support.h"
 
 enum { CELLS = 320, STEPS = 6000, ORDER = 10 };
@@ -46,8 +47,9 @@ static void add_totals(Row gas, double sign, double totals[3]) {
     }
 }
 
-/* Cells first to first + count - 1 are kinetic. Returns the largest relative loss of a total. */
-static double run(int first, int count, Row gas) {
+/* Cells first to first + count - 1 are kinetic, and take one step for so many of the host's.
+ * Returns the largest relative loss of a total. */
+static double run(int first, int count, int span, Row gas) {
     const double speed = MACH * sqrt(5.0 / 3), compression = 4 * MACH * MACH / (MACH * MACH + 3);
     const Gas upstream = {1, speed, 0, 0, 1};
     const Gas downstream = {compression, speed / compression, 0, 0, (5 * MACH * MACH - 1) / (4 * compression)};
@@ -59,6 +61,7 @@ static double run(int first, int count, Row gas) {
     nrxx_solver *solver;
     check(nrxx_create(1, (int64_t[]){count ? count : 1}, (double[]){0}, (double[]){WIDTH * (count ? count : 1)}, ORDER, 0.5, &solver));
     check(nrxx_set_option_text(solver, "scheme", "spectral"));
+    check(nrxx_set_option_text(solver, "time_stepping", span > 1 ? "implicit" : "explicit"));
     check(nrxx_set_option(solver, "velocity_components", 1));
     check(nrxx_set_option(solver, "viscosity_exponent", 0.72));
     check(nrxx_set_option(solver, "prandtl", 2.0 / 3));
@@ -73,13 +76,13 @@ static double run(int first, int count, Row gas) {
     for (int step = 0; step < STEPS; step++) {
         for (int i = 0; i <= CELLS; i++)
             if (!count || i < interface[0] || i > interface[1]) navier_stokes_flux(solver, gas[i], gas[i + 1], flux[i]);
-        if (count) {
+        if (count && step % span == 0) {
             for (int side = 0; side < 2; side++) {
                 double face[FIELDS], stress[6], heat_flux[3];
                 face_state(solver, gas[interface[side]], gas[interface[side] + 1], face, stress, heat_flux);
                 check(nrxx_set_boundary_state(solver, side, 1, face + DENSITY, face + VELOCITY, face + TEMPERATURE, stress, heat_flux));
             }
-            check(nrxx_step(solver, DT));
+            check(nrxx_step(solver, span * DT));
             /* The host uses the very flux that the zone did, so nothing is lost between them. */
             for (int side = 0; side < 2; side++) {
                 double leaving[5], sign = side ? 1 : -1, *along = flux[interface[side]];
@@ -106,18 +109,20 @@ static double run(int first, int count, Row gas) {
 }
 
 int main(void) {
-    static Row alone, hybrid, kinetic;
-    run(1, 0, alone);
-    const double loss = run(CELLS / 2 - 79, 112, hybrid);
-    run(1, CELLS, kinetic);
+    static Row alone, hybrid, long_steps, kinetic;
+    run(1, 0, 1, alone);
+    const double loss = fmax(run(CELLS / 2 - 79, 112, 1, hybrid), run(CELLS / 2 - 79, 112, 20, long_steps));
+    run(1, CELLS, 1, kinetic);
 
-    double error_alone = 0, error_hybrid = 0;
+    double error_alone = 0, error_hybrid = 0, error_long = 0;
     FILE *file = open_csv("hybrid.csv", "x,temperature_navier_stokes,temperature_hybrid,temperature_kinetic");
     for (int i = 1; i <= CELLS; i++) {
         error_alone += fabs(alone[i][TEMPERATURE] - kinetic[i][TEMPERATURE]) / CELLS;
         error_hybrid += fabs(hybrid[i][TEMPERATURE] - kinetic[i][TEMPERATURE]) / CELLS;
+        error_long += fabs(long_steps[i][TEMPERATURE] - kinetic[i][TEMPERATURE]) / CELLS;
         fprintf(file, "%g,%.10g,%.10g,%.10g\n", (i - 0.5 - CELLS / 2) * WIDTH, alone[i][TEMPERATURE], hybrid[i][TEMPERATURE], kinetic[i][TEMPERATURE]);
     }
     fclose(file);
-    printf("mean temperature error: Navier-Stokes %.6f, hybrid %.6f\nlargest loss of a total %.1e\n", error_alone, error_hybrid, loss);
+    printf("mean temperature error: Navier-Stokes %.6f, hybrid %.6f, with long steps %.6f\n", error_alone, error_hybrid, error_long);
+    printf("largest loss of a total %.1e\n", loss);
 }

@@ -1,5 +1,6 @@
 ! A Navier-Stokes finite-volume code that hands the inside of a Mach 3 shock to nrxx.
-! It runs three times: alone, as a hybrid, and with every cell kinetic. See docs/coupling.md.
+! It runs alone, as a hybrid, as one whose zone takes long implicit steps, and with every cell kinetic.
+! See docs/coupling.md.
 program hybrid_shock
   use support
   implicit none
@@ -7,24 +8,26 @@ program hybrid_shock
   integer, parameter :: DENSITY = 1, VELOCITY = 2, TEMPERATURE = 5, FIELDS = 5
   real(dp), parameter :: WIDTH = 0.25_dp, DT = 0.0025_dp, MACH = 3
   ! The host's own arrays: fields interleaved, and one ghost cell at either end.
-  real(dp), dimension(FIELDS, 0:CELLS + 1, 1, 1) :: alone, hybrid, kinetic
-  real(dp) :: x(0:CELLS + 1), table(4, CELLS), loss
+  real(dp), dimension(FIELDS, 0:CELLS + 1, 1, 1) :: alone, hybrid, long_steps, kinetic
+  real(dp) :: x(0:CELLS + 1), table(4, CELLS), losses(2)
   type(nrxx_solver) :: solver
   integer :: cell
 
   x = [((cell - 0.5_dp - CELLS/2)*WIDTH, cell=0, CELLS + 1)]
-  call run(1, 0, alone, loss)
-  call run(1, CELLS, kinetic, loss)
-  call run(CELLS/2 - 79, 112, hybrid, loss)
+  call run(1, 0, 1, alone, losses(1))
+  call run(1, CELLS, 1, kinetic, losses(1))
+  call run(CELLS/2 - 79, 112, 1, hybrid, losses(1))
+  call run(CELLS/2 - 79, 112, 20, long_steps, losses(2))
 
   table(1, :) = x(1:CELLS)
   table(2, :) = alone(TEMPERATURE, 1:CELLS, 1, 1)
   table(3, :) = hybrid(TEMPERATURE, 1:CELLS, 1, 1)
   table(4, :) = kinetic(TEMPERATURE, 1:CELLS, 1, 1)
   call write_csv('hybrid.csv', 'x,temperature_navier_stokes,temperature_hybrid,temperature_kinetic', table)
-  print '(a, f8.6, a, f8.6)', 'mean temperature error: Navier-Stokes ', sum(abs(table(2, :) - table(4, :)))/CELLS, &
-    ', hybrid ', sum(abs(table(3, :) - table(4, :)))/CELLS
-  print '(a, es7.1)', 'largest loss of a total ', loss
+  print '(3(a, f8.6))', 'mean temperature error: Navier-Stokes ', sum(abs(table(2, :) - table(4, :)))/CELLS, &
+    ', hybrid ', sum(abs(table(3, :) - table(4, :)))/CELLS, &
+    ', with long steps ', sum(abs(long_steps(TEMPERATURE, 1:CELLS, 1, 1) - table(4, :)))/CELLS
+  print '(a, es7.1)', 'largest loss of a total ', maxval(losses)
 
 contains
 
@@ -71,8 +74,8 @@ contains
   end function
 
   ! Advances the kinetic zone, which lies between the two faces, and gives those their fluxes.
-  subroutine step_zone(faces, gas, flux)
-    integer, intent(in) :: faces(0:1)
+  subroutine step_zone(faces, span, gas, flux)
+    integer, intent(in) :: faces(0:1), span
     real(dp), intent(inout) :: gas(FIELDS, 0:CELLS + 1, 1, 1), flux(3, 0:CELLS)
     real(dp) :: face(FIELDS), stress(6, 1), heat_flux(3, 1), leaving(5, 1)
     integer :: side
@@ -81,7 +84,7 @@ contains
       call check(nrxx_set_boundary_state(solver, side, face(DENSITY), face(VELOCITY:VELOCITY + 2), face(TEMPERATURE), &
                                          stress(:, 1), heat_flux(:, 1)))
     end do
-    call check(nrxx_step(solver, DT))
+    call check(nrxx_step(solver, span*DT))
     ! The host uses the very flux that the zone did, so nothing is lost between them.
     do side = 0, 1
       call check(nrxx_get_boundary_flux(solver, side, leaving))
@@ -93,9 +96,10 @@ contains
     end associate
   end subroutine
 
-  ! Cells first to first + count - 1 are kinetic. loss is the largest relative loss of a total.
-  subroutine run(first, count, gas, loss)
-    integer, intent(in) :: first, count
+  ! Cells first to first + count - 1 are kinetic, and take one step for so many of the host's.
+  ! loss is the largest relative loss of a total.
+  subroutine run(first, count, span, gas, loss)
+    integer, intent(in) :: first, count, span
     real(dp), intent(out) :: gas(FIELDS, 0:CELLS + 1, 1, 1), loss
     real(dp), parameter :: SPEED = MACH*sqrt(5.0_dp/3), COMPRESSION = 4*MACH**2/(MACH**2 + 3)
     real(dp), parameter :: UPSTREAM(FIELDS) = [1.0_dp, SPEED, 0.0_dp, 0.0_dp, 1.0_dp]
@@ -109,6 +113,7 @@ contains
 
     call check(nrxx_create([max(count, 1)], [0.0_dp], [WIDTH*max(count, 1)], ORDER, 0.5_dp, solver))
     call check(nrxx_set_option_text(solver, 'scheme', 'spectral'))
+    call check(nrxx_set_option_text(solver, 'time_stepping', merge('implicit', 'explicit', span > 1)))
     call check(nrxx_set_option(solver, 'velocity_components', 1.0_dp))
     call check(nrxx_set_option(solver, 'viscosity_exponent', 0.72_dp))
     call check(nrxx_set_option(solver, 'prandtl', 2.0_dp/3))
@@ -125,7 +130,7 @@ contains
       do i = 0, CELLS
         if (count == 0 .or. i < faces(0) .or. i > faces(1)) flux(:, i) = navier_stokes_flux(gas(:, i:i + 1, 1, 1))
       end do
-      if (count > 0) call step_zone(faces, gas, flux)
+      if (count > 0 .and. mod(step - 1, span) == 0) call step_zone(faces, span, gas, flux)
       do i = 1, CELLS
         if (i >= first .and. i <= faces(1)) cycle
         gas(:, i, 1, 1) = primitive(conserved(gas(:, i, 1, 1)) - DT/WIDTH*(flux(:, i) - flux(:, i - 1)))

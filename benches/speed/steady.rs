@@ -96,7 +96,7 @@ pub fn axisymmetric() {
     for scheme in SCHEMES {
         let half = |geometry: &str| {
             let options = format!("scheme={scheme} {CAVITY_GAS} steady_method=implicit geometry={geometry}");
-            let mut solver = enclose(unit_box(&[64, 64], 4, 0.02, &options), [1.0, 0.0, 0.0]);
+            let mut solver = enclose(unit_box(&[40, 40], 4, 0.02, &options), [1.0, 0.0, 0.0]);
             solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
             solver
         };
@@ -119,5 +119,51 @@ pub fn axisymmetric() {
         );
         let [plane, round] = ["planar", "axisymmetric"].map(|geometry| half(geometry).stable_dt().unwrap());
         judge(&format!("{scheme}: the explicit step, over the plane flow's"), round / plane, 0.5..);
+    }
+}
+
+/// The start of a cavity at Re = 50, until the lid has moved twice its length. Its wall cells are a tenth of the mean.
+pub fn implicit_steps() {
+    const DURATION: f64 = 2.0 / LID_SPEED;
+    for side in [48, 128] {
+        let start = |method: &str| {
+            square_cavity(side, 0.9, (4, 2.0 * RE_100), &format!("scheme=spectral time_stepping={method}"))
+        };
+        let implicit = |steps: usize| {
+            (0..steps).fold(start("implicit"), |solver, _| advanced(solver, DURATION / steps as f64))
+        };
+        let exact = velocities(&implicit(24)).concat();
+        let error = |solver: Solver| {
+            largest(velocities(&solver).concat().iter().zip(&exact).map(|(a, b)| (a - b).abs())) / LID_SPEED
+        };
+        let steps = (1..24).find(|&steps| error(implicit(steps)) < 0.01).unwrap();
+        let mut explicit = start("explicit");
+        let [slow, fast] = take_turns(
+            5,
+            [&mut || 5.0 * seconds(&mut explicit, 0.2 * DURATION), &mut || {
+                let clock = Instant::now();
+                implicit(steps);
+                clock.elapsed().as_secs_f64()
+            }],
+        );
+        let all = explicit.statistic("steps").unwrap();
+        judge(
+            &format!("{side} x {side}: {steps} implicit steps, times as fast as {all} explicit ones"),
+            &slow / &fast,
+            20.0..,
+        );
+    }
+    for scheme in SCHEMES {
+        let start = |method: &str| {
+            square_cavity(32, 0.9, (4, 2.0 * RE_100), &format!("scheme={scheme} time_stepping={method}"))
+        };
+        let dt = 100.0 * start("explicit").stable_dt().unwrap();
+        let [mut explicit, mut implicit] = ["explicit", "implicit"].map(|method| advanced(start(method), dt));
+        let [slow, fast] =
+            take_turns(9, [&mut || seconds(&mut explicit, dt), &mut || seconds(&mut implicit, dt)]);
+        show(
+            &format!("{scheme}: an implicit step of 100 times the limit, in explicit steps"),
+            &fast / &slow * 100.0,
+        );
     }
 }

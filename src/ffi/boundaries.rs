@@ -115,7 +115,7 @@ pub unsafe extern "C" fn nrxx_set_pressure_boundary(
     })
 }
 
-/// Lets mass_flow in, evenly over the whole patch on all ranks: per depth in 2D, and per area in 1D.
+/// Lets mass_flow in, evenly over the whole patch on all ranks: per depth in planar 2D, and per area in 1D.
 /// It must not be negative. Every rank that has faces of the patch gives the same number and values.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_mass_flow_inlet(
@@ -215,7 +215,7 @@ pub unsafe extern "C" fn nrxx_get_patch_size(solver: *const nrxx_solver, patch: 
 }
 
 /// Reads the centre (3), the outward area vector (3) and the cell of each of a patch's n faces.
-/// Any output may be null.
+/// In an axisymmetric flow, areas are those of the whole revolution. Any output may be null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_get_patch_geometry(
     solver: *const nrxx_solver,

@@ -14,13 +14,14 @@ use crate::solver::{Progress, ProgressCallback};
 pub type nrxx_progress_callback =
     Option<unsafe extern "C" fn(user: *mut c_void, steps: i64, time: f64, measure: f64) -> i32>;
 
-/// Advances by exactly dt, in as many stable steps as that takes. dt = 0 does nothing. Collective.
+/// Advances by exactly dt, in as many stable steps as that takes; or, if the option time_stepping is
+/// implicit, in one step, which is divided only if it fails. dt = 0 does nothing. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_step(solver: *mut nrxx_solver, dt: f64) -> i32 {
     change_collectively(solver, |solver| solver.step(dt))
 }
 
-/// The longest dt that nrxx_step would now take in one step. Collective.
+/// The longest dt that nrxx_step would now take in one explicit step. Collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_stable_dt(solver: *const nrxx_solver, dt: *mut f64) -> i32 {
     query_collectively(solver, |solver| {

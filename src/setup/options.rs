@@ -29,6 +29,7 @@ pub struct Options {
     pub frame_velocity: [Option<f64>; 3],
     pub stabilizer_bound: f64,
     pub steady_method: SteadyMethod,
+    pub steps_implicitly: bool,
     pub threads: usize,
     pub simd: Simd,
 }
@@ -85,6 +86,7 @@ const STEADY_METHODS: [(&str, SteadyMethod); 3] = [
     ("implicit", SteadyMethod::Implicit),
     ("march", SteadyMethod::March),
 ];
+const TIME_STEPPING: [(&str, bool); 2] = [("explicit", false), ("implicit", true)];
 const SIMD: [(&str, Simd); 3] = [("auto", Simd::Auto), ("avx2", Simd::Avx2), ("scalar", Simd::Scalar)];
 /// The value of a frame option that the host has left to the solver.
 const AUTOMATIC: &str = "automatic";
@@ -93,15 +95,15 @@ const MOST_THREADS: f64 = 1024.0;
 /// Options that shape the stored state, then the others that a checkpoint keeps, then those that
 /// belong to the process.
 #[rustfmt::skip]
-const NAMES: [&str; 21] = [
+const NAMES: [&str; 22] = [
     "scheme", "geometry", "gas_constant", "degrees_of_freedom", "velocity_components", "full_basis",
     "frame_temperature", "frame_velocity_x", "frame_velocity_y", "frame_velocity_z",
     "reconstruction", "collision", "cfl", "viscosity", "viscosity_exponent", "reference_temperature",
-    "prandtl", "stabilizer_bound", "steady_method",
+    "prandtl", "stabilizer_bound", "steady_method", "time_stepping",
     "threads", "simd",
 ];
 const SHAPING: usize = 10;
-const KEPT: usize = 19;
+const KEPT: usize = 20;
 
 fn choose<T: Copy>(name: &str, value: Value, table: &[(&'static str, T)]) -> Result<T> {
     let names = table.iter().map(|entry| entry.0);
@@ -150,6 +152,7 @@ impl Options {
             frame_velocity: [None; 3],
             stabilizer_bound: 1.0,
             steady_method: SteadyMethod::Automatic,
+            steps_implicitly: false,
             threads: 1,
             simd: Simd::Auto,
         };
@@ -187,6 +190,7 @@ impl Options {
             "reconstruction" => new.reconstruction = Some(choose(name, value, &LIMITERS)?),
             "collision" => new.collision = Some(choose(name, value, &COLLISIONS)?),
             "steady_method" => new.steady_method = choose(name, value, &STEADY_METHODS)?,
+            "time_stepping" => new.steps_implicitly = choose(name, value, &TIME_STEPPING)?,
             "cfl" => new.cfl = number(name, value, "above 0 and at most 1", |x| x > 0.0 && x <= 1.0)?,
             "viscosity" => new.viscosity = positive()?,
             "viscosity_exponent" => {
@@ -245,6 +249,7 @@ impl Options {
             "reconstruction" => return text(self.limiter(), &LIMITERS),
             "collision" => return text(self.gas().collision, &COLLISIONS),
             "steady_method" => return text(self.steady_method, &STEADY_METHODS),
+            "time_stepping" => return text(self.steps_implicitly, &TIME_STEPPING),
             "simd" => return text(self.simd, &SIMD),
             "cfl" => self.cfl,
             "viscosity" => self.viscosity,

@@ -11,10 +11,10 @@ use crate::error::{Error, Result, ensure};
 use crate::parallel::{Merge, Workers};
 use crate::simd::dispatch;
 use crate::space::Limiter;
-use crate::state::{Common, Counters};
-use crate::steady::{self, Cells, Iteration, Map, Model, Problem, Units};
+use crate::state::{Common, Counters, Layout};
+use crate::steady::{self, Iteration, Map, Units};
 use crate::time::{CellPass, Limits, scratch};
-use crate::velocity::{Stabilizer, VelocitySpace, with_space};
+use crate::velocity::{VelocitySpace, with_space};
 
 /// The iteration takes about so many copies of the state, and so many values a cell besides.
 const MEMORY: [f64; 2] = [12.0, 450.0];
@@ -32,15 +32,26 @@ pub enum Ending {
     Failed(Error),
 }
 
-struct Run {
-    iteration: Iteration,
-    workers: Workers,
-    units: Units,
-    context: StepContext,
+pub struct Run {
+    pub iteration: Iteration,
+    pub workers: Workers,
+    pub layout: Layout,
+    pub units: Units,
+    pub context: StepContext,
     /// What the cells share, and the limits that go with it.
-    common: Common,
-    limits: Limits,
-    observer: Observer,
+    pub common: Common,
+    pub limits: Limits,
+    pub observer: Observer,
+}
+
+impl Run {
+    /// Whether cells that have this in `common` are on other nodes.
+    pub fn has_outgrown(&self, common: &Common) -> bool {
+        common
+            .nodes()
+            .zip(self.common.nodes())
+            .is_some_and(|(new, old)| !new.design.has_the_nodes_of(&old.design))
+    }
 }
 
 /// Why the iterations on one layout ended.
@@ -58,16 +69,16 @@ macro_rules! with_problem {
         let (flow, setup, units) = ($solver.flow.as_mut().ok_or_else(no_state)?, &$solver.setup, $run.units);
         let (gas, common, basis) = (setup.options.gas(), &$run.common, &flow.basis);
         let upwinding = $run.limits.upwinding(gas, basis.shape, 0.0);
-        let model = Model::new((basis, &gas, common), upwinding.map(|upwinding| upwinding.kinetic_width), $run.limits.longest_path(), units);
-        let stabilizer = Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
+        let model = $crate::steady::Model::new((basis, &gas, common), upwinding.map(|upwinding| upwinding.kinetic_width), $run.limits.longest_path(), units);
+        let stabilizer = $crate::velocity::Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
         let (mesh, exchange, slowest_time) = (&*setup.mesh, &$solver.exchange, $run.observer.slowest_time / units.time());
-        with_space!(setup.space(basis, flow.layout, common).with_upwinding(upwinding.as_ref()), space => {
-            let cells = Cells { context: setup.context(&gas, space, flow.layout, &$run.workers), basis, stabilizer, units };
-            let ($problem, $field) = (&Problem { cells, mesh, exchange, model, slowest_time }, &mut flow.field);
+        $crate::velocity::with_space!(setup.space(basis, flow.layout, common).with_upwinding(upwinding.as_ref()), space => {
+            let cells = $crate::steady::Cells { context: setup.context(&gas, space, flow.layout, &$run.workers), basis, stabilizer, units };
+            let ($problem, $field) = (&$crate::steady::Problem { cells, mesh, exchange, model, slowest_time }, &mut flow.field);
             $body
         })
-    }};
-}
+    }}; }
+pub(super) use with_problem;
 
 impl Solver {
     /// If it `may_march`, it leaves to that whatever depends on the way to the steady state. Collective.
@@ -83,7 +94,8 @@ impl Solver {
         if may_march && has(|group| group.ghost() == Ghost::Copied)? && !has(FaceGroup::feeds)? {
             return Ok(Ending::Failed(Error::NotConverged("no boundary sets the density of the gas".into())));
         }
-        let mut prepare = || Ok((self.prepare(context)?, self.exchange.agree(self.flow()?.try_clone())?));
+        let mut prepare =
+            || Ok((self.prepare(context, false)?, self.exchange.agree(self.flow()?.try_clone())?));
         let (mut run, mut start) = match prepare() {
             Err(error @ Error::Memory(_)) => return Ok(Ending::Failed(error)),
             other => other?,
@@ -97,7 +109,7 @@ impl Solver {
             }
             let context = run.context;
             drop(run);
-            match self.prepare(context) {
+            match self.prepare(context, false) {
                 Ok(next) => run = next,
                 Err(error) => break (Err(error), true),
             }
@@ -122,11 +134,16 @@ impl Solver {
         ending
     }
 
-    /// Brings the cells into the form that the iteration works on, and finds what they must keep.
-    fn start(&mut self, run: &mut Run) -> Result {
+    /// Brings the cells into the form that the iteration works on. Collective.
+    pub(super) fn bring_to_form(&mut self, run: &mut Run) -> Result {
         self.convert(&mut run.context, &run.common)?;
         let completed = self.complete_collision();
-        self.exchange.agree(completed)?;
+        self.exchange.agree(completed)
+    }
+
+    /// The same, and finds what they must keep.
+    fn start(&mut self, run: &mut Run) -> Result {
+        self.bring_to_form(run)?;
         with_problem!(self, run, (problem, field) => run.iteration.map.hold_totals(problem, field))?;
         ensure!(
             run.context.extent.acceleration == [0.0; 3] || !run.iteration.map.keeps_energy(),
@@ -157,19 +174,21 @@ impl Solver {
         Ok(())
     }
 
-    /// Allocates the run, and changes no cell.
-    fn prepare(&mut self, mut context: StepContext) -> Result<Run> {
+    /// Allocates the run, and changes no cell. If it `takes_steps`, a force may come later.
+    pub(super) fn prepare(&mut self, mut context: StepContext, takes_steps: bool) -> Result<Run> {
         let (common, limits) = self.plan(&mut context)?;
         let layout = self.layout_with(&common)?;
         let values = MEMORY[0] * layout.values() as f64 + MEMORY[1] * layout.cells as f64;
-        self.exchange.agree(self.setup.afford(layout, values, "steady_method march, "))?;
+        self.exchange.agree(self.setup.afford(
+            layout,
+            values,
+            if takes_steps { "time_stepping explicit, " } else { "steady_method march, " },
+        ))?;
         // The next step builds its own memory again.
         self.engine = None;
-        let (flow, plan, extrema) = (self.flow()?, self.setup.plan(layout), context.extrema);
+        let (flow, plan, units) = (self.flow()?, self.setup.plan(layout), context.units());
         let (level, threads) = (self.setup.options.level(), plan.threads);
-        let units =
-            Units { length: context.extent.size, density: extrema.density, speed: extrema.theta.sqrt() };
-        let how = (context.extent.acceleration != [0.0; 3], level);
+        let how = (takes_steps || context.extent.acceleration != [0.0; 3], takes_steps, level);
         let map = with_space!(self.setup.space(&flow.basis, layout, &common), space => Map::new(plan, (&space, &flow.basis), units.length, how, &self.exchange))?;
         let observer = self.observer(&context)?;
         let allocate = || {
@@ -178,7 +197,7 @@ impl Solver {
                 scratch(layout, map.driver.packs_in_flight()).max(steady::scratch(layout)),
             )?;
             let iteration = Iteration::new(map, layout)?;
-            room_for(0).map(|()| Run { iteration, workers, units, context, common, limits, observer })
+            room_for(0).map(|()| Run { iteration, workers, layout, units, context, common, limits, observer })
         };
         self.exchange.agree(allocate())
     }
@@ -208,11 +227,7 @@ impl Solver {
             }
             let (before, (common, limits)) =
                 ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);
-            if common
-                .nodes()
-                .zip(run.common.nodes())
-                .is_some_and(|(new, old)| !new.design.has_the_nodes_of(&old.design))
-            {
+            if run.has_outgrown(&common) {
                 return Ok(Pause::Outgrown);
             }
             (run.common, run.limits) = (common, limits);

@@ -6,6 +6,7 @@ mod cells;
 mod coefficients;
 mod extrema;
 mod fixed_frame;
+mod implicit;
 mod inlets;
 mod iterate;
 mod march;

@@ -2,6 +2,7 @@
 //! cells or changing the gas completes it first.
 
 use super::Solver;
+use super::stepping::Engine;
 use crate::collision::Collide;
 use crate::error::Result;
 use crate::hermite::Moments;
@@ -28,8 +29,8 @@ impl Solver {
     pub(super) fn complete_collision(&mut self) -> Result {
         let Some(flow) = &mut self.flow else { return Ok(()) };
         if let Some(collide) = owed(&self.setup, flow.pending) {
-            let workers = match &self.engine {
-                Some(engine) if engine.layout.stride >= flow.layout.stride => &engine.workers,
+            let workers = match self.engine.as_ref().map(Engine::workers) {
+                Some((workers, layout)) if layout.stride >= flow.layout.stride => workers,
                 _ => &Workers::new(1, scratch(flow.layout, 0))?,
             };
             let (options, pass) =

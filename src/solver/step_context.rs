@@ -7,6 +7,7 @@ use crate::error::{Error, Result, ensure};
 
 use crate::mesh::{CflMetrics, Mesh, Vector};
 use crate::state::{Common, Extrema};
+use crate::steady::Units;
 use crate::time::{Extent, Limits, Scheme, Waves};
 
 /// A normal with less than this along an axis does not reflect along it.
@@ -29,6 +30,13 @@ pub struct StepContext {
     pub is_first: bool,
     /// The steps of this call that had to be very short.
     pub crawled: u32,
+}
+
+impl StepContext {
+    /// Those that the iteration works in.
+    pub fn units(&self) -> Units {
+        Units { length: self.extent.size, density: self.extrema.density, speed: self.extrema.theta.sqrt() }
+    }
 }
 
 /// The largest of some values, and the largest of their negatives.
@@ -92,7 +100,7 @@ impl Solver {
             reflects: self.reflecting_axes(),
             flags: [
                 matches!(flow.frames.common(), Common::Nothing),
-                self.engine.as_ref().is_none_or(|engine| engine.workers.are_lost()),
+                self.engine.as_ref().is_none_or(|engine| engine.workers().0.are_lost()),
                 self.progress.is_some(),
                 self.outer_groups().any(|(_, group)| group.ghost() == Ghost::Absent),
                 self.setup.options.scheme == Scheme::Ordinates && self.has_oblique_mirrors(),

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::iterate::Run;
 use super::step_context::StepContext;
 use super::{Solver, no_state};
 use crate::error::{Error, Result, ensure};
@@ -24,10 +25,20 @@ const SHORTEST_STEP: f64 = 1e-30;
 /// A call allows so many very short steps, and then gives up.
 const LONGEST_CRAWL: u32 = 200;
 
-pub struct Engine {
-    pub workers: Workers,
-    work: Work,
-    pub layout: Layout,
+/// What steps keep from one call to the next. No result depends on it.
+pub enum Engine {
+    Explicit { workers: Workers, work: Box<Work>, layout: Layout },
+    Implicit(Box<Run>),
+}
+
+impl Engine {
+    /// Its threads, and the layout that their scratch is for.
+    pub fn workers(&self) -> (&Workers, Layout) {
+        match self {
+            Self::Explicit { workers, layout, .. } => (workers, *layout),
+            Self::Implicit(run) => (&run.workers, run.layout),
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -43,7 +54,7 @@ pub struct Progress {
 pub type ProgressCallback = Box<dyn Fn(&Solver, Progress) -> bool + Send>;
 
 impl Solver {
-    /// The longest `dt` that [`Self::step`] would now take in one step.
+    /// The longest `dt` that [`Self::step`] would now take in one explicit step.
     pub fn stable_dt(&self) -> Result<f64> {
         self.stable_dt_if(|| Ok(()))
     }
@@ -53,7 +64,7 @@ impl Solver {
         Ok(self.plan(&mut self.step_context(checked, [0.0; 2])?)?.1.stable_dt())
     }
 
-    /// Advances by exactly `dt`, in as many equal stable steps as that takes.
+    /// Advances by exactly `dt`: in as many equal stable steps as that takes, or in one if `time_stepping` is `implicit`.
     pub fn step(&mut self, dt: f64) -> Result {
         let check = || {
             ensure!(
@@ -65,6 +76,9 @@ impl Solver {
         };
         let mut step_context = self.step_context(check, [dt, 0.0])?;
         self.spread_inlets(&step_context)?;
+        if self.setup.options.steps_implicitly {
+            return self.step_implicitly(step_context, dt);
+        }
         let (start, mut remaining, mut steps) = (self.flow()?.counters.time, dt, 0);
         while remaining > 0.0 {
             let (common, limits) = self.plan(&mut step_context)?;
@@ -125,7 +139,7 @@ impl Solver {
         let (plan, scheme) = (self.setup.plan(layout), self.setup.options.scheme);
         let work = with_space!(self.setup.space(&self.flow()?.basis, layout, common), space => Work::new(scheme, plan, &space, &self.exchange))?;
         let workers = self.exchange.agree(Workers::new(plan.threads, work.scratch(layout)))?;
-        self.engine = Some(Engine { workers, work, layout });
+        self.engine = Some(Engine::Explicit { workers, work: Box::new(work), layout });
         Ok(())
     }
 
@@ -140,7 +154,7 @@ impl Solver {
     ) -> Result<f64> {
         let layout = self.layout_with(common)?;
         if std::mem::take(&mut step_context.needs_engine)
-            || self.engine.as_ref().is_none_or(|engine| engine.layout != layout)
+            || !matches!(self.engine, Some(Engine::Explicit { layout: own, .. }) if own == layout)
         {
             self.build_engine(common, layout)?;
         }
@@ -149,13 +163,13 @@ impl Solver {
             self.complete_collision()?;
         }
         self.convert(step_context, common)?;
-        let (Some(flow), Some(Engine { workers, work, .. })) = (&mut self.flow, &mut self.engine) else {
+        let (Some(flow), Some(Engine::Explicit { workers, work, .. })) = (&mut self.flow, &mut self.engine)
+        else {
             return Err(no_state());
         };
         if afresh {
             self.has_new_boundaries = false;
-            flow.boundary_flux.fill(0.0);
-            (flow.flux_duration, flow.counters.recently_stabilized) = (Some(0.0), 0);
+            flow.restart_fluxes();
         }
 
         let (options, gas, counters) = (&self.setup.options, self.setup.options.gas(), &mut flow.counters);
@@ -198,13 +212,10 @@ impl Solver {
         );
         step_context.crawled += u32::from(outcome.crawled);
         counters.time += dt.min(asked);
-        counters.steps += 1;
-        counters.stabilized_cells += report.stabilized;
-        counters.recently_stabilized += report.stabilized;
+
         (counters.rkc_stages, counters.max_nu_dt) =
             (report.rkc_stages as u64, (report.all.frequency * dt).min(f64::MAX));
-        flow.boundary_flux.iter_mut().zip(work.boundary_flux.iter()).for_each(|(sum, amount)| *sum += amount);
-        flow.flux_duration = Some(flow.flux_duration.unwrap_or(0.0) + dt);
+        flow.add_step((dt, &work.boundary_flux), report.stabilized);
         (flow.pending, flow.extrema, step_context.extrema) = (0.5 * dt, Some(report.own), report.all);
         Ok(dt.min(asked))
     }

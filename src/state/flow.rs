@@ -168,6 +168,21 @@ impl Flow {
         Ok(flow)
     }
 
+    /// Starts the time that the boundary fluxes cover anew.
+    pub fn restart_fluxes(&mut self) {
+        self.boundary_flux.fill(0.0);
+        (self.flux_duration, self.counters.recently_stabilized) = (Some(0.0), 0);
+    }
+
+    /// Counts a step of `dt`, with its `outflow` through each boundary face and the cells that it `stabilized`.
+    pub fn add_step(&mut self, (dt, outflow): (f64, &[f64]), stabilized: u64) {
+        self.counters.steps += 1;
+        self.counters.stabilized_cells += stabilized;
+        self.counters.recently_stabilized += stabilized;
+        self.boundary_flux.iter_mut().zip(outflow).for_each(|(sum, amount)| *sum += amount);
+        self.flux_duration = Some(self.flux_duration.unwrap_or(0.0) + dt);
+    }
+
     /// Prepares for every cell to be written afresh, in a gas whose largest θ is given.
     pub fn restart(&mut self, theta: f64) -> Result {
         if !matches!(self.frames, Frames::InRecords) {

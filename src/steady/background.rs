@@ -20,7 +20,7 @@ pub struct Sample {
     pub theta: f64,
     /// μ
     pub viscosity: f64,
-    /// 1/Δt of the pseudo-time that holds back a violent start.
+    /// 1/Δt of a time step, and of the pseudo-time that holds back a violent start.
     pub inertia: f64,
 }
 

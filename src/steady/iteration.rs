@@ -23,11 +23,15 @@ const UNMIXED_SHARE: f64 = 0.6;
 const REMEMBERED: usize = 8;
 const SLOWEST_FACTOR: f64 = 0.8;
 
+const UNSEEN: [Sizes; REMEMBERED] = [Sizes { largest: 0.0, reach: 1.0 }; REMEMBERED];
+
 /// What an iteration showed, in relative changes of the gas.
 #[derive(Clone, Copy)]
 pub struct Verdict {
     /// Still to go. It is infinite while pseudo-time holds the iteration back, and 0 at round-off.
     pub distance: f64,
+    /// The largest value of g, or 0 if it was rejected.
+    pub correction: f64,
     pub has_stalled: bool,
 }
 
@@ -47,20 +51,18 @@ pub struct Iteration {
 impl Iteration {
     pub fn new(map: Map, layout: Layout) -> Result<Self> {
         let (anderson, mapped) = (Anderson::new(layout, map.simd)?, Buffer::zeroed(layout.values())?);
-        Ok(Self {
-            map,
-            anderson,
-            mapped,
-            pace: Pace::new(),
-            count: 0,
-            age: 0,
-            sizes: [Sizes { largest: 0.0, reach: 1.0 }; REMEMBERED],
-        })
+        Ok(Self { map, anderson, mapped, pace: Pace::new(), count: 0, age: 0, sizes: UNSEEN })
     }
 
     /// Makes the next iteration set everything up anew.
     pub fn renew(&mut self) {
         self.age = 0;
+    }
+
+    /// Starts on another equation, for which the same corrections do.
+    pub fn start_over(&mut self) {
+        self.anderson.restart();
+        (self.pace, self.count, self.sizes) = (Pace::new(), 0, UNSEEN);
     }
 
     /// Moves the `state`, which has these `extrema`, to the next iterate. It stays physical. Collective.
@@ -80,7 +82,11 @@ impl Iteration {
         let found = self.map.apply(problem, state, &mut self.mapped)?;
         if self.pace.rejects(&found, is_fresh) {
             self.renew();
-            return Ok(Verdict { distance: f64::INFINITY, has_stalled: self.pace.has_stalled() });
+            return Ok(Verdict {
+                distance: f64::INFINITY,
+                correction: 0.0,
+                has_stalled: self.pace.has_stalled(),
+            });
         }
         let sizes = self.anderson.observe(problem.team(), state, &self.mapped)?;
         let share =
@@ -117,7 +123,7 @@ impl Iteration {
             false if self.count == 1 => f64::INFINITY,
             false => distance,
         };
-        Ok(Verdict { distance, has_stalled: self.pace.has_stalled() })
+        Ok(Verdict { distance, correction: sizes.largest, has_stalled: self.pace.has_stalled() })
     }
 
     /// Whether mixing has led a cell of the `state` far from G, which is physical. Collective.

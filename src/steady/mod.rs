@@ -17,6 +17,7 @@ mod pace;
 mod regions;
 mod slow;
 mod sweep;
+mod time_step;
 mod turning;
 
 pub use anderson::scratch;
@@ -25,3 +26,4 @@ pub use cells::{Cells, Units};
 pub use iteration::Iteration;
 pub use map::{Map, Problem};
 pub use pace::NOISE;
+pub use time_step::TimeStep;

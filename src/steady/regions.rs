@@ -27,10 +27,12 @@ pub struct Region {
     pub volume: f64,
     /// Its totals at the start.
     pub start: [f64; 5],
+    /// What it gains in a time step, and at the end the change that closes the gap to that.
+    pub gain: [f64; 5],
     /// What every cell is about to give or take.
     pub uniform: [f64; 5],
     /// The change [δρ/ρ, δu, δθ] of every cell that lets out a unit more of each total that it does not keep.
-    response: Block<5>,
+    pub response: Block<5>,
 }
 
 impl Region {
@@ -106,6 +108,7 @@ impl Regions {
                     kept: Block::ZERO,
                     volume: 0.0,
                     start: [0.0; 5],
+                    gain: [0.0; 5],
                     uniform: [0.0; 5],
                     response: Block::ZERO,
                 },
@@ -155,13 +158,12 @@ impl Regions {
         &mut self,
         exchange: &Exchange,
         faces: impl Iterator<Item = (usize, Block<5>)>,
-        axes: usize,
+        balanced: Block<5>,
     ) -> Result {
         let (regions, sums) =
             self.sum::<WIDEST_SUM>(exchange, faces.map(|(cell, block)| (cell, bytemuck::cast(block.0))))?;
         for (region, &sum) in regions.iter_mut().zip(sums) {
-            let absent =
-                Block::from_fn(|row, column| f64::from(row == column && (1 + axes..4).contains(&row)));
+            let absent = Block::identity() - balanced;
             let free = Block::identity() - region.kept;
             region.response =
                 (free * Block(bytemuck::cast(sum)) * free + region.kept + absent).inverse() * free;

@@ -15,7 +15,7 @@ const CYCLES: usize = 2;
 /// Mass, momentum and energy; and δρ, δu and δθ.
 type Five = [f64; 5];
 
-pub trait SlowCorrection: Sync {
+pub trait SlowCorrection: Send + Sync {
     /// `boundary` has the linearised flux of each boundary face. Collective.
     fn assemble(
         &mut self,

@@ -126,7 +126,8 @@ fn knudsen_pump() {
 
 #[test]
 fn the_hybrid_conserves_and_beats_navier_stokes() {
-    let [alone, hybrid, loss] = run_twins("hybrid", "").0[..] else { panic!("three numbers") };
+    let [alone, hybrid, long_steps, loss] = run_twins("hybrid", "").0[..] else { panic!("four numbers") };
+    assert_below("the same with long steps", long_steps / alone, 0.1);
     assert_below("error over that of Navier-Stokes", hybrid / alone, 0.1);
     assert_below("loss", loss, 1e-12);
 }

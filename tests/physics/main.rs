@@ -16,6 +16,7 @@ mod devices;
 mod extremes;
 mod grids;
 mod host_meshes;
+mod implicit_steps;
 mod invariance;
 mod node_sets;
 mod paper;

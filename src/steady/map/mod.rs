@@ -1,6 +1,7 @@
 //! The map G whose fixed point is the steady state: the kinetic correction of the residual, and then the Navier–Stokes
 //! correction of the residual that remains. Both only precondition, so neither can change the answer.
 
+mod inertia;
 mod kinetic;
 mod totals;
 
@@ -25,6 +26,8 @@ use crate::simd::{self, Arena, Buffer, dispatch};
 use crate::space::{Connectivity, Driver, Plan, Residual};
 use crate::state::Unknowns;
 use crate::velocity::VelocitySpace;
+use inertia::Inertia;
+pub use inertia::add_difference;
 use kinetic::KineticSolver;
 
 /// Rates of decay in the Navier–Stokes matrix, over the flow's slowest: of a total that a region keeps, and of any.
@@ -68,6 +71,7 @@ pub struct Map {
     pub driver: Driver,
     residual: Residual,
     rate: Unknowns,
+    pub inertia: Inertia,
     hierarchy: Hierarchy,
     background: Background,
     /// Σ A/(2V) of each cell, and the largest in the domain.
@@ -102,7 +106,7 @@ impl Map {
         plan: Plan,
         (space, basis): (&impl VelocitySpace, &Basis),
         unit: f64,
-        (is_forced, simd): (bool, simd::Level),
+        (is_forced, takes_steps, simd): (bool, bool, simd::Level),
         exchange: &Exchange,
     ) -> Result<Self> {
         let (driver, layout) = (Driver::new(plan, space, exchange)?, plan.layout);
@@ -137,6 +141,10 @@ impl Map {
                 residual: Residual::new(layout, &driver)?,
                 driver,
                 rate: Unknowns::zeroed(layout)?,
+                inertia: Inertia {
+                    frequency: 0.0,
+                    anchor: Buffer::zeroed(usize::from(takes_steps) * layout.values())?,
+                },
                 background: Background::new(&hierarchy)?,
                 crossings,
                 boundary: filled(Block::ZERO, fine.boundary().len())?,
@@ -211,7 +219,8 @@ impl Map {
                     let caution = courant.min(self.limits[record(cell)]).recip()
                         + NONLINEAR_INERTIA * (size - NONLINEAR).max(0.0);
                     *sample = Sample {
-                        inertia: self.crossings[cell] * (length(gas.velocity) + gas.theta.sqrt()) * caution,
+                        inertia: self.crossings[cell] * (length(gas.velocity) + gas.theta.sqrt()) * caution
+                            + self.inertia.frequency * cells.units.time(),
                         ..gas
                     };
                     found.with([size])
@@ -246,7 +255,9 @@ impl Map {
         let (stage, units) =
             ((&problem.cells.context, &mut self.driver, problem.exchange), problem.cells.units);
         let longest_path = problem.model.longest_path * units.length;
-        dispatch!(self.simd, V => self.residual.evaluate::<V, _>(stage, longest_path, field, &mut self.rate))
+        dispatch!(self.simd, V => self.residual.evaluate::<V, _>(stage, longest_path, field, &mut self.rate))?;
+        self.add_inertia(problem, field);
+        Ok(())
     }
 
     pub fn boundary_flux(&self) -> &[[f64; 5]] {

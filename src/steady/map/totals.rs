@@ -1,5 +1,6 @@
 //! The totals of each region: holding those that it keeps, and balancing the others.
 
+use super::inertia::relative;
 use super::{Map, Problem};
 use crate::error::Result;
 use crate::simd::{Arena, Buffer};
@@ -11,6 +12,12 @@ use crate::velocity::VelocitySpace;
 const SLENDER: f64 = 0.05;
 
 impl Map {
+    /// The projection onto the totals that the boundary fluxes balance. An axisymmetric flow has no such momentum but the axial.
+    pub(super) fn balanced<S>(problem: &Problem<S>) -> Block<5> {
+        let axes = if problem.model.revolves { 1 } else { problem.cells.basis.shape.axes };
+        Block::from_fn(|row, column| f64::from(row == column && (row <= axes || row == 4)))
+    }
+
     pub fn keeps_energy(&self) -> bool {
         self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
     }
@@ -104,19 +111,13 @@ impl Map {
         self.restore(problem, field)?;
         self.evaluate(problem, field)?;
         let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
-        // The components of momentum whose fluxes must balance.
-        let axes = if problem.model.revolves { 1 } else { problem.cells.basis.shape.axes };
-        let counts: [f64; 5] = std::array::from_fn(|k| f64::from(k <= axes || k == 4));
-        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &(mut block))| {
-            block.0[0] = block.0[0].map(|entry| entry * gas[face.cell as usize].density);
-            (
-                face.cell as usize,
-                Block::from_fn(|row, column| block.0[column][row] * counts[row] * counts[column]),
-            )
+        let balanced = Self::balanced(problem);
+        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &block)| {
+            (face.cell as usize, balanced * relative(block, gas[face.cell as usize].density) * balanced)
         });
-        self.regions.find_responses(problem.exchange, responses, axes)?;
+        self.regions.find_responses(problem.exchange, responses, balanced)?;
         self.sum_totals(problem, field, true, |region, rates| {
-            region.uniform = region.balancing(std::array::from_fn(|k| rates[k] * counts[k]), allowance)
+            region.uniform = region.balancing(balanced.times(&rates), allowance)
         })?;
         self.shift_regions(problem, field);
         self.restore(problem, field)?;
@@ -126,7 +127,7 @@ impl Map {
         Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
     }
 
-    fn repair(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
+    pub(super) fn repair(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
         let context = &problem.cells.context;
         self.hierarchy.levels[0].each_block(
             context.workers,
@@ -140,7 +141,7 @@ impl Map {
         )
     }
 
-    fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
+    pub(super) fn shift_regions(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {
         let (hierarchy, cells, stride) =
             (&self.hierarchy, &problem.cells, problem.cells.context.layout.stride);
         hierarchy.levels[0].each_block(cells.context.workers, (field, stride), |records, values, scratch| {

@@ -173,6 +173,8 @@ int main(void) {
             EXPECT(sweep("set_maxwellian", "set_coefficients") >= 4 && (k > 1 || !on_grid || sweep("set_solid", "set_solid") > 4));
             use();
             EXPECT(k == 1 ? sweep("", "") > 50 : sweep("step(", "rollback") > 10);
+            OK(nrxx_set_option_text(solver, "time_stepping", "implicit"));
+            EXPECT(k == 1 || !on_grid || sweep("step(", "step(") > 10);
             nrxx_destroy(solver);
         }
     /* The tables of a high order are large by themselves. The library asks for room for all of them at once. */

@@ -163,6 +163,26 @@ static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which
     nrxx_destroy(whole);
 }
 
+/* Implicit steps agree to their tolerance, and the ranks' totals together balance the fluxes. Here those are none. */
+static void compare_implicit_steps(nrxx_solver *part, nrxx_solver *whole) {
+    for (int k = 0; k < 6; k++) {
+        OK(nrxx_set_option_text(k % 2 ? whole : part, "time_stepping", "implicit"));
+        OK(nrxx_step(k % 2 ? whole : part, 0.2));
+    }
+    expect_equal(part, whole, 2e-3);
+    double mass[2] = {0};
+    const Gas gases[2] = {gas_of(part), gas_of(whole)};
+    for (int k = 0; k < 2; k++)
+        for (int cell = 0; cell < statistic(k ? whole : part, "cells"); cell++) {
+            const int same = k ? cell : global_cell(own_block(), cell);
+            mass[k] += gases[k].density[cell] * (0.061 + 0.002 * (same % NX)) * (0.118 - 0.004 * (same / NX));
+        }
+    MPI_Allreduce(MPI_IN_PLACE, mass, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    EXPECT(fabs(mass[0] - mass[1]) < 1e-13);
+    nrxx_destroy(part);
+    nrxx_destroy(whole);
+}
+
 /* A line of cells is solved directly, across the cuts, so the ranks need about the serial run's iterations. */
 static void compare_lines(const char *scheme) {
     double steps[2], ones[24 * 4];
@@ -225,7 +245,8 @@ int main(int argc, char **argv) {
         compare(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), 0);
         if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
         compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
-        if (k > 0) compare_lines(SCHEMES[k]);
+        compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL));
+        compare_lines(SCHEMES[k]);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }
     failures_reach_every_rank(&block);
