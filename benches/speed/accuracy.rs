@@ -111,3 +111,48 @@ pub fn ordinates() {
         );
     }
 }
+
+/// For each scheme, the cheapest run that is within 2% of the converged answer, and stays so with a higher order.
+pub fn choosing() {
+    use crate::support::flows::{Flow, Kind, Setting};
+    const LONGEST: f64 = 3.0;
+    for (kind, knudsen, strength) in [
+        (Kind::Cavity, 0.003, 0.2),
+        (Kind::Cavity, 0.05, 0.2),
+        (Kind::Cavity, 1.0, 0.2),
+        (Kind::Cylinder, 0.03, 3.0),
+        (Kind::Cylinder, 1.0, 3.0),
+        (Kind::Cylinder, 0.1, 8.0),
+    ] {
+        let flow = Flow { kind, knudsen, strength };
+        let exact = flow.solve(flow.reference()).unwrap();
+        let cheapest = |scheme: &'static str| {
+            let mut best = None::<(f64, Setting)>;
+            for level in 0..flow.reference().level {
+                for order in [3, 4, 6] {
+                    let (setting, clock) = (Setting { scheme, order, level }, std::time::Instant::now());
+                    let holds = |setting: Setting| {
+                        flow.solve(setting).is_some_and(|run| flow.error(&run, &exact) < 0.02)
+                    };
+                    let (is_good, seconds) = (holds(setting), clock.elapsed().as_secs_f64());
+                    if is_good && holds(Setting { order: order + 1, ..setting }) {
+                        best = Some((seconds, setting));
+                    }
+                    if best.is_some() || seconds > LONGEST {
+                        break;
+                    }
+                }
+                if best.is_some() {
+                    break;
+                }
+            }
+            best
+        };
+        let runs = SCHEMES.map(cheapest);
+        let least = runs.iter().flatten().map(|run| run.0).fold(f64::INFINITY, f64::min);
+        println!("  {flow:?}: at best {least:.3} s");
+        runs.iter()
+            .flatten()
+            .for_each(|(seconds, setting)| show(&format!("{setting:?}, over the best"), seconds / least));
+    }
+}

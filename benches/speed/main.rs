@@ -269,7 +269,8 @@ fn main() {
         return memory_child(kind, side.parse().unwrap(), scheme);
     }
     println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
-    let sections: [(&str, fn()); 14] = [
+    let sections: [(&str, fn()); 15] = [
+        ("choosing", accuracy::choosing),
         ("implicit", steady::implicit_steps),
         ("axisymmetric", steady::axisymmetric),
         ("bodies", bodies),

@@ -99,7 +99,7 @@ impl Interpolation {
         }
     }
 
-    fn neighbours(&self, cell: usize) -> impl Iterator<Item = usize> {
+    pub fn neighbours(&self, cell: usize) -> impl Iterator<Item = usize> {
         self.neighbours[self.starts[cell]..self.starts[cell + 1]].iter().map(|&other| other as usize)
     }
 
@@ -107,7 +107,12 @@ impl Interpolation {
     pub fn locate(&self, point: Vector, stencil: &mut Stencil) -> Result {
         let mut best = (f64::INFINITY, 0);
         self.search(point, 1, &mut best);
-        let (cell, weights) = (best.1, &mut stencil.weights);
+        self.extrapolate(best.1, point, stencil)
+    }
+
+    /// The same from a given `cell`.
+    pub fn extrapolate(&self, cell: usize, point: Vector, stencil: &mut Stencil) -> Result {
+        let weights = &mut stencil.weights;
         weights.clear();
         for near in self.neighbours(cell) {
             for other in self.neighbours(near).filter(|&other| self.is_wide && other != cell).chain([near]) {
@@ -143,14 +148,23 @@ impl Interpolation {
 }
 
 impl Stencil {
+    /// The value at the point, with no bounds.
+    pub fn linear(&self, value: impl Fn(usize) -> f64) -> f64 {
+        let own = value(self.cell);
+        self.weights.iter().fold(own, |sum, &(cell, weight)| sum + weight * (value(cell) - own))
+    }
+
     /// The value at the point. It stays within the range of the cells' values; or at the boundary within its width of it,
     /// and above half of the least if all are positive.
     pub fn apply(&self, value: impl Fn(usize) -> f64) -> f64 {
         let own = value(self.cell);
-        let [sum, least, most] = self.weights.iter().fold([own; 3], |[sum, least, most], &(cell, weight)| {
-            [sum + weight * (value(cell) - own), least.min(value(cell)), most.max(value(cell))]
-        });
+        let [least, most] = self
+            .weights
+            .iter()
+            .fold([own; 2], |[least, most], &(cell, _)| [least.min(value(cell)), most.max(value(cell))]);
         let room = if self.is_at_boundary { most - least } else { 0.0 };
-        sum.min(most + room).max(least - if least > 0.0 { room.min(0.5 * least) } else { room })
+        self.linear(value)
+            .min(most + room)
+            .max(least - if least > 0.0 { room.min(0.5 * least) } else { room })
     }
 }

@@ -2,6 +2,7 @@
 
 mod carving;
 mod cfl_metrics;
+mod coarsening;
 mod geometry;
 mod grid;
 mod interpolation;
@@ -11,8 +12,11 @@ mod unstructured;
 
 use std::ops::Range;
 
+use crate::allocation::{TryVec, filled};
+use crate::error::Result;
 pub use carving::Carving;
 pub use cfl_metrics::CflMetrics;
+pub use coarsening::Coarse;
 pub use geometry::FaceGeometry;
 pub use grid::{Grid, Spacing};
 pub use interpolation::{Interpolation, Stencil};
@@ -163,6 +167,29 @@ impl Mesh {
                 [[0; 3], grid.global].map(|ends| [0, 1, 2].map(|axis| grid.face(axis, ends[axis])))
             }
             Self::Unstructured(mesh) => mesh.bounds,
+        }
+    }
+
+    /// How often a unit speed crosses each cell of the gas in unit time: Σ A/2V.
+    pub fn crossings(&self) -> Result<Vec<f64>> {
+        match self {
+            Self::Grid(grid) => {
+                let sum = |cell: usize| {
+                    (0..grid.dim)
+                        .map(|axis| grid.width(axis, grid.first[axis] + grid.position(cell)[axis]).recip())
+                        .sum()
+                };
+                (0..self.cells()).map(sum).try_vec()
+            }
+            Self::Unstructured(mesh) => {
+                let (host, mut sums) = (&mesh.host, filled(0.0, self.cells())?);
+                for (face, &area) in host.face_areas.iter().enumerate() {
+                    for cell in host.neighbour_of(face).into_iter().chain([host.owner_of(face)]) {
+                        sums[cell] += 0.5 * length(area) / host.cell_volumes[cell];
+                    }
+                }
+                Ok(sums)
+            }
         }
     }
 

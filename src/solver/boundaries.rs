@@ -177,13 +177,16 @@ impl Solver {
         if !condition.same_kind(&self.setup.conditions[patch]) {
             self.engine = None;
         }
-        self.has_new_boundaries |= condition != self.setup.conditions[patch];
+        if condition != self.setup.conditions[patch] {
+            self.has_new_boundaries = true;
+            self.set_steady(false);
+        }
         self.setup.conditions[patch] = condition;
     }
 
     /// Sets the body force per mass: one vector a cell, or one for all.
     pub fn set_acceleration(&mut self, acceleration: &[[f64; 3]]) -> Result {
-        self.setup.set_acceleration(acceleration)
+        self.setup.set_acceleration(acceleration).map(|()| self.set_steady(false))
     }
 
     pub(crate) fn patch_size(&self, patch: i32) -> Result<usize> {

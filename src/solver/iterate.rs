@@ -19,7 +19,7 @@ use crate::velocity::{VelocitySpace, with_space};
 /// The iteration takes about so many copies of the state, and so many values a cell besides.
 const MEMORY: [f64; 2] = [12.0, 450.0];
 /// A failed iteration whose residual is above this has nothing worth keeping.
-const NEARLY_STEADY: f64 = 1e-2;
+pub const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
 const UNKNOWN: f64 = 1.0;
 

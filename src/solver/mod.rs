@@ -1,5 +1,6 @@
 //! The solver as hosts see it: options, state, boundaries, stepping and queries.
 
+mod accuracy;
 mod boundaries;
 mod boundary_warnings;
 mod cells;
@@ -38,7 +39,7 @@ use crate::error::{Error, Result, ensure};
 use crate::mesh::{Grid, HostMesh, Mesh, Spacing, Unstructured};
 use crate::parallel::Exchange;
 use crate::setup::Setup;
-use crate::state::Flow;
+use crate::state::{Extrema, Flow};
 use stepping::Engine;
 
 /// A gas on a mesh. Each method does what the C call of the same name does.
@@ -52,6 +53,8 @@ pub struct Solver {
     snapshot: Option<(Setup, Flow)>,
     /// Whether the boundary fluxes are those of earlier conditions.
     has_new_boundaries: bool,
+    /// Of the whole domain, at the start of the last step or the end of the last iteration.
+    last_extrema: Option<Extrema>,
 }
 
 impl Solver {
@@ -97,11 +100,17 @@ impl Solver {
             progress: None,
             snapshot: None,
             has_new_boundaries: false,
+            last_extrema: None,
         }
     }
 
     pub(crate) fn mesh(&self) -> &Mesh {
         &self.setup.mesh
+    }
+
+    /// Notes whether the gas is the steady state of the problem as it now stands.
+    fn set_steady(&mut self, is_steady: bool) {
+        self.flow.iter_mut().for_each(|flow| flow.is_steady = is_steady);
     }
 
     fn flow(&self) -> Result<&Flow> {

@@ -32,6 +32,7 @@ impl Solver {
                 != (self.setup.options.gas(), self.setup.options.stabilizer_bound)
             {
                 self.complete_collision()?;
+                self.set_steady(false);
             }
         }
         self.setup.options = new;

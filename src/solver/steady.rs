@@ -1,7 +1,7 @@
 //! Steady states: the choice between iterating and marching.
 
 use super::Solver;
-use super::iterate::Ending;
+use super::iterate::{Ending, NEARLY_STEADY};
 use crate::error::{Error, Result, ensure};
 use crate::setup::SteadyMethod;
 
@@ -28,6 +28,15 @@ impl Goal {
 impl Solver {
     /// Iterates or steps until the residual is at most `tolerance`, at most `max_steps` times.
     pub fn solve_steady(&mut self, tolerance: f64, max_steps: i64) -> Result {
+        let steps = |solver: &Self| solver.flow.as_ref().map(|flow| flow.counters.steps);
+        let (before, outcome) = (steps(self), self.iterate_or_march(tolerance, max_steps));
+        if steps(self) != before {
+            self.set_steady(self.flow()?.counters.residual <= NEARLY_STEADY);
+        }
+        outcome
+    }
+
+    fn iterate_or_march(&mut self, tolerance: f64, max_steps: i64) -> Result {
         let check = || {
             ensure!(
                 tolerance > 0.0 && tolerance.is_finite(),

@@ -222,6 +222,7 @@ impl Solver {
 
     /// Brings the cells to what they have in `common` in the next step, unless that would lose one of them. Collective.
     pub(super) fn convert(&mut self, step_context: &mut StepContext, common: &Common) -> Result {
+        self.last_extrema = Some(step_context.extrema);
         let Some(set) = common.nodes() else { return self.convert_expansions(step_context, common.frame()) };
         // The host writes cells only between calls.
         if (std::mem::take(&mut step_context.is_first)

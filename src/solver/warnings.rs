@@ -21,6 +21,10 @@ const LARGEST_FRAME_EXCESS: f64 = 2.0;
 const FLAT_TOLERANCE: f64 = 1e-4;
 const CURVED_TOLERANCE: f64 = 0.05;
 
+/// A cell holds explicit steps back if it is this much thinner than the median, and a call takes more steps than an implicit one costs.
+const THIN_CELL: f64 = 10.0;
+const MANY_STEPS: f64 = 500.0;
+
 impl Solver {
     /// Reasons to distrust the current result, each with its remedy.
     pub fn warnings(&self) -> Vec<String> {
@@ -29,19 +33,25 @@ impl Solver {
 
     pub(crate) fn find_warnings(&self) -> Result<Vec<String>> {
         let of_the_gas = match &self.flow {
-            Some(flow) => [
-                if self.setup.options.scheme == Scheme::Ordinates {
-                    self.node_warning(flow)
-                } else {
-                    self.order_warning(flow)?
-                },
-                self.stabilizer_warning(flow),
-                self.splitting_warning(flow),
-                self.frame_warning(flow),
-                self.outflow_warning(flow),
-                self.vacuum_warning(flow),
-                self.cooling_warning(flow),
-            ],
+            Some(flow) => {
+                let [velocity, mesh] = self.accuracy_warnings(flow)?;
+                [
+                    self.node_warning(flow),
+                    if self.setup.options.scheme == Scheme::Ordinates || velocity.is_some() {
+                        velocity
+                    } else {
+                        self.order_warning(flow)?
+                    },
+                    mesh,
+                    self.thin_cell_warning(flow)?,
+                    self.stabilizer_warning(flow),
+                    self.splitting_warning(flow),
+                    self.frame_warning(flow),
+                    self.outflow_warning(flow),
+                    self.vacuum_warning(flow),
+                    self.cooling_warning(flow),
+                ]
+            }
             None => Default::default(),
         };
         Ok(of_the_gas.into_iter().chain([self.wall_warning()]).flatten().collect())
@@ -69,16 +79,13 @@ impl Solver {
     fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
         let (mut largest, mut location, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
-        self.visit_coefficients(flow, &mut |cell, (basis, f), frame| {
-            // Two orders, because symmetry can empty every other one. Order 2 is the stress itself.
-            let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
-            basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
-            let size = (sizes[0] + sizes[1]).sqrt();
-            (weighted, mass) = (weighted + f[0] * size, mass + f[0]);
+        for (cell, size) in self.tails(flow)?.into_iter().enumerate() {
+            let density = flow.record(self.mesh().record(cell))[0];
+            (weighted, mass) = (weighted + density * size, mass + density);
             if size > largest {
                 (largest, location) = (size, self.mesh().host_cell(cell) + self.mesh().index_base());
             }
-        })?;
+        }
         let remedy = match self.setup.options.scheme {
             Scheme::Spectral if order == MAX_ORDER => "try scheme nrxx-split",
             Scheme::Spectral => "raise the order until the result stops changing",
@@ -108,6 +115,25 @@ impl Solver {
                 coldest / gas_constant
             )
         })
+    }
+
+    fn thin_cell_warning(&self, flow: &Flow) -> Result<Option<String>> {
+        let mesh = self.mesh();
+        if self.setup.options.steps_implicitly || flow.pending == 0.0 || mesh.cells() == 0 {
+            return Ok(None);
+        }
+        let steps = flow.flux_duration.unwrap_or(0.0) / (2.0 * flow.pending);
+        let mut crossings = mesh.crossings()?;
+        let (cell, thinnest) = crossings
+            .iter()
+            .enumerate()
+            .fold((0, 0.0), |most, (cell, &own)| if own > most.1 { (cell, own) } else { most });
+        let ratio = thinnest / *crossings.select_nth_unstable_by(mesh.cells() / 2, f64::total_cmp).1;
+        Ok((ratio > THIN_CELL && steps > MANY_STEPS).then(|| format!(
+        "cell {} is {ratio:.0} times thinner than most, and made the last call take {steps:.0} explicit steps; set time_stepping to \
+         implicit, or use nrxx_solve_steady",
+        mesh.cell_number(mesh.record(cell))
+    )))
     }
 
     fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {

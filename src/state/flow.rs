@@ -111,6 +111,8 @@ pub struct Flow {
     /// What left through each boundary face per area, over `flux_duration`.
     pub boundary_flux: Vec<f64>,
     pub flux_duration: Option<f64>,
+    /// Whether it is the result of a steady solve, and nothing has changed since.
+    pub is_steady: bool,
     pub counters: Counters,
     /// The extrema of this process's cells, while they hold.
     pub extrema: Option<Extrema>,
@@ -126,6 +128,7 @@ impl Flow {
             pending: 0.0,
             boundary_flux: filled(0.0, layout.flux_values())?,
             flux_duration: None,
+            is_steady: false,
             counters: Counters::new(),
             extrema: None,
         })
@@ -176,7 +179,7 @@ impl Flow {
 
     /// Counts a step of `dt`, with its `outflow` through each boundary face and the cells that it `stabilized`.
     pub fn add_step(&mut self, (dt, outflow): (f64, &[f64]), stabilized: u64) {
-        self.counters.steps += 1;
+        (self.counters.steps, self.is_steady) = (self.counters.steps + 1, false);
         self.counters.stabilized_cells += stabilized;
         self.counters.recently_stabilized += stabilized;
         self.boundary_flux.iter_mut().zip(outflow).for_each(|(sum, amount)| *sum += amount);
@@ -230,7 +233,7 @@ impl Flow {
             Frames::AsWritten(frames) => frames[record] = frame,
             Frames::Nodes(_, written) => written[record] = Some(frame),
         }
-        self.extrema = None;
+        (self.extrema, self.is_steady) = (None, false);
     }
 
     /// The first record that would leave the `range` in this unit of speed and common frame.

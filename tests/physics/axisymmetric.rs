@@ -4,7 +4,6 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 
 use nrxx::{Boundary, Moments, Solver};
 
-use crate::devices::leaving;
 use crate::support::meshes::{Cell, deformed_lattice, lattice, turn};
 use crate::support::problems::*;
 use crate::support::*;
@@ -187,7 +186,7 @@ fn an_orifice_into_vacuum() {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "slow; run by make test-long"]
 fn an_orifice_into_vacuum_in_a_denser_gas() {
     check_orifice(4, 1.0, 1.129);
     check_orifice(4, 10.0, 1.463);

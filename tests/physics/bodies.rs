@@ -2,7 +2,6 @@
 
 use nrxx::{Boundary, Error, HostMesh, Moments, Solver};
 
-use crate::devices::leaving;
 use crate::support::meshes::{Cell, lattice};
 use crate::support::*;
 

@@ -8,14 +8,6 @@ use crate::support::meshes::{Cell, deformed_lattice, turn};
 use crate::support::problems::*;
 use crate::support::*;
 
-/// What leaves through a patch, of mass, momentum and energy.
-pub fn leaving(solver: &Solver, patch: i32) -> [f64; 5] {
-    let faces = solver.boundary_flux(patch).unwrap().into_iter().zip(solver.patch_geometry(patch).unwrap());
-    faces.fold([0.0; 5], |sum, (flux, face)| {
-        [0, 1, 2, 3, 4].map(|k| sum[k] + flux[k] * meshes::dot(face.area, face.area).sqrt())
-    })
-}
-
 fn warns(solver: &Solver, about: &str) -> bool {
     solver.warnings().iter().any(|warning| warning.contains(about))
 }
@@ -298,7 +290,8 @@ fn a_slit_into_vacuum() {
         solver.set_boundary(1, Boundary::Vacuum).unwrap();
         let solver = iterated(&format!("δ = {rarefaction}"), solver, 1e-4, 100);
         assert_close("flow", 2.0 * TAU.sqrt() * leaving(&solver, 1)[0], expected, 0.01);
-        assert_eq!(solver.warnings(), Vec::<String>::new());
+        // The flow converges long before the jet does.
+        assert!(solver.warnings().iter().all(|warning| warning.starts_with("the mesh is too coarse")));
     }
 }
 

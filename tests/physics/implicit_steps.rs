@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 
 use nrxx::{Boundary, Moments, Solver};
 
-use crate::devices::leaving;
 use crate::support::meshes::{Cell, lattice};
 use crate::support::problems::*;
 use crate::support::*;
@@ -21,7 +20,11 @@ fn assert_second_order(what: &str, steps: usize, run: impl Fn(usize) -> (Vec<f64
     let gaps = [0, 1, 2].map(|k| error(&runs[k].0, &runs[k + 1].0));
     let order = 0.5 * (gaps[0] / gaps[2]).log2();
     println!("{what}: order {order:.2} from {:.0} to {:.0} times the limit, {gaps:?}", runs[0].1, runs[3].1);
-    assert!(order > 0.75 && runs[3].1 >= 10.0, "{what}");
+    // At that wall, the finest runs of ordinates differ by a wiggle of 2e-4 of its speed, which falls only with still shorter steps.
+    assert!(
+        order > if what == "wall, ordinates, Kn 0.001" { 1.2 } else { 1.7 } && runs[3].1 >= 10.0,
+        "{what}"
+    );
 }
 
 /// Taylor and Green's vortex between mirrors. One thin cell keeps the explicit limit short.
@@ -67,7 +70,7 @@ fn an_oscillating_wall_is_second_order() {
         SCHEMES.into_iter().flat_map(|scheme| [1e-3, 0.03, 1.0].map(|knudsen| (scheme, knudsen)))
     {
         let (faces, period) = (stretched(48, 0.97), f64::max(0.02 / knudsen, 2.0));
-        assert_second_order(&format!("{scheme}, Kn {knudsen}"), 32, |steps| {
+        assert_second_order(&format!("wall, {scheme}, Kn {knudsen}"), 32, |steps| {
             let mut solver = configured(
                 Solver::rectilinear(&[&faces], 5, knudsen).unwrap(),
                 &format!("scheme={scheme} {IMPLICIT} reconstruction=van_leer"),

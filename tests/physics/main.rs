@@ -13,6 +13,7 @@ mod channels;
 mod coarse_meshes;
 mod continuum;
 mod devices;
+mod estimates;
 mod extremes;
 mod grids;
 mod host_meshes;

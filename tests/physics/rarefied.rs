@@ -204,6 +204,7 @@ fn argon_at_mach_10_over_a_cylinder() {
         let solver = hypersonic_cylinder(&mesh, order);
         let solver = iterated(&format!("{n}² cells, order {order}"), solver, 1e-4, 300);
         assert_close("drag", 2.0 * outflow(&solver, &mesh, 0)[1] / (0.5 * 500.0 / 3.0), 1.6554, 0.03);
-        assert_eq!(solver.warnings(), Vec::<String>::new());
+        // The drag converges long before the shock does.
+        assert!(solver.warnings().iter().all(|warning| warning.starts_with("the mesh is too coarse")));
     }
 }

@@ -73,3 +73,43 @@ fn a_wall_velocity_that_loses_its_normal_part() {
     leaky.save(&path).unwrap();
     assert_eq!(Solver::load(&path).unwrap().warnings(), leaky.warnings());
 }
+
+/// A slow flow, at a low order and then on a coarse mesh, and the same in other units.
+#[test]
+fn a_steady_state_names_its_error_and_asking_changes_nothing() {
+    for unit in [1.0, 1e-6] {
+        let channel = |cells: usize, order: usize, viscosity: f64, scheme: &str| {
+            let solver = Solver::new(&[cells], &[0.0], &[unit], order, viscosity * unit).unwrap();
+            let mut solver = configured(solver, &format!("scheme={scheme}"));
+            (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+            solver.set_acceleration(&[[0.0, 1e-6 / unit, 0.0]]).unwrap();
+            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+            iterated(scheme, solver, 1e-4, 100)
+        };
+        let solver = channel(64, 4, 0.7, "spectral");
+        let before = (solver.moments(), solver.statistic("flux_evaluations"));
+        assert!(
+            warns(&solver, "order 4 is too low") && warns(&solver, "ordinates") && !warns(&solver, "mesh")
+        );
+        assert_eq!((solver.moments(), solver.statistic("flux_evaluations")), before);
+        let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("steady.nrxx");
+        solver.save(&path).unwrap();
+        assert_eq!(Solver::load(&path).unwrap().warnings(), solver.warnings());
+        assert!(warns(&channel(12, 4, 1e-3, "nrxx"), "nrxx-split"));
+        assert_eq!(channel(64, 8, 0.7, "ordinates").warnings(), Vec::<String>::new());
+    }
+}
+
+#[test]
+fn time_steps_on_a_coarse_mesh_and_with_a_thin_cell() {
+    assert!(warns(&shock_tube(7.833e-4).solve(30, 4, "scheme=nrxx-split"), "mesh is too coarse"));
+    let faces: Vec<_> = [0.0, 1e-4].into_iter().chain((1..=20).map(|k| f64::from(k) / 20.0)).collect();
+    for (method, expected) in [("explicit", true), ("implicit", false)] {
+        let mut solver = configured(
+            Solver::rectilinear(&[&faces], 4, 0.1).unwrap(),
+            &format!("scheme=spectral time_stepping={method}"),
+        );
+        solver.set_moments(&[at_rest(1.0, 1.0); 21]).unwrap();
+        assert_eq!(warns(&advanced(solver, 0.1), "time_stepping"), expected);
+    }
+}

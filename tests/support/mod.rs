@@ -4,6 +4,7 @@
 pub mod baseline;
 pub mod coefficients;
 pub mod dvm;
+pub mod flows;
 pub mod meshes;
 pub mod problems;
 pub mod programs;
@@ -133,4 +134,12 @@ pub fn assert_close(what: &str, value: f64, expected: f64, tolerance: f64) {
 pub fn assert_below(what: &str, value: f64, limit: f64) {
     println!("{what}: {value:.3e}");
     assert!(value <= limit, "{what}: {value:e} exceeds {limit:e}");
+}
+
+/// What leaves through a patch, of mass, momentum and energy.
+pub fn leaving(solver: &Solver, patch: i32) -> [f64; 5] {
+    let faces = solver.boundary_flux(patch).unwrap().into_iter().zip(solver.patch_geometry(patch).unwrap());
+    faces.fold([0.0; 5], |sum, (flux, face)| {
+        [0, 1, 2, 3, 4].map(|k| sum[k] + flux[k] * meshes::dot(face.area, face.area).sqrt())
+    })
 }

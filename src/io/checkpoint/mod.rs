@@ -16,7 +16,7 @@ fn items(setup: &Setup, flow: Option<&Flow>) -> impl Fn(&mut Writer) -> io::Resu
     move |out| {
         mesh::write(&setup.mesh, out)?;
         setup::write(setup, out)?;
-        out.counts(&[flow.is_some().into()])?;
+        out.counts(&[flow.map_or(0, |flow| 1 + usize::from(flow.is_steady))])?;
         flow.map_or(Ok(()), |flow| flow::write(flow, &setup.mesh, out))
     }
 }
@@ -32,7 +32,10 @@ pub fn write(setup: &Setup, flow: Option<&Flow>, out: &mut dyn Write) -> io::Res
 pub fn read(source: &mut dyn Source) -> Result<(Setup, Option<Flow>), Fault> {
     let mut input = Reader::open(source)?;
     let setup = setup::read(mesh::read(&mut input)?, &mut input)?;
-    let flow = (input.count()? != 0).then(|| flow::read(&setup, &mut input)).transpose()?;
+    let kind = input.count()?;
+    let flow = (kind != 0)
+        .then(|| flow::read(&setup, &mut input).map(|flow| Flow { is_steady: kind == 2, ..flow }))
+        .transpose()?;
     input.finish()?;
     Ok((setup, flow))
 }

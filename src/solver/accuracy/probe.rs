@@ -1,0 +1,201 @@
+//! The errors of a steady state, from two short solves on a mesh that is twice as coarse. The first has the same velocity space, and
+//! shows the mesh's error by Richardson's rule. The second has a finer one.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::survey::{State, Survey, states};
+use super::{Estimate, Estimates};
+use crate::allocation::{TryVec, filled};
+use crate::boundary::{Condition, FaceGroup, Kind, Wall};
+use crate::error::{Error, Result};
+use crate::hermite::MAX_ORDER;
+use crate::mesh::{Coarse, Mesh};
+use crate::setup::{Setup, SteadyMethod};
+use crate::solver::Solver;
+use crate::time::Scheme;
+
+/// Each solve stops at this residual, or after so many iterations.
+const TOLERANCE: f64 = 3e-3;
+const ITERATIONS: i64 = 12;
+/// The error over the difference to the coarser mesh. It is 1/3 at second order and 1 at first, and corners and shocks lie between.
+const RICHARDSON: f64 = 0.5;
+/// The error over the difference to the finer velocity space.
+const SLOW_CONVERGENCE: f64 = 1.0;
+/// A patch's load is compared if it is this share of all that crosses the boundary either way, and a wall's only if what causes it
+/// has the second share of the flow's size.
+const SIGNIFICANT: [f64; 2] = [0.1, 0.3];
+/// Where the mass, the shear and the energy lie in a load.
+const LOADS: [Range<usize>; 3] = [0..1, 1..4, 4..5];
+
+/// What is compared: the gas in each coarse cell, and each patch's load.
+struct Answer {
+    cells: Vec<State>,
+    /// The mass that leaves through an open patch; or the shear on a wall of given temperature, and the energy that it takes.
+    loads: Vec<[f64; 5]>,
+    /// The sums of their sizes over all faces.
+    crossing: [f64; 3],
+    /// The same for the shear and energy that pass open faces. A wall's load that is far below those hardly matters.
+    passing: [f64; 3],
+}
+
+fn size(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, f64::hypot)
+}
+
+fn add_sizes(sums: &mut [f64; 3], load: [f64; 5]) {
+    sums.iter_mut().zip(LOADS).for_each(|(sum, range)| *sum += size(load[range].iter().copied()));
+}
+
+impl Answer {
+    /// The largest difference of a significant load between two other answers, over the largest load of its kind.
+    fn load_gap(&self, survey: &Survey, [first, second]: [&Self; 2]) -> f64 {
+        let causes =
+            [survey.size, survey.spreads[1..4].iter().copied().fold(0.0, f64::max), survey.spreads[4]];
+        let net = self.loads.iter().map(|load| load[0]).sum::<f64>().abs();
+        let gap = |(kind, range): (usize, Range<usize>)| {
+            let own = |patch: usize| size(range.clone().map(|k| self.loads[patch][k]));
+            let patches =
+                (0..self.loads.len()).filter(|&patch| own(patch) > SIGNIFICANT[0] * self.crossing[kind]);
+            let gaps = patches
+                .clone()
+                .map(|patch| size(range.clone().map(|k| first.loads[patch][k] - second.loads[patch][k])));
+            // Mass flows that do not balance are round-off.
+            let counts = causes[kind] >= SIGNIFICANT[1] * survey.size
+                && (kind > 0 || net < SIGNIFICANT[0] * self.crossing[0]);
+            if counts {
+                gaps.fold(0.0, f64::max)
+                    / (patches.map(own).fold(f64::MIN_POSITIVE, f64::max)
+                        + SIGNIFICANT[0] * self.passing[kind])
+            } else {
+                0.0
+            }
+        };
+        LOADS.into_iter().enumerate().map(gap).fold(0.0, f64::max)
+    }
+}
+
+impl Solver {
+    pub(super) fn probe(&self, survey: &Survey) -> Result<Estimates> {
+        let (order, options, conditions) = (self.setup.order, &self.setup.options, &self.setup.conditions);
+        let Coarse { mesh, parents, face_parents } =
+            self.mesh().coarsened(options.geometry, &|patch| conditions[patch].is_link())?;
+        let (mesh, parents) = (Arc::new(mesh), &parents[..]);
+        let solve = |start: &Self, order: usize| {
+            let mut coarse = Self::from_parts(self.setup_on(&mesh, (parents, &face_parents), order)?, None);
+            start.transfer(&mut coarse)?;
+            match coarse.solve_steady(TOLERANCE, ITERATIONS) {
+                Err(Error::NotConverged(_)) if coarse.flow()?.counters.steps == ITERATIONS as u64 => {}
+                other => other?,
+            }
+            Result::Ok((coarse.answer(states(&coarse, coarse.flow()?)?)?, coarse))
+        };
+        let own = self.answer(self.averaged(&survey.cells, (parents, mesh.cells()))?)?;
+        let (same, start) = solve(self, order)?;
+        // Between walls, moments of odd and even order err to opposite sides, but the next order may also change nothing.
+        let step = if options.scheme == Scheme::Ordinates { order.div_ceil(2) } else { 3 };
+        let (finer, _) = solve(&start, if order + step > MAX_ORDER { order - step } else { order + step })?;
+
+        let distance = |first: &Answer, second: &Answer, factor: f64| {
+            let gap = |(cell, &parent): (usize, &usize)| {
+                (cell, std::array::from_fn(|k| first.cells[parent][k] - second.cells[parent][k]))
+            };
+            let fields = survey.measure(parents.iter().enumerate().map(gap));
+            Estimate { error: factor * fields.error.max(own.load_gap(survey, [first, second])), ..fields }
+        };
+        Ok(Estimates {
+            velocity: distance(&same, &finer, SLOW_CONVERGENCE),
+            mesh: distance(&own, &same, RICHARDSON),
+        })
+    }
+
+    fn answer(&self, cells: Vec<State>) -> Result<Answer> {
+        let (mesh, flow) = (self.mesh(), self.flow()?);
+        let mut answer =
+            Answer { cells, loads: filled([0.0; 5], mesh.patches())?, crossing: [0.0; 3], passing: [0.0; 3] };
+        for (patch, group) in self.outer_groups() {
+            for (face, &[mass, x, y, z, energy]) in
+                flow.boundary_flux.as_chunks().0[mesh.patch_faces(patch)].iter().enumerate()
+            {
+                let [x, y, z] = Wall::along([x, y, z], mesh.normal(patch, face));
+                let weight = self.setup.area(patch, face, 1.0) / flow.flux_duration.unwrap_or(1.0);
+                let carried = [0.0, x, y, z, energy].map(|amount| amount * weight);
+                let load = match group.kind {
+                    Kind::Wall if group.openness(face) > 0.0 => carried,
+                    _ if group.reflects() => continue,
+                    _ => {
+                        add_sizes(&mut answer.passing, carried);
+                        [mass * weight, 0.0, 0.0, 0.0, 0.0]
+                    }
+                };
+                (0..5).for_each(|k| answer.loads[patch][k] += load[k]);
+                add_sizes(&mut answer.crossing, load);
+            }
+        }
+        Ok(answer)
+    }
+
+    /// The means by volume of some `values` of each cell, over so many coarse cells.
+    fn averaged<const N: usize>(
+        &self,
+        values: &[[f64; N]],
+        (parents, count): (&[usize], usize),
+    ) -> Result<Vec<[f64; N]>> {
+        let parts = values
+            .iter()
+            .enumerate()
+            .map(|(cell, own)| (parents[cell], self.mesh().volume(self.mesh().record(cell), 1.0), &own[..]));
+        means(parts, count, N)?.as_chunks().0.iter().copied().try_vec()
+    }
+
+    /// The same problem on a coarse `mesh`, at this `order`.
+    fn setup_on(
+        &self,
+        mesh: &Arc<Mesh>,
+        (parents, face_parents): (&[usize], &[usize]),
+        order: usize,
+    ) -> Result<Setup> {
+        let (fine, mut options) = (self.mesh(), self.setup.options.clone());
+        let condition =
+            |(patch, own): (usize, &Condition)| match own.group().filter(|group| group.rows().len() > 1) {
+                Some(group) => {
+                    let faces = group.rows().zip(&face_parents[fine.patch_faces(patch)]).enumerate();
+                    let parts =
+                        faces.map(|(face, (row, &parent))| (parent, fine.area(patch, face, 1.0), row));
+                    let values = means(parts, mesh.patch_faces(patch).len(), group.kind.width())?;
+                    Ok(Condition::Boundary(FaceGroup::from_values(group.kind, values)))
+                }
+                None => own.try_clone(),
+            };
+        options.steady_method = SteadyMethod::Implicit;
+        // Where the paper's flux swamps the gas's viscosity, it does so alike on both meshes.
+        options.scheme = if options.scheme == Scheme::Nrxx { Scheme::Split } else { options.scheme };
+        let conditions = self.setup.conditions.iter().enumerate().map(condition).try_vec_of_ok()?;
+        let mut setup = Setup { mesh: mesh.clone(), order, options, conditions, acceleration: Vec::new() };
+        match &self.setup.acceleration[..] {
+            [] => {}
+            uniform @ [_] => setup.set_acceleration(uniform)?,
+            each => {
+                let each = (0..fine.cells()).map(|cell| each[fine.record(cell)]).try_vec()?;
+                setup.set_acceleration(&self.averaged(&each, (parents, mesh.cells()))?)?
+            }
+        }
+        Ok(setup)
+    }
+}
+
+/// The weighted means of rows of this `width` in so many groups. Each of the `parts` has its group, its weight and its row.
+fn means<'a>(
+    parts: impl Iterator<Item = (usize, f64, &'a [f64])>,
+    count: usize,
+    width: usize,
+) -> Result<Vec<f64>> {
+    let (mut means, mut weights) = (filled(0.0, count * width)?, filled(0.0, count)?);
+    for (group, weight, row) in parts {
+        weights[group] += weight;
+        for (mean, value) in means[group * width..].iter_mut().zip(row) {
+            *mean += (value - *mean) * (weight / weights[group]);
+        }
+    }
+    Ok(means)
+}
