@@ -1,7 +1,7 @@
 /* The flow rate through a channel against its rarefaction, with Knudsen's minimum near 1. */
 #include "support.h"
 
-enum { CELLS = 32, ORDER = 20 };
+enum { CELLS = 32, ORDER = 12 };
 
 static double flow_rate(double rarefaction) {
     const double acceleration = 1e-3, wall_temperature = 1;
@@ -10,7 +10,7 @@ static double flow_rate(double rarefaction) {
 
     nrxx_solver *solver;
     check(nrxx_create(1, (int64_t[]){CELLS}, (double[]){0}, (double[]){1}, ORDER, 1 / (sqrt(2) * rarefaction), &solver));
-    check(nrxx_set_option_text(solver, "scheme", "spectral"));
+    check(nrxx_set_option_text(solver, "scheme", "ordinates"));
     check(nrxx_set_option(solver, "velocity_components", 2));
     for (int patch = 0; patch < 2; patch++) check(nrxx_set_wall(solver, patch, 1, NULL, &wall_temperature, NULL));
     check(nrxx_set_acceleration(solver, 1, (double[]){0, acceleration, 0}));

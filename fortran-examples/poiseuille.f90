@@ -2,7 +2,7 @@
 program poiseuille
   use support
   implicit none
-  integer, parameter :: CELLS = 32, ORDER = 20
+  integer, parameter :: CELLS = 32, ORDER = 12
   real(dp) :: table(2, 6)
   integer :: k
 
@@ -22,7 +22,7 @@ contains
     type(nrxx_solver) :: solver
 
     call check(nrxx_create([CELLS], [0.0_dp], [1.0_dp], ORDER, 1/(sqrt(2.0_dp)*rarefaction), solver))
-    call check(nrxx_set_option_text(solver, 'scheme', 'spectral'))
+    call check(nrxx_set_option_text(solver, 'scheme', 'ordinates'))
     call check(nrxx_set_option(solver, 'velocity_components', 2.0_dp))
     call check(nrxx_set_wall(solver, 0, temperature=1.0_dp))
     call check(nrxx_set_wall(solver, 1, temperature=1.0_dp))

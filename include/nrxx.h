@@ -283,12 +283,13 @@ int32_t nrxx_set_coefficients(struct nrxx_solver *solver,
 int32_t nrxx_transfer(const struct nrxx_solver *from, struct nrxx_solver *to);
 
 /**
- * Advances by exactly dt, in as many stable steps as that takes. dt = 0 does nothing. Collective.
+ * Advances by exactly dt, in as many stable steps as that takes; or, if the option time_stepping is
+ * implicit, in one step, which is divided only if it fails. dt = 0 does nothing. Collective.
  */
 int32_t nrxx_step(struct nrxx_solver *solver, double dt);
 
 /**
- * The longest dt that nrxx_step would now take in one step. Collective.
+ * The longest dt that nrxx_step would now take in one explicit step. Collective.
  */
 int32_t nrxx_stable_dt(const struct nrxx_solver *solver, double *dt);
 
@@ -338,6 +339,7 @@ int32_t nrxx_get_statistic(const struct nrxx_solver *solver, const char *name, d
 
 /**
  * Reasons to distrust the current result, one a line, each with its remedy; empty if there are none.
+ * After a steady solve it estimates the error by two short solves on a coarser mesh. That changes nothing.
  * The text is cut to capacity and always terminated; 4096 bytes hold it whole.
  */
 int32_t nrxx_get_warnings(const struct nrxx_solver *solver, int64_t capacity, char *text);
@@ -391,7 +393,7 @@ int32_t nrxx_set_pressure_boundary(struct nrxx_solver *solver,
                                    const double *temperature);
 
 /**
- * Lets mass_flow in, evenly over the whole patch on all ranks: per depth in 2D, and per area in 1D.
+ * Lets mass_flow in, evenly over the whole patch on all ranks: per depth in planar 2D, and per area in 1D.
  * It must not be negative. Every rank that has faces of the patch gives the same number and values.
  */
 int32_t nrxx_set_mass_flow_inlet(struct nrxx_solver *solver,
@@ -450,7 +452,7 @@ int32_t nrxx_get_patch_size(const struct nrxx_solver *solver, int32_t patch, int
 
 /**
  * Reads the centre (3), the outward area vector (3) and the cell of each of a patch's n faces.
- * Any output may be null.
+ * In an axisymmetric flow, areas are those of the whole revolution. Any output may be null.
  */
 int32_t nrxx_get_patch_geometry(const struct nrxx_solver *solver,
                                 int32_t patch,

@@ -63,6 +63,7 @@ pub unsafe extern "C" fn nrxx_get_statistic(
 }
 
 /// Reasons to distrust the current result, one a line, each with its remedy; empty if there are none.
+/// After a steady solve it estimates the error by two short solves on a coarser mesh. That changes nothing.
 /// The text is cut to capacity and always terminated; 4096 bytes hold it whole.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_get_warnings(

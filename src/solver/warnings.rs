@@ -79,7 +79,7 @@ impl Solver {
     fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
         let (mut largest, mut location, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
-        for (cell, size) in self.tails(flow)?.into_iter().enumerate() {
+        for (cell, size) in self.tails(flow, false)?.into_iter().enumerate() {
             let density = flow.record(self.mesh().record(cell))[0];
             (weighted, mass) = (weighted + density * size, mass + density);
             if size > largest {

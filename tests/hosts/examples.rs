@@ -13,8 +13,8 @@ fn run_twins(name: &str, launcher: &str) -> (Vec<f64>, PathBuf) {
         let directory = empty_directory(&format!("{language}_{name}"));
         let (printed, errors) =
             shell_with_errors(&directory, &format!("{launcher} $BUILD/programs/{language}/{name}"));
-        // At Knudsen number 0.5 the paper's order is too low, and the example shows that warning.
-        assert_eq!(errors.contains("warning"), name == "wave", "{errors}");
+        // At Knudsen number 0.5 the paper's order is too low, and the orifice's mesh is coarse for its jet.
+        assert_eq!(errors.contains("warning"), ["wave", "orifice"].contains(&name), "{errors}");
         ([numbers(&printed), numbers(&shell(&directory, "cat *.csv 2>/dev/null || true"))], directory)
     });
     let ([own_values, twin_values], [printed, _]) = ([&own, &twin].map(|parts| parts.concat()), own);
@@ -156,4 +156,15 @@ fn the_c_examples_are_clean_under_valgrind() {
 #[ignore = "slow; run by make test-long"]
 fn the_papers_problems_are_clean_under_valgrind_at_full_length() {
     assert_clean_under_valgrind("wave shock_tube", "");
+}
+
+#[test]
+fn the_tutorials_code_is_that_of_the_examples() {
+    let tutorial = include_str!("../../docs/tutorial.md");
+    for (language, source) in [("c", include_str!("../../c-examples/orifice.c")), ("fortran", include_str!("../../fortran-examples/orifice.f90"))] {
+        let opening = format!("```{language}\n");
+        let lines: Vec<_> = tutorial.split(&opening).skip(1).flat_map(|rest| rest.split("```").next().unwrap().lines()).collect();
+        assert!(lines.len() > 10);
+        lines.iter().for_each(|line| assert!(source.contains(line), "{line}"));
+    }
 }

@@ -18,7 +18,7 @@ impl Solver {
         let scaled = |estimate: Estimate, gain: f64| Estimate { error: gain * estimate.error, ..estimate };
         let velocity = match self.setup.options.scheme {
             Scheme::Ordinates => Estimate::default(),
-            _ => survey.mean(self.tails(flow)?.into_iter().enumerate()),
+            _ => survey.mean(self.tails(flow, true)?.into_iter().enumerate()),
         };
         Ok(Estimates {
             velocity: scaled(velocity, TAIL_GAIN),
@@ -27,9 +27,17 @@ impl Solver {
     }
 
     /// The size of the two highest orders against the Maxwellian's, in each cell. Symmetry can empty every other order.
-    pub(in crate::solver) fn tails(&self, flow: &Flow) -> Result<Vec<f64>> {
+    /// In a fixed frame the Maxwellian has such orders too, which do no harm by themselves; the size may be that `of_the_departure`.
+    pub(in crate::solver) fn tails(&self, flow: &Flow, of_the_departure: bool) -> Result<Vec<f64>> {
         let (order, mut tails) = (self.setup.order, filled(0.0, flow.layout.cells)?);
+        let mut maxwellian = filled(0.0, flow.basis.len())?;
         self.visit_coefficients(flow, &mut |cell, (basis, f), frame| {
+            if of_the_departure {
+                maxwellian.fill(0.0);
+                maxwellian[0] = f[0];
+                basis.change_frame_of_grad(&mut maxwellian, &basis.comoving_frame(f, &frame), &frame);
+                f.iter_mut().zip(&maxwellian).skip(1).for_each(|(value, own)| *value -= own);
+            }
             // Order 2 is the stress itself.
             let (first, mut sizes) = ((order - 1).max(3), [0.0; 2]);
             basis.squared_sizes(f, frame.theta, first, &mut sizes[..=order - first]);
