@@ -2,7 +2,7 @@
  * Lengths are upstream mean free paths. */
 #include "support.h"
 
-enum { CELLS = 200, ORDER = 8 };
+enum { CELLS = 200, ORDER = 20 };
 
 int main(void) {
     const double mach = 8, speed = mach * sqrt(5.0 / 3), compression = 4 * mach * mach / (mach * mach + 3);
@@ -11,7 +11,7 @@ int main(void) {
 
     nrxx_solver *solver;
     check(nrxx_create(1, (int64_t[]){CELLS}, (double[]){-25}, (double[]){25}, ORDER, 5 * sqrt(2 * PI) / 16, &solver));
-    check(nrxx_set_option_text(solver, "scheme", "ordinates"));
+    check(nrxx_set_option_text(solver, "scheme", "spectral"));
     check(nrxx_set_option(solver, "velocity_components", 1));
     check(nrxx_set_option(solver, "viscosity_exponent", 0.72));
     check(nrxx_set_option(solver, "prandtl", 2.0 / 3));

@@ -3,7 +3,7 @@
 program standing_shock
   use support
   implicit none
-  integer, parameter :: CELLS = 200, ORDER = 8
+  integer, parameter :: CELLS = 200, ORDER = 20
   real(dp), parameter :: MACH = 8, SPEED = MACH*sqrt(5.0_dp/3), COMPRESSION = 4*MACH**2/(MACH**2 + 3)
   real(dp), parameter :: SIDE_DENSITY(0:1) = [1.0_dp, COMPRESSION]
   real(dp), parameter :: SIDE_TEMPERATURE(0:1) = [1.0_dp, (5*MACH**2 - 1)/(4*COMPRESSION)]
@@ -14,7 +14,7 @@ program standing_shock
   side_velocity = 0
   side_velocity(1, :) = SPEED/SIDE_DENSITY
   call check(nrxx_create([CELLS], [-25.0_dp], [25.0_dp], ORDER, 5*sqrt(2*PI)/16, solver))
-  call check(nrxx_set_option_text(solver, 'scheme', 'ordinates'))
+  call check(nrxx_set_option_text(solver, 'scheme', 'spectral'))
   call check(nrxx_set_option(solver, 'velocity_components', 1.0_dp))
   call check(nrxx_set_option(solver, 'viscosity_exponent', 0.72_dp))
   call check(nrxx_set_option(solver, 'prandtl', 2.0_dp/3))

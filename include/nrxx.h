@@ -333,13 +333,15 @@ int32_t nrxx_get_option_text(const struct nrxx_solver *solver,
 
 /**
  * Reads one of: time, steps, flux_evaluations, rkc_stages, coefficients, stabilized_cells,
- * rejected_steps, max_nu_dt, residual, cells, cells_x, cells_y, cells_z, dimension, order, simd_lanes.
+ * rejected_steps, max_nu_dt, residual, cells, cells_x, cells_y, cells_z, dimension, order, simd_lanes,
+ * velocities.
  */
 int32_t nrxx_get_statistic(const struct nrxx_solver *solver, const char *name, double *value);
 
 /**
  * Reasons to distrust the current result, one a line, each with its remedy; empty if there are none.
- * After a steady solve it estimates the error by two short solves on a coarser mesh. That changes nothing.
+ * After a steady solve it estimates the error by two solves on a coarser mesh. That changes nothing,
+ * but can take as long as the solve.
  * The text is cut to capacity and always terminated; 4096 bytes hold it whole.
  */
 int32_t nrxx_get_warnings(const struct nrxx_solver *solver, int64_t capacity, char *text);

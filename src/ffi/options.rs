@@ -49,7 +49,8 @@ pub unsafe extern "C" fn nrxx_get_option_text(
 }
 
 /// Reads one of: time, steps, flux_evaluations, rkc_stages, coefficients, stabilized_cells,
-/// rejected_steps, max_nu_dt, residual, cells, cells_x, cells_y, cells_z, dimension, order, simd_lanes.
+/// rejected_steps, max_nu_dt, residual, cells, cells_x, cells_y, cells_z, dimension, order, simd_lanes,
+/// velocities.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_get_statistic(
     solver: *const nrxx_solver,
@@ -63,7 +64,8 @@ pub unsafe extern "C" fn nrxx_get_statistic(
 }
 
 /// Reasons to distrust the current result, one a line, each with its remedy; empty if there are none.
-/// After a steady solve it estimates the error by two short solves on a coarser mesh. That changes nothing.
+/// After a steady solve it estimates the error by two solves on a coarser mesh. That changes nothing,
+/// but can take as long as the solve.
 /// The text is cut to capacity and always terminated; 4096 bytes hold it whole.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_get_warnings(

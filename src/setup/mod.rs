@@ -132,8 +132,8 @@ impl Setup {
     /// Checks what the host could still have put right before the first step.
     pub fn check_consistency(&self) -> Result {
         self.check_viscosity_law()?;
-        self.check_conditions()?;
-        self.check_revolution()
+        self.check_revolution()?;
+        self.check_conditions()
     }
 
     /// With the default reference temperature of 1, an SI viscosity would be about 300 times too large.

@@ -31,7 +31,7 @@ impl Solver {
             let next = remaining / (remaining / length).round().max(1.0);
             remaining -= if next <= limits.stable_dt() * if failures > 0 { 1.0 } else { SHORTEST } {
                 self.take_step(&mut context, (&common, &limits), next, steps == 0)?
-            } else if let Some(slowest_time) = self.try_implicit_step(&mut context, next, steps == 0)? {
+            } else if let Some(slowest_time) = self.try_or_undo(&mut context, next, steps == 0)? {
                 let counters = &mut self.flow.as_mut().ok_or_else(no_state)?.counters;
                 (counters.rejected_steps, failures) = (counters.rejected_steps + 1, failures + 1);
                 ensure!(
@@ -51,6 +51,12 @@ impl Solver {
             self.report_progress(&context, steps, 1.0 - remaining / dt)?;
         }
         Ok(())
+    }
+
+    /// [`Self::try_implicit_step`], after whose errors the gas is as it was, bit for bit. Collective.
+    fn try_or_undo(&mut self, context: &mut StepContext, dt: f64, afresh: bool) -> Result<Option<f64>> {
+        let before = self.exchange.agree(self.flow()?.try_clone())?;
+        self.try_implicit_step(context, dt, afresh).inspect_err(|_| self.flow = Some(before))
     }
 
     /// The run of the last step if it still fits, or else a new one. Collective.

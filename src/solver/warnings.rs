@@ -138,7 +138,7 @@ impl Solver {
 
     fn stabilizer_warning(&self, flow: &Flow) -> Option<String> {
         let count = flow.counters.recently_stabilized;
-        (count > 0).then(|| format!("the stabilizer is acting ({count} cell updates in the last call), so a higher order will not converge; use scheme spectral"))
+        (count > 0).then(|| format!("the stabilizer is acting ({count} cell updates in the last call), so a higher order will not converge; use scheme ordinates or spectral"))
     }
 
     fn splitting_warning(&self, flow: &Flow) -> Option<String> {

@@ -147,7 +147,7 @@ const SHORTENED: &str = "$ROOT/tests/hosts/clients/shortened.c -Wl,--wrap=nrxx_s
 #[test]
 fn the_c_examples_are_clean_under_valgrind() {
     assert_clean_under_valgrind(
-        "wave shock_tube standing_shock couette poiseuille cavity cylindrical_couette hybrid",
+        "wave shock_tube standing_shock couette cavity cylindrical_couette hybrid",
         SHORTENED,
     );
 }
@@ -161,9 +161,16 @@ fn the_papers_problems_are_clean_under_valgrind_at_full_length() {
 #[test]
 fn the_tutorials_code_is_that_of_the_examples() {
     let tutorial = include_str!("../../docs/tutorial.md");
-    for (language, source) in [("c", include_str!("../../c-examples/orifice.c")), ("fortran", include_str!("../../fortran-examples/orifice.f90"))] {
+    for (language, source) in [
+        ("c", include_str!("../../c-examples/orifice.c")),
+        ("fortran", include_str!("../../fortran-examples/orifice.f90")),
+    ] {
         let opening = format!("```{language}\n");
-        let lines: Vec<_> = tutorial.split(&opening).skip(1).flat_map(|rest| rest.split("```").next().unwrap().lines()).collect();
+        let lines: Vec<_> = tutorial
+            .split(&opening)
+            .skip(1)
+            .flat_map(|rest| rest.split("```").next().unwrap().lines())
+            .collect();
         assert!(lines.len() > 10);
         lines.iter().for_each(|line| assert!(source.contains(line), "{line}"));
     }

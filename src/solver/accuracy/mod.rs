@@ -51,27 +51,37 @@ impl Solver {
             velocity.error + mesh.error > LARGEST_ERROR
                 && own.error > 0.5 * velocity.error.max(mesh.error).min(2.0 * LARGEST_ERROR)
         };
+        let basis = if probed.is_some() {
+            ""
+        } else {
+            " (a rough sign; only a steady solve on one rank gets a true estimate)"
+        };
         Ok([
-            counts(velocity).then(|| self.velocity_warning(velocity)),
-            counts(mesh).then(|| self.mesh_warning(mesh, &survey)),
+            counts(velocity).then(|| self.velocity_warning(flow, velocity) + basis),
+            counts(mesh).then(|| self.mesh_warning(mesh, &survey) + basis),
         ])
     }
 
     fn describe(&self, Estimate { error, cell }: Estimate) -> String {
-        let number = self.mesh().cell_number(self.mesh().record(cell));
+        let (mesh, percent) = (self.mesh(), (100.0 * error).clamp(1.0, 100.0));
+        let (number, centre) = (mesh.cell_number(mesh.record(cell)), mesh.centre(cell));
+        let place: Vec<_> = centre[..mesh.dim()].iter().map(|x| format!("{x:.2e}")).collect();
         format!(
-            "the result may be off by roughly {:.0}% of the flow's size, most of all in cell {number}",
-            (100.0 * error).clamp(1.0, 100.0)
+            "the result may be off by roughly {percent:.0}%, most of all in cell {number} at ({})",
+            place.join(", ")
         )
     }
 
-    fn velocity_warning(&self, estimate: Estimate) -> String {
+    fn velocity_warning(&self, flow: &Flow, estimate: Estimate) -> String {
         let (order, scheme) = (self.setup.order, self.setup.options.scheme);
         let higher = (order + 4).min(MAX_ORDER);
         let remedy = match scheme {
             Scheme::Ordinates if order == MAX_ORDER => "no order is higher".into(),
             Scheme::Ordinates => format!("raise the order to {higher}"),
-            _ if estimate.error > BEYOND_MOMENTS || order == MAX_ORDER => {
+            _ if estimate.error > BEYOND_MOMENTS
+                || flow.counters.recently_stabilized > 0
+                || order == MAX_ORDER =>
+            {
                 "use scheme ordinates at order 8, because moments converge slowly here".into()
             }
             _ => format!("raise the order to {higher}, or use scheme ordinates at order 8"),
@@ -99,10 +109,11 @@ impl Solver {
         };
         // The error falls with the square of the width.
         let factor = (estimate.error / (0.5 * LARGEST_ERROR)).sqrt().ceil().clamp(2.0, 8.0);
+        let digits = (1.0 - width.log10().floor()).clamp(0.0, 9.0) as usize;
         let is_viscous = self.setup.options.scheme == Scheme::Nrxx && width > VISCOUS_WIDTH;
         format!(
-            "the mesh is too coarse: {}, which is {width:.1e} mean free paths wide and {cause}; make the cells there {factor} times \
-             as fine{}",
+            "the mesh is too coarse: {}, which is {width:.digits$} mean free paths wide and {cause}; make the cells there {factor} times \
+             as fine in every direction{}",
             self.describe(estimate),
             if is_viscous { ", and use scheme nrxx-split, whose flux is far less viscous" } else { "" }
         )

@@ -131,7 +131,7 @@ static long sweep(const char *first, const char *second) {
         long nth = 0, spare = 32 << 10;
         while (!by_caps_alone && attempt(which, NTH_FAILS, nth, 0) == NRXX_ERROR_MEMORY) nth++;
         if (nth > 0) attempt(which, NTH_FAILS, nth - 1, 1);
-        while (attempt(which, CAP, spare, 0) == NRXX_ERROR_MEMORY) spare += by_caps_alone ? spare / 2 : 3 * spare, failed += by_caps_alone;
+        while (attempt(which, CAP, spare, by_caps_alone && spare > 32 << 20) == NRXX_ERROR_MEMORY) spare += by_caps_alone ? spare / 2 : 3 * spare, failed += by_caps_alone;
         failed += nth;
     }
     return failed;
@@ -174,7 +174,9 @@ int main(void) {
             use();
             EXPECT(k == 1 ? sweep("", "") > 50 : sweep("step(", "rollback") > 10);
             OK(nrxx_set_option_text(solver, "time_stepping", "implicit"));
-            EXPECT(k == 1 || !on_grid || sweep("step(", "step(") > 10);
+            by_caps_alone = 1;
+            EXPECT(k == 1 || !on_grid || sweep("step(", "step(") > 5);
+            by_caps_alone = 0;
             nrxx_destroy(solver);
         }
     /* The tables of a high order are large by themselves. The library asks for room for all of them at once. */

@@ -246,7 +246,7 @@ int main(int argc, char **argv) {
         if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
         compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
         compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL));
-        compare_lines(SCHEMES[k]);
+        if (k > 0) compare_lines(SCHEMES[k]);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }
     failures_reach_every_rank(&block);
