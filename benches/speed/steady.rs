@@ -96,7 +96,7 @@ pub fn axisymmetric() {
     for scheme in SCHEMES {
         let half = |geometry: &str| {
             let options = format!("scheme={scheme} {CAVITY_GAS} steady_method=implicit geometry={geometry}");
-            let mut solver = enclose(unit_box(&[40, 40], 4, 0.02, &options), [1.0, 0.0, 0.0]);
+            let mut solver = enclose(unit_box(&[64, 64], 4, 0.02, &options), [1.0, 0.0, 0.0]);
             solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
             solver
         };
@@ -125,7 +125,7 @@ pub fn axisymmetric() {
 /// The start of a cavity at Re = 50, until the lid has moved twice its length. Its wall cells are a tenth of the mean.
 pub fn implicit_steps() {
     const DURATION: f64 = 2.0 / LID_SPEED;
-    for side in [48, 128] {
+    for side in [48, 96] {
         let start = |method: &str| {
             square_cavity(side, 0.9, (4, 2.0 * RE_100), &format!("scheme=spectral time_stepping={method}"))
         };
@@ -155,7 +155,7 @@ pub fn implicit_steps() {
     }
     for scheme in SCHEMES {
         let start = |method: &str| {
-            square_cavity(32, 0.9, (4, 2.0 * RE_100), &format!("scheme={scheme} time_stepping={method}"))
+            square_cavity(48, 0.9, (4, 2.0 * RE_100), &format!("scheme={scheme} time_stepping={method}"))
         };
         let dt = 100.0 * start("explicit").stable_dt().unwrap();
         let [mut explicit, mut implicit] = ["explicit", "implicit"].map(|method| advanced(start(method), dt));

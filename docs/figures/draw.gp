@@ -94,4 +94,4 @@ set palette defined (0 "#f7f7f7", 1 "#92c5de", 2 "#2166ac", 3 "#052040")
 set cblabel "Mach number"
 set xlabel "x over the radius of the hole"
 do for [side = -1:1:2] { set object rectangle from 0,side to 1,2 * side front fillstyle solid fillcolor "gray" }
-splot [-2:3.4] [-2:2] "orifice.dat" with pm3d notitle
+splot [-2:3.3] [-2:2] "orifice.dat" with pm3d notitle
