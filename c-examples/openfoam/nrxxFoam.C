@@ -90,8 +90,8 @@ static nrxx::Solver createSolver(const fvMesh &mesh, const dictionary &propertie
     const fvPatch *wedge = nullptr;
     for (const fvPatch &patch : mesh.boundary())
         if (isA<wedgeFvPatch>(patch)) wedge = &patch;
-    if (wedge && wedge->size() && (mag(refCast<const wedgeFvPatch>(*wedge).axis().x()) < 1 - 1e-6 ||
-                                   mag(refCast<const wedgeFvPatch>(*wedge).centreNormal().z()) < 1 - 1e-6 || wedge->Cf()[0].y() < 0))
+    const auto *shape = wedge && wedge->size() ? &refCast<const wedgePolyPatch>(wedge->patch()) : nullptr;
+    if (shape && (min(mag(shape->axis().x()), mag(shape->centreNormal().z())) < 1 - 1e-6 || wedge->Cf()[0].y() < 0))
         FatalErrorInFunction << "a wedge must lie about the x axis, with y > 0 and z = 0 in its middle" << exit(FatalError);
     const Faces faces = wedge ? sectionOf(mesh, *wedge) : facesOf(mesh);
     auto solver = nrxx::Solver::unstructured(wedge ? 2 : mesh.nSolutionD(), reals(faces.cellCentres), reals(faces.volumes),
