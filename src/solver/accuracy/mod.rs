@@ -1,7 +1,7 @@
 //! Estimates of a result's error against the size of the flow, and the warnings that follow from them.
 //!
 //! A steady state is solved again on a coarser mesh, with its own velocities and with finer ones. Where that cannot be done, the
-//! state's own roughness and highest orders stand in. `docs/accuracy.md` has the method and how often it is right.
+//! state's own roughness and highest orders stand in. `docs/warnings.md` has the method and how often it is right.
 
 mod indicators;
 mod probe;
