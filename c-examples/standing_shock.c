@@ -25,7 +25,7 @@ int main(void) {
         density[i] = side_density[side], velocity[i][0] = side_velocity[side][0], temperature[i] = side_temperature[side];
     }
     check(nrxx_set_maxwellian(solver, CELLS, density, velocity[0], temperature));
-    check(nrxx_step(solver, 20));
+    check(nrxx_solve_steady(solver, 1e-4, 300));
     check(nrxx_get_moments(solver, CELLS, density, NULL, NULL, NULL, NULL));
 
     double steepest = 0;

@@ -25,7 +25,7 @@ program standing_shock
   x = [(-25 + 50*(i - 0.5_dp)/CELLS, i=1, CELLS)]
   side = merge(0, 1, x < 0)
   call check(nrxx_set_maxwellian(solver, SIDE_DENSITY(side), side_velocity(:, side), SIDE_TEMPERATURE(side)))
-  call check(nrxx_step(solver, 20.0_dp))
+  call check(nrxx_solve_steady(solver, 1e-4_dp, 300))
   call check(nrxx_get_moments(solver, density))
 
   print '(a, f8.6)', 'inverse thickness ', maxval(density(2:) - density(:CELLS - 1))/(x(2) - x(1))/(COMPRESSION - 1)

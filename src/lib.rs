@@ -15,6 +15,8 @@
 //! # Ok::<(), nrxx::Error>(())
 //! ```
 #![warn(missing_docs)]
+// The unit tests are built without the C calls.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
 
 // The unit tests share the meshes of the others, which know the crate by its name.
 #[cfg(test)]

@@ -126,6 +126,25 @@ fn bodies() {
     }
 }
 
+/// For 10⁴ and 10⁶ cells, n log n gives 1.5 times the time a cell.
+fn transfer() {
+    for (name, mesh) in [
+        ("grid", (|side| cavity(&[side; 2], 4, "")) as fn(usize) -> Solver),
+        ("host mesh", |side| quadrilaterals(side, false, "")),
+    ] {
+        let per_cell = |side: usize| {
+            let (from, mut to) = (mesh(side), cavity(&[side + 7; 2], 4, "scheme=spectral"));
+            move || {
+                let start = std::time::Instant::now();
+                from.transfer(&mut to).unwrap();
+                start.elapsed().as_secs_f64() / (side + 7).pow(2) as f64
+            }
+        };
+        let [small, large] = take_turns(3, [&mut per_cell(100), &mut per_cell(1000)]);
+        judge(&format!("from a {name}: time per cell, 1,000,000 over 10,000 cells"), &large / &small, ..=1.5);
+    }
+}
+
 fn memory_mark(name: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap();
     1024.0 * numbers(&status.lines().find(|line| line.starts_with(name)).unwrap().replace('\t', " "))[0]
@@ -269,11 +288,13 @@ fn main() {
         return memory_child(kind, side.parse().unwrap(), scheme);
     }
     println!("{} lanes", unit_box(&[1], 3, 1.0, "").statistic("simd_lanes").unwrap());
-    let sections: [(&str, fn()); 15] = [
+    let sections: [(&str, fn()); 17] = [
+        ("warnings", steady::warnings),
         ("choosing", accuracy::choosing),
         ("implicit", steady::implicit_steps),
         ("axisymmetric", steady::axisymmetric),
         ("bodies", bodies),
+        ("transfer", transfer),
         ("accuracy", accuracy::against_the_baseline),
         ("ordinates", accuracy::ordinates),
         ("wave", wave),

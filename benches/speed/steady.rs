@@ -125,30 +125,35 @@ pub fn axisymmetric() {
 /// The start of a cavity at Re = 50, until the lid has moved twice its length. Its wall cells are a tenth of the mean.
 pub fn implicit_steps() {
     const DURATION: f64 = 2.0 / LID_SPEED;
-    for side in [48, 96] {
+    for (scheme, side) in
+        SCHEMES.map(|scheme| (scheme, 48)).into_iter().chain([("spectral", 96), ("spectral", 128)])
+    {
         let start = |method: &str| {
-            square_cavity(side, 0.9, (4, 2.0 * RE_100), &format!("scheme=spectral time_stepping={method}"))
+            square_cavity(side, 0.9, (4, 2.0 * RE_100), &format!("scheme={scheme} time_stepping={method}"))
         };
         let implicit = |steps: usize| {
             (0..steps).fold(start("implicit"), |solver, _| advanced(solver, DURATION / steps as f64))
         };
-        let exact = velocities(&implicit(24)).concat();
+        let exact = velocities(&implicit(12)).concat();
         let error = |solver: Solver| {
             largest(velocities(&solver).concat().iter().zip(&exact).map(|(a, b)| (a - b).abs())) / LID_SPEED
         };
-        let steps = (1..24).find(|&steps| error(implicit(steps)) < 0.01).unwrap();
-        let mut explicit = start("explicit");
+        let steps = (1..12).find(|&steps| error(implicit(steps)) < 0.01).unwrap();
+        // Explicit steps all cost the same, so a fiftieth of them stands for the whole.
+        let mut explicit = advanced(start("explicit"), 1e-3 * DURATION);
         let [slow, fast] = take_turns(
-            5,
-            [&mut || 5.0 * seconds(&mut explicit, 0.2 * DURATION), &mut || {
+            3,
+            [&mut || 50.0 * seconds(&mut explicit, 0.02 * DURATION), &mut || {
                 let clock = Instant::now();
                 implicit(steps);
                 clock.elapsed().as_secs_f64()
             }],
         );
-        let all = explicit.statistic("steps").unwrap();
+        let all = (DURATION / explicit.stable_dt().unwrap()).ceil();
         judge(
-            &format!("{side} x {side}: {steps} implicit steps, times as fast as {all} explicit ones"),
+            &format!(
+                "{scheme}, {side} x {side}: {steps} implicit steps, times as fast as {all} explicit ones"
+            ),
             &slow / &fast,
             20.0..,
         );
@@ -165,5 +170,33 @@ pub fn implicit_steps() {
             &format!("{scheme}: an implicit step of 100 times the limit, in explicit steps"),
             &fast / &slow * 100.0,
         );
+    }
+}
+
+/// What asking for the warnings costs after a steady solve.
+pub fn warnings() {
+    let cavities = SCHEMES.into_iter().flat_map(|scheme| {
+        [("Kn 0.1", KN_TENTH), ("Re 100", RE_100)].map(|(name, viscosity)| {
+            (format!("{scheme}, {name}"), square_cavity(64, 0.5, (4, viscosity), &format!("scheme={scheme}")))
+        })
+    });
+    let others = [
+        ("triangles", meshed_cavity(lattice(Cell::Triangle, 40, 0.1), (4, 0.02), IMPLICIT)),
+        ("3D", cavity(&[24; 3], 4, IMPLICIT)),
+        ("a round hole", orifice(8, 1.0, (4, 1.0), "scheme=ordinates")),
+        (
+            "1D",
+            between([End::Wall([0.0, 1.0, 1.0]), End::Wall([0.2, 1.2, 1.0])], 0.0, 0.1, 0.0).solver(
+                400,
+                8,
+                "scheme=ordinates",
+            ),
+        ),
+    ];
+    for (name, mut solver) in cavities.chain(others.map(|(name, solver)| (name.to_string(), solver))) {
+        let iteration = solving(&mut solver, 1e-4) / solver.statistic("steps").unwrap();
+        let start = Instant::now();
+        std::hint::black_box(solver.warnings());
+        show(&format!("{name}: a query, in iterations"), start.elapsed().as_secs_f64() / iteration);
     }
 }

@@ -1,10 +1,10 @@
 //! Boundary conditions, the body force, and what crosses the boundary.
 
 use super::arguments::{count, input, optional, optional_outputs, output, outputs};
-use super::entry::{change, query};
+use super::entry::{change, change_collectively, query};
 use super::host_arrays::HostArrays;
 use super::*;
-use crate::allocation::{TryVec, copied, filled};
+use crate::allocation::{TryVec, copied, filled, room_for};
 use crate::error::{Error, Result, ensure};
 use crate::{Boundary, Solver};
 
@@ -151,8 +151,8 @@ pub unsafe extern "C" fn nrxx_set_boundary_state(
 }
 
 /// Moves n of a patch's faces to a new patch, which starts with the same condition. Faces keep their
-/// order in both, and are counted from 0, or from a host mesh's index_base. A grid must have 2 or 3
-/// dimensions and no blocks. The boundary fluxes exist again after the next step.
+/// order in both, and are counted from 0, or from a host mesh's index_base. The boundary fluxes exist
+/// again after the next step. Collective on a grid, where a rank that moves no face passes n = 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_split_patch(
     solver: *mut nrxx_solver,
@@ -161,9 +161,11 @@ pub unsafe extern "C" fn nrxx_split_patch(
     faces: *const i64,
     new_patch: *mut i32,
 ) -> i32 {
-    change(solver, |solver| {
-        let new_patch = output("new_patch", new_patch)?;
-        *new_patch = solver.split_patch(patch, input("faces", faces, count("n", n)?)?)?;
+    change_collectively(solver, |solver| {
+        let checked = room_for(0)
+            .and_then(|()| output("new_patch", new_patch))
+            .and_then(|_| input("faces", faces, count("n", n)?));
+        *new_patch = solver.split_patch_if(patch, checked)?;
         Ok(())
     })
 }
@@ -171,7 +173,8 @@ pub unsafe extern "C" fn nrxx_split_patch(
 /// Takes n cells of a grid out of the gas, before the first state. Their faces towards the gas form a
 /// new patch, which starts unset. Cell numbers and array lengths stay: values given for solid cells are
 /// ignored, and they read as 0. A side of the grid keeps its faces, and those of solid cells carry no
-/// flux. Each call makes one more body. The grid must have 2 or 3 dimensions and no blocks.
+/// flux. Each call makes one more body. Before nrxx_set_block, every rank passes the whole body.
+/// After it, each passes its block's part, which may be none, and the call is collective.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nrxx_set_solid(
     solver: *mut nrxx_solver,
@@ -179,9 +182,11 @@ pub unsafe extern "C" fn nrxx_set_solid(
     cells: *const i64,
     patch: *mut i32,
 ) -> i32 {
-    change(solver, |solver| {
-        let patch = output("patch", patch)?;
-        *patch = solver.set_solid(input("cells", cells, count("n", n)?)?)?;
+    change_collectively(solver, |solver| {
+        let checked = room_for(0)
+            .and_then(|()| output("patch", patch))
+            .and_then(|_| input("cells", cells, count("n", n)?));
+        *patch = solver.set_solid_if(checked)?;
         Ok(())
     })
 }

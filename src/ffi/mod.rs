@@ -9,25 +9,34 @@
     clippy::too_many_arguments
 )]
 
+// An exported call keeps all that it reaches. The unit tests need none, and build far sooner without them.
 mod arguments;
 mod entry;
 mod host_arrays;
 
 // The header lists the calls in this order; the blank lines keep it.
+#[cfg(not(test))]
 mod lifetime;
 
+#[cfg(not(test))]
 mod cells;
 
+#[cfg(not(test))]
 mod stepping;
 
+#[cfg(not(test))]
 mod options;
 
+#[cfg(not(test))]
 mod boundaries;
 
+#[cfg(not(test))]
 mod coupling;
 
+#[cfg(not(test))]
 mod storage;
 
+#[cfg(not(test))]
 mod parallel;
 
 /// Success.

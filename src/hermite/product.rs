@@ -126,18 +126,16 @@ fn multiply_obliquely<V: Lane, Set: ChainSet>(
     f: &[V],
     out: &mut [V],
 ) {
-    if const { Set::MOST_DIMENSIONS == 1 } {
-        unreachable!("only a host mesh has oblique faces, and it has two or three dimensions");
-    } else {
-        vectorized!(V, {
-            let count = Set::coefficients(basis);
-            Set::each_chain::<0>(basis, 1, &mut Product::<V, false>::new(count, matrices[0], f, out));
+    vectorized!(V, {
+        let count = Set::coefficients(basis);
+        Set::each_chain::<0>(basis, 1, &mut Product::<V, false>::new(count, matrices[0], f, out));
+        if const { Set::MOST_DIMENSIONS > 1 } && basis.shape.dim > 1 {
             Set::each_chain::<1>(basis, 1, &mut Product::<V, true>::new(count, matrices[1], f, out));
-            if const { Set::MOST_DIMENSIONS > 2 } && basis.shape.dim > 2 {
-                Set::each_chain::<2>(basis, 1, &mut Product::<V, true>::new(count, matrices[2], f, out));
-            }
-        })
-    }
+        }
+        if const { Set::MOST_DIMENSIONS > 2 } && basis.shape.dim > 2 {
+            Set::each_chain::<2>(basis, 1, &mut Product::<V, true>::new(count, matrices[2], f, out));
+        }
+    })
 }
 
 /// `out` = `matrix` `f`, or with `ADD`, `out` += that.

@@ -26,7 +26,7 @@ pub(super) fn arcs(
     multi_indices.iter().filter(|alpha| alpha[axis] == 0 && alpha[0] > 0).map(arc).collect()
 }
 
-/// A turn in the x–y plane and then one in the x–z plane, each as (cosine, sine).
+/// A turn in the x–y plane and then one in the x–z plane, each as (cosine, sine). In 1D it is none, or a half turn.
 #[derive(Clone, Copy)]
 pub struct Rotation<V>([[V; 2]; 2]);
 
@@ -52,6 +52,7 @@ impl<V: Lane> Rotation<V> {
     /// A vector's components in the turned axes, or with `back` in the mesh's again.
     #[inline(always)]
     pub fn vector(&self, dim: usize, mut vector: [V; 3], back: bool) -> [V; 3] {
+        let dim = dim.max(2);
         for turn in 1..dim {
             let (axis, cosine, sine) = self.turn(dim, turn, back);
             let (along, across) = (vector[0], vector[axis]);
@@ -66,6 +67,13 @@ impl<V: Lane> Rotation<V> {
         vectorized!(V, {
             let (sum, power) = (arena.take(basis.shape.order + 1), arena.take(basis.shape.order + 1));
             frame.velocity = self.vector(basis.shape.dim, frame.velocity, back);
+            if basis.shape.dim == 1 {
+                for (value, alpha) in f.iter_mut().zip(&basis.multi_indices) {
+                    if (alpha[0] + alpha[1]) % 2 == 1 {
+                        *value = *value * self.0[0][0];
+                    }
+                }
+            }
             for turn in 1..basis.shape.dim {
                 let (axis, cosine, sine) = self.turn(basis.shape.dim, turn, back);
                 for arc in &basis.arcs[axis - 1] {

@@ -15,6 +15,8 @@ pub struct Carving {
     grid_cells: Vec<u32>,
     /// The faces of each patch as the host counts them, each as 6 × cell + side. That of a solid cell is *dead*.
     pub patches: Vec<Vec<usize>>,
+    /// The faces of a block towards solid cells of other blocks, sorted. They belong to a body, and are dead in the block's side.
+    walled: Vec<usize>,
 }
 
 impl Carving {
@@ -23,7 +25,7 @@ impl Carving {
         let grid_cells = (0..grid.stride(3) as u32).filter(|&cell| !is_solid(cell as usize)).try_vec()?;
         let mut gas_cells = filled(SOLID, grid.stride(3))?;
         (0..).zip(&grid_cells).for_each(|(gas, &cell)| gas_cells[cell as usize] = gas);
-        Ok(Self { grid: grid.clone(), gas_cells, grid_cells, patches })
+        Ok(Self { grid: grid.clone(), gas_cells, grid_cells, patches, walled: Vec::new() })
     }
 
     pub fn key(cell: usize, side: usize) -> usize {
@@ -38,20 +40,37 @@ impl Carving {
         (self.gas_cells[cell] != SOLID).then(|| self.gas_cells[cell] as usize)
     }
 
-    pub fn is_live(&self, key: usize) -> bool {
+    fn is_live(&self, patch: usize, key: usize) -> bool {
         self.gas_cell(key / SIDES).is_some()
+            && (patch >= 2 * self.grid.dim || self.walled.binary_search(&key).is_err())
     }
 
-    /// The faces of the gas towards the cells that belong to a `body`, in the order of the gas's cells.
-    pub fn faces_towards(&self, body: impl Fn(usize) -> bool) -> Result<Vec<usize>> {
+    /// The faces of the gas towards the cells that belong to a `body`, in the order of the gas's cells. Those at the rim of a block
+    /// are given, sorted.
+    pub fn faces_towards(&self, body: impl Fn(usize) -> bool, rim: &[usize]) -> Result<Vec<usize>> {
         let sides = self
             .grid_cells
             .iter()
             .flat_map(|&cell| (0..2 * self.grid.dim).map(move |side| (cell as usize, side)));
-        sides
-            .filter(|&(cell, side)| self.grid.beyond(cell, side).is_some_and(&body))
-            .map(|(cell, side)| Self::key(cell, side))
-            .try_vec()
+        let meets = |&(cell, side): &(usize, usize)| {
+            self.grid
+                .beyond(cell, side)
+                .map_or_else(|| rim.binary_search(&Self::key(cell, side)).is_ok(), &body)
+        };
+        sides.filter(meets).map(|(cell, side)| Self::key(cell, side)).try_vec()
+    }
+
+    /// The part of a whole grid that lies in a `block`.
+    pub fn within(&self, block: &Grid) -> Result<Self> {
+        let local =
+            |&key: &usize| Some(Self::key(block.local_cell(self.grid.position(key / SIDES))?, key % SIDES));
+        let patch =
+            |(patch, keys): (usize, &Vec<usize>)| match patch < 2 * block.dim && !block.is_outer(patch) {
+                true => block.side_keys(patch),
+                false => keys.iter().filter_map(local).try_vec(),
+            };
+        let patches = self.patches.iter().enumerate().map(patch).try_vec_of_ok()?;
+        Self::new(block, |cell| self.gas_cell(block.global_cell(cell)).is_none(), patches)
     }
 
     /// Whether two opposite sides have their gas in the same lines.
@@ -61,19 +80,29 @@ impl Carving {
             position[side / 2] = 0;
             position
         };
-        let lines =
-            |side: usize| self.patches[side].iter().copied().filter(|&key| self.is_live(key)).map(line);
+        let lines = |side: usize| {
+            self.patches[side].iter().copied().filter(move |&key| self.is_live(side, key)).map(line)
+        };
         lines(side).eq(lines(side ^ 1))
     }
 
-    pub fn into_mesh(self) -> Result<Mesh> {
+    pub fn into_mesh(mut self) -> Result<Mesh> {
+        let is_on_a_cut = |key: &usize| {
+            !self.grid.is_outer(key % SIDES) && self.grid.beyond(key / SIDES, key % SIDES).is_none()
+        };
+        self.walled =
+            self.patches[2 * self.grid.dim..].iter().flatten().copied().filter(is_on_a_cut).try_vec()?;
+        self.walled.sort_unstable();
         let (grid, cells) = (&self.grid, || self.grid_cells.iter().map(|&cell| cell as usize));
         let inner = cells().flat_map(|cell| (0..grid.dim).map(move |axis| (cell, 2 * axis + 1))).filter_map(
             |(cell, side)| Some((Self::key(cell, side), self.gas_cell(grid.beyond(cell, side)?)? as i64, 0)),
         );
         let mut faces = inner.try_vec()?;
         for (patch, keys) in (0..).zip(&self.patches) {
-            extend(&mut faces, keys.iter().filter(|&&key| self.is_live(key)).map(|&key| (key, -1, patch)))?;
+            extend(
+                &mut faces,
+                keys.iter().filter(|&&key| self.is_live(patch as usize, key)).map(|&key| (key, -1, patch)),
+            )?;
         }
         let geometry = || faces.iter().map(|&(key, ..)| grid.face_of(key / SIDES, key % SIDES));
         let host = HostMesh {
@@ -88,7 +117,14 @@ impl Carving {
             patch: faces.iter().map(|face| face.2).try_vec()?,
             index_base: 0,
         };
-        Ok(Mesh::Unstructured(Box::new(Unstructured { carving: Some(self), ..Unstructured::new(host)? })))
+        Ok(Mesh::Unstructured(Box::new(Unstructured { carving: Some(self), ..Unstructured::derived(host)? })))
+    }
+}
+
+impl Grid {
+    /// The faces of a side, in the form of [`Carving::patches`].
+    fn side_keys(&self, side: usize) -> Result<Vec<usize>> {
+        (0..self.lines(side / 2)).map(|face| Carving::key(self.edge_cell(side, face), side)).try_vec()
     }
 }
 
@@ -139,7 +175,7 @@ impl Mesh {
 
     #[inline]
     pub fn is_live(&self, patch: usize, host_face: usize) -> bool {
-        self.carving().is_none_or(|carving| carving.is_live(carving.patches[patch][host_face]))
+        self.carving().is_none_or(|carving| carving.is_live(patch, carving.patches[patch][host_face]))
     }
 
     /// One value for each of the host's faces, from those of the live ones.
@@ -161,11 +197,10 @@ impl Mesh {
 
     /// The patches of a grid, or of a carved one, in the form of [`Carving::patches`].
     pub fn keys(&self, grid: &Grid) -> Result<Vec<Vec<usize>>> {
-        let side = |side: usize| {
-            (0..grid.lines(side / 2)).map(|face| Carving::key(grid.edge_cell(side, face), side)).try_vec()
-        };
         (0..self.patches())
-            .map(|patch| self.carving().map_or_else(|| side(patch), |own| copied(&own.patches[patch])))
+            .map(|patch| {
+                self.carving().map_or_else(|| grid.side_keys(patch), |own| copied(&own.patches[patch]))
+            })
             .try_vec_of_ok()
     }
 }

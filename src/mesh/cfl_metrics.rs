@@ -1,6 +1,6 @@
 //! The measures of a mesh that limit a step. Each is the largest over all cells.
 
-use super::{Vector, dot, length};
+use super::{Vector, dot, is_simplex, length};
 
 /// Triangles and tetrahedra take steps this much shorter: at a wall they extrapolate further.
 const SIMPLEX_MARGIN: f64 = 1.3;
@@ -55,7 +55,7 @@ impl CflMetrics {
 
     pub fn add_cell(&mut self, dim: usize, sums: &FaceSums, volume: f64) {
         self.widest = self.widest.max(sums.widest);
-        let margin = if sums.faces == dim + 1 { SIMPLEX_MARGIN } else { 1.0 };
+        let margin = if is_simplex(dim, sums.faces) { SIMPLEX_MARGIN } else { 1.0 };
         self.crossings[0] = self.crossings[0].max(margin * sums.surface / (2.0 * volume));
         let (trace, count) = ((0..dim).map(|d| sums.conductance[d][d]).sum::<f64>(), dim as f64);
         // No eigenvalue exceeds their mean by more than √(dim − 1) standard deviations.

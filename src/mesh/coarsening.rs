@@ -152,7 +152,7 @@ fn agglomerate(fine: &Unstructured, parallel: f64, are_linked: &dyn Fn(usize) ->
         index_base: 0,
     };
     let face_parents = fine.boundary.iter().map(within).try_vec()?;
-    Ok(Coarse { mesh: Mesh::Unstructured(Box::new(Unstructured::new(coarse)?)), parents, face_parents })
+    Ok(Coarse { mesh: Mesh::Unstructured(Box::new(Unstructured::derived(coarse)?)), parents, face_parents })
 }
 
 /// Adds a part to a whole, each with its centroid and size.

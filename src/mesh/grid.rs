@@ -183,7 +183,7 @@ impl Grid {
     }
 
     /// The cell behind a patch's face.
-    pub(super) fn edge_cell(&self, patch: usize, face: usize) -> usize {
+    pub fn edge_cell(&self, patch: usize, face: usize) -> usize {
         self.line_start(patch / 2, face) + patch % 2 * (self.count[patch / 2] - 1) * self.stride(patch / 2)
     }
 
@@ -207,6 +207,18 @@ impl Grid {
     pub(super) fn global_cell(&self, cell: usize) -> usize {
         let position = self.position(cell);
         (0..3).rev().fold(0, |number, axis| number * self.global[axis] + self.first[axis] + position[axis])
+    }
+
+    /// The block's number of the cell at this `position` in the whole grid, if it holds that.
+    pub(super) fn local_cell(&self, position: [usize; 3]) -> Option<usize> {
+        (0..3).try_fold(0, |cell, axis| {
+            let at = position[axis].checked_sub(self.first[axis]).filter(|&at| at < self.count[axis])?;
+            Some(cell + at * self.stride(axis))
+        })
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.count == self.global
     }
 
     pub fn patch_faces(&self, patch: usize) -> Range<usize> {

@@ -43,6 +43,11 @@ pub fn areas_match(a: Vector, b: Vector) -> bool {
     length(difference(a, b.map(|x| -x))) < 1e-3 * length(a)
 }
 
+/// Whether a cell with so many `faces` is a triangle or a tetrahedron.
+pub fn is_simplex(dim: usize, faces: usize) -> bool {
+    dim > 1 && faces == dim + 1
+}
+
 /// The cells of this process. Boundary faces are numbered patch after patch.
 #[derive(Clone)]
 pub enum Mesh {
@@ -68,7 +73,7 @@ impl Mesh {
     /// Records kept after the cells for what lies beyond the boundary faces.
     pub fn halo_cells(&self) -> usize {
         match self {
-            Self::Grid(grid) if grid.count == grid.global => 0,
+            Self::Grid(grid) if grid.is_whole() => 0,
             Self::Grid(_) => Grid::HALO_LAYERS * self.boundary_faces(),
             Self::Unstructured(_) => self.boundary_faces(),
         }
@@ -99,7 +104,10 @@ impl Mesh {
     pub fn cell_number(&self, record: usize) -> usize {
         match self {
             Self::Grid(grid) => grid.global_cell(record),
-            Self::Unstructured(mesh) => self.host_cell(mesh.cells[record] as usize) + self.index_base(),
+            Self::Unstructured(mesh) => {
+                let cell = self.host_cell(mesh.cells[record] as usize);
+                self.grid().map_or(cell + self.index_base(), |grid| grid.global_cell(cell))
+            }
         }
     }
 
@@ -123,10 +131,7 @@ impl Mesh {
 
     /// Whether a patch is part of the domain's boundary, rather than a cut between two blocks.
     pub fn is_outer(&self, patch: usize) -> bool {
-        match self {
-            Self::Grid(grid) => grid.is_outer(patch),
-            Self::Unstructured(_) => true,
-        }
+        self.grid().is_none_or(|grid| patch >= 2 * grid.dim || grid.is_outer(patch))
     }
 
     /// The outward unit normal of a patch's face.

@@ -39,6 +39,11 @@ impl Mesh {
         }
     }
 
+    /// [`Geometry::depth`] of a record's cell.
+    pub fn depth(&self, geometry: Geometry, record: usize, unit: f64) -> f64 {
+        if geometry.revolves() { geometry.depth(self.radius(record), unit) } else { 1.0 }
+    }
+
     /// The y of a boundary face's cell, and its own.
     pub fn radii(&self, patch: usize, face: usize) -> [f64; 2] {
         let FaceGeometry { centre, cell, .. } = self.face_geometry(patch, face);

@@ -90,7 +90,7 @@ impl HostMesh {
 
     fn check_sizes(&self) -> Result {
         let (cells, faces, base) = (self.cell_volumes.len(), self.owner.len(), self.index_base);
-        ensure!(matches!(self.dim, 2 | 3), Argument, "dim is {}; a host mesh needs 2 or 3", self.dim);
+
         ensure!(matches!(base, 0 | 1), Argument, "index_base is {base}; it must be 0 or 1");
         let (patches, least, most) = (self.patches, i32::from(cells > 0), Self::MAX_PATCHES);
         ensure!(
@@ -207,7 +207,13 @@ pub struct Unstructured {
 }
 
 impl Unstructured {
-    pub fn new(mut host: HostMesh) -> Result<Self> {
+    pub fn new(host: HostMesh) -> Result<Self> {
+        ensure!(matches!(host.dim, 2 | 3), Argument, "dim is {}; a host mesh needs 2 or 3", host.dim);
+        Self::derived(host)
+    }
+
+    /// One that the library has made, which may also be a line of cells.
+    pub(super) fn derived(mut host: HostMesh) -> Result<Self> {
         host.check_sizes()?;
         if host.dim == 2 {
             let vectors =

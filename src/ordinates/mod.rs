@@ -23,6 +23,7 @@ pub use choice::{Coverage, Design};
 pub use equilibrium::Equilibrium;
 pub use rule::Rule;
 pub use set::NodeSet;
+pub use transport::upwind;
 
 use crate::simd::Level;
 

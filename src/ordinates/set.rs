@@ -99,6 +99,16 @@ impl NodeSet {
         part * self.places..(part + 1) * self.places
     }
 
+    /// The part that the size of a `part` is judged by, and a factor on it. One that may be negative is measured against the mass.
+    #[inline(always)]
+    pub fn yardstick(&self, part: usize) -> (usize, f64) {
+        if self.parts.is_positive(part) {
+            (part, 1.0)
+        } else {
+            (0, self.design.resolved.sqrt().powi(self.parts.degree(part)))
+        }
+    }
+
     /// Where each value of a record lies, in an order that depends on the design alone.
     pub fn canonical_order(&self) -> impl Iterator<Item = usize> {
         let starts = (0..self.values()).step_by(self.orthant);

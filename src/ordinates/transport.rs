@@ -7,6 +7,11 @@ use crate::hermite::{Frame, is_positive};
 use crate::mesh::{Vector, dot};
 use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
 
+#[inline(always)]
+pub fn upwind<V: Lane>(speed: V, left: V, right: V) -> V {
+    speed * V::select(speed.greater(V::zero()), left, right)
+}
+
 impl<'a> Nodes<'a> {
     /// ξ·n of each node.
     #[inline(always)]
@@ -43,8 +48,7 @@ impl<'a> Nodes<'a> {
                 let (left, right) = (vectors::<V>(&left[start..][..places]), vectors::<V>(&right[start..][..places]));
                 let flux = vectors_mut::<V>(&mut flux[start..][..places]);
                 for k in 0..speeds.len() {
-                    let speed = speeds[k].get();
-                    flux[k].set(speed * V::select(speed.greater(V::zero()), left[k].get(), right[k].get() * scale));
+                    flux[k].set(upwind(speeds[k].get(), left[k].get(), right[k].get() * scale));
                 }
             }
         }))

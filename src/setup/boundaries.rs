@@ -228,7 +228,8 @@ impl Setup {
                     partner + base
                 );
                 ensure!(
-                    self.mesh.carving().is_none_or(|carving| carving.sides_match(patch)),
+                    !(self.mesh.is_outer(patch) && self.mesh.is_outer(partner))
+                        || self.mesh.carving().is_none_or(|carving| carving.sides_match(patch)),
                     State,
                     "patches {number} and {partner} are periodic, so their solid cells must lie opposite each other, and neither may be split"
                 );

@@ -167,6 +167,11 @@ impl Options {
         NAMES[..SHAPING].contains(&name)
     }
 
+    pub fn shapes_the_steady_state(name: &str) -> bool {
+        NAMES[..KEPT].contains(&name)
+            && !["cfl", "collision", "steady_method", "time_stepping"].contains(&name)
+    }
+
     /// The options with one changed. `name` is from [`Self::name`].
     pub fn with(&self, name: &str, value: Value) -> Result<Self> {
         let mut new = self.clone();

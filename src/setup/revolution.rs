@@ -18,7 +18,7 @@ pub fn check_radii(mesh: &Mesh, geometry: Geometry) -> Result {
 impl Setup {
     /// The volume of a record's cell over the whole revolution, with lengths in this `unit`.
     pub fn volume(&self, record: usize, unit: f64) -> f64 {
-        self.mesh.volume(record, unit) * self.options.geometry.depth(self.mesh.radius(record), unit)
+        self.mesh.volume(record, unit) * self.mesh.depth(self.options.geometry, record, unit)
     }
 
     /// The same for the area of a patch's face.

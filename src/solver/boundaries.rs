@@ -9,7 +9,7 @@ use crate::boundary::{
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
 
-use crate::state::Layout;
+use crate::state::{Layout, Standing};
 
 /// A boundary condition that needs no values.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -178,15 +178,14 @@ impl Solver {
             self.engine = None;
         }
         if condition != self.setup.conditions[patch] {
-            self.has_new_boundaries = true;
-            self.set_steady(false);
+            self.flow.iter_mut().for_each(|flow| flow.standing = Standing::Outdated);
         }
         self.setup.conditions[patch] = condition;
     }
 
     /// Sets the body force per mass: one vector a cell, or one for all.
     pub fn set_acceleration(&mut self, acceleration: &[[f64; 3]]) -> Result {
-        self.setup.set_acceleration(acceleration).map(|()| self.set_steady(false))
+        self.setup.set_acceleration(acceleration).map(|()| self.unsettle())
     }
 
     pub(crate) fn patch_size(&self, patch: i32) -> Result<usize> {

@@ -4,7 +4,7 @@ use super::Solver;
 use crate::boundary::{FaceGroup, HeatFluxWall, Kind};
 
 use crate::mesh::{difference, dot};
-use crate::state::{Flow, Layout};
+use crate::state::{Flow, Layout, Standing};
 use crate::time::Scheme;
 
 /// Gas that leaves more slowly than this Mach number counts as resting.
@@ -62,7 +62,7 @@ impl Solver {
 
     pub(super) fn cooling_warning(&self, flow: &Flow) -> Option<String> {
         let (mesh, duration) = (self.mesh(), flow.flux_duration.filter(|&duration| duration > 0.0)?);
-        self.faces_of(Kind::HeatFluxWall).filter(|_| !self.has_new_boundaries).find_map(|(patch, group, face)| {
+        self.faces_of(Kind::HeatFluxWall).filter(|_| flow.standing != Standing::Outdated).find_map(|(patch, group, face)| {
             let (wall, base) = (group.face::<HeatFluxWall>(face)?, mesh.index_base());
             let [_, x, y, z, energy] = flow.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0[mesh.patch_faces(patch).start + face];
             let taken = (energy - dot(group.emitted(face, mesh.normal(patch, face))?.0, [x, y, z])) / duration;

@@ -9,6 +9,7 @@ use crate::boundary::Kind;
 use crate::error::{Result, ensure};
 use crate::parallel::Merge;
 use crate::simd::dispatch;
+use crate::state::Standing;
 use crate::steady::TimeStep;
 use crate::time::CellPass;
 
@@ -20,6 +21,14 @@ const MOST_FAILURES: u32 = 60;
 const SHORTEST: f64 = 1e-4;
 /// A step is taken again at most so often because its gas has outgrown the nodes.
 const MOST_WIDENINGS: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Attempt {
+    Good,
+    /// The result needs other nodes.
+    Outgrown,
+    Failed,
+}
 
 impl Solver {
     /// Collective.
@@ -88,14 +97,20 @@ impl Solver {
         let (is_forced, is_heated) = (context.extent.acceleration != [0.0; 3], has(Kind::HeatFluxWall)?);
         let sources = [false, is_forced, is_forced, is_forced, is_forced || is_heated]
             .map(|feeds| feeds || context.has_inlets);
-        let before = context.extrema;
+        let (before, is_driven) =
+            (context.extrema, self.exchange.any(self.flow()?.standing == Standing::Outdated)?);
         for widenings in 0.. {
             let mut run = self.implicit_run(context)?;
             let flow = self.flow()?;
             let allocate = || Ok((flow.field.try_clone()?, filled(0.0, flow.boundary_flux.len())?));
             let (start, mut outflow) = self.exchange.agree(allocate())?;
-            let step =
-                TimeStep { dt, extrema: &run.context.extrema, amplitude: run.observer.amplitude, sources };
+            let step = TimeStep {
+                dt,
+                extrema: &run.context.extrema,
+                amplitude: run.observer.amplitude,
+                sources,
+                is_driven,
+            };
             let outcome = with_problem!(self, run, (problem, field) => run.iteration.step(problem, &step, (&start, field), &mut outflow).map(|is_solved| {
                 let pass = CellPass { extrema: true, ..CellPass::default() };
                 let mut own = dispatch!(run.iteration.map.simd, V => pass.run::<V, _>(&problem.cells.context, None, field)).0;
@@ -110,28 +125,36 @@ impl Solver {
                     && widenings < MOST_WIDENINGS
                     && run.common.nodes().is_some()
                     && run.has_outgrown(&self.plan(&mut { after })?.0);
-                Ok((is_good, is_outgrown, after))
+                Ok((
+                    if is_outgrown {
+                        Attempt::Outgrown
+                    } else if is_good {
+                        Attempt::Good
+                    } else {
+                        Attempt::Failed
+                    },
+                    after,
+                ))
             });
             let (flow, map) = (self.flow.as_mut().ok_or_else(no_state)?, &mut run.iteration.map);
             flow.counters.flux_evaluations += std::mem::take(&mut map.evaluations);
-            if !matches!(judged, Ok((true, false, _))) {
+            if !matches!(judged, Ok((Attempt::Good, _))) {
                 flow.field = start;
             }
-            let ((is_good, is_outgrown, after), slowest_time) = (judged?, run.observer.slowest_time);
-            if is_good && !is_outgrown {
+            let ((attempt, after), slowest_time) = (judged?, run.observer.slowest_time);
+            if attempt == Attempt::Good {
                 if afresh {
                     flow.restart_fluxes();
-                    self.has_new_boundaries = false;
                 }
                 flow.add_step((dt, &outflow), map.stabilized);
                 (flow.counters.max_nu_dt, flow.counters.rkc_stages, flow.extrema) = (0.0, 0, None);
             }
             *context = StepContext { extrema: before, ..run.context };
             self.engine = Some(Engine::Implicit(run));
-            match (is_good, is_outgrown) {
-                (false, _) => return Ok(Some(slowest_time)),
-                (true, true) => context.extrema = before.merge(after.extrema),
-                (true, false) => {
+            match attempt {
+                Attempt::Failed => return Ok(Some(slowest_time)),
+                Attempt::Outgrown => context.extrema = before.merge(after.extrema),
+                Attempt::Good => {
                     *context = after;
                     break;
                 }

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, ensure};
 use crate::parallel::{Merge, Workers};
 use crate::simd::dispatch;
 use crate::space::Limiter;
-use crate::state::{Common, Counters, Layout};
+use crate::state::{Common, Counters, Layout, Standing};
 use crate::steady::{self, Iteration, Map, Units};
 use crate::time::{CellPass, Limits, scratch};
 use crate::velocity::{VelocitySpace, with_space};
@@ -247,7 +247,7 @@ impl Solver {
         let is_finite = fluxes.iter().all(|flux| flux.is_finite());
         if is_finite {
             flow.boundary_flux.copy_from_slice(fluxes);
-            (flow.flux_duration, self.has_new_boundaries) = (Some(1.0), false);
+            (flow.flux_duration, flow.standing) = (Some(1.0), Standing::Evolving);
         }
         Ok(is_finite)
     }

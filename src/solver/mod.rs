@@ -51,8 +51,7 @@ pub struct Solver {
     exchange: Exchange,
     progress: Option<ProgressCallback>,
     snapshot: Option<(Setup, Flow)>,
-    /// Whether the boundary fluxes are those of earlier conditions.
-    has_new_boundaries: bool,
+
     /// Of the whole domain, at the start of the last step or the end of the last iteration.
     last_extrema: Option<Extrema>,
 }
@@ -99,7 +98,7 @@ impl Solver {
             exchange: Exchange::serial(),
             progress: None,
             snapshot: None,
-            has_new_boundaries: false,
+
             last_extrema: None,
         }
     }
@@ -108,9 +107,8 @@ impl Solver {
         &self.setup.mesh
     }
 
-    /// Notes whether the gas is the steady state of the problem as it now stands.
-    fn set_steady(&mut self, is_steady: bool) {
-        self.flow.iter_mut().for_each(|flow| flow.is_steady = is_steady);
+    fn unsettle(&mut self) {
+        self.flow.iter_mut().for_each(Flow::unsettle);
     }
 
     fn flow(&self) -> Result<&Flow> {

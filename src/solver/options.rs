@@ -32,7 +32,9 @@ impl Solver {
                 != (self.setup.options.gas(), self.setup.options.stabilizer_bound)
             {
                 self.complete_collision()?;
-                self.set_steady(false);
+            }
+            if Options::shapes_the_steady_state(name) {
+                self.unsettle();
             }
         }
         self.setup.options = new;

@@ -30,8 +30,9 @@ impl Solver {
             counters.steps,
             counters.time.to_bits(),
         ]));
-        if let Mesh::Grid(grid) = self.mesh() {
+        if let Some(grid) = self.mesh().grid() {
             hasher.update(bytemuck::cast_slice(&grid.global));
+            hasher.update(&self.mesh().patches().to_le_bytes());
             for spacing in grid.spacing.iter() {
                 match spacing {
                     Spacing::Uniform { lower, upper } => {
@@ -46,12 +47,7 @@ impl Solver {
 
     /// Makes this process hold `count` cells of the grid from `first` on.
     pub(crate) fn set_block(&mut self, first: &[usize], count: &[usize]) -> Result {
-        ensure!(
-            self.mesh().carving().is_none(),
-            State,
-            "a grid with solid cells or split sides cannot be divided into blocks; pass each rank's gas as a host mesh"
-        );
-        let Mesh::Grid(grid) = self.mesh() else {
+        let Some(grid) = self.mesh().grid() else {
             return Err(Error::Argument(
                 "blocks are for grids; a host mesh has nrxx_set_processor_patch".into(),
             ));
@@ -68,7 +64,17 @@ impl Solver {
             State,
             "the block decides the number of cells and faces, so it must be set before any values of those"
         );
-        self.setup.mesh = Arc::new(Mesh::Grid(block));
+        self.setup.mesh = Arc::new(match self.mesh().carving() {
+            None => Mesh::Grid(block),
+            Some(carving) => {
+                ensure!(
+                    grid.is_whole(),
+                    State,
+                    "a block with solid cells or split sides cannot be changed; create the grid anew"
+                );
+                carving.within(&block)?.into_mesh()?
+            }
+        });
         Ok(())
     }
 

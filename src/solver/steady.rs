@@ -4,6 +4,7 @@ use super::Solver;
 use super::iterate::{Ending, NEARLY_STEADY};
 use crate::error::{Error, Result, ensure};
 use crate::setup::SteadyMethod;
+use crate::state::Standing;
 
 /// What a steady solve is asked for, and how many of its steps are spent.
 pub struct Goal {
@@ -30,8 +31,14 @@ impl Solver {
     pub fn solve_steady(&mut self, tolerance: f64, max_steps: i64) -> Result {
         let steps = |solver: &Self| solver.flow.as_ref().map(|flow| flow.counters.steps);
         let (before, outcome) = (steps(self), self.iterate_or_march(tolerance, max_steps));
-        if steps(self) != before {
-            self.set_steady(self.flow()?.counters.residual <= NEARLY_STEADY);
+        if steps(self) != before
+            && let Some(flow) = &mut self.flow
+        {
+            if flow.counters.residual <= NEARLY_STEADY {
+                flow.standing = Standing::Steady
+            } else {
+                flow.unsettle()
+            }
         }
         outcome
     }

@@ -7,7 +7,6 @@ use super::step_context::StepContext;
 use super::{Solver, no_state};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::{Basis, Frame};
-use crate::mesh::Mesh;
 use crate::parallel::Workers;
 use crate::simd::dispatch;
 use crate::state::{Common, Layout};
@@ -168,7 +167,6 @@ impl Solver {
             return Err(no_state());
         };
         if afresh {
-            self.has_new_boundaries = false;
             flow.restart_fluxes();
         }
 
@@ -278,7 +276,7 @@ impl Solver {
         let failing =
             numbers.iter().enumerate().filter(|entry| *entry.1 >= 0.0).min_by(|a, b| a.1.total_cmp(b.1));
         Ok(match failing {
-            Some((rank, cell)) if self.exchange.ranks > 1 && !matches!(self.mesh(), Mesh::Grid(_)) => {
+            Some((rank, cell)) if self.exchange.ranks > 1 && self.mesh().grid().is_none() => {
                 format!("cell {cell} of rank {rank}")
             }
             Some((_, cell)) => format!("cell {cell}"),

@@ -23,6 +23,23 @@ pub fn each_pack<V: Lane>(
             let record = arena.take(layout.stride);
             for batch in batches {
                 let batch = Batch::new::<V>(batch, layout.cells);
+                if let Some(to) = to.filter(|_| V::LANES == 1) {
+                    // One lane needs no transposition.
+                    let range = batch.first * layout.stride..(batch.first + 1) * layout.stride;
+                    to.with(
+                        range.start,
+                        layout.stride,
+                        #[inline(always)]
+                        |own| {
+                            if let Some(from) = from {
+                                own.copy_from_slice(&from[range]);
+                            }
+                            count +=
+                                kernel(batch, bytemuck::cast_slice_mut(own), &mut extrema, arena.nested());
+                        },
+                    );
+                    continue;
+                }
                 let later = (batch.first + LOOKAHEAD) * layout.stride;
                 for field in [from.map(<[f64]>::as_ptr), to.map(|to| to.as_ptr())].into_iter().flatten() {
                     prefetch(field, later, V::LANES * layout.stride);

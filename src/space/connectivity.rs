@@ -45,7 +45,7 @@ impl Connectivity {
             Mesh::Unstructured(mesh) => faces::connectivity(mesh, plan, unit, exchange)?,
         };
         for (record, volume) in all.volumes.iter_mut().enumerate() {
-            *volume *= plan.geometry.depth(plan.mesh.radius(record), unit);
+            *volume *= plan.mesh.depth(plan.geometry, record, unit);
         }
         // The axis has no area.
         all.faces.retain(|face| face.area != [0.0; 3]);

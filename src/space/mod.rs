@@ -7,6 +7,7 @@ mod closure;
 mod connectivity;
 mod faces;
 mod grid;
+mod leniency;
 mod reconstruction;
 mod residual;
 mod top_order;
@@ -14,7 +15,7 @@ mod turning;
 
 pub use cells::{accelerations, each_pack};
 pub use connectivity::{Beyond, Connectivity, Face};
-pub use grid::{GridDriver, Sweep, TileHook};
+pub use grid::{GridDriver, LineEnd, Sweep, TileHook, find_neighbours};
 pub use reconstruction::Limiter;
 pub use residual::Residual;
 pub use top_order::{TopOrder, TopSink};
@@ -60,6 +61,11 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
         Some(
             self.space.upwinding().filter(|_| !S::HAS_NODES)?.smoothing(theta, 1.0 / self.space.momentum().1),
         )
+    }
+
+    #[inline(always)]
+    pub fn leniency(&self) -> Option<leniency::Leniency<'_>> {
+        Some(leniency::Leniency::new(self.gas, self.space.fixed_frame()?))
     }
 
     /// What a boundary kind needs.

@@ -36,7 +36,16 @@ impl Limiter {
         ((behind + ahead) * (0.5 / self.gain().max(1.0))).max(limited.min(-smooth)).min(limited.max(smooth))
     }
 
-    /// The same with only a `share` of the gain.
+    /// [`Self::limit`], and then [`Self::spare`].
+    #[inline(always)]
+    pub fn limit_beyond<V: Lane>(self, estimates @ [behind, ahead]: [V; 2], smooth: V) -> V {
+        if self == Self::VanLeer {
+            return self.spare(self.limit(behind, ahead), estimates, smooth);
+        }
+        self.mean(behind, ahead).max(behind.max(ahead).min(-smooth)).min(behind.min(ahead).max(smooth))
+    }
+
+    /// [`Self::limit`] with only a `share` of the gain.
     #[inline(always)]
     pub fn limit_gently<V: Lane>(self, behind: V, ahead: V, share: V) -> V {
         clamp(self.mean(behind, ahead), behind * share, ahead * share)

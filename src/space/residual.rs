@@ -9,8 +9,8 @@ use super::{Driver, KernelContext, TopOrder, accelerations, each_pack};
 use crate::error::Result;
 
 use crate::parallel::Exchange;
-use crate::simd::{Buffer, Disjoint, Lane, gather, vectorized};
-use crate::state::{Layout, Unknowns, Update};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
+use crate::state::{Batch, Layout, Unknowns, Update};
 use crate::velocity::VelocitySpace;
 
 /// The memory that an evaluation works in.
@@ -43,6 +43,34 @@ impl Residual {
         }
         // SAFETY: each batch has its own cells.
         let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);
+        if const { S::HAS_NODES } {
+            // Records of nodes are long, and need no transposition. So they are not copied.
+            let fields: [&[f64]; 2] = [field, transport];
+            context.workers.run(layout.cells, layout.values(), &|records, scratch| {
+                vectorized!(
+                    V,
+                    for cell in records {
+                        let [record, carried] =
+                            fields.map(|all| &all[cell * layout.stride..][..layout.stride]);
+                        rate.with(
+                            cell * layout.padded(),
+                            layout.padded(),
+                            #[inline(always)]
+                            |sum| {
+                                write_rate(
+                                    context,
+                                    Batch { first: cell, count: 1 },
+                                    [record, carried],
+                                    sum,
+                                    Arena::new(scratch),
+                                )
+                            },
+                        );
+                    }
+                )
+            });
+            return Ok(());
+        }
         each_pack::<S::Cells<V>>(
             (layout, context.workers),
             (Some(field), None),
@@ -50,19 +78,8 @@ impl Residual {
             |batch, record, _, mut arena| {
                 vectorized!(V, {
                     let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
-                    sum[space.len()..].fill(Lane::zero());
-                    context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
-                    if let Some(acceleration) = accelerations(
-                        context.acceleration,
-                        #[inline(always)]
-                        |lane| batch.item(lane),
-                    ) {
-                        space.add_force(record, &acceleration, sum, arena);
-                    }
                     gather(transport, &batch.reads(layout.stride), carried);
-                    for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried.iter()) {
-                        *sum = *sum + carried;
-                    }
+                    write_rate(context, batch, [record, carried], sum, arena);
                     rate.scatter(&batch.writes(layout.padded()), sum);
                     0
                 })
@@ -80,5 +97,29 @@ impl Residual {
     /// per area and time.
     pub fn boundary_flux(&self) -> &[[f64; Layout::FLUXES]] {
         self.transport[self.layout.flux_start()..self.layout.values()].as_chunks().0
+    }
+}
+
+/// Writes the `sum` of the collisions, the force and what transport has `carried` to a `record`.
+#[inline(always)]
+fn write_rate<V: Lane>(
+    context: &KernelContext<impl VelocitySpace>,
+    batch: Batch,
+    [record, carried]: [&[V]; 2],
+    sum: &mut [V],
+    mut arena: Arena<V>,
+) {
+    let space = &context.space;
+    sum[space.len()..].fill(V::zero());
+    context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
+    if let Some(acceleration) = accelerations(
+        context.acceleration,
+        #[inline(always)]
+        |lane| batch.item(lane),
+    ) {
+        space.add_force(record, &acceleration, sum, arena);
+    }
+    for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried) {
+        *sum = *sum + carried;
     }
 }

@@ -100,6 +100,16 @@ impl Frames {
     }
 }
 
+/// How the gas and its boundary fluxes stand to the problem as it is now set. The values are those of a checkpoint.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Standing {
+    Evolving = 1,
+    /// It is the result of a steady solve, and nothing has changed since.
+    Steady = 2,
+    /// The boundary fluxes are those of earlier conditions.
+    Outdated = 3,
+}
+
 pub struct Flow {
     pub basis: Basis,
     pub layout: Layout,
@@ -111,8 +121,7 @@ pub struct Flow {
     /// What left through each boundary face per area, over `flux_duration`.
     pub boundary_flux: Vec<f64>,
     pub flux_duration: Option<f64>,
-    /// Whether it is the result of a steady solve, and nothing has changed since.
-    pub is_steady: bool,
+    pub standing: Standing,
     pub counters: Counters,
     /// The extrema of this process's cells, while they hold.
     pub extrema: Option<Extrema>,
@@ -128,7 +137,7 @@ impl Flow {
             pending: 0.0,
             boundary_flux: filled(0.0, layout.flux_values())?,
             flux_duration: None,
-            is_steady: false,
+            standing: Standing::Evolving,
             counters: Counters::new(),
             extrema: None,
         })
@@ -171,6 +180,13 @@ impl Flow {
         Ok(flow)
     }
 
+    /// Notes that the gas may no longer be the steady state of its problem.
+    pub fn unsettle(&mut self) {
+        if self.standing == Standing::Steady {
+            self.standing = Standing::Evolving;
+        }
+    }
+
     /// Starts the time that the boundary fluxes cover anew.
     pub fn restart_fluxes(&mut self) {
         self.boundary_flux.fill(0.0);
@@ -179,7 +195,7 @@ impl Flow {
 
     /// Counts a step of `dt`, with its `outflow` through each boundary face and the cells that it `stabilized`.
     pub fn add_step(&mut self, (dt, outflow): (f64, &[f64]), stabilized: u64) {
-        (self.counters.steps, self.is_steady) = (self.counters.steps + 1, false);
+        (self.counters.steps, self.standing) = (self.counters.steps + 1, Standing::Evolving);
         self.counters.stabilized_cells += stabilized;
         self.counters.recently_stabilized += stabilized;
         self.boundary_flux.iter_mut().zip(outflow).for_each(|(sum, amount)| *sum += amount);
@@ -233,7 +249,8 @@ impl Flow {
             Frames::AsWritten(frames) => frames[record] = frame,
             Frames::Nodes(_, written) => written[record] = Some(frame),
         }
-        (self.extrema, self.is_steady) = (None, false);
+        self.extrema = None;
+        self.unsettle();
     }
 
     /// The first record that would leave the `range` in this unit of speed and common frame.

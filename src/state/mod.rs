@@ -8,7 +8,7 @@ mod unknowns;
 mod update;
 
 pub use extrema::Extrema;
-pub use flow::{Common, Counters, Flow, Frames};
+pub use flow::{Common, Counters, Flow, Frames, Standing};
 pub use layout::{Batch, Layout};
 pub use unknowns::Unknowns;
 pub use update::{Target, Update};

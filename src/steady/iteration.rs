@@ -23,6 +23,8 @@ const UNMIXED_SHARE: f64 = 0.6;
 const REMEMBERED: usize = 8;
 const SLOWEST_FACTOR: f64 = 0.8;
 
+/// Until then, the stage of a time step counts on this one. Its aim has a margin, and its errors do not last.
+const STAGE_FACTOR: f64 = 0.5;
 const UNSEEN: [Sizes; REMEMBERED] = [Sizes { largest: 0.0, reach: 1.0 }; REMEMBERED];
 
 /// What an iteration showed, in relative changes of the gas.
@@ -59,7 +61,7 @@ impl Iteration {
         self.age = 0;
     }
 
-    /// Starts on another equation, for which the same corrections do.
+    /// Starts on an equation with another source, for which the same corrections do.
     pub fn start_over(&mut self) {
         self.anderson.restart();
         (self.pace, self.count, self.sizes) = (Pace::new(), 0, UNSEEN);
@@ -99,7 +101,13 @@ impl Iteration {
 
         let oldest = std::mem::replace(&mut self.sizes[self.count % REMEMBERED], sizes);
         // If g falls by this factor in each iteration, all that follow add up to g/(1 − factor).
-        let factor = (sizes.largest / oldest.largest).powf(1.0 / REMEMBERED as f64).min(SLOWEST_FACTOR);
+        let factor = (sizes.largest / oldest.largest).powf(1.0 / REMEMBERED as f64).min(
+            if self.count <= REMEMBERED && self.map.inertia.frequency > 0.0 {
+                STAGE_FACTOR
+            } else {
+                SLOWEST_FACTOR
+            },
+        );
         let gain = self.sizes.iter().fold((1.0 - factor).recip(), |most, sizes| most.max(sizes.reach));
         // Corrections that cancel are no sign of a steady state, so each counts too.
         let distance = (sizes.largest * gain).max(found.asked);

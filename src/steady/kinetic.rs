@@ -17,16 +17,13 @@ use crate::boundary::{Condition, Ghost};
 use crate::error::Result;
 use crate::hermite::{Axis, Basis, Direction, Frame};
 use crate::mesh::{Vector, dot, length};
-use crate::parallel::Workers;
+use crate::parallel::{Largest, Workers};
 use crate::simd::{self, Arena, Lane, MAX_LANES, dispatch, vectorized};
 use crate::space::Beyond;
 
 /// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
 /// M stands for all, which overshoots none by a factor of 2.
 const CLOSURE_SHARE: f64 = 0.6;
-/// Smoothing alone solves a level on which transport is at most this many times as fast as collisions.
-const STIFF: f64 = 2.0;
-
 /// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
 #[derive(Clone, Copy, Default)]
 struct Coupling {
@@ -61,18 +58,18 @@ impl Coefficients {
     }
 
     /// A cell's largest diagonal entry.
-    pub fn stiffness(&self, cell: usize) -> f64 {
+    pub fn largest_entry(&self, cell: usize) -> f64 {
         self.diagonals[cell].plain + self.diagonals[cell].top
     }
 
-    /// Returns whether transport outweighs collisions in any cell, so that smoothing alone would not do.
+    /// Returns how many times as fast as collisions transport is, at most.
     pub fn assemble(
         &mut self,
         (level, workers): (&Level, &Workers),
         gas: &[Sample],
         (model, conditions): (&Model, &[Condition]),
         basis: &Basis,
-    ) -> bool {
+    ) -> f64 {
         let share = if basis.shape.dim == 1 { 1.0 } else { CLOSURE_SHARE };
         let closure = if model.fixed_frame.is_some() { 0.0 } else { 1.0 + share * basis.shape.order as f64 };
         let kappa = |gas: &Sample| (gas.viscosity / gas.density).min(model.longest_path * gas.theta.sqrt());
@@ -98,34 +95,37 @@ impl Coefficients {
                 (0..3).for_each(|d| self.diagonals[cell].odd[d] += conductance * face.area[d] * face.area[d]);
             }
         }
-        let outweighed: u64 = level.each_block(workers, (&mut self.diagonals, 1), |cells, diagonals, _| {
-            let mut count = 0;
-            for (cell, diagonal) in cells.zip(diagonals) {
-                for at in level.links_of(cell..cell + 1) {
-                    let (link, coupling) = (level.links[at], &self.couplings[at]);
-                    let drift =
-                        dot(model.frame(&gas[link.neighbour as usize]).velocity, level.face_of(cell, link).1);
-                    diagonal.plain += 0.5 * drift - coupling.plain;
-                    diagonal.top -= coupling.top;
+        let Largest([stiffness]) =
+            level.each_block(workers, (&mut self.diagonals, 1), |cells, diagonals, _| {
+                let mut found = Largest::default();
+                for (cell, diagonal) in cells.zip(diagonals) {
+                    for at in level.links_of(cell..cell + 1) {
+                        let (link, coupling) = (level.links[at], &self.couplings[at]);
+                        let drift = dot(
+                            model.frame(&gas[link.neighbour as usize]).velocity,
+                            level.face_of(cell, link).1,
+                        );
+                        diagonal.plain += 0.5 * drift - coupling.plain;
+                        diagonal.top -= coupling.top;
+                    }
+                    if model.revolves {
+                        diagonal.odd[2] =
+                            closure * kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
+                        let frame = model.frame(&gas[cell]);
+                        diagonal.turning = Turning {
+                            weight: level.gaps[cell] * frame.theta.sqrt(),
+                            velocity: frame.velocity.map(|u| u / frame.theta.sqrt()),
+                        };
+                    }
+                    let [collisions, inertia] =
+                        [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
+                    found = found.with([(diagonal.plain + diagonal.top) / (collisions + inertia)]);
+                    diagonal.plain += collisions + inertia;
+                    diagonal.heat_flux = (model.prandtl - 1.0) * collisions;
                 }
-                if model.revolves {
-                    diagonal.odd[2] =
-                        closure * kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
-                    let frame = model.frame(&gas[cell]);
-                    diagonal.turning = Turning {
-                        weight: level.gaps[cell] * frame.theta.sqrt(),
-                        velocity: frame.velocity.map(|u| u / frame.theta.sqrt()),
-                    };
-                }
-                let [collisions, inertia] =
-                    [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
-                count += u64::from(diagonal.plain + diagonal.top > STIFF * (collisions + inertia));
-                diagonal.plain += collisions + inertia;
-                diagonal.heat_flux = (model.prandtl - 1.0) * collisions;
-            }
-            count
-        });
-        outweighed > 0
+                found
+            });
+        stiffness
     }
 }
 

@@ -17,6 +17,10 @@ const AMPLE: f64 = 10.0;
 /// A standing shock creeps far more slowly still. So where steps lead this much further than a g that has stood for so many iterations, it
 /// rises on, up to the last factor.
 const CREEP: (f64, usize, f64) = (8.0, 5, 1e6);
+/// It rises by the first, and halves while corrections ask for more than the second. A linear correction cannot move a shock by its own
+/// thickness.
+const CREEP_GROWTH: f64 = 3.0;
+const CREEP_AIM: f64 = 0.1 * AIM;
 /// If g has not halved in so many iterations, pseudo-time starts again. After so many such starts, the iteration has stalled.
 const PATIENCE: usize = 50;
 const RESTARTS: usize = 3;
@@ -35,11 +39,20 @@ pub struct Pace {
     /// The least g, and the iterations since it halved.
     best: f64,
     idle: usize,
+    /// The iterations in which a shock has crept. Its g does not fall on the way, so up to a limit they are not idle.
+    crept: usize,
 }
 
 impl Pace {
     pub fn new() -> Self {
-        Self { courant: f64::INFINITY, may_leap: true, first_unrest: f64::NAN, best: f64::INFINITY, idle: 0 }
+        Self {
+            courant: f64::INFINITY,
+            may_leap: true,
+            first_unrest: f64::NAN,
+            best: f64::INFINITY,
+            idle: 0,
+            crept: 0,
+        }
     }
 
     /// Whether to discard a correction that found this. If it was set up for the present gas, it `is_fresh`.
@@ -70,6 +83,10 @@ impl Pace {
         if sizes.largest < 0.5 * self.best && self.is_free(ample) {
             (self.best, self.idle) = (sizes.largest, 0);
         }
+        let is_creeping = self.courant.is_finite() && self.courant >= 2.0 * AMPLE * ample;
+        if is_creeping && self.idle > CREEP.1 && self.crept < RESTARTS * PATIENCE {
+            (self.crept, self.idle) = (self.crept + 1, self.idle - 1);
+        }
         if !self.is_free(ample) {
             self.courant *= if found.asked < LARGEST_CHANGE {
                 (AIM / found.asked).clamp(GROWTH[0], GROWTH[1])
@@ -83,12 +100,14 @@ impl Pace {
             };
         } else if self.idle > 0 && self.idle.is_multiple_of(PATIENCE) {
             self.courant = CAUTIOUS;
+        } else if is_creeping && found.asked > CREEP_AIM {
+            self.courant *= 0.5;
         } else if sizes.reach > CREEP.0
             && age.min(self.idle) >= CREEP.1
-            && found.asked < 0.1 * AIM
+            && found.asked < CREEP_AIM
             && self.courant < CREEP.2 * AMPLE * ample
         {
-            self.courant *= GROWTH[1];
+            self.courant *= CREEP_GROWTH;
         }
         self.courant != before || found.asked > LARGEST_CHANGE
     }

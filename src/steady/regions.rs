@@ -27,11 +27,12 @@ pub struct Region {
     pub volume: f64,
     /// Its totals at the start.
     pub start: [f64; 5],
-    /// What it gains in a time step, and at the end the change that closes the gap to that.
+    /// What it gains in a time step, and the change [δρ/ρ, δu, δθ] of every cell that closes the gap to that.
     pub gain: [f64; 5],
+    pub closing: [f64; 5],
     /// What every cell is about to give or take.
     pub uniform: [f64; 5],
-    /// The change [δρ/ρ, δu, δθ] of every cell that lets out a unit more of each total that it does not keep.
+    /// How what leaves it changes with [δρ/ρ, δu, δθ] of every cell.
     pub response: Block<5>,
 }
 
@@ -40,9 +41,11 @@ impl Region {
         self.kept.0 != [[0.0; 5]; 5]
     }
 
-    /// The change of every cell that cancels these `rates` of its totals; or none, if it would exceed the `allowance`.
-    pub fn balancing(&self, rates: [f64; 5], allowance: f64) -> [f64; 5] {
-        let change = self.response.times(&rates);
+    /// The change of every cell that cancels the `balanced` ones of these `rates` of its totals; or none, if it would exceed the `allowance`.
+    pub fn balancing(&self, (rates, balanced): ([f64; 5], Block<5>), allowance: f64) -> [f64; 5] {
+        let [free, absent] = [self.kept, balanced].map(|projection| Block::identity() - projection);
+        let change = ((free * self.response * free + self.kept + absent).inverse() * free)
+            .times(&balanced.times(&rates));
         if change.iter().all(|part| part.abs() <= allowance) { change } else { [0.0; 5] }
     }
 
@@ -109,6 +112,7 @@ impl Regions {
                     volume: 0.0,
                     start: [0.0; 5],
                     gain: [0.0; 5],
+                    closing: [0.0; 5],
                     uniform: [0.0; 5],
                     response: Block::ZERO,
                 },
@@ -153,21 +157,16 @@ impl Regions {
         Ok((&mut self.all, &self.values.as_chunks().0[..count]))
     }
 
-    /// Takes each boundary face's cell, and how its flux changes with that cell's [δρ/ρ, δu, δθ]. Collective.
-    pub fn find_responses(
+    /// Hands each region the sum of the `blocks` of its cells. Collective.
+    pub fn sum_blocks(
         &mut self,
         exchange: &Exchange,
-        faces: impl Iterator<Item = (usize, Block<5>)>,
-        balanced: Block<5>,
+        blocks: impl Iterator<Item = (usize, Block<5>)>,
+        take: impl Fn(&mut Region, Block<5>),
     ) -> Result {
         let (regions, sums) =
-            self.sum::<WIDEST_SUM>(exchange, faces.map(|(cell, block)| (cell, bytemuck::cast(block.0))))?;
-        for (region, &sum) in regions.iter_mut().zip(sums) {
-            let absent = Block::identity() - balanced;
-            let free = Block::identity() - region.kept;
-            region.response =
-                (free * Block(bytemuck::cast(sum)) * free + region.kept + absent).inverse() * free;
-        }
+            self.sum::<WIDEST_SUM>(exchange, blocks.map(|(cell, block)| (cell, bytemuck::cast(block.0))))?;
+        regions.iter_mut().zip(sums).for_each(|(region, &sum)| take(region, Block(bytemuck::cast(sum))));
         Ok(())
     }
 

@@ -17,13 +17,15 @@ use crate::allocation::{TryVec, extend, filled, with_capacity};
 use crate::error::Result;
 use crate::mesh::{Vector, dot};
 use crate::ordinates::{NodeSet, Nodes};
-use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, vectorized, vectors};
+use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, prefetch, vectorized, vectors};
 use crate::state::Unknowns;
 
 /// The most nodes in a sweep.
 const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
 const SECTORS: usize = 4;
+/// How many cells ahead memory is asked for.
+const LOOKAHEAD: usize = 4;
 const OUTSIDE: u32 = u32::MAX;
 
 /// One of a cell's faces, with its area vector into the cell.
@@ -180,20 +182,38 @@ impl Sweeps {
             }
             // SAFETY: each task has its own nodes, in every cell.
             let z = unsafe { Disjoint::new(z) };
-            team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| { for Run { places, order, upwind } in &self.runs[chains.start * self.chain..chains.end * self.chain] {
- let scratch = &mut *scratch;
-                    dispatch!(nodes.simd, V => vectorized!(V, {
-                        let mut row = Row::<V>::new(nodes.set, places.clone(), speed, Arena::new(scratch));
-                        for &cell in &self.orders[*order] {
-                            let (cell, record) = (cell as usize, hierarchy.records[cell as usize] as usize);
-                            let turning = upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
-                            row.solve((self.inlets_of(cell), self.diagonals[cell], turning), (rate.cell(record), level.volumes[cell] * time), (z, cell));
-                        }
-                    }))
-                }
-            });
+            team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| { for run in &self.runs[chains.start * self.chain..chains.end * self.chain] {
+    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, run), (rate, [speed, time]), z, scratch));
+}
+});
         }
         Ok(())
+    }
+    fn sweep<V: Lane>(
+        &self,
+        (hierarchy, set, run): (&Hierarchy, &NodeSet, &Run),
+        (rate, [speed, time]): (&Unknowns, [f64; 2]),
+        z: Disjoint,
+        scratch: &mut [f64],
+    ) {
+        vectorized!(V, {
+            let (level, mut row) =
+                (&hierarchy.levels[0], Row::<V>::new(set, run.places.clone(), speed, Arena::new(scratch)));
+            let (order, rate_of) =
+                (&self.orders[run.order], |cell: usize| rate.cell(hierarchy.records[cell] as usize));
+            for (at, &cell) in order.iter().enumerate() {
+                if let Some(&later) = order.get(at + LOOKAHEAD) {
+                    row.prefetch(rate_of(later as usize), (z, later as usize));
+                }
+                let cell = cell as usize;
+                let turning = run.upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
+                row.solve(
+                    (self.inlets_of(cell), self.diagonals[cell], turning),
+                    (rate_of(cell), level.volumes[cell] * time),
+                    (z, cell),
+                );
+            }
+        })
     }
 }
 
@@ -224,6 +244,16 @@ impl<'a, V: Lane> Row<'a, V> {
         let (inflows, diagonals, sums) =
             (arena.take(count), arena.take(count), arena.take(count * set.parts.count));
         Self { set, first: places.start, velocities, inflows, diagonals, sums }
+    }
+
+    /// Starts to fetch the nodes' share of a cell's `rate` and `z`. They lie too far apart for the processor to follow.
+    #[inline(always)]
+    fn prefetch(&self, rate: &[f64], (z, cell): (Disjoint, usize)) {
+        let length = self.velocities.len() * V::LANES;
+        for start in (self.first..self.set.values()).step_by(self.set.places) {
+            prefetch(rate.as_ptr(), start, length);
+            prefetch(z.as_ptr(), cell * self.set.values() + start, length);
+        }
     }
 
     /// Adds the inflows times the values of `z` from `first` on, in each part.

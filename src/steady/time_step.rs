@@ -1,13 +1,13 @@
 //! An implicit time step, by the L-stable two-stage method of Alexander (1977). With γ = 1 − 1/√2,
 //!
-//! f₁ = f₀ + γ Δt R(f₁),   f₂ = f₀ + (1 − γ)/γ (f₁ − f₀) + γ Δt R(f₂),
+//! f₁ = f₀ + γ Δt R(f₁),   f₂ = f₀ + (1 − γ) Δt R(f₁) + γ Δt R(f₂),
 //!
 //! and f₂ is the result. Each stage is a steady problem with a term in 1/Δt, which the steady iteration solves.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::iteration::Iteration;
-use super::map::{Problem, add_difference};
+use super::map::Problem;
 use crate::error::Result;
 use crate::simd::{Buffer, dispatch};
 use crate::state::Extrema;
@@ -15,10 +15,12 @@ use crate::time::CellPass;
 use crate::velocity::VelocitySpace;
 
 const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
-/// A step that changes a flow by the share q of its size has an error of about 0.04 q² times that change. A stage is solved to a
-/// tenth of that, but within these shares of its own change.
+/// A step that spans the share q of the time in which a flow changes has an error of about 0.04 q² times its change. It is solved to a
+/// tenth of that, but within these shares of the change.
 const TRUNCATION: f64 = 0.004;
 const SHARES: [f64; 2] = [1e-4, 3e-3];
+/// The least share of the first stage. Its error reaches the result only through R, and so times q.
+const FIRST_SHARE: f64 = 1e-3;
 /// Nor is it solved beyond this share of the flow's size, or beyond round-off.
 const FLOORS: [f64; 2] = [1e-8, 1e-13];
 /// Whenever the distance has not halved in so many iterations, a limiter flickers, and the aim is raised tenfold: up to these shares
@@ -34,6 +36,8 @@ pub struct TimeStep<'a> {
     pub amplitude: f64,
     /// Which of mass, momentum and energy a force or a boundary may feed, whatever the gas does.
     pub sources: [bool; 5],
+    /// Whether the host has just changed a boundary.
+    pub is_driven: bool,
 }
 
 impl Iteration {
@@ -46,7 +50,6 @@ impl Iteration {
         (start, state): (&Buffer, &mut Buffer),
         outflow: &mut [f64],
     ) -> Result<bool> {
-        let (context, mut change) = (&problem.cells.context, 0.0);
         let problem = &Problem {
             slowest_time: problem.slowest_time.min(GAMMA * step.dt / problem.cells.units.time()),
             ..*problem
@@ -55,30 +58,30 @@ impl Iteration {
         self.renew();
         self.map.open_books(problem, state, step.sources)?;
         outflow.fill(0.0);
-        for (reach, weight) in [(0.0, 1.0 - GAMMA), ((1.0 - GAMMA) / GAMMA, GAMMA)] {
-            let inertia = &mut self.map.inertia;
-            inertia.anchor.copy_from_slice(start);
-            inertia.frequency = (GAMMA * step.dt).recip();
-            let anchor = (&mut inertia.anchor[..], context.layout.stride);
-            dispatch!(self.map.simd, V => add_difference::<V, _>(context, (-reach, start, state), anchor));
-            if !self.solve_stage(problem, step, state, &mut change)? {
-                return Ok(false);
-            }
+        self.map.inertia.anchor.copy_from_slice(start);
+        let mut first = None;
+        for weight in [1.0 - GAMMA, GAMMA] {
+            self.map.inertia.frequency = (GAMMA * step.dt).recip();
+            let Some(change) = self.solve_stage(problem, step, state, first)? else { return Ok(false) };
             self.map.book(problem, state, weight * step.dt, outflow)?;
+            if first.replace(change).is_none() {
+                self.map.advance_anchor(problem, [start, state], weight * step.dt);
+            }
         }
         self.map.close_books(problem, state, step.dt, outflow)?;
         Ok(true)
     }
 
-    /// `change` is the largest correction of the step so far. Collective.
+    /// Returns its largest correction, unless it fails. The second stage is given that of the `first`. Collective.
     fn solve_stage(
         &mut self,
         problem: &Problem<impl VelocitySpace>,
         step: &TimeStep,
         state: &mut Buffer,
-        change: &mut f64,
-    ) -> Result<bool> {
+        first: Option<f64>,
+    ) -> Result<Option<f64>> {
         let (context, mut best, mut idle) = (&problem.cells.context, f64::INFINITY, 0);
+        let mut own: f64 = 0.0;
         self.start_over();
         for _ in 0..PATIENCE[0] {
             let verdict = self.advance(problem, state, step.extrema)?;
@@ -86,21 +89,27 @@ impl Iteration {
                 let pass = CellPass { settle: true, ..CellPass::default() };
                 dispatch!(self.map.simd, V => pass.run::<V, _>(context, None, state));
             }
-            *change = change.max(verdict.correction);
-            let size = step.amplitude.max(*change).max(f64::MIN_POSITIVE);
-            let share = (TRUNCATION * (*change / size).powi(2)).clamp(SHARES[0], SHARES[1]);
+            own = own.max(verdict.correction);
+            let change = first.map_or(own, |first| own.max(first));
+            let size = step.amplitude.max(change).max(f64::MIN_POSITIVE);
+            // A flow that settles changes little, however long the step. There the second stage's change is (1 − γ)/γ/(1 + γq) of the first's.
+            let settling = first
+                .filter(|_| !step.is_driven)
+                .map_or(0.0, |first| ((1.0 - GAMMA) / GAMMA * first / own - 1.0) / GAMMA);
+            let share = (TRUNCATION * (change / size).max(settling).powi(2))
+                .clamp(if first.is_some() { SHARES[0] } else { FIRST_SHARE }, SHARES[1]);
             (best, idle) =
                 if verdict.distance < 0.5 * best { (verdict.distance, 0) } else { (best, idle + 1) };
-            let aim = (share * *change).max(FLOORS[0] * size).max(FLOORS[1]);
+            let aim = (share * change).max(FLOORS[0] * size).max(FLOORS[1]);
             let lenient = (aim * 10f64.powi((idle / FLICKER.0) as i32))
-                .min((FLICKER.1[0] * *change).max(FLICKER.1[1] * size));
+                .min((FLICKER.1[0] * change).max(FLICKER.1[1] * size));
             if verdict.distance <= aim.max(lenient) {
-                return Ok(true);
+                return Ok(Some(own));
             }
             if verdict.has_stalled || idle >= PATIENCE[1] {
                 break;
             }
         }
-        Ok(false)
+        Ok(None)
     }
 }

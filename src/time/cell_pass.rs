@@ -50,8 +50,9 @@ impl CellPass<'_> {
             space.settle(record);
             space.repair(record, arena.nested());
         }
-        let (own, mut frequency) = (space.gas(record), V::one());
+        let (mut own, mut frequency) = (space.frame(record), V::one());
         if self.collide.is_some() || space.closure().is_some() {
+            own = space.gas(record);
             frequency = context.gas.collision_frequency(space.density(record), own.theta);
         }
         if let Some(collide) = self.collide {
@@ -69,8 +70,7 @@ impl CellPass<'_> {
             space.accelerate(record, &acceleration, self.kick, arena);
         }
         if self.extrema {
-            space.observe(record, extrema);
-            extrema.add_health(space.is_sound(record));
+            space.inspect(record, extrema);
         }
         if let Some(local) = space.closure() {
             let diffusivity = own.theta / frequency;

@@ -31,8 +31,7 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
         vectorized!(V, {
             let mut own = *extrema;
             for record in tile.chunks_exact(context.layout.stride) {
-                context.space.observe(record, &mut own);
-                own.add_health(context.space.is_sound(record));
+                context.space.inspect(record, &mut own);
             }
             *extrema = own;
         })

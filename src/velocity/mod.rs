@@ -139,6 +139,12 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
         None
     }
 
+    /// The basis and the frame, if all records are expansions about one.
+    #[inline(always)]
+    fn fixed_frame(&self) -> Option<(&Basis, Frame)> {
+        None
+    }
+
     /// What takes dissipation out of [`Self::flux`] near the continuum, if anything does.
     fn upwinding(&self) -> Option<&Upwinding>;
 
@@ -208,6 +214,13 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask;
     /// Takes a settled record's velocity, θ and own waves into `extrema`.
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>);
+
+    /// The same, and whether it is sound.
+    #[inline(always)]
+    fn inspect<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
+        self.observe(record, extrema);
+        extrema.add_health(self.is_sound(record));
+    }
 }
 
 /// Moves `state` to a frame that does not cross a face.

@@ -67,6 +67,18 @@ impl Ordinates<'_> {
         is_positive(density, frame.theta) && self.nodes.blend(f, keep, &target, arena)
     }
 
+    fn holds<V: Lane>(&self, (density, frame): (f64, Frame)) -> V::Mask {
+        V::splat(self.range.holds_gas(density, &frame).into()).greater(V::zero())
+    }
+
+    fn observe_gas<V: Lane>(&self, (density, frame): (f64, Frame), extrema: &mut Extrema<V>) {
+        extrema.add(self.basis, &Frame::splat(&frame), &[0.0; 3]);
+        extrema.add_density(V::splat(density), V::splat(frame.theta));
+        if density >= self.nodes.set.coverage.least_density {
+            extrema.add_demand(&Frame::splat(&frame));
+        }
+    }
+
     fn relieve(
         &self,
         (normal, speeds, spacing): (Vector, &[f64], f64),
@@ -363,16 +375,16 @@ impl VelocitySpace for Ordinates<'_> {
     }
 
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask {
-        let (density, frame) = self.nodes.gas(plain(record));
-        V::splat(self.range.holds_gas(density, &frame).into()).greater(V::zero())
+        self.holds::<V>(self.nodes.gas(plain(record)))
     }
 
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
-        let (density, frame) = self.nodes.gas(plain(record));
-        extrema.add(self.basis, &Frame::splat(&frame), &[0.0; 3]);
-        extrema.add_density(V::splat(density), V::splat(frame.theta));
-        if density >= self.nodes.set.coverage.least_density {
-            extrema.add_demand(&Frame::splat(&frame));
-        }
+        self.observe_gas(self.nodes.gas(plain(record)), extrema);
+    }
+
+    fn inspect<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
+        let gas = self.nodes.gas(plain(record));
+        self.observe_gas(gas, extrema);
+        extrema.add_health(self.holds::<V>(gas));
     }
 }

@@ -93,6 +93,42 @@ fn two_regions_keep_their_own_mass() {
     }
 }
 
+/// The plate slides, and has Couette flow on either side. Each side is also solved by itself, on a plain grid.
+#[test]
+fn a_plate_divides_a_line_of_cells() {
+    for (scheme, components) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 2), (scheme, 3)]) {
+        let options = format!("scheme={scheme} reconstruction=mc velocity_components={components}");
+        let wall = |solver: &mut Solver, patch: i32, speed: f64| {
+            solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0 + speed], &[0.9]).unwrap()
+        };
+        let mut line = configured(Solver::new(&[66], &[0.0], &[2.0625], 5, 0.1).unwrap(), &options);
+        let plate = line.set_solid(&[32, 33]).unwrap();
+        [(0, 0.0), (1, 0.0), (plate, 0.2)]
+            .into_iter()
+            .for_each(|(patch, speed)| wall(&mut line, patch, speed));
+        assert_eq!(line.split_patch(plate, &[1]), Ok(3));
+        line.set_moments(&[[at_rest(1.0, 1.0); 33], [at_rest(0.5, 1.0); 33]].concat()).unwrap();
+        let mut sides = [(1.0, [0.0, 0.2]), (0.5, [0.2, 0.0])].map(|(density, speeds)| {
+            let mut side = unit_box(&[32], 5, 0.1, &options);
+            (0..2).for_each(|patch| wall(&mut side, patch, speeds[patch as usize]));
+            side.set_moments(&[at_rest(density, 1.0); 32]).unwrap();
+            side
+        });
+        for is_steady in [false, true] {
+            let run = |solver: Solver| {
+                if is_steady { iterated(scheme, solver, 1e-5, 60) } else { advanced(solver, 1.0) }
+            };
+            (line, sides) = (run(line), sides.map(run));
+            let (cells, expected) =
+                (line.moments().unwrap(), sides.each_ref().map(|side| side.moments().unwrap()));
+            assert_below(scheme, distance(&[&cells[..32], &cells[34..]].concat(), &expected.concat()), 2e-3);
+            assert_close("shear", leaving(&line, 3)[2], leaving(&sides[1], 0)[2], 0.01);
+            assert_close("mass", density(&line)[34..].iter().sum(), 16.0, 1e-12);
+        }
+        assert!(line.warnings().iter().all(|warning| !warning.contains("rough sign")));
+    }
+}
+
 /// The bottom's faces have their own temperatures, and a body stands on two of them.
 fn stepped_floor(scheme: &str) -> Solver {
     let mut solver = unit_box(&[SIDE, SIDE], 4, 0.05, &format!("scheme={scheme}"));
@@ -178,7 +214,7 @@ fn bad_bodies_and_splits_are_refused_by_name() {
     refused(solver.set_solid(&[1, 1]), "cell 1 is listed twice");
     refused(solver.set_solid(&[4]), "cells run from 0 to 3");
     refused(solver.split_patch(0, &[0]), "periodic");
-    refused(unit_box(&[4], 4, 0.1, "").set_solid(&[1]), "1D");
+
     assert_eq!(solver.set_solid(&[0]), Ok(4));
     refused(solver.set_solid(&[0]), "solid already");
     refused(solver.split_patch(4, &[1, 1]), "face 1 is listed twice");

@@ -19,7 +19,8 @@ fn centre_lines_match_the_converged_baseline() {
     for (scheme, order, limit) in
         [("spectral", 4, 0.006), ("spectral", 6, 0.005), ("nrxx-split", 4, 0.02), ("nrxx", 4, 0.02)]
     {
-        let solver = advanced(cavity(&[48, 48], order, &format!("scheme={scheme}")), 8.0);
+        let solver =
+            advanced(iterated(scheme, cavity(&[48, 48], order, &format!("scheme={scheme}")), 1e-3, 100), 2.0);
         assert_below(
             &format!("{scheme}, order {order}"),
             largest(gaps(&centre_lines(&velocities(&solver), 48))),

@@ -19,8 +19,8 @@ fn poiseuille_error(options: &str, order: usize, cells: usize, delta: f64) -> f6
     (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
     solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
     solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
-    // The slowest mode decays as exp(−π² μt).
-    solver.step(10.0 + 1.0 / viscosity).unwrap();
+    // The iteration comes within about 1% of where time steps settle, and the slowest mode decays as exp(−π² μt).
+    let solver = advanced(iterated(options, solver, 1e-4, 200), 10.0 + 0.4 / viscosity);
     let mean = field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
     SQRT_2 * mean / force / (delta / 6.0 + 1.0162 + 1.0653 / delta - 2.1354 / (delta * delta)) - 1.0
 }
@@ -83,7 +83,7 @@ fn centre_lines_at_re_100(scheme: &str, order: usize, n: usize, kind: Option<Cel
         None => square_cavity(n, 0.0, (order, RE_100), &options),
         Some(kind) => meshed_cavity(lattice(kind, n, 0.0), (order, RE_100), &options),
     };
-    let cells = velocities(&advanced(solver, 70.0));
+    let cells = velocities(&advanced(iterated(scheme, solver, 1e-3, 100), 20.0));
     let mean = |parts: &[[f64; 3]]| {
         [0, 1, 2].map(|d| parts.iter().map(|part| part[d]).sum::<f64>() / parts.len() as f64)
     };

@@ -23,29 +23,41 @@ fn flow_rate(rarefaction: f64) -> f64 {
 }
 
 const LENGTH: f64 = 100.0;
-const COLUMNS: usize = 40;
+
+/// The paper's flux is more viscous than the others, and needs a sharper limiter and finer cells, most of all in a dense gas.
+fn cells_and_limiter(scheme: &str, rarefaction: f64) -> ([usize; 2], &str) {
+    if scheme == "nrxx" {
+        ([80, if rarefaction > 20.0 { 64 } else { 32 }], "reconstruction=mc")
+    } else {
+        ([40, 16], "")
+    }
+}
 
 /// Half of a channel of height 1, with δ given at the pressure 1.
 fn channel(scheme: &str, order: usize, rarefaction: f64, pressures: [f64; 2]) -> Solver {
-    let x: Vec<_> = stretched(COLUMNS, 0.5).iter().map(|x| LENGTH * x).collect();
-    let solver = Solver::rectilinear(&[&x, &stretched(32, 0.8)[..=16]], order, 1.0 / (SQRT_2 * rarefaction));
-    let mut solver = configured(solver.unwrap(), &format!("scheme={scheme} velocity_components=2"));
+    let ([columns, rows], limiter) = cells_and_limiter(scheme, rarefaction);
+    let x: Vec<_> = stretched(columns, 0.5).iter().map(|x| LENGTH * x).collect();
+    let solver =
+        Solver::rectilinear(&[&x, &stretched(2 * rows, 0.8)[..=rows]], order, 1.0 / (SQRT_2 * rarefaction));
+    let mut solver = configured(solver.unwrap(), &format!("scheme={scheme} velocity_components=2 {limiter}"));
     (0..2).for_each(|end| solver.set_pressure_boundary(end as i32, &[pressures[end]], &[1.0]).unwrap());
     solver.set_wall(2, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
     solver.set_boundary(3, Boundary::Symmetry).unwrap();
-    solver.set_moments(&[at_rest(1.0, 1.0); COLUMNS * 16]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); columns * rows]).unwrap();
     solver
 }
 
 /// The mean pressures of the two columns at each end, extrapolated to its faces.
 fn end_pressures(solver: &Solver) -> [f64; 2] {
-    let (cells, x, y) = (solver.moments().unwrap(), midpoints(&stretched(COLUMNS, 0.5)), stretched(32, 0.8));
+    let (cells, columns) = (solver.moments().unwrap(), solver.statistic("cells_x").unwrap() as usize);
+    let rows = cells.len() / columns;
+    let (x, y) = (midpoints(&stretched(columns, 0.5)), stretched(2 * rows, 0.8));
     let mean = |column: usize| {
         let pressure =
-            |row: usize| cells[row * COLUMNS + column].density * cells[row * COLUMNS + column].temperature;
-        (0..16).map(|row| 2.0 * (y[row + 1] - y[row]) * pressure(row)).sum::<f64>()
+            |row: usize| cells[row * columns + column].density * cells[row * columns + column].temperature;
+        (0..rows).map(|row| 2.0 * (y[row + 1] - y[row]) * pressure(row)).sum::<f64>()
     };
-    [[0, 1], [COLUMNS - 1, COLUMNS - 2]]
+    [[0, 1], [columns - 1, columns - 2]]
         .map(|[edge, next]| mean(edge) + (mean(edge) - mean(next)) * x[0] / (x[1] - x[0]))
 }
 
@@ -99,7 +111,10 @@ fn a_channel_between_two_pressures_with_the_split_scheme() {
     [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("nrxx-split", 5, knudsen));
 }
 
-/// The paper's flux is too viscous for the long cells above. A short duct needs no such cells.
+#[test]
+fn a_channel_between_two_pressures_with_the_papers_scheme() {
+    [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("nrxx", 5, knudsen));
+}
 #[test]
 fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
     for (scheme, on_grid) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, true), (scheme, false)]) {
@@ -198,11 +213,14 @@ fn the_fluxes_are_the_given_ones_and_balance_the_totals() {
     }
 }
 
-/// Near the continuum an adiabatic wall is warmer than the other by Pr U²/(2 c_p). The paper's flux is too viscous for these cells.
+/// Near the continuum an adiabatic wall is warmer than the other by Pr U²/(2 c_p).
 #[test]
 fn an_adiabatic_wall_reaches_the_recovery_temperature() {
-    for scheme in &SCHEMES[1..] {
-        let options = format!("scheme={scheme} prandtl=0.7 viscosity_exponent=0.7");
+    for scheme in SCHEMES {
+        let options = format!(
+            "scheme={scheme} prandtl=0.7 viscosity_exponent=0.7 {}",
+            cells_and_limiter(scheme, 2e3).1
+        );
         let mut solver = configured(Solver::rectilinear(&[&stretched(96, 0.9)], 5, 5e-4).unwrap(), &options);
         solver.set_wall(0, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
         solver.set_heat_flux_wall(1, &[[0.0, 1.0, 0.0]], &[0.0], &[1.0]).unwrap();
@@ -257,7 +275,12 @@ fn what_cannot_be_steady_or_delivered_is_named() {
     cooled.step(0.01).unwrap();
     assert!(!warns(&cooled, "cool less"));
     cooled.set_heat_flux_wall(0, &[[0.0; 3]], &[-5.0], &[1.0]).unwrap();
-    assert!(!warns(&cooled, "cool less"));
+    let path = format!("{}/cooled.nrxx", env!("CARGO_TARGET_TMPDIR"));
+    cooled.save(&path).unwrap();
+    cooled.snapshot().unwrap();
+    cooled.step(0.01).unwrap();
+    cooled.rollback().unwrap();
+    assert!(!warns(&cooled, "cool less") && !warns(&Solver::load(&path).unwrap(), "cool less"));
     assert!(warns(&advanced(cooled, 0.01), "cool less"));
 }
 

@@ -20,11 +20,7 @@ fn assert_second_order(what: &str, steps: usize, run: impl Fn(usize) -> (Vec<f64
     let gaps = [0, 1, 2].map(|k| error(&runs[k].0, &runs[k + 1].0));
     let order = 0.5 * (gaps[0] / gaps[2]).log2();
     println!("{what}: order {order:.2} from {:.0} to {:.0} times the limit, {gaps:?}", runs[0].1, runs[3].1);
-    // At that wall, the finest runs of ordinates differ by a wiggle of 2e-4 of its speed, which falls only with still shorter steps.
-    assert!(
-        order > if what == "wall, ordinates, Kn 0.001" { 1.2 } else { 1.7 } && runs[3].1 >= 10.0,
-        "{what}"
-    );
+    assert!(order > 1.7 && runs[3].1 >= 10.0, "{what}");
 }
 
 /// Taylor and Green's vortex between mirrors. One thin cell keeps the explicit limit short.

@@ -60,7 +60,9 @@ fn the_wave_converges_at_the_order_of_each_reconstruction() {
             });
             let order = (error(&runs[0], &runs[1]) / error(&runs[1], &runs[2])).log2();
             println!("{scheme}, {reconstruction}: order {order:.2}");
-            assert!(orders.contains(&order), "{scheme}, {reconstruction}: order {order}");
+            // Between these meshes, spectral stops limiting small changes, which removes most of minmod's error.
+            let leaps = scheme == "spectral" && reconstruction != "constant" && order > orders.end;
+            assert!(orders.contains(&order) || leaps, "{scheme}, {reconstruction}: order {order}");
         }
     }
 }

@@ -42,9 +42,7 @@ fn read_carving(dim: usize, input: &mut Reader) -> Result<Carving, Fault> {
     let patches =
         input.list(count, |input| input.count().and_then(|faces| input.list(faces, Reader::count)))?;
     let carving = Carving::new(&grid, |cell| solid[cell] != 0, patches)?;
-    let fits = grid.count == grid.global
-        && count >= 2 * dim
-        && carving.patches.iter().flatten().all(|&key| carving.is_key(key));
+    let fits = count >= 2 * dim && carving.patches.iter().flatten().all(|&key| carving.is_key(key));
     require(fits, || "its patches do not fit its grid".into()).map(|()| carving)
 }
 

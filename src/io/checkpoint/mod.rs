@@ -10,13 +10,13 @@ use std::io::{self, Write};
 
 use super::encoding::{Fault, Reader, Source, Writer};
 use crate::setup::Setup;
-use crate::state::Flow;
+use crate::state::{Flow, Standing};
 
 fn items(setup: &Setup, flow: Option<&Flow>) -> impl Fn(&mut Writer) -> io::Result<()> {
     move |out| {
         mesh::write(&setup.mesh, out)?;
         setup::write(setup, out)?;
-        out.counts(&[flow.map_or(0, |flow| 1 + usize::from(flow.is_steady))])?;
+        out.counts(&[flow.map_or(0, |flow| flow.standing as usize)])?;
         flow.map_or(Ok(()), |flow| flow::write(flow, &setup.mesh, out))
     }
 }
@@ -32,9 +32,14 @@ pub fn write(setup: &Setup, flow: Option<&Flow>, out: &mut dyn Write) -> io::Res
 pub fn read(source: &mut dyn Source) -> Result<(Setup, Option<Flow>), Fault> {
     let mut input = Reader::open(source)?;
     let setup = setup::read(mesh::read(&mut input)?, &mut input)?;
-    let kind = input.count()?;
-    let flow = (kind != 0)
-        .then(|| flow::read(&setup, &mut input).map(|flow| Flow { is_steady: kind == 2, ..flow }))
+    let standing = match input.count()? {
+        0 => None,
+        2 => Some(Standing::Steady),
+        3 => Some(Standing::Outdated),
+        _ => Some(Standing::Evolving),
+    };
+    let flow = standing
+        .map(|standing| flow::read(&setup, &mut input).map(|flow| Flow { standing, ..flow }))
         .transpose()?;
     input.finish()?;
     Ok((setup, flow))

@@ -9,20 +9,18 @@ use crate::solver::Solver;
 use crate::state::Flow;
 use crate::time::Scheme;
 
-/// The error over the size of the two highest orders, and over how far cells depart from their neighbours' gradients.
+/// The error over the size of the two highest orders.
 const TAIL_GAIN: f64 = 0.3;
-const ROUGHNESS_GAIN: f64 = 1.0;
 
 impl Solver {
     pub(super) fn indicators(&self, flow: &Flow, survey: &Survey) -> Result<Estimates> {
-        let scaled = |estimate: Estimate, gain: f64| Estimate { error: gain * estimate.error, ..estimate };
         let velocity = match self.setup.options.scheme {
             Scheme::Ordinates => Estimate::default(),
             _ => survey.mean(self.tails(flow, true)?.into_iter().enumerate()),
         };
         Ok(Estimates {
-            velocity: scaled(velocity, TAIL_GAIN),
-            mesh: scaled(self.roughness(survey)?, ROUGHNESS_GAIN),
+            velocity: Estimate { error: TAIL_GAIN * velocity.error, ..velocity },
+            mesh: self.roughness(survey)?,
         })
     }
 

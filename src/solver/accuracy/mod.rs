@@ -10,7 +10,7 @@ mod survey;
 use super::Solver;
 use crate::error::Result;
 use crate::hermite::MAX_ORDER;
-use crate::state::Flow;
+use crate::state::{Flow, Standing};
 use crate::time::Scheme;
 use survey::Survey;
 
@@ -40,11 +40,11 @@ struct Estimates {
 impl Solver {
     /// Those of the velocity space and of the mesh.
     pub(super) fn accuracy_warnings(&self, flow: &Flow) -> Result<[Option<String>; 2]> {
-        let survey = Survey::new(self, flow)?;
-        if flow.flux_duration.is_none() || !survey.has_a_flow() {
-            return Ok([None, None]);
-        }
-        let probed = (flow.is_steady && self.exchange.ranks == 1).then(|| self.probe(&survey).ok()).flatten();
+        let survey = flow.flux_duration.map(|_| Survey::new(self, flow)).transpose()?;
+        let Some(survey) = survey.filter(Survey::has_a_flow) else { return Ok([None, None]) };
+        let probed = (flow.standing == Standing::Steady && self.exchange.ranks == 1)
+            .then(|| self.probe(&survey).ok())
+            .flatten();
         let Estimates { velocity, mesh } = probed.map_or_else(|| self.indicators(flow, &survey), Ok)?;
         // Two errors that are each just acceptable are not so together.
         let counts = |own: Estimate| {

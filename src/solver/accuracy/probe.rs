@@ -1,5 +1,5 @@
-//! The errors of a steady state, from two short solves on a mesh that is twice as coarse. The first has the same velocity space, and
-//! shows the mesh's error by Richardson's rule. The second has a finer one.
+//! The errors of a steady state, from short solves on coarser meshes. One on a mesh that is twice as coarse shows the mesh's error by
+//! Richardson's rule. Two that differ only in their velocity spaces show the error of that.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,11 +17,13 @@ use crate::time::Scheme;
 
 /// Each solve stops at this residual, or after so many iterations.
 const TOLERANCE: f64 = 3e-3;
-const ITERATIONS: i64 = 12;
+const ITERATIONS: i64 = 8;
 /// The error over the difference to the coarser mesh. It is 1/3 at second order and 1 at first, and corners and shocks lie between.
 const RICHARDSON: f64 = 0.5;
-/// The error over the difference to the finer velocity space.
-const SLOW_CONVERGENCE: f64 = 1.0;
+/// A finer velocity space is dear, so it is tried on a mesh with this many times fewer cells. But in 1D, 2D and 3D that is not coarsened
+/// to fewer cells than the second.
+const SAVING: usize = 12;
+const FEWEST_CELLS: [usize; 3] = [24, 25, 125];
 /// A patch's load is compared if it is this share of all that crosses the boundary either way, and a wall's only if what causes it
 /// has the second share of the flow's size.
 const SIGNIFICANT: [f64; 2] = [0.1, 0.3];
@@ -77,36 +79,51 @@ impl Answer {
 
 impl Solver {
     pub(super) fn probe(&self, survey: &Survey) -> Result<Estimates> {
-        let (order, options, conditions) = (self.setup.order, &self.setup.options, &self.setup.conditions);
-        let Coarse { mesh, parents, face_parents } =
-            self.mesh().coarsened(options.geometry, &|patch| conditions[patch].is_link())?;
-        let (mesh, parents) = (Arc::new(mesh), &parents[..]);
-        let solve = |start: &Self, order: usize| {
-            let mut coarse = Self::from_parts(self.setup_on(&mesh, (parents, &face_parents), order)?, None);
-            start.transfer(&mut coarse)?;
-            match coarse.solve_steady(TOLERANCE, ITERATIONS) {
-                Err(Error::NotConverged(_)) if coarse.flow()?.counters.steps == ITERATIONS as u64 => {}
-                other => other?,
-            }
-            Result::Ok((coarse.answer(states(&coarse, coarse.flow()?)?)?, coarse))
-        };
-        let own = self.answer(self.averaged(&survey.cells, (parents, mesh.cells()))?)?;
-        let (same, start) = solve(self, order)?;
-        // Between walls, moments of odd and even order err to opposite sides, but the next order may also change nothing.
-        let step = if options.scheme == Scheme::Ordinates { order.div_ceil(2) } else { 3 };
-        let (finer, _) = solve(&start, if order + step > MAX_ORDER { order - step } else { order + step })?;
-
-        let distance = |first: &Answer, second: &Answer, factor: f64| {
+        let (order, dim) = (self.setup.order, self.mesh().dim());
+        let (mut coarse, mut parents) = self.halved()?;
+        let own = self.answer(self.averaged(&survey.cells, (&parents, coarse.mesh().cells()))?)?;
+        let distance = |[first, second]: [&Answer; 2], parents: &[usize]| {
             let gap = |(cell, &parent): (usize, &usize)| {
                 (cell, std::array::from_fn(|k| first.cells[parent][k] - second.cells[parent][k]))
             };
             let fields = survey.measure(parents.iter().enumerate().map(gap));
-            Estimate { error: factor * fields.error.max(own.load_gap(survey, [first, second])), ..fields }
+            Estimate { error: fields.error.max(own.load_gap(survey, [first, second])), ..fields }
         };
+        let mut same = coarse.solved_from(self, order)?;
+        let mesh = distance([&own, &same.0], &parents);
+
+        while SAVING * coarse.mesh().cells() > self.mesh().cells()
+            && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] << dim
+        {
+            let Ok((coarser, further)) = coarse.halved() else { break };
+            if coarser.mesh().cells() == coarse.mesh().cells() {
+                break;
+            }
+            parents.iter_mut().for_each(|parent| *parent = further[*parent]);
+            coarse = coarser;
+        }
+        if coarse.mesh().cells() < same.1.mesh().cells() {
+            same = coarse.solved_from(&same.1, order)?;
+        }
+        // Between walls, moments of odd and even order err to opposite sides, but the next order may also change nothing.
+        let step = if self.setup.options.scheme == Scheme::Ordinates { order.div_ceil(2) } else { 3 };
+        let (finer, _) = coarse
+            .solved_from(&same.1, if order + step > MAX_ORDER { order - step } else { order + step })?;
         Ok(Estimates {
-            velocity: distance(&same, &finer, SLOW_CONVERGENCE),
-            mesh: distance(&own, &same, RICHARDSON),
+            velocity: distance([&same.0, &finer], &parents),
+            mesh: Estimate { error: RICHARDSON * mesh.error, ..mesh },
         })
+    }
+
+    /// This problem at an `order`, nearly solved from the gas of a `start`.
+    fn solved_from(&self, start: &Self, order: usize) -> Result<(Answer, Self)> {
+        let mut solver = Self::from_parts(Setup { order, ..self.setup.try_clone()? }, None);
+        start.transfer(&mut solver)?;
+        match solver.solve_steady(TOLERANCE, ITERATIONS) {
+            Err(Error::NotConverged(_)) if solver.flow()?.counters.steps == ITERATIONS as u64 => {}
+            other => other?,
+        }
+        Ok((solver.answer(states(&solver, solver.flow()?)?)?, solver))
     }
 
     fn answer(&self, cells: Vec<State>) -> Result<Answer> {
@@ -148,14 +165,12 @@ impl Solver {
         means(parts, count, N)?.as_chunks().0.iter().copied().try_vec()
     }
 
-    /// The same problem on a coarse `mesh`, at this `order`.
-    fn setup_on(
-        &self,
-        mesh: &Arc<Mesh>,
-        (parents, face_parents): (&[usize], &[usize]),
-        order: usize,
-    ) -> Result<Setup> {
+    /// The same problem on a mesh that is twice as coarse, with no gas; and the coarse cell of each cell.
+    fn halved(&self) -> Result<(Self, Vec<usize>)> {
         let (fine, mut options) = (self.mesh(), self.setup.options.clone());
+        let Coarse { mesh, parents, face_parents } =
+            fine.coarsened(options.geometry, &|patch| self.setup.conditions[patch].is_link())?;
+        let mesh = Arc::new(mesh);
         let condition =
             |(patch, own): (usize, &Condition)| match own.group().filter(|group| group.rows().len() > 1) {
                 Some(group) => {
@@ -171,16 +186,22 @@ impl Solver {
         // Where the paper's flux swamps the gas's viscosity, it does so alike on both meshes.
         options.scheme = if options.scheme == Scheme::Nrxx { Scheme::Split } else { options.scheme };
         let conditions = self.setup.conditions.iter().enumerate().map(condition).try_vec_of_ok()?;
-        let mut setup = Setup { mesh: mesh.clone(), order, options, conditions, acceleration: Vec::new() };
+        let mut setup = Setup {
+            mesh: mesh.clone(),
+            order: self.setup.order,
+            options,
+            conditions,
+            acceleration: Vec::new(),
+        };
         match &self.setup.acceleration[..] {
             [] => {}
             uniform @ [_] => setup.set_acceleration(uniform)?,
             each => {
                 let each = (0..fine.cells()).map(|cell| each[fine.record(cell)]).try_vec()?;
-                setup.set_acceleration(&self.averaged(&each, (parents, mesh.cells()))?)?
+                setup.set_acceleration(&self.averaged(&each, (&parents, mesh.cells()))?)?
             }
         }
-        Ok(setup)
+        Ok((Self::from_parts(setup, None), parents))
     }
 }
 

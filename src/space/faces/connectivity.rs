@@ -10,12 +10,13 @@ use crate::space::{Beyond, Connectivity, Face, Plan};
 
 /// Collective.
 pub fn connectivity(mesh: &Unstructured, plan: Plan, unit: f64, exchange: &Exchange) -> Result<Connectivity> {
+    let plan = Plan { conditions: &links::joined(plan, exchange)?, ..plan };
     let (partners, dim) = (links::partners(mesh, plan, exchange)?, mesh.host.dim as i32);
     let allocate = || {
         let (halves, interior, boundary) = half_faces::build(mesh, plan, &partners)?;
         let face = |cell: u32, half: u32, beyond: Beyond| {
             let half = &halves.all[half as usize];
-            let depth = half.depth * plan.geometry.depth(plan.mesh.radius(cell as usize), unit);
+            let depth = half.depth * plan.mesh.depth(plan.geometry, cell as usize, unit);
             Face {
                 cell,
                 beyond,
@@ -27,7 +28,7 @@ pub fn connectivity(mesh: &Unstructured, plan: Plan, unit: f64, exchange: &Excha
             .iter()
             .map(|own| face(own.cells[0], own.halves[0], Beyond::Cell(own.cells[1])))
             .try_vec()?;
-        for (patch, condition) in plan.conditions.iter().enumerate() {
+        for (patch, condition) in links::in_turn(plan) {
             let beyond = |number: usize| match *condition {
                 Condition::Periodic { partner } => (patch < partner)
                     .then(|| Beyond::Cell(boundary[plan.mesh.patch_faces(partner).start + number].cell)),

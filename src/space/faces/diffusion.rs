@@ -41,12 +41,12 @@ pub struct Diffusion {
 
 impl Diffusion {
     pub fn new(halves: &HalfFaces, plan: Plan, basis: &Basis) -> Result<Self> {
-        let (dim, lanes, components) = (halves.dim, plan.lanes, basis.top_order().len());
+        let (dim, lanes, components) = (halves.axes(), plan.lanes, basis.top_order().len());
         let (stride, slot_count) =
             (components.next_multiple_of(MAX_LANES), plan.layout.cells + plan.layout.halo_cells);
         let weights = |cell: usize| {
-            let fit = CellFit::new(dim, halves.of(cell));
-            let share = 0.5 * GradientDamping::new(dim, halves.of(cell), &fit).diffusion;
+            let fit = CellFit::new(halves.dim, halves.of(cell));
+            let share = 0.5 * GradientDamping::new(halves.dim, halves.of(cell), &fit).diffusion;
             move |half: &HalfFace| (0, [], [fit.weight(half).map(|x| share * x)])
         };
         let faces = |cell: usize| {

@@ -76,6 +76,11 @@ impl HalfFaces {
         self.volumes.len()
     }
 
+    /// The components that the kernels keep of a vector. Those of 2D serve a line of cells too.
+    pub fn axes(&self) -> usize {
+        self.dim.max(2)
+    }
+
     pub fn of(&self, cell: usize) -> &[HalfFace] {
         &self.all[self.starts[cell] as usize..self.starts[cell + 1] as usize]
     }

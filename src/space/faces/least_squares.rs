@@ -6,7 +6,7 @@
 //! unstable. In a well-shaped cell, plain distances are the more accurate.
 
 use super::half_faces::HalfFace;
-use crate::mesh::{Vector, dot};
+use crate::mesh::{Vector, dot, is_simplex};
 use crate::simd::Lane;
 
 /// The spread of offsets that lie in a line or a plane, but for rounding.
@@ -108,7 +108,7 @@ impl<'a> CellFit<'a> {
             halves.iter().filter(|half| !half.is_wall()).map(|half| (half.cell_to_neighbour, 1.0)),
         );
         let mut fit = Self { halves, alignment, neighbours, with_ghosts: None };
-        if halves.len() == dim + 1 || !fit.neighbours.is_firm() {
+        if is_simplex(dim, halves.len()) || !fit.neighbours.is_firm() {
             fit.with_ghosts = Some(LeastSquares::new(
                 dim,
                 stretch,

@@ -4,9 +4,9 @@ use super::cuts;
 use crate::allocation::{TryVec, extend, filled};
 use crate::boundary::Condition;
 use crate::error::{Result, ensure};
-use crate::mesh::{Unstructured, Vector, areas_match, difference};
+use crate::mesh::{Grid, Unstructured, Vector, areas_match, difference};
 use crate::parallel::{Exchange, Links, Spread};
-use crate::space::Plan;
+use crate::space::{LineEnd, Plan, find_neighbours};
 
 /// The other side of a linked face.
 #[derive(Clone, Copy)]
@@ -18,10 +18,37 @@ pub struct Partner {
     pub shift: Vector,
 }
 
+/// The conditions of a `plan`, in which the sides of a carved block that meet other ranks are processor patches. Collective.
+pub fn joined(plan: Plan, exchange: &Exchange) -> Result<Vec<Condition>> {
+    let ends =
+        plan.mesh.grid().map_or(Ok(Vec::new()), |grid| find_neighbours(grid, plan.conditions, exchange));
+    let join = |ends: Vec<LineEnd>| {
+        let condition = |(patch, own): (usize, &Condition)| match ends.get(patch) {
+            Some(&LineEnd::Rank(rank)) => Ok(Condition::Processor { rank }),
+            Some(LineEnd::Boundary | LineEnd::Wrap) | None => own.try_clone(),
+        };
+        plan.conditions.iter().enumerate().map(condition).try_vec_of_ok()
+    };
+    exchange.agree(ends.and_then(join))
+}
+
+/// The patches and their conditions, in an order that is the same on both sides of the cuts.
+///
+/// Where two blocks span a periodic axis, the upper side of each meets the lower one of the other. So a block that ends the axis
+/// takes its sides in reverse.
+pub fn in_turn(plan: Plan<'_>) -> impl Iterator<Item = (usize, &Condition)> {
+    (0..plan.conditions.len()).map(move |patch| {
+        let reverses =
+            |grid: &Grid| patch < 2 * grid.dim && grid.is_outer(patch | 1) && !grid.is_outer(patch & !1);
+        let patch = patch ^ usize::from(plan.mesh.grid().is_some_and(reverses));
+        (patch, &plan.conditions[patch])
+    })
+}
+
 /// Links from the item at each linked face to item `halo` + the face across from it.
 pub fn between(plan: Plan, item: impl Fn(usize) -> usize, halo: usize) -> Result<Links> {
     let mut links = Links::default();
-    for (patch, condition) in plan.conditions.iter().enumerate() {
+    for (patch, condition) in in_turn(plan) {
         let faces = plan.mesh.patch_faces(patch);
         match *condition {
             Condition::Periodic { partner } => {

@@ -60,11 +60,13 @@ impl FaceDriver {
         space: &S,
         exchange: &Exchange,
     ) -> Result<Self> {
-        let (layout, dim) = (plan.layout, mesh.host.dim);
+        let plan = Plan { conditions: &links::joined(plan, exchange)?, ..plan };
+        let layout = plan.layout;
         let partners = links::partners(mesh, plan, exchange)?;
         let allocate = || {
             let (mut halves, mut interior, mut boundary) = half_faces::build(mesh, plan, &partners)?;
             let blocks = Blocks::arrange(plan, &mut halves, &mut interior, &mut boundary)?;
+            let dim = halves.axes();
             let driver = Self {
                 dim,
                 most_faces: (0..layout.cells).map(|cell| halves.of(cell).len()).max().unwrap_or(0),

@@ -26,8 +26,8 @@ pub struct BoundaryFace {
 
 pub struct Patches {
     pub faces: Vec<BoundaryFace>,
-    /// Each batch's patch, the number of that patch's first face, and the batch's faces within it.
-    batches: Vec<(usize, usize, Batch)>,
+    /// Each batch's patch unless that is linked, the number of the patch's first face, and the batch's faces within it.
+    batches: Vec<(Option<usize>, usize, Batch)>,
     /// From cells to the halo records of linked faces; and the same with a copy at every other face.
     pub links: Links,
     pub links_and_copies: Links,
@@ -35,7 +35,7 @@ pub struct Patches {
 
 /// A vector's worth of one patch's faces.
 pub struct PatchBatch<'a> {
-    pub patch: usize,
+    patch: Option<usize>,
     /// The faces, counted over all patches and within their own.
     pub numbered: Batch,
     within: Batch,
@@ -51,7 +51,9 @@ impl Patches {
             let batch = |first: usize| Batch { first, count: plan.lanes.min(numbers.len() - first) };
             extend(
                 &mut batches,
-                (0..numbers.len()).step_by(plan.lanes).map(|first| (patch, numbers.start, batch(first))),
+                (0..numbers.len())
+                    .step_by(plan.lanes)
+                    .map(|first| ((!condition.is_link()).then_some(patch), numbers.start, batch(first))),
             )?;
             if !condition.is_link() {
                 let copy = |face: usize| [faces[face].cell as usize, plan.layout.cells + face];
@@ -132,7 +134,7 @@ impl PatchBatch<'_> {
         context: &KernelContext<'a, impl VelocitySpace>,
     ) -> Option<FaceBatch<'a, V>> {
         Some(FaceBatch {
-            group: context.conditions[self.patch].group()?,
+            group: context.conditions[self.patch?].group()?,
             faces: self.within.reads(1),
             normal: FaceNormal { axis: 0, outward: 1.0, rotation: Some(Rotation::to_normal(self.normal())) },
             spacing: self.spacing(),

@@ -85,6 +85,22 @@ impl Slopes {
                     set.parts.is_positive((first + k * V::LANES) / set.places)
                 })
             });
+            let yardsticks: [(usize, f64); SIZE] = std::array::from_fn(|k| {
+                space.nodes().map_or((0, 0.0), |Nodes { set, .. }| {
+                    let at = first + k * V::LANES;
+                    let (part, factor) = set.yardstick(at / set.places);
+                    (part * set.places + at % set.places, factor)
+                })
+            });
+            let (leniency, mut scales) = (pass.context.leniency(), [V::zero(); SIZE]);
+            if let Some(leniency) = &leniency {
+                for k in 0..SIZE {
+                    scales[k] = V::from_fn(
+                        #[inline(always)]
+                        |lane| leniency.factor(first + k * V::LANES + lane),
+                    );
+                }
+            }
             for cells in pass.blocks.batches::<V>(block) {
                 if first == 0 && !S::HAS_NODES {
                     pass.prefetch(cells);
@@ -100,25 +116,29 @@ impl Slopes {
                             add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
                         }
                     }
-                    let density = if S::HAS_NODES {
-                        V::zero()
-                    } else {
-                        V::splat(space.density(&pass.w[cell * layout.stride..]))
-                    };
+                    let density =
+                        if S::HAS_NODES { 0.0 } else { space.density(&pass.w[cell * layout.stride..]) };
                     let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, flag);
+                        let small = match &leniency {
+                            Some(leniency) => leniency.change(density, row.scalars[2]),
+                            None => 0.0,
+                        };
                         let mut state =
                             load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
                         for k in 0..SIZE {
                             // Density and momentum are the first four values.
                             let smooth = match &smoothing {
+                                _ if small > 0.0 => Some(scales[k] * small),
                                 Some(smoothing) if k * V::LANES < 4 => Some(
-                                    smoothing.change(density, V::splat(row.scalars[2]))
+                                    smoothing.change(V::splat(density), V::splat(row.scalars[2]))
                                         * V::load(&is_momentum, k * V::LANES),
                                 ),
                                 _ if S::HAS_NODES => Some(
-                                    own[k].abs() * Upwinding::smooth_share(space.upwinding(), row.scalars[2]),
+                                    V::load(pass.w, cell * layout.stride + yardsticks[k].0).abs()
+                                        * (yardsticks[k].1
+                                            * Upwinding::smooth_share(space.upwinding(), row.scalars[2])),
                                 ),
                                 _ => None,
                             };

@@ -87,7 +87,7 @@ impl<const SCALARS: usize, const VECTORS: usize> Table<SCALARS, VECTORS> {
         lanes: usize,
         of_cell: impl Fn(usize) -> Entry,
     ) -> Result<Self> {
-        let (dim, cells) = (halves.dim, halves.cells());
+        let (dim, cells) = (halves.axes(), halves.cells());
         let mut starts = filled(0, cells.div_ceil(lanes) + 1)?;
         for first in (0..cells).step_by(lanes) {
             let rows = (first..cells.min(first + lanes)).map(|cell| halves.of(cell).len()).max().unwrap_or(0);

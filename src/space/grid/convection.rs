@@ -9,6 +9,7 @@ use crate::boundary::BoundaryFluxSum;
 use crate::hermite::{Axis, Frame};
 use crate::simd::{Arena, Buffer, Lane, blend, prefetch, vectorized};
 use crate::space::KernelContext;
+use crate::space::leniency::Leniency;
 use crate::state::{Target, Update};
 use crate::velocity::{Expansion, VelocitySpace};
 
@@ -62,7 +63,7 @@ fn sweep_bundle<V: Lane>(
         let (mut flux, mut spare) = (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
         let (mut inflow, change) = (arena.take(n), arena.take(layout.padded()));
         change.fill(V::zero());
-        let mut left_ratio = V::zero();
+        let (mut left_ratio, leniency) = (V::zero(), context.leniency());
         for pack in 1..packs - 1 {
             bundle.prefetch::<V>(
                 pack + 1,
@@ -78,7 +79,7 @@ fn sweep_bundle<V: Lane>(
             let weights = bundle.weights(context, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
             if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {
-                reconstruct(context, cells, weights, faces);
+                reconstruct(context, cells, (weights, leniency.as_ref()), faces);
             }
             if pack > 1 {
                 // The face between this pack and the one before.
@@ -149,7 +150,7 @@ fn sweep_bundle<V: Lane>(
 fn reconstruct<V: Lane>(
     context: &KernelContext<impl VelocitySpace>,
     cells: &mut [V],
-    weights: [V; 3],
+    (weights, leniency): ([V; 3], Option<&Leniency>),
     faces: &mut [V],
 ) {
     let (space, layout) = (&{ context.space }, context.layout);
@@ -166,8 +167,7 @@ fn reconstruct<V: Lane>(
         let smooth = smoothing.change(space.density(cell), weights[2]);
         for k in 1..4 {
             let estimates = [(cell[k] - behind[k]) * weights[0], (upper[k] - cell[k]) * weights[1]];
-            spared[k] =
-                context.limiter.spare(context.limiter.limit(estimates[0], estimates[1]), estimates, smooth);
+            spared[k] = context.limiter.limit_beyond(estimates, smooth);
         }
     }
     for (((lower, upper), &value), &behind) in
@@ -179,6 +179,18 @@ fn reconstruct<V: Lane>(
     for k in 1..4 {
         if smoothing.is_some() && k < momentum {
             (lower[k], upper[k]) = (spared[k].fma(-sloped, cell[k]), spared[k].fma(sloped, cell[k]));
+        }
+    }
+    if let Some(leniency) = leniency {
+        let small = leniency.change(space.density(cell), weights[2]);
+        for k in 0..if V::any(small.greater(V::zero())) { space.len() } else { 0 } {
+            let estimates = [(cell[k] - behind[k]) * weights[0], (ahead[k] - cell[k]) * weights[1]];
+            let change = context.limiter.limit_beyond(estimates, small * leniency.factor(k));
+            let applies = small.greater(V::zero());
+            (lower[k], upper[k]) = (
+                V::select(applies, cell[k] - change, lower[k]),
+                V::select(applies, cell[k] + change, upper[k]),
+            );
         }
     }
     space.settle_faces(cell, faces);

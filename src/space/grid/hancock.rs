@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::hermite::{Axis, Basis, Frame, Tridiagonal, with_length};
 use crate::parallel::{Exchange, Spread};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, blend, vectorized};
+use crate::space::leniency::Leniency;
 use crate::space::{KernelContext, Limiter};
 use crate::state::Extrema;
 use crate::velocity::{Expansion, FixedHermite, Parabolic, Upwinding, VelocitySpace};
@@ -72,7 +73,7 @@ impl<V: Lane> Sweep<'_, V> {
         mut arena: Arena<V>,
     ) {
         let (basis, stride, packs) = (context.space.basis, context.layout.stride, bundle.lines.tile_packs());
-        let (tile, weights) = (arena.take(packs * stride), arena.take(packs * 4).as_chunks_mut().0);
+        let (tile, weights) = (arena.take(packs * stride), arena.take(packs * 5).as_chunks_mut().0);
         let ends = [bundle.end::<V>(context, 0), bundle.end::<V>(context, 1)];
         let closed = [End::lanes(&ends[0]), End::lanes(&ends[1])];
         let used = MARGIN * usize::from(V::all(closed[0]))..packs - MARGIN * usize::from(V::all(closed[1]));
@@ -85,7 +86,8 @@ impl<V: Lane> Sweep<'_, V> {
             hook(&mut tile[used.start * stride..used.end * stride], extrema, arena.nested());
         }
         bundle.fill_ghosts(context, &ends, tile, arena.nested());
-        weights[0] = [V::zero(); 4];
+        weights[0] = [V::zero(); 5];
+        let (leniency, mut largest) = (Leniency::new(context.gas, (basis, context.space.frame)), V::zero());
         let smoothing = context.smoothing(V::splat(context.space.frame.theta));
         for pack in 1..packs - 1 {
             let [behind, ahead, inverse_width] = bundle.weights(context, pack, &tile[pack * stride..]);
@@ -93,7 +95,9 @@ impl<V: Lane> Sweep<'_, V> {
                 Some(smoothing) => smoothing.change(tile[pack * stride], inverse_width),
                 None => V::zero(),
             };
-            weights[pack] = [behind, ahead, inverse_width * self.dt, smooth];
+            let small = leniency.change(tile[pack * stride], inverse_width);
+            weights[pack] = [behind, ahead, inverse_width * self.dt, smooth, small];
+            largest = largest.max(small);
         }
 
         let frame = context.space.frame::<V>(tile);
@@ -110,6 +114,7 @@ impl<V: Lane> Sweep<'_, V> {
                 Tridiagonal::new(basis, &frame, self.axis, one, zero),
             ],
             limiter: context.limiter,
+            leniency: V::any(largest.greater(V::zero())).then_some(leniency),
             stride,
             weights,
             closed,
@@ -153,9 +158,11 @@ struct Walk<'a, V: Lane> {
     /// Its factors as matrices. The second is ξ.
     factors: [Tridiagonal<V>; 2],
     limiter: Limiter,
+    /// If it applies to any cell.
+    leniency: Option<Leniency<'a>>,
     stride: usize,
-    /// Of each pack: the slope's two weights, Δt/width, and the change of momentum that needs no limiter.
-    weights: &'a [[V; 4]],
+    /// Of each pack: the slope's two weights, Δt/width, and the changes of momentum and of density that need no limiter.
+    weights: &'a [[V; 5]],
     /// The last coefficient of the momentum, or 0 where all is limited.
     momentum: usize,
     /// The lanes in which the boundary supplies the flux at either end.
@@ -190,7 +197,8 @@ impl<V: Lane> Walk<'_, V> {
     fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
         let (parabolic, factors @ [_, xi], stride, length, packs) =
             (self.parabolic, self.factors, self.stride, chain.len(), self.weights.len());
-        let (fetches, low_orders) = (self.ahead.has_more(), self.low_orders);
+        let (fetches, low_orders, is_lenient) =
+            (self.ahead.has_more(), self.low_orders, self.leniency.is_some());
         let zeros = [V::zero(); CAPACITY];
         let (mut indices, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros);
         let (mut change, mut lower, mut upper, mut across) = (zeros, zeros, zeros, zeros);
@@ -200,9 +208,12 @@ impl<V: Lane> Walk<'_, V> {
             assert!(indices[n] < stride);
         }
         let spares = [0, 1].map(|n| n < length && (1..=self.momentum).contains(&indices[n]));
-        let mut difference = zeros;
+        let (mut difference, mut onward, mut scales) = (zeros, zeros, [0.0; CAPACITY]);
         for n in 0..length {
             difference[n] = tile[stride + indices[n]] - tile[indices[n]];
+            if let Some(leniency) = &self.leniency {
+                scales[n] = leniency.factor(indices[n]);
+            }
         }
         for pack in 1..packs - 1 {
             if fetches {
@@ -210,16 +221,24 @@ impl<V: Lane> Walk<'_, V> {
             }
             let (previous, rest) = tile[(pack - 1) * stride..].split_at_mut(stride);
             let (cell, rest) = rest.split_at(stride);
-            let (next, [behind, ahead, ratio, smooth]) = (&rest[..stride], self.weights[pack]);
+            let (next, [behind, ahead, ratio, smooth, small]) = (&rest[..stride], self.weights[pack]);
             for n in 0..length {
-                let onward = next[indices[n]] - cell[indices[n]];
-                let estimates = [difference[n] * behind, onward * ahead];
-                change[n] = limiter.limit(estimates[0], estimates[1]);
-                if n < 2 && spares[n] {
-                    change[n] = limiter.spare(change[n], estimates, smooth);
-                }
-                difference[n] = onward;
+                onward[n] = next[indices[n]] - cell[indices[n]];
+                let estimates = [difference[n] * behind, onward[n] * ahead];
+                change[n] = if n < 2 && spares[n] {
+                    limiter.limit_beyond(estimates, smooth)
+                } else {
+                    limiter.limit(estimates[0], estimates[1])
+                };
             }
+            if is_lenient {
+                for n in 0..length {
+                    let lenient =
+                        limiter.limit_beyond([difference[n] * behind, onward[n] * ahead], small * scales[n]);
+                    change[n] = V::select(small.greater(V::zero()), lenient, change[n]);
+                }
+            }
+            difference[..length].copy_from_slice(&onward[..length]);
             // Hancock's half step: both face states move by −(Δt/2) ξ ∂f/∂x.
             for n in 0..length {
                 let centre = xi.row(&change[..length], n).fma(-ratio, cell[indices[n]]);

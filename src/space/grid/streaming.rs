@@ -7,12 +7,25 @@ use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
 use crate::boundary::BoundaryFluxSum;
 use crate::hermite::Axis;
-use crate::ordinates::{NodeSet, Nodes};
-use crate::simd::{Arena, Buffer, Disjoint, Lane, NO_RECORD, vectorized, vectors, vectors_mut};
+use crate::ordinates::{NodeSet, Nodes, upwind};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, Loose, NO_RECORD, vectorized, vectors, vectors_mut};
 use crate::space::reconstruction::keep_positive;
 use crate::space::{KernelContext, Limiter};
 
 use crate::velocity::{Expansion, Upwinding, VelocitySpace};
+
+/// Evaluates an expression with the limiter. The default gets a copy of its own, with no branch in it.
+macro_rules! with_limiter {
+    ($chosen:expr, $limiter:ident => $body:expr) => {
+        if $chosen == Limiter::Minmod {
+            let $limiter = Limiter::Minmod;
+            $body
+        } else {
+            let $limiter = $chosen;
+            $body
+        }
+    };
+}
 
 /// Writes `keep` times `w` plus `scale` times that rate to `out`; or with no `keep`, adds the latter.
 pub fn sweep<V: Lane>(
@@ -67,15 +80,24 @@ fn sweep_segment<V: Lane>(
         for pack in 1..packs - 1 {
             cells = [cells[1], cells[2], record(segment, w, ghosts, pack + 1)];
             let [behind, ahead, per_width] = segment.weights(context, pack, cells[1]);
+            let smooth = Upwinding::smooth_share(space.upwinding(), per_width);
+            let slope = Slope { behind, ahead, smooth, courant: lead * per_width };
+            let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
+            let ratio = std::mem::replace(&mut left_ratio, per_width * scale);
+            let advance = (offset != NO_RECORD).then(|| Advance {
+                keep,
+                ratio,
+                flare: segment.flare::<f64>(pack - 1).map(|flare| -flare * scale),
+            });
+            if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < packs - MARGIN) {
+                advance.write((out, offset), (set, cells[0]), #[inline(always)] |values| {
+                    let carried = [&mut *left.f, inflow.f, values];
+                    with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), cells, carried))
+                });
+                continue;
+            }
             if !(0..2).any(|side| ends[side].is_some() && pack == segment.outside(side)) {
-                let smooth = Upwinding::smooth_share(space.upwinding(), per_width);
-                let (slope, faces) =
-                    (Slope { behind, ahead, smooth, courant: lead * per_width }, [&mut *lower.f, upper.f]);
-                // The default gets a loop of its own, with no branch in it.
-                match context.limiter {
-                    Limiter::Minmod => slope.reconstruct::<V>(Limiter::Minmod, (set, axis), cells, faces),
-                    other => slope.reconstruct::<V>(other, (set, axis), cells, faces),
-                }
+                with_limiter!(context.limiter, limiter => slope.reconstruct::<V>(limiter, (set, axis), cells, [&mut *lower.f, upper.f]));
             }
             if pack > 1 {
                 // The face between this pack and the one before.
@@ -98,44 +120,23 @@ fn sweep_segment<V: Lane>(
                     let sum = BoundaryFluxSum { buffer: &out, start: layout.flux_start() };
                     sum.add(space, &faces, &flux, [-scale, scale][side]);
                 }
-                let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
-                if offset != NO_RECORD {
-                    let (own, flare) = (&w[offset..][..layout.stride], segment.flare::<f64>(pack - 1));
-                    out.with(
-                        offset,
-                        layout.stride,
+                if let Some(advance) = advance {
+                    advance.write(
+                        (out, offset),
+                        (set, cells[0]),
                         #[inline(always)]
-                        |record| {
-                            let (values, tail) = record.split_at_mut(set.values());
+                        |values| {
                             let fluxes = vectors::<V>(inflow.f).iter().zip(vectors::<V>(flux.f));
                             for ((value, own), (inflow, outflow)) in
-                                vectors_mut::<V>(values).iter_mut().zip(vectors::<V>(own)).zip(fluxes)
+                                vectors_mut::<V>(values).iter_mut().zip(vectors::<V>(cells[0])).zip(fluxes)
                             {
-                                let base = keep.map_or(
-                                    value.get(),
-                                    #[inline(always)]
-                                    |keep| own.get() * keep,
-                                );
-                                value.set((inflow.get() - outflow.get()).fma(V::splat(left_ratio), base));
+                                advance.apply(value, own.get(), [inflow.get(), outflow.get()]);
                             }
-                            if let Some(flare) = flare {
-                                let fluxes = vectors::<V>(inflow.f).iter().zip(vectors::<V>(flux.f));
-                                for (value, (inflow, outflow)) in
-                                    vectors_mut::<V>(values).iter_mut().zip(fluxes)
-                                {
-                                    value.set(
-                                        (inflow.get() + outflow.get())
-                                            .fma(V::splat(-flare * scale), value.get()),
-                                    );
-                                }
-                            }
-                            keep.into_iter().for_each(|keep| tail[0] = keep * own[set.values()]);
                         },
                     );
                 }
                 std::mem::swap(&mut inflow, &mut flux);
             }
-            left_ratio = per_width * scale;
             std::mem::swap(&mut left, &mut upper);
         }
     })
@@ -161,7 +162,31 @@ struct Slope {
 }
 
 impl Slope {
-    /// Writes the states at the lower and the upper face of the middle one of three `cells`.
+    /// The values at the lower and the upper face of the middle one of three cells, for nodes of this `speed`. A change up to the
+    /// `size` is not limited.
+    #[inline(always)]
+    fn faces<V: Lane>(
+        &self,
+        limiter: Limiter,
+        (is_positive, size): (bool, V),
+        speed: V,
+        [behind, own, ahead]: [V; 3],
+    ) -> [V; 2] {
+        let change =
+            limiter.limit_beyond([(own - behind) * self.behind, (ahead - own) * self.ahead], size.abs());
+        let change = if is_positive { keep_positive(change, own) } else { change };
+        let centre = (speed * -self.courant).fma(change, own);
+        [centre - change, centre + change]
+    }
+
+    /// Values of a `record`, and the share of them by which one of its parts may change unlimited.
+    #[inline(always)]
+    fn sizes<'a, V: Lane>(&self, set: &NodeSet, part: usize, record: &'a [f64]) -> (&'a [Loose<V>], f64) {
+        let (part, factor) = set.yardstick(part);
+        (vectors(&record[part * set.places..][..set.places]), factor * self.smooth)
+    }
+
+    /// Writes the states at both faces of the middle one of three `cells`.
     #[inline(always)]
     fn reconstruct<V: Lane>(
         &self,
@@ -170,31 +195,118 @@ impl Slope {
         cells: [&[f64]; 3],
         [lower, upper]: [&mut [f64]; 2],
     ) {
-        let places = set.places;
-        let speeds = vectors::<V>(&set.component(axis)[..places]);
+        let speeds = vectors::<V>(&set.component(axis)[..set.places]);
         for part in 0..set.parts.count {
-            let (start, is_positive) = (part * places, set.parts.is_positive(part));
-            let (behind, ahead) =
-                (vectors::<V>(&cells[0][start..][..places]), vectors::<V>(&cells[2][start..][..places]));
-            let own = vectors::<V>(&cells[1][start..][..places]);
-            let (lower, upper) = (
-                vectors_mut::<V>(&mut lower[start..][..places]),
-                vectors_mut::<V>(&mut upper[start..][..places]),
-            );
+            let ([behind, own, ahead], is_positive) =
+                (parts::<V>(set, part, cells), set.parts.is_positive(part));
+            let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
+            let (lower, upper) = (part_mut::<V>(set, part, lower), part_mut::<V>(set, part, upper));
             for k in 0..speeds.len() {
-                let value = own[k].get();
-                let estimates =
-                    [(value - behind[k].get()) * self.behind, (ahead[k].get() - value) * self.ahead];
-                let change = limiter.spare(
-                    limiter.limit(estimates[0], estimates[1]),
-                    estimates,
-                    value.abs() * self.smooth,
+                let faces = self.faces(
+                    limiter,
+                    (is_positive, sizes[k].get() * smooth),
+                    speeds[k].get(),
+                    [behind[k].get(), own[k].get(), ahead[k].get()],
                 );
-                let change = if is_positive { keep_positive(change, value) } else { change };
-                let centre = (speeds[k].get() * -self.courant).fma(change, value);
-                lower[k].set(centre - change);
-                upper[k].set(centre + change);
+                lower[k].set(faces[0]);
+                upper[k].set(faces[1]);
             }
         }
+    }
+
+    /// With no relief, no node waits for another. So one loop takes the middle cell's slope, the flux through its lower face, and the
+    /// first cell's new `values`. The `left` state and the `inflow` move on by one face.
+    #[inline(always)]
+    fn stream<V: Lane>(
+        &self,
+        (limiter, advance): (Limiter, Advance),
+        (set, axis): (&NodeSet, usize),
+        cells: [&[f64]; 3],
+        [left, inflow, values]: [&mut [f64]; 3],
+    ) {
+        let speeds = vectors::<V>(&set.component(axis)[..set.places]);
+        for part in 0..set.parts.count {
+            let ([behind, own, ahead], is_positive) =
+                (parts::<V>(set, part, cells), set.parts.is_positive(part));
+            let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
+            let (left, inflow) = (part_mut::<V>(set, part, left), part_mut::<V>(set, part, inflow));
+            let values = part_mut::<V>(set, part, values);
+            for k in 0..speeds.len() {
+                let (speed, first) = (speeds[k].get(), behind[k].get());
+                let [lower, upper] = self.faces(
+                    limiter,
+                    (is_positive, sizes[k].get() * smooth),
+                    speed,
+                    [first, own[k].get(), ahead[k].get()],
+                );
+                let outflow = upwind(speed, left[k].get(), lower);
+                advance.apply(&mut values[k], first, [inflow[k].get(), outflow]);
+                left[k].set(upper);
+                inflow[k].set(outflow);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn parts<'a, V: Lane>(
+    set: &NodeSet,
+    part: usize,
+    [first, second, third]: [&'a [f64]; 3],
+) -> [&'a [Loose<V>]; 3] {
+    let start = part * set.places;
+    [
+        vectors(&first[start..][..set.places]),
+        vectors(&second[start..][..set.places]),
+        vectors(&third[start..][..set.places]),
+    ]
+}
+
+#[inline(always)]
+fn part_mut<'a, V: Lane>(set: &NodeSet, part: usize, record: &'a mut [f64]) -> &'a mut [Loose<V>] {
+    vectors_mut(&mut record[part * set.places..][..set.places])
+}
+
+/// What the fluxes through its two faces make of a cell.
+#[derive(Clone, Copy)]
+struct Advance {
+    keep: Option<f64>,
+    /// The weights of their difference, and along a radius of their sum.
+    ratio: f64,
+    flare: Option<f64>,
+}
+
+impl Advance {
+    /// Lends a `job` the new values of the cell whose old record is `own`.
+    #[inline(always)]
+    fn write(
+        &self,
+        (out, offset): (Disjoint, usize),
+        (set, own): (&NodeSet, &[f64]),
+        job: impl FnOnce(&mut [f64]),
+    ) {
+        out.with(
+            offset,
+            own.len(),
+            #[inline(always)]
+            |record| {
+                let (values, tail) = record.split_at_mut(set.values());
+                job(values);
+                self.keep.into_iter().for_each(|keep| tail[0] = keep * own[set.values()]);
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn apply<V: Lane>(&self, value: &mut Loose<V>, own: V, [inflow, outflow]: [V; 2]) {
+        let base = match self.keep {
+            Some(keep) => own * keep,
+            None => value.get(),
+        };
+        let plane = (inflow - outflow).fma(V::splat(self.ratio), base);
+        value.set(match self.flare {
+            Some(flare) => (inflow + outflow).fma(V::splat(flare), plane),
+            None => plane,
+        });
     }
 }

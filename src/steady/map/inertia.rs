@@ -17,7 +17,7 @@ pub struct Inertia {
 }
 
 /// Adds `factor` × (`field` − `other`) to `out`, whose cells lie so many values apart. All is in the frames of `field`.
-pub fn add_difference<V: Lane, S: VelocitySpace>(
+fn add_difference<V: Lane, S: VelocitySpace>(
     context: &KernelContext<S>,
     (factor, field, other): (f64, &[f64], &[f64]),
     (out, width): (&mut [f64], usize),
@@ -78,6 +78,24 @@ impl Map {
         }
     }
 
+    /// Makes the anchor the `start` plus `duration` times the last residual, which is that of the `stage`, in the stage's frames.
+    pub fn advance_anchor(
+        &mut self,
+        problem: &Problem<impl VelocitySpace>,
+        [start, stage]: [&[f64]; 2],
+        duration: f64,
+    ) {
+        let (context, anchor, rate) = (&problem.cells.context, &mut self.inertia.anchor, &self.rate);
+        let stride = context.layout.stride;
+        self.hierarchy.levels[0].each_block(context.workers, (anchor, stride), |records, values, _| {
+            for (record, values) in records.zip(values.chunks_exact_mut(stride)) {
+                values.copy_from_slice(problem.cells.record(stage, record));
+                values.iter_mut().zip(rate.cell(record)).for_each(|(value, rate)| *value += duration * rate);
+            }
+        });
+        dispatch!(self.simd, V => add_difference::<V, _>(context, (-1.0, stage, start), (anchor, stride)));
+    }
+
     /// Starts a step from the `state`. A region keeps none of the totals that `sources` can change. Collective.
     pub fn open_books(
         &mut self,
@@ -129,22 +147,13 @@ impl Map {
     ) -> Result {
         let (units, freedom, balanced) =
             (problem.cells.units, problem.model.degrees_of_freedom, Self::balanced(problem));
-        let (fine, gas, duration) = (&self.hierarchy.levels[0], &self.background.0[0], dt / units.time());
-        let faces = fine.boundary().iter().zip(&self.boundary).map(|(face, &block)| {
-            (
-                face.cell as usize,
-                bytemuck::cast((balanced * relative(block, gas[face.cell as usize].density) * balanced).0),
-            )
-        });
-        let (regions, sums) = self.regions.sum::<25>(problem.exchange, faces)?;
-        for (region, &sum) in regions.iter_mut().zip(sums) {
-            region.response = (Block::identity() - region.kept) * Block(bytemuck::cast(sum)) * duration;
-        }
+        self.find_responses(problem)?;
         self.sum_totals(problem, field, false, |region, totals| {
             let capacity = balanced * capacity(totals, freedom) * balanced + Block::identity() - balanced;
             let gap = balanced.times(&std::array::from_fn(|k| region.start[k] + region.gain[k] - totals[k]));
-            region.gain = (capacity + region.response).inverse().times(&gap);
-            let change = capacity.times(&region.gain);
+            let response = (Block::identity() - region.kept) * region.response * (dt / units.time());
+            region.closing = (capacity + response).inverse().times(&gap);
+            let change = capacity.times(&region.closing);
             let start = std::array::from_fn(|k| totals[k] + change[k]);
             region.uniform = Region { kept: balanced, start, ..*region }.restoring(totals, freedom);
         })?;
@@ -157,7 +166,7 @@ impl Map {
             let (Beyond::Boundary(patch, number), cell) = (face.beyond, face.cell as usize) else { continue };
             let region = self.regions.of(cell);
             let change = ((Block::identity() - region.kept) * balanced * relative(block, gas[cell].density))
-                .times(&region.gain);
+                .times(&region.closing);
             let amounts = &mut outflow.as_chunks_mut::<5>().0
                 [problem.mesh.patch_faces(patch as usize).start + number as usize];
             (0..5).for_each(|k| amounts[k] += dt * change[k] / (scales[k] * length(face.area)));

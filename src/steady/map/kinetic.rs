@@ -18,6 +18,11 @@ use crate::velocity::VelocitySpace;
 /// The step over which the stabiliser is judged, in those of the kinetic correction's diagonal.
 const PROJECTION_STEP: f64 = 3.0;
 
+/// Smoothing alone solves a level on which transport is at most this many times as fast as collisions.
+const STIFF: f64 = 32.0;
+/// Each of these ratios that the finest level exceeds adds a round.
+const FURTHER_ROUNDS: [f64; 3] = [2.0, 30.0, 100.0];
+
 pub enum KineticSolver {
     Hermite(Smoother),
     Nodes(Sweeps),
@@ -74,16 +79,20 @@ impl Map {
             KineticSolver::Hermite(smoother) => {
                 for (depth, (own, level)) in smoother.levels.iter_mut().zip(&hierarchy.levels).enumerate() {
                     smoother.depth = depth;
-                    if !team.exchange.any(own.assemble(
+                    let mut stiffness = [own.assemble(
                         (level, team.workers),
                         &self.background.0[depth],
                         (&problem.model, cells.context.conditions),
                         cells.basis,
-                    ))? {
+                    )];
+                    team.exchange.maximum(&mut stiffness)?;
+                    if depth == 0 {
+                        self.rounds = 1 + FURTHER_ROUNDS.iter().filter(|&&from| stiffness[0] > from).count();
+                    }
+                    if stiffness[0] <= STIFF {
                         break;
                     }
                 }
-                self.rounds = 1 + usize::from(smoother.depth > 0);
             }
         }
         Ok(())
@@ -113,7 +122,7 @@ impl Map {
                 self.stabilized = fine.each_block(team.workers, (source, width), |block, b, scratch| {
                     let source = |(cell, b): (usize, &mut [f64])| {
                         let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
-                        let duration = PROJECTION_STEP * volume / levels[0].stiffness(cell);
+                        let duration = PROJECTION_STEP * volume / levels[0].largest_entry(cell);
                         u64::from(cells.kinetic_source(
                             (cells.record(state, record), self.rate.cell(record)),
                             [volume, duration],

@@ -27,7 +27,7 @@ use crate::space::{Connectivity, Driver, Plan, Residual};
 use crate::state::Unknowns;
 use crate::velocity::VelocitySpace;
 use inertia::Inertia;
-pub use inertia::add_difference;
+
 use kinetic::KineticSolver;
 
 /// Rates of decay in the Navier–Stokes matrix, over the flow's slowest: of a total that a region keeps, and of any.

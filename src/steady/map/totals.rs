@@ -110,14 +110,9 @@ impl Map {
     ) -> Result<bool> {
         self.restore(problem, field)?;
         self.evaluate(problem, field)?;
-        let (fine, gas) = (&self.hierarchy.levels[0], &self.background.0[0]);
-        let balanced = Self::balanced(problem);
-        let responses = fine.boundary().iter().zip(&self.boundary).map(|(face, &block)| {
-            (face.cell as usize, balanced * relative(block, gas[face.cell as usize].density) * balanced)
-        });
-        self.regions.find_responses(problem.exchange, responses, balanced)?;
+        self.find_responses(problem)?;
         self.sum_totals(problem, field, true, |region, rates| {
-            region.uniform = region.balancing(balanced.times(&rates), allowance)
+            region.uniform = region.balancing((rates, Self::balanced(problem)), allowance)
         })?;
         self.shift_regions(problem, field);
         self.restore(problem, field)?;
@@ -125,6 +120,16 @@ impl Map {
         self.evaluate(problem, field)?;
         let (cells, context) = (&problem.cells, &problem.cells.context);
         Ok((0..context.layout.cells).all(|record| context.space.is_sound(cells.record(field, record))))
+    }
+
+    /// Finds each [`Region::response`]. Collective.
+    pub(super) fn find_responses<S>(&mut self, problem: &Problem<S>) -> Result {
+        let (faces, gas, balanced) =
+            (self.hierarchy.levels[0].boundary(), &self.background.0[0], Self::balanced(problem));
+        let blocks = faces.iter().zip(&self.boundary).map(|(face, &block)| {
+            (face.cell as usize, balanced * relative(block, gas[face.cell as usize].density) * balanced)
+        });
+        self.regions.sum_blocks(problem.exchange, blocks, |region, sum| region.response = sum)
     }
 
     pub(super) fn repair(&self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) {

@@ -40,6 +40,11 @@ impl VelocitySpace for FixedHermite<'_> {
     }
 
     #[inline(always)]
+    fn fixed_frame(&self) -> Option<(&Basis, Frame)> {
+        Some((self.basis, self.frame))
+    }
+
+    #[inline(always)]
     fn upwinding(&self) -> Option<&Upwinding> {
         self.upwinding
     }

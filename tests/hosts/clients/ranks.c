@@ -193,6 +193,8 @@ static void compare_lines(const char *scheme) {
         if (split) OK(nrxx_set_block(solver, (int64_t[]){24 * rank}, &count));
         if (split) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
         OK(nrxx_set_option(solver, "viscosity", 1e-3));
+        /* Minmod has its kink at this straight profile, which makes the count erratic. */
+        OK(nrxx_set_option_text(solver, "reconstruction", "mc"));
         for (int patch = 0; patch < 2; patch++) OK(nrxx_set_wall(solver, patch, 1, (double[]){0, 0.1 * patch, 0}, ones, NULL));
         OK(nrxx_set_maxwellian(solver, count, ones, NULL, ones));
         OK(nrxx_solve_steady(solver, 1e-4, 100));
@@ -200,6 +202,66 @@ static void compare_lines(const char *scheme) {
         nrxx_destroy(solver);
     }
     EXPECT(fabs(steps[1] - steps[0]) <= 2);
+}
+
+/* One body lies against the cuts, one across them, and one fills a block of three ranks'. The top has an opening across the cuts. */
+static nrxx_solver *carved(const char *scheme, Case which, const Block *block, int carves_first) {
+    static const int bodies[3][4] = {{4, 6, 1, 3}, {3, 9, 6, 8}, {0, 2, 0, NY}};
+    const Block own = block && !carves_first ? *block : WHOLE;
+    nrxx_solver *solver;
+    OK(nrxx_create(2, WHOLE.count, (double[]){0, 0}, (double[]){1.3, 0.9}, 4, 0.05, &solver));
+    OK(nrxx_set_option_text(solver, "scheme", scheme));
+    if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
+    if (block && !carves_first) OK(nrxx_set_block(solver, block->first, block->count));
+    if (block && !carves_first) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    set_boundaries(solver, which);
+    int64_t list[NX * NY], n;
+    int32_t patch;
+    for (int body = 0; body < (which == DEVICE ? 3 : 2); body++) {
+        const int *box = bodies[body];
+        n = 0;
+        for (int cell = 0; cell < statistic(solver, "cells"); cell++) {
+            const int x = global_cell(own, cell) % NX, y = global_cell(own, cell) / NX;
+            if (x >= box[0] && x < box[1] && y >= box[2] && y < box[3]) list[n++] = cell;
+        }
+        OK(nrxx_set_solid(solver, n, list, &patch));
+        OK(nrxx_set_wall(solver, patch, 1, NULL, (double[]){1.1 + 0.1 * body}, NULL));
+    }
+    if (which != PERIODIC) {
+        n = 0;
+        for (int face = 0; face < own.count[0]; face++)
+            if (own.first[0] + face >= 3 && own.first[0] + face < 6) list[n++] = face;
+        OK(nrxx_split_patch(solver, 3, n, list, &patch));
+        OK(nrxx_set_pressure_boundary(solver, patch, 1, (double[]){0.9}, (double[]){1}));
+    }
+    if (block && carves_first) OK(nrxx_set_block(solver, block->first, block->count));
+    if (block && carves_first) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    set_state(solver, block ? *block : WHOLE, which);
+    return solver;
+}
+
+static void compare_bodies(const char *scheme, const Block *block) {
+    for (Case which = PERIODIC; which <= ROUND; which++)
+        for (int carves_first = 0; carves_first < 2; carves_first++)
+            compare(carved(scheme, which, block, carves_first), carved(scheme, which, NULL, 0), 1e-12);
+    compare_iterations(carved(scheme, PERIODIC, block, 0), carved(scheme, PERIODIC, NULL, 0), PERIODIC);
+}
+
+static void a_bad_body_is_refused_on_every_rank(const Block *block) {
+    nrxx_solver *solver;
+    int64_t all[NX * NY];
+    int32_t patch;
+    for (int cell = 0; cell < NX * NY; cell++) all[cell] = cell;
+    OK(nrxx_create(2, WHOLE.count, (double[]){0, 0}, (double[]){1, 1}, 4, 0.05, &solver));
+    OK(nrxx_set_block(solver, block->first, block->count));
+    if (ranks > 1) FAILS(STATE, "communicator", nrxx_set_solid(solver, 1, all, &patch));
+    OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    FAILS(ARGUMENT, "every cell", nrxx_set_solid(solver, block->count[0] * block->count[1], all, &patch));
+    FAILS(ARGUMENT, rank ? "rank 0" : "cells", nrxx_set_solid(solver, 1, rank ? all : NULL, &patch));
+    OK(nrxx_set_boundary(solver, 3, NRXX_BOUNDARY_SYMMETRY));
+    FAILS(ARGUMENT, rank ? "rank 0" : "faces", nrxx_split_patch(solver, 3, !rank, (int64_t[]){-1}, &patch));
+    FAILS(ARGUMENT, "from 0 to 3", nrxx_get_patch_size(solver, 4, all));
+    nrxx_destroy(solver);
 }
 
 static void failures_reach_every_rank(const Block *block) {
@@ -246,9 +308,11 @@ int main(int argc, char **argv) {
         if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
         compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
         compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL));
-        if (k > 0) compare_lines(SCHEMES[k]);
+        compare_lines(SCHEMES[k]);
+        compare_bodies(SCHEMES[k], &block);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
     }
+    a_bad_body_is_refused_on_every_rank(&block);
     failures_reach_every_rank(&block);
     MPI_Finalize();
 }
