@@ -419,8 +419,8 @@ int32_t nrxx_set_boundary_state(struct nrxx_solver *solver,
 
 /**
  * Moves n of a patch's faces to a new patch, which starts with the same condition. Faces keep their
- * order in both, and are counted from 0, or from a host mesh's index_base. A grid must have 2 or 3
- * dimensions and no blocks. The boundary fluxes exist again after the next step.
+ * order in both, and are counted from 0, or from a host mesh's index_base. The boundary fluxes exist
+ * again after the next step. Collective on a grid, where a rank that moves no face passes n = 0.
  */
 int32_t nrxx_split_patch(struct nrxx_solver *solver,
                          int32_t patch,
@@ -432,7 +432,8 @@ int32_t nrxx_split_patch(struct nrxx_solver *solver,
  * Takes n cells of a grid out of the gas, before the first state. Their faces towards the gas form a
  * new patch, which starts unset. Cell numbers and array lengths stay: values given for solid cells are
  * ignored, and they read as 0. A side of the grid keeps its faces, and those of solid cells carry no
- * flux. Each call makes one more body. The grid must have 2 or 3 dimensions and no blocks.
+ * flux. Each call makes one more body. Before nrxx_set_block, every rank passes the whole body.
+ * After it, each passes its block's part, which may be none, and the call is collective.
  */
 int32_t nrxx_set_solid(struct nrxx_solver *solver, int64_t n, const int64_t *cells, int32_t *patch);
 
