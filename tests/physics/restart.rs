@@ -115,25 +115,42 @@ fn device(scheme: &str) -> Solver {
     advanced(solver, 0.1)
 }
 
-/// These files never change either. Each holds `device`, and the text beside it the moments and boundary fluxes.
+/// The steady flow in a can with a swirling lid and a ring inside, with the options that version 2 added.
+fn steady_can() -> Solver {
+    let options = "scheme=spectral geometry=axisymmetric time_stepping=implicit";
+    let mut solver = unit_box(&[4, 3], 3, 0.07, options);
+    let ring = solver.set_solid(&[5]).unwrap();
+    for (patch, velocity) in [(0, [0.0; 3]), (1, [0.0; 3]), (3, [0.1, 0.0, 0.2]), (ring, [0.0; 3])] {
+        solver.set_wall(patch, &[velocity], &[1.1], &[1.0]).unwrap();
+    }
+    solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
+    solver.set_moments(&[at_rest(1.0, 1.0); 12]).unwrap();
+    solver.solve_steady(1e-4, 100).unwrap();
+    solver
+}
+
+/// These files never change either. The text beside each holds its moments and boundary fluxes.
 #[test]
 fn version_2_files_open_whole() {
-    for scheme in ["ordinates", "nrxx-split"] {
-        let path =
-            format!("{}/tests/data/version_2_{}", env!("CARGO_MANIFEST_DIR"), scheme.replace('-', "_"));
+    for (name, mut fresh, patches) in [
+        ("ordinates", device("ordinates"), 6),
+        ("nrxx_split", device("nrxx-split"), 6),
+        ("can", steady_can(), 5),
+    ] {
+        let path = format!("{}/tests/data/version_2_{name}", env!("CARGO_MANIFEST_DIR"));
         let read = |solver: &Solver| -> Vec<f64> {
-            let fluxes = (0..6).flat_map(|patch| solver.boundary_flux(patch).unwrap()).flatten();
+            let fluxes = (0..patches).flat_map(|patch| solver.boundary_flux(patch).unwrap()).flatten();
             solver.moments().unwrap().iter().flat_map(values).chain(fluxes).collect()
         };
         let pinned = programs::numbers(&std::fs::read_to_string(format!("{path}.txt")).unwrap());
         let mut loaded = Solver::load(path + ".nrxx").unwrap();
         assert_eq!(read(&loaded).len(), pinned.len());
-        assert_below(scheme, largest(read(&loaded).iter().zip(&pinned).map(|(a, b)| (a - b).abs())), 1e-14);
+        assert_below(name, largest(read(&loaded).iter().zip(&pinned).map(|(a, b)| (a - b).abs())), 1e-14);
 
-        let (mut fresh, gas) = (device(scheme), loaded.moments().unwrap());
+        let gas = loaded.moments().unwrap();
         [&mut loaded, &mut fresh].into_iter().for_each(|solver| solver.set_moments(&gas).unwrap());
         let [loaded, fresh] = [loaded, fresh].map(|solver| advanced(solver, 0.1).moments().unwrap());
-        assert_below(scheme, distance(&loaded, &fresh), 1e-12);
+        assert_below(name, distance(&loaded, &fresh), 1e-12);
     }
 }
 
