@@ -19,8 +19,6 @@ const GAMMA: f64 = 1.0 - FRAC_1_SQRT_2;
 /// tenth of that, but within these shares of the change.
 const TRUNCATION: f64 = 0.004;
 const SHARES: [f64; 2] = [1e-4, 3e-3];
-/// The least share of the first stage. Its error reaches the result only through R, and so times q.
-const FIRST_SHARE: f64 = 1e-3;
 /// Nor is it solved beyond this share of the flow's size, or beyond round-off.
 const FLOORS: [f64; 2] = [1e-8, 1e-13];
 /// Whenever the distance has not halved in so many iterations, a limiter flickers, and the aim is raised tenfold: up to these shares
@@ -96,8 +94,7 @@ impl Iteration {
             let settling = first
                 .filter(|_| !step.is_driven)
                 .map_or(0.0, |first| ((1.0 - GAMMA) / GAMMA * first / own - 1.0) / GAMMA);
-            let share = (TRUNCATION * (change / size).max(settling).powi(2))
-                .clamp(if first.is_some() { SHARES[0] } else { FIRST_SHARE }, SHARES[1]);
+            let share = (TRUNCATION * (change / size).max(settling).powi(2)).clamp(SHARES[0], SHARES[1]);
             (best, idle) =
                 if verdict.distance < 0.5 * best { (verdict.distance, 0) } else { (best, idle + 1) };
             let aim = (share * change).max(FLOORS[0] * size).max(FLOORS[1]);
