@@ -1,11 +1,11 @@
-/* The structure of a Mach 8 shock in argon, held between its two Rankine-Hugoniot states.
+/* The structure of a Mach 2 shock in argon, held between its two Rankine-Hugoniot states.
  * Lengths are upstream mean free paths. */
 #include "support.h"
 
-enum { CELLS = 200, ORDER = 20 };
+enum { CELLS = 200, ORDER = 12 };
 
 int main(void) {
-    const double mach = 8, speed = mach * sqrt(5.0 / 3), compression = 4 * mach * mach / (mach * mach + 3);
+    const double mach = 2, speed = mach * sqrt(5.0 / 3), compression = 4 * mach * mach / (mach * mach + 3);
     const double side_density[2] = {1, compression}, side_velocity[2][3] = {{speed}, {speed / compression}};
     const double side_temperature[2] = {1, (5 * mach * mach - 1) / (4 * compression)};
 

@@ -1,10 +1,10 @@
-! The structure of a Mach 8 shock in argon, held between its two Rankine-Hugoniot states.
+! The structure of a Mach 2 shock in argon, held between its two Rankine-Hugoniot states.
 ! Lengths are upstream mean free paths.
 program standing_shock
   use support
   implicit none
-  integer, parameter :: CELLS = 200, ORDER = 20
-  real(dp), parameter :: MACH = 8, SPEED = MACH*sqrt(5.0_dp/3), COMPRESSION = 4*MACH**2/(MACH**2 + 3)
+  integer, parameter :: CELLS = 200, ORDER = 12
+  real(dp), parameter :: MACH = 2, SPEED = MACH*sqrt(5.0_dp/3), COMPRESSION = 4*MACH**2/(MACH**2 + 3)
   real(dp), parameter :: SIDE_DENSITY(0:1) = [1.0_dp, COMPRESSION]
   real(dp), parameter :: SIDE_TEMPERATURE(0:1) = [1.0_dp, (5*MACH**2 - 1)/(4*COMPRESSION)]
   real(dp) :: x(CELLS), density(CELLS), side_velocity(3, 0:1)

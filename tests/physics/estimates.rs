@@ -103,3 +103,14 @@ fn the_other_half_of_the_sweep() {
     assert!(runs >= 250);
     assert_rates(counts);
 }
+
+/// The solves on coarser meshes let the shock drift, which is no error.
+#[test]
+fn a_standing_shock_warns_only_if_it_is_not_resolved() {
+    for (mach, order, cells, warns) in [(2.0, 8, 200, false), (2.0, 12, 200, false), (3.0, 8, 16, true)] {
+        let options = "scheme=spectral velocity_components=1 viscosity_exponent=0.72 prandtl=0.667";
+        let mut solver = problems::shock(mach).solver(cells, order, options);
+        solver.solve_steady(1e-4, 300).unwrap();
+        assert_eq!(!solver.warnings().is_empty(), warns, "Mach {mach}: {:?}", solver.warnings());
+    }
+}

@@ -5,6 +5,7 @@
 
 mod indicators;
 mod probe;
+mod standing_shock;
 mod survey;
 
 use super::Solver;

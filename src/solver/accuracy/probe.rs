@@ -10,7 +10,7 @@ use crate::allocation::{TryVec, filled};
 use crate::boundary::{Condition, FaceGroup, Kind, Wall};
 use crate::error::{Error, Result};
 use crate::hermite::MAX_ORDER;
-use crate::mesh::{Coarse, Mesh};
+use crate::mesh::Coarse;
 use crate::setup::{Setup, SteadyMethod};
 use crate::solver::Solver;
 use crate::time::Scheme;
@@ -82,15 +82,16 @@ impl Solver {
         let (order, dim) = (self.setup.order, self.mesh().dim());
         let (mut coarse, mut parents) = self.halved()?;
         let own = self.answer(self.averaged(&survey.cells, (&parents, coarse.mesh().cells()))?)?;
-        let distance = |[first, second]: [&Answer; 2], parents: &[usize]| {
+        let distance = |[first, second]: [&Answer; 2], coarse: &Self, parents: &[usize]| {
+            let moved = coarse.aligned(&second.cells, &first.cells)?;
             let gap = |(cell, &parent): (usize, &usize)| {
-                (cell, std::array::from_fn(|k| first.cells[parent][k] - second.cells[parent][k]))
+                (cell, std::array::from_fn(|k| first.cells[parent][k] - moved[parent][k]))
             };
             let fields = survey.measure(parents.iter().enumerate().map(gap));
-            Estimate { error: fields.error.max(own.load_gap(survey, [first, second])), ..fields }
+            Result::Ok(Estimate { error: fields.error.max(own.load_gap(survey, [first, second])), ..fields })
         };
         let mut same = coarse.solved_from(self, order)?;
-        let mesh = distance([&own, &same.0], &parents);
+        let mesh = distance([&own, &same.0], &coarse, &parents)?;
 
         while SAVING * coarse.mesh().cells() > self.mesh().cells()
             && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] << dim
@@ -110,7 +111,7 @@ impl Solver {
         let (finer, _) = coarse
             .solved_from(&same.1, if order + step > MAX_ORDER { order - step } else { order + step })?;
         Ok(Estimates {
-            velocity: distance([&same.0, &finer], &parents),
+            velocity: distance([&same.0, &finer], &coarse, &parents)?,
             mesh: Estimate { error: RICHARDSON * mesh.error, ..mesh },
         })
     }
