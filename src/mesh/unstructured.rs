@@ -90,7 +90,6 @@ impl HostMesh {
 
     fn check_sizes(&self) -> Result {
         let (cells, faces, base) = (self.cell_volumes.len(), self.owner.len(), self.index_base);
-
         ensure!(matches!(base, 0 | 1), Argument, "index_base is {base}; it must be 0 or 1");
         let (patches, least, most) = (self.patches, i32::from(cells > 0), Self::MAX_PATCHES);
         ensure!(

@@ -51,7 +51,6 @@ pub struct Solver {
     exchange: Exchange,
     progress: Option<ProgressCallback>,
     snapshot: Option<(Setup, Flow)>,
-
     /// Of the whole domain, at the start of the last step or the end of the last iteration.
     last_extrema: Option<Extrema>,
 }
@@ -98,7 +97,6 @@ impl Solver {
             exchange: Exchange::serial(),
             progress: None,
             snapshot: None,
-
             last_extrema: None,
         }
     }

@@ -1,8 +1,5 @@
 //! New patches: those of solid bodies, and the parts of a split one. Either builds the mesh anew, and moves all values there.
 
-use crate::parallel::{Exchange, Links, Spread};
-use crate::space::{LineEnd, find_neighbours};
-use crate::state::Flow;
 use std::sync::Arc;
 
 use super::Solver;
@@ -10,7 +7,10 @@ use crate::allocation::{TryVec, extend, filled, reserve};
 use crate::boundary::{Condition, FaceGroup};
 use crate::error::{Error, Result, ensure};
 use crate::mesh::{Carving, Grid, Mesh, Unstructured};
+use crate::parallel::{Exchange, Links, Spread};
 use crate::setup::Setup;
+use crate::space::{LineEnd, find_neighbours};
+use crate::state::Flow;
 
 /// The set-up and the gas on a new mesh.
 type Moved = (Setup, Option<Flow>);

@@ -125,7 +125,11 @@ impl Solver {
             State,
             "the ranks differ in their options, order, grid, time or step count"
         );
-        ensure!(shared.crossings[0] > 0.0, State, "no rank has a cell");
+        ensure!(
+            shared.crossings[0] > 0.0,
+            State,
+            "no rank has a cell of gas; a part of a divided mesh needs a communicator"
+        );
         let [needs_frame, needs_engine, reports_progress, has_walls, has_oblique_mirrors, has_inlets] =
             shared.flags.map(|flag| flag > 0.0);
         let extent = Extent {

@@ -24,6 +24,7 @@ use crate::space::Beyond;
 /// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
 /// M stands for all, which overshoots none by a factor of 2.
 const CLOSURE_SHARE: f64 = 0.6;
+
 /// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
 #[derive(Clone, Copy, Default)]
 struct Coupling {

@@ -25,7 +25,6 @@ static void body(void) {
     int32_t patch, part;
     FAILS(ARGUMENT, "patch is null", nrxx_set_solid(solver, 1, (int64_t[]){13}, NULL));
     OK(nrxx_set_solid(solver, 1, (int64_t[]){13}, &patch));
-    FAILS(STATE, "blocks", nrxx_set_block(solver, (int64_t[]){0, 0, 0}, (int64_t[]){2, 3, 3}));
     FAILS(STATE, "patch 6 has no boundary condition", nrxx_step(filled(solver), 0.01));
     OK(nrxx_set_boundary(solver, patch, NRXX_BOUNDARY_SYMMETRY));
     OK(nrxx_split_patch(solver, patch, 2, (int64_t[]){0, 5}, &part));
@@ -37,6 +36,13 @@ static void body(void) {
     EXPECT(part == 7 && f[13][0] == 0 && f[14][0] == gas_of(solver).density[14] && measure[13] == 0 && measure[26] > 0);
     OK(nrxx_set_coefficients(solver, 27, width, f[0], velocity[0], temperature));
     OK(nrxx_write_vtk(solver, "body.vtk"));
+    nrxx_destroy(solver);
+
+    /* A block forgets the solids outside it. */
+    solver = box(3, (int64_t[]){3, 3, 3}, "spectral");
+    OK(nrxx_set_solid(solver, 1, (int64_t[]){13}, &patch));
+    OK(nrxx_set_block(solver, (int64_t[]){0, 0, 0}, (int64_t[]){2, 3, 3}));
+    FAILS(STATE, "anew", nrxx_set_block(solver, (int64_t[]){0, 0, 0}, (int64_t[]){3, 3, 3}));
     nrxx_destroy(solver);
 }
 

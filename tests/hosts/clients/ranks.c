@@ -17,6 +17,9 @@ static Block own_block(void) {
     return (Block){{cuts[columns][column], 7 * row, 0}, {cuts[columns][column + 1] - cuts[columns][column], ranks < 4 ? NY : row ? 2 : 7, 2}};
 }
 
+/* About an axis, ordinates has very many velocities. */
+static int order(Case which) { return which == ROUND ? 3 : 4; }
+
 static int global_cell(Block block, int cell) {
     const int64_t nx = block.count[0], ny = block.count[1];
     return (int)(block.first[0] + cell % nx + NX * (block.first[1] + cell / nx % ny + NY * (cell / nx / ny)));
@@ -42,7 +45,7 @@ static void set_boundaries(nrxx_solver *solver, Case which) {
         OK(nrxx_set_wall(solver, 3, 1, NULL, (double[]){1}, NULL));
     }
     if (which != MIXED && which != ROUND) return;
-    OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){2.5}, NULL, NULL));
+    OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){which == ROUND ? 1.1 : 2.5}, NULL, NULL));
     OK(nrxx_set_boundary(solver, 1, NRXX_BOUNDARY_OUTFLOW));
     OK(nrxx_set_boundary(solver, 2, NRXX_BOUNDARY_SYMMETRY));
     OK(nrxx_set_wall(solver, 3, 1, (double[]){0.2, 0, 0}, (double[]){0.9}, (double[]){0.8}));
@@ -54,7 +57,7 @@ static nrxx_solver *grid(int dim, const char *scheme, Case which, const Block *b
     for (int i = 0; i <= NX; i++) x[i] = i * (0.06 + 0.001 * i);
     for (int j = 0; j <= NY; j++) y[j] = j * (0.12 - 0.002 * j);
     nrxx_solver *solver;
-    OK(nrxx_create_rectilinear(dim, WHOLE.count, x, y, (double[]){0, 0.4, 1}, 4, which >= NEAR_VACUUM ? 1e-5 : 0.05, &solver));
+    OK(nrxx_create_rectilinear(dim, WHOLE.count, x, y, (double[]){0, 0.4, 1}, order(which), which >= NEAR_VACUUM ? 1e-5 : 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
     if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (which == HOPELESS) OK(nrxx_set_option(solver, "frame_temperature", 0.5));
@@ -86,7 +89,7 @@ static nrxx_solver *host_mesh(const char *scheme, Case which, Block block) {
         }
     }
     nrxx_solver *solver;
-    OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, 4, 0.05, &solver));
+    OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, order(which), 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
     if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (parallel) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
@@ -209,7 +212,7 @@ static nrxx_solver *carved(const char *scheme, Case which, const Block *block, i
     static const int bodies[3][4] = {{4, 6, 1, 3}, {3, 9, 6, 8}, {0, 2, 0, NY}};
     const Block own = block && !carves_first ? *block : WHOLE;
     nrxx_solver *solver;
-    OK(nrxx_create(2, WHOLE.count, (double[]){0, 0}, (double[]){1.3, 0.9}, 4, 0.05, &solver));
+    OK(nrxx_create(2, WHOLE.count, (double[]){0, 0}, (double[]){1.3, 0.9}, order(which), 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
     if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (block && !carves_first) OK(nrxx_set_block(solver, block->first, block->count));
