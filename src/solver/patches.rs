@@ -217,6 +217,9 @@ impl Solver {
 
 /// The faces of a block's rim beyond which another rank has a cell of the `body`, as sorted keys of a [`Carving`]. Collective.
 fn faces_towards_other_blocks(grid: &Grid, body: &[bool], exchange: &Exchange) -> Result<Vec<usize>> {
+    if exchange.any(grid.is_whole())? {
+        return Ok(Vec::new());
+    }
     let ends = exchange.agree(find_neighbours(grid, &[const { Condition::Unset }; 6], exchange))?;
     let prepare = || {
         let (mut links, mut keys, mut marks) = (Links::default(), Vec::new(), Vec::new());

@@ -1,5 +1,7 @@
 //! Undoing steps.
 
+use std::sync::Arc;
+
 use super::Solver;
 use crate::error::{Error, Result};
 
@@ -17,7 +19,9 @@ impl Solver {
         })?;
         let mut setup = setup.try_clone()?;
         self.flow = Some(flow.try_clone()?);
-        if !setup.conditions.iter().zip(&self.setup.conditions).all(|(then, now)| then.same_kind(now)) {
+        if !Arc::ptr_eq(&setup.mesh, &self.setup.mesh)
+            || !setup.conditions.iter().zip(&self.setup.conditions).all(|(then, now)| then.same_kind(now))
+        {
             self.engine = None;
         }
         (setup.options.threads, setup.options.simd) = (self.setup.options.threads, self.setup.options.simd);

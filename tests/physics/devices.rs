@@ -88,12 +88,13 @@ fn check_channel(scheme: &str, order: usize, knudsen: f64) {
     let reversed = iterated("reversed", solver, 1e-4, 60);
     assert_close("reversed", leaving(&reversed, 0)[0], flow, 0.002);
     assert_close("reversed inlet", end_pressures(&reversed)[1], 2.0, 0.002);
+    assert_close("reversed outlet", end_pressures(&reversed)[0], 1.0, 0.002);
 
     let mut fed = channel(scheme, order, rarefaction, [1.0; 2]);
     fed.set_mass_flow_inlet(0, flow, 1.0).unwrap();
     let fed = iterated("fed", fed, 1e-4, 60);
     assert_close("fed", -leaving(&fed, 0)[0], flow, 1e-12);
-    assert_close("pressure of the fed inlet", end_pressures(&fed)[0], 2.0, 0.01);
+    assert_close("pressure of the fed inlet", end_pressures(&fed)[0], 2.0, 0.002);
 }
 
 #[test]
@@ -115,6 +116,19 @@ fn a_channel_between_two_pressures_with_the_split_scheme() {
 fn a_channel_between_two_pressures_with_the_papers_scheme() {
     [0.01, 0.1].into_iter().for_each(|knudsen| check_channel("nrxx", 5, knudsen));
 }
+
+#[test]
+fn at_kn_1_the_moment_schemes_warn_or_fail_in_that_channel() {
+    for (scheme, order) in [("spectral", 6), ("nrxx-split", 5)] {
+        let mut solver = channel(scheme, order, 0.886, [2.0, 1.0]);
+        solver.set_option_text("steady_method", "implicit").unwrap();
+        match solver.solve_steady(1e-3, 60) {
+            Ok(()) => assert!(solver.warnings().concat().contains("ordinates"), "{scheme}"),
+            Err(error) => assert!(matches!(error, nrxx::Error::NotConverged(_)), "{error:?}"),
+        }
+    }
+}
+
 #[test]
 fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
     for (scheme, on_grid) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, true), (scheme, false)]) {

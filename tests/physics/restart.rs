@@ -69,6 +69,18 @@ fn rolling_back_a_rejected_step_equals_never_taking_it() {
     }
 }
 
+#[test]
+fn a_split_patch_is_rolled_back_too() {
+    for (scheme, on_grid) in all_cases() {
+        let [straight, mut hesitant] = [0; 2].map(|_| advanced(busy_solver(scheme, on_grid), 0.1));
+        hesitant.snapshot().unwrap();
+        hesitant.split_patch(0, &[1]).unwrap();
+        hesitant.step(0.07).unwrap();
+        hesitant.rollback().unwrap();
+        assert_eq!(everything(&advanced(hesitant, 0.1)), everything(&advanced(straight, 0.1)), "{scheme}");
+    }
+}
+
 /// The files never change. Each holds `busy_solver` at time 0.1, and the text beside it all that
 /// release 1.0.0 read from it.
 #[test]

@@ -8,6 +8,8 @@ use crate::mesh::{Grid, Unstructured, Vector, areas_match, difference};
 use crate::parallel::{Exchange, Links, Spread};
 use crate::space::{LineEnd, Plan, find_neighbours};
 
+const UNMATCHED_SOLIDS: &str = "the gas of two blocks does not meet face to face; all ranks must give the same bodies, and the solid cells of periodic sides must lie opposite each other";
+
 /// The other side of a linked face.
 #[derive(Clone, Copy)]
 pub struct Partner {
@@ -91,8 +93,13 @@ pub fn partners(mesh: &Unstructured, plan: Plan, exchange: &Exchange) -> Result<
                     "face {number} of patch {} has area vector {own:?} and its partner has {area:?}; they must be opposite, so list both sides' faces in the same order",
                     patch + plan.mesh.index_base()
                 );
-                partners[face] =
-                    Some(Partner { cell_to_face, area, shift: difference(other_centre, centre) });
+                let shift = difference(other_centre, centre);
+                ensure!(
+                    plan.mesh.grid().is_none() || (0..3).all(|d| own[d] != 0.0 || shift[d] == 0.0),
+                    State,
+                    "{UNMATCHED_SOLIDS}"
+                );
+                partners[face] = Some(Partner { cell_to_face, area, shift });
             }
         }
         cuts::check_places(plan, &partners)?;
@@ -136,6 +143,7 @@ fn check_counts(plan: Plan, exchange: &Exchange) -> Result {
             .filter(|entry| entry[0] == f64::from(exchange.rank))
             .map(|entry| entry[1] as usize)
             .sum::<usize>();
+        ensure!(faces == expected || plan.mesh.grid().is_none(), State, "{UNMATCHED_SOLIDS}");
         ensure!(
             faces == expected,
             State,

@@ -101,7 +101,7 @@ static nrxx_solver *host_mesh(const char *scheme, Case which, Block block) {
     return solver;
 }
 
-static void expect_equal(const nrxx_solver *part, const nrxx_solver *whole, double tolerance) {
+static void expect_close(const nrxx_solver *part, const nrxx_solver *whole, double tolerance) {
     const Gas own = gas_of(part), all = gas_of(whole);
     for (int cell = 0; cell < statistic(part, "cells"); cell++) {
         const int same = global_cell(own_block(), cell);
@@ -110,6 +110,10 @@ static void expect_equal(const nrxx_solver *part, const nrxx_solver *whole, doub
         for (int d = 0; d < 3; d++) EXPECT(fabs(own.velocity[cell][d] - all.velocity[same][d]) <= tolerance);
         for (int d = 0; d < 3; d++) EXPECT(fabs(own.heat_flux[cell][d] - all.heat_flux[same][d]) <= tolerance);
     }
+}
+
+static void expect_equal(const nrxx_solver *part, const nrxx_solver *whole, double tolerance) {
+    expect_close(part, whole, tolerance);
     EXPECT(statistic(part, "steps") == statistic(whole, "steps") && statistic(part, "rejected_steps") == statistic(whole, "rejected_steps"));
 }
 
@@ -155,35 +159,67 @@ static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which
         OK(nrxx_set_option_text(k ? whole : part, "steady_method", "implicit"));
         OK(nrxx_set_acceleration(k ? whole : part, 1, (double[]){0, 0, 0}));
         /* An outflow would leave the pressure of so slow a flow undetermined. */
-        if (which != PERIODIC) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
+        if (which == MIXED || which == ROUND) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
         OK(nrxx_solve_steady(k ? whole : part, 1e-4, 100));
     }
-    const Gas own = gas_of(part), all = gas_of(whole);
-    for (int cell = 0; cell < statistic(part, "cells"); cell++)
-        EXPECT(fabs(own.density[cell] - all.density[global_cell(own_block(), cell)]) < 2e-4);
+    expect_close(part, whole, 2e-4);
     EXPECT(statistic(part, "steps") <= 2 * statistic(whole, "steps"));
     nrxx_destroy(part);
     nrxx_destroy(whole);
 }
 
-/* Implicit steps agree to their tolerance, and the ranks' totals together balance the fluxes. Here those are none. */
-static void compare_implicit_steps(nrxx_solver *part, nrxx_solver *whole) {
-    for (int k = 0; k < 6; k++) {
-        OK(nrxx_set_option_text(k % 2 ? whole : part, "time_stepping", "implicit"));
-        OK(nrxx_step(k % 2 ? whole : part, 0.2));
+/* Of all blocks of a plane grid(). */
+static double mass_of(const nrxx_solver *part) {
+    const Gas gas = gas_of(part);
+    double mass = 0;
+    for (int cell = 0; cell < statistic(part, "cells"); cell++) {
+        const int same = global_cell(own_block(), cell);
+        mass += gas.density[cell] * (0.061 + 0.002 * (same % NX)) * (0.118 - 0.004 * (same / NX));
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &mass, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    return mass;
+}
+
+static double mass_flow_out_of(const nrxx_solver *part) {
+    double flow = 0, flux[NX][5], areas[NX][3];
+    for (int patch = 0; patch < 4; patch++) {
+        int64_t n;
+        OK(nrxx_get_patch_size(part, patch, &n));
+        OK(nrxx_get_boundary_flux(part, patch, n, flux[0]));
+        OK(nrxx_get_patch_geometry(part, patch, n, NULL, areas[0], NULL));
+        for (int face = 0; face < n; face++) flow += flux[face][0] * hypot(areas[face][0], areas[face][1]);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &flow, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    return flow;
+}
+
+/* Implicit steps agree to their tolerance. On a plane grid(), the ranks' masses together are checked against the fluxes. */
+static void compare_implicit_steps(nrxx_solver *part, nrxx_solver *whole, int is_plane_grid) {
+    OK(nrxx_set_option_text(part, "time_stepping", "implicit"));
+    OK(nrxx_set_option_text(whole, "time_stepping", "implicit"));
+    for (int k = 0; k < 3; k++) {
+        const double before = mass_of(part);
+        OK(nrxx_step(part, 0.2));
+        OK(nrxx_step(whole, 0.2));
+        if (is_plane_grid) EXPECT(fabs(mass_of(part) + 0.2 * mass_flow_out_of(part) - before) < 1e-13);
     }
     expect_equal(part, whole, 2e-3);
-    double mass[2] = {0};
-    const Gas gases[2] = {gas_of(part), gas_of(whole)};
-    for (int k = 0; k < 2; k++)
-        for (int cell = 0; cell < statistic(k ? whole : part, "cells"); cell++) {
-            const int same = k ? cell : global_cell(own_block(), cell);
-            mass[k] += gases[k].density[cell] * (0.061 + 0.002 * (same % NX)) * (0.118 - 0.004 * (same / NX));
-        }
-    MPI_Allreduce(MPI_IN_PLACE, mass, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-    EXPECT(fabs(mass[0] - mass[1]) < 1e-13);
     nrxx_destroy(part);
     nrxx_destroy(whole);
+}
+
+/* Each rank moves its own gas to another scheme, and lets it out into a vacuum. */
+static void compare_transfers(const char *scheme, const Block *block) {
+    nrxx_solver *to[2];
+    for (int k = 0; k < 2; k++) {
+        nrxx_solver *from = grid(2, "nrxx-split", MIXED, k ? NULL : block);
+        to[k] = grid(2, scheme, DEVICE, k ? NULL : block);
+        OK(nrxx_step(from, 0.02));
+        OK(nrxx_transfer(from, to[k]));
+        OK(nrxx_set_boundary(to[k], 3, NRXX_BOUNDARY_VACUUM));
+        nrxx_destroy(from);
+    }
+    compare(to[0], to[1], 1e-10);
 }
 
 /* A line of cells is solved directly, across the cuts, so the ranks need about the serial run's iterations. */
@@ -216,7 +252,7 @@ static nrxx_solver *carved(const char *scheme, Case which, const Block *block, i
     OK(nrxx_set_option_text(solver, "scheme", scheme));
     if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (block && !carves_first) OK(nrxx_set_block(solver, block->first, block->count));
-    if (block && !carves_first) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    if (block && (!carves_first || which == MIXED)) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
     set_boundaries(solver, which);
     int64_t list[NX * NY], n;
     int32_t patch;
@@ -238,7 +274,7 @@ static nrxx_solver *carved(const char *scheme, Case which, const Block *block, i
         OK(nrxx_set_pressure_boundary(solver, patch, 1, (double[]){0.9}, (double[]){1}));
     }
     if (block && carves_first) OK(nrxx_set_block(solver, block->first, block->count));
-    if (block && carves_first) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    if (block && carves_first && which != MIXED) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
     set_state(solver, block ? *block : WHOLE, which);
     return solver;
 }
@@ -248,6 +284,7 @@ static void compare_bodies(const char *scheme, const Block *block) {
         for (int carves_first = 0; carves_first < 2; carves_first++)
             compare(carved(scheme, which, block, carves_first), carved(scheme, which, NULL, 0), 1e-12);
     compare_iterations(carved(scheme, PERIODIC, block, 0), carved(scheme, PERIODIC, NULL, 0), PERIODIC);
+    compare_implicit_steps(carved(scheme, DEVICE, block, 0), carved(scheme, DEVICE, NULL, 0), 0);
 }
 
 static void a_bad_body_is_refused_on_every_rank(const Block *block) {
@@ -264,6 +301,16 @@ static void a_bad_body_is_refused_on_every_rank(const Block *block) {
     OK(nrxx_set_boundary(solver, 3, NRXX_BOUNDARY_SYMMETRY));
     FAILS(ARGUMENT, rank ? "rank 0" : "faces", nrxx_split_patch(solver, 3, !rank, (int64_t[]){-1}, &patch));
     FAILS(ARGUMENT, "from 0 to 3", nrxx_get_patch_size(solver, 4, all));
+    nrxx_destroy(solver);
+
+    /* The periodic sides have equally many solid cells, but in other rows. */
+    OK(nrxx_create(2, WHOLE.count, (double[]){0, 0}, (double[]){1, 1}, 4, 0.05, &solver));
+    OK(nrxx_set_solid(solver, 2, (int64_t[]){0, 7 * NX - 1}, &patch));
+    OK(nrxx_set_boundary(solver, patch, NRXX_BOUNDARY_SYMMETRY));
+    for (int side = 2; side < 4; side++) OK(nrxx_set_boundary(solver, side, NRXX_BOUNDARY_SYMMETRY));
+    OK(nrxx_set_block(solver, block->first, block->count));
+    OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
+    FAILS(STATE, "opposite each other", nrxx_step(filled(solver), 0.01));
     nrxx_destroy(solver);
 }
 
@@ -310,7 +357,11 @@ int main(int argc, char **argv) {
         compare(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), 0);
         if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
         compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
-        compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL));
+        compare_iterations(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), DEVICE);
+        compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL), 1);
+        compare_implicit_steps(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), 1);
+        if (ranks < 4) compare_implicit_steps(host_mesh(SCHEMES[k], DEVICE, block), host_mesh(SCHEMES[k], DEVICE, WHOLE), 0);
+        compare_transfers(SCHEMES[k], &block);
         compare_lines(SCHEMES[k]);
         compare_bodies(SCHEMES[k], &block);
         if (k < 2) EXPECT(compare(grid(2, SCHEMES[k], NEAR_VACUUM, &block), grid(2, SCHEMES[k], NEAR_VACUUM, NULL), 0) > 0);
