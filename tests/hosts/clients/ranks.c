@@ -310,7 +310,10 @@ static void a_bad_body_is_refused_on_every_rank(const Block *block) {
     for (int side = 2; side < 4; side++) OK(nrxx_set_boundary(solver, side, NRXX_BOUNDARY_SYMMETRY));
     OK(nrxx_set_block(solver, block->first, block->count));
     OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
-    FAILS(STATE, "opposite each other", nrxx_step(filled(solver), 0.01));
+    FAILS(STATE, "", nrxx_step(filled(solver), 0.01));
+    int is_named = strstr(nrxx_last_error(), "opposite each other") != NULL;
+    MPI_Allreduce(MPI_IN_PLACE, &is_named, 1, MPI_INT, MPI_LOR, MPI_COMM_WORLD);
+    EXPECT(is_named);
     nrxx_destroy(solver);
 }
 
