@@ -81,7 +81,7 @@ impl Iteration {
             self.anderson.scales.choose(&problem.cells, state, extrema.theta);
         }
         (self.count, self.age) = (self.count + 1, self.age + 1);
-        let found = self.map.apply(problem, state, &mut self.mapped)?;
+        let found = self.map.apply(problem, state, &mut self.mapped, self.pace.spare_rounds)?;
         if self.pace.rejects(&found, is_fresh) {
             self.renew();
             return Ok(Verdict {

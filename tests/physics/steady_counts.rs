@@ -148,6 +148,26 @@ fn standing_shocks() {
     }
 }
 
+/// Where a shock settles is so weakly fixed that single counts scatter widely, so this judges many.
+#[test]
+fn weak_standing_shocks() {
+    let mut counts = Vec::new();
+    for (mach, order) in [1.4, 1.6, 1.9, 2.3, 2.8].into_iter().flat_map(|mach| [4, 5, 7].map(|m| (mach, m))) {
+        for cells in [110, 180] {
+            let mut solver = shock(mach).solver(
+                cells,
+                order,
+                "scheme=spectral velocity_components=1 steady_method=implicit",
+            );
+            counts
+                .push(solver.solve_steady(1e-4, 300).map_or(300.0, |()| solver.statistic("steps").unwrap()));
+        }
+    }
+    counts.sort_by(f64::total_cmp);
+    println!("{counts:?}");
+    assert!(counts[counts.len() / 2] < 130.0 && counts[counts.len() - 4] < 300.0);
+}
+
 #[test]
 fn a_cylinder_at_mach_5() {
     for (n, order, viscosity) in [(32, 4, 0.01), (24, 4, 0.03), (16, 3, 0.003), (16, 6, 0.01)] {

@@ -264,12 +264,13 @@ impl Map {
         self.residual.boundary_flux()
     }
 
-    /// Writes G(`state`) to `mapped`. Collective.
+    /// Writes G(`state`) to `mapped`, with so many `spare_rounds` of the kinetic correction. Collective.
     pub fn apply(
         &mut self,
         problem: &Problem<impl VelocitySpace>,
         state: &Buffer,
         mapped: &mut Buffer,
+        spare_rounds: usize,
     ) -> Result<Findings> {
         let stride = problem.cells.context.layout.stride;
         self.hierarchy.levels[0].each_block(
@@ -280,7 +281,9 @@ impl Map {
             },
         );
         let mut kinetic = Largest::default();
-        for _ in 0..self.rounds {
+        // In the local frames, more rounds do not settle a shock, and they unsettle a wake.
+        let has_local_frames = problem.cells.context.space.closure().is_some();
+        for _ in 0..self.rounds + if has_local_frames { 0 } else { spare_rounds } {
             kinetic = kinetic.merge(self.correct_kinetically(problem, mapped)?);
         }
         let Largest([asked, scalars, velocity, imbalance]) = self.correct_slowly(problem, mapped)?;
