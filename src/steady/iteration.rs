@@ -121,7 +121,8 @@ impl Iteration {
         );
         let has_drifted =
             is_due && drift > DRIFT * (SHORTEST_RUN as f64 / self.age as f64).powi(2).clamp(0.1, 1.0);
-        if self.pace.adapt(&found, &sizes, (ample, self.age)) | has_drifted {
+        let is_supersonic = extrema.velocity.iter().flatten().any(|&u| u > (-extrema.coldness).sqrt());
+        if self.pace.adapt(&found, &sizes, (ample, self.age), is_supersonic) | has_drifted {
             self.renew();
         }
         let distance = match self.pace.is_at_round_off(&found, &sizes) {

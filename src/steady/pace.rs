@@ -22,11 +22,10 @@ const CREEP: (f64, usize, f64) = (8.0, 5, 1e6);
 const CREEP_GROWTH: f64 = 3.0;
 const CREEP_AIM: f64 = 0.1 * AIM;
 /// What the kinetic correction leaves undone pushes a standing shock about, so that g wanders. Once it has not halved in so many
-/// iterations that nothing held back, the correction takes this many more rounds.
+/// iterations that nothing held back, the correction takes this many more rounds. A subsonic gas has no shock: there it is a limiter
+/// that flickers, which more rounds make worse.
 const WANDERING: usize = 8;
 const SPARE_ROUNDS: usize = 4;
-/// A g that stands below this share of the first is a limiter's flicker instead, which more rounds make worse.
-const FLICKER: f64 = 1e-3;
 /// If g has not halved in so many iterations, pseudo-time starts again. After so many such starts, the iteration has stalled.
 const PATIENCE: usize = 50;
 const RESTARTS: usize = 3;
@@ -43,8 +42,6 @@ pub struct Pace {
     may_leap: bool,
     /// The first [`Findings::unrest`].
     first_unrest: f64,
-    /// The first g.
-    first: f64,
     /// The least g, and the iterations since it halved.
     best: f64,
     idle: usize,
@@ -59,7 +56,6 @@ impl Pace {
             spare_rounds: 0,
             may_leap: true,
             first_unrest: f64::NAN,
-            first: f64::NAN,
             best: f64::INFINITY,
             idle: 0,
             crept: 0,
@@ -89,13 +85,18 @@ impl Pace {
     }
 
     /// Returns whether the corrections, which have this `age`, must be set up anew.
-    pub fn adapt(&mut self, found: &Findings, sizes: &Sizes, (ample, age): (f64, usize)) -> bool {
+    pub fn adapt(
+        &mut self,
+        found: &Findings,
+        sizes: &Sizes,
+        (ample, age): (f64, usize),
+        is_supersonic: bool,
+    ) -> bool {
         let before = (self.courant, self.spare_rounds);
-        self.first = if self.first.is_nan() { sizes.largest } else { self.first };
         if sizes.largest < 0.5 * self.best && self.is_free(ample) {
             (self.best, self.idle) = (sizes.largest, 0);
         }
-        if self.idle >= WANDERING && self.is_free(ample) && self.best > FLICKER * self.first {
+        if self.idle >= WANDERING && self.is_free(ample) && is_supersonic {
             self.spare_rounds = SPARE_ROUNDS;
         }
         let is_creeping = self.courant.is_finite() && self.courant >= 2.0 * AMPLE * ample;
