@@ -35,25 +35,24 @@ pub type Bottom<'a> = &'a mut dyn FnMut(&[f64], &mut [f64]) -> Result;
 pub struct Vectors<'a> {
     pub b: &'a [f64],
     pub x: &'a mut [f64],
-    pub spare: &'a mut [f64],
 }
 
 /// The memory of one level's [`Vectors`].
 pub struct Storage {
     pub b: Buffer,
     pub x: Buffer,
-    spare: Buffer,
 }
 
 impl Storage {
     pub fn new(level: &Level, width: usize) -> Result<Self> {
-        let [b, x, spare] =
-            [level.cells(), level.with_ghosts(), level.cells()].map(|cells| Buffer::zeroed(cells * width));
-        Ok(Self { b: b?, x: x?, spare: spare? })
+        Ok(Self {
+            b: Buffer::zeroed(level.cells() * width)?,
+            x: Buffer::zeroed(level.with_ghosts() * width)?,
+        })
     }
 
     pub fn vectors(&mut self) -> Vectors<'_> {
-        Vectors { b: &self.b, x: &mut self.x, spare: &mut self.spare }
+        Vectors { b: &self.b, x: &mut self.x }
     }
 }
 
@@ -73,16 +72,15 @@ impl Multigrid {
     }
 
     /// Takes the finest b to the finest x in so many `cycles`, down to the level `deepest`. With a `bottom` they are
-    /// W-cycles. With none they are V-cycles, and that level is only smoothed. Collective.
+    /// W-cycles. With none they are V-cycles, and that level is only smoothed. `spare` is as long as b. Collective.
     pub fn solve(
         &mut self,
         (hierarchy, team): (&Hierarchy, Team),
-        (operator, mut finest): (&dyn Operator, Vectors),
+        (operator, mut finest, spare): (&dyn Operator, Vectors, &mut [f64]),
         (deepest, bottom): (usize, Option<Bottom>),
         cycles: usize,
     ) -> Result {
-        let mut cycle = Cycle { hierarchy, team, operator, bottom, width: self.width };
-
+        let mut cycle = Cycle { hierarchy, team, operator, bottom, spare, width: self.width };
         (0..cycles)
             .try_for_each(|number| cycle.run(0, &mut finest, &mut self.coarser[..deepest], number == 0))
     }
@@ -93,6 +91,8 @@ struct Cycle<'a, 'b> {
     team: Team<'a>,
     operator: &'a dyn Operator,
     bottom: Option<Bottom<'b>>,
+    /// Holds one defect at a time, of any level.
+    spare: &'a mut [f64],
     width: usize,
 }
 
@@ -111,11 +111,11 @@ impl Cycle<'_, '_> {
             self.improve(depth, own, true)?;
         }
         self.defect(depth, own, false)?;
-        let transfer = &self.hierarchy.transfers[depth];
+        let (transfer, defect) = (&self.hierarchy.transfers[depth], &*self.spare);
         levels[depth + 1].each_block(workers, (&mut next.b, width), |cells, sums, _| {
             sums.fill(0.0);
             for (parent, sum) in cells.zip(sums.chunks_exact_mut(width)) {
-                transfer.children(parent).for_each(|child| add(sum, &own.spare[child * width..]));
+                transfer.children(parent).for_each(|child| add(sum, &defect[child * width..]));
             }
         });
         self.run(depth + 1, &mut next.vectors(), rest, true)?;
@@ -133,10 +133,10 @@ impl Cycle<'_, '_> {
     }
 
     /// Writes the defect to the spare vector, and perhaps `smooths` it.
-    fn defect(&self, depth: usize, Vectors { b, x, spare }: &mut Vectors, smooths: bool) -> Result {
+    fn defect(&mut self, depth: usize, Vectors { b, x }: &mut Vectors, smooths: bool) -> Result {
         let (level, operator, width) = (&self.hierarchy.levels[depth], self.operator, self.width);
         level.fill_ghosts(self.team.exchange, width, x)?;
-        level.each_block(self.team.workers, (spare, width), |cells, out, scratch| {
+        level.each_block(self.team.workers, (self.spare, width), |cells, out, scratch| {
             operator.defect((level, depth, cells.clone()), [&b[cells.start * width..], x], out, scratch);
             if smooths {
                 operator.smooth((level, depth, cells), out, scratch);
@@ -145,17 +145,18 @@ impl Cycle<'_, '_> {
         Ok(())
     }
 
-    fn improve(&self, depth: usize, own: &mut Vectors, from_zero: bool) -> Result {
+    fn improve(&mut self, depth: usize, own: &mut Vectors, from_zero: bool) -> Result {
         let (level, operator, width) = (&self.hierarchy.levels[depth], self.operator, self.width);
         if !from_zero {
             self.defect(depth, own, true)?;
         }
+        let spare = &*self.spare;
         level.each_block(self.team.workers, (own.x, width), |cells, x, scratch| {
             if from_zero {
                 x.copy_from_slice(&own.b[cells.start * width..cells.end * width]);
                 operator.smooth((level, depth, cells), x, scratch);
             } else {
-                add(x, &own.spare[cells.start * width..]);
+                add(x, &spare[cells.start * width..]);
             }
         });
         Ok(())

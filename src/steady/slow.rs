@@ -7,7 +7,7 @@ use super::hierarchy::Hierarchy;
 use super::multigrid::{Multigrid, Storage, Team};
 use super::navier_stokes::{NavierStokes, Sources};
 use crate::error::Result;
-use crate::simd;
+use crate::simd::{self, Buffer};
 
 /// One W-cycle costs as much time in further iterations as it saves.
 const CYCLES: usize = 2;
@@ -39,6 +39,7 @@ struct Stored<const N: usize> {
     operator: NavierStokes<N>,
     multigrid: Multigrid,
     finest: Storage,
+    spare: Buffer,
 }
 
 /// For so many velocity `axes`, on the levels down to `depth`.
@@ -50,16 +51,26 @@ pub fn new(
 ) -> Result<Box<dyn SlowCorrection>> {
     let levels = &hierarchy.levels[..=depth];
     let (multigrid, finest) = (Multigrid::new(levels, axes + 2)?, Storage::new(&levels[0], axes + 2)?);
+    let spare = Buffer::zeroed(finest.b.len())?;
     Ok(match axes {
-        1 => {
-            Box::new(Stored::<3> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
-        }
-        2 => {
-            Box::new(Stored::<4> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
-        }
-        _ => {
-            Box::new(Stored::<5> { operator: NavierStokes::new(levels, is_forced, simd)?, multigrid, finest })
-        }
+        1 => Box::new(Stored::<3> {
+            operator: NavierStokes::new(levels, is_forced, simd)?,
+            multigrid,
+            finest,
+            spare,
+        }),
+        2 => Box::new(Stored::<4> {
+            operator: NavierStokes::new(levels, is_forced, simd)?,
+            multigrid,
+            finest,
+            spare,
+        }),
+        _ => Box::new(Stored::<5> {
+            operator: NavierStokes::new(levels, is_forced, simd)?,
+            multigrid,
+            finest,
+            spare,
+        }),
     })
 }
 
@@ -107,7 +118,12 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         let depth = self.operator.levels.len() - 1;
         let count = hierarchy.levels[depth].cells() * N;
         let solve = &mut |b: &[f64], x: &mut [f64]| bottom.solve(team.exchange, &b[..count], x);
-        self.multigrid.solve(tools, (&self.operator, self.finest.vectors()), (depth, Some(solve)), CYCLES)
+        self.multigrid.solve(
+            tools,
+            (&self.operator, self.finest.vectors(), &mut self.spare),
+            (depth, Some(solve)),
+            CYCLES,
+        )
     }
 
     fn change(&self, cell: usize) -> Five {

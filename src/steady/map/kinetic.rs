@@ -19,7 +19,7 @@ use crate::velocity::VelocitySpace;
 const PROJECTION_STEP: f64 = 3.0;
 
 /// Smoothing alone solves a level on which transport is at most this many times as fast as collisions.
-const STIFF: f64 = 32.0;
+const STIFF: f64 = 8.0;
 /// Each of these ratios that the finest level exceeds adds a round.
 const FURTHER_ROUNDS: [f64; 3] = [2.0, 30.0, 100.0];
 
@@ -133,10 +133,9 @@ impl Map {
                     block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
                 });
                 let operator = Kinetic { levels, basis: cells.basis, masks, simd: self.simd };
-                let vectors = Vectors { b: source, x, spare: self.rate.values_mut() };
                 multigrid.solve(
                     (hierarchy, team),
-                    (&operator, vectors),
+                    (&operator, Vectors { b: source, x }, self.rate.values_mut()),
                     (if self.is_nonlinear || self.only_smooths { 0 } else { *depth }, None),
                     1,
                 )?;
