@@ -74,6 +74,11 @@ impl Iteration {
         state: &mut Buffer,
         extrema: &Extrema,
     ) -> Result<Verdict> {
+        let ample = problem.slowest_time * self.map.fastest_crossing;
+        let is_supersonic = extrema.velocity.iter().flatten().any(|&u| u > (-extrema.coldness).sqrt());
+        if self.count == 0 && is_supersonic && self.map.inertia.frequency == 0.0 {
+            self.pace.hold_shocks(ample);
+        }
         let is_fresh = self.age == 0;
         if is_fresh {
             self.map.linearize(problem, state, self.pace.courant)?;
@@ -111,7 +116,6 @@ impl Iteration {
         let gain = self.sizes.iter().fold((1.0 - factor).recip(), |most, sizes| most.max(sizes.reach));
         // Corrections that cancel are no sign of a steady state, so each counts too.
         let distance = (sizes.largest * gain).max(found.asked);
-        let ample = problem.slowest_time * self.map.fastest_crossing;
         let is_free = self.pace.is_free(ample);
         let spread = (0..3).map(|d| extrema.velocity[0][d] + extrema.velocity[1][d]).fold(0.0, f64::max);
         let speed = (spread / problem.cells.units.speed + CREEPING / problem.slowest_time).min(1.0);
@@ -121,7 +125,6 @@ impl Iteration {
         );
         let has_drifted =
             is_due && drift > DRIFT * (SHORTEST_RUN as f64 / self.age as f64).powi(2).clamp(0.1, 1.0);
-        let is_supersonic = extrema.velocity.iter().flatten().any(|&u| u > (-extrema.coldness).sqrt());
         if self.pace.adapt(&found, &sizes, (ample, self.age), is_supersonic) | has_drifted {
             self.renew();
         }

@@ -62,13 +62,20 @@ impl Pace {
         }
     }
 
+    /// Starts with the shortest Δt that holds nothing back. Without one, the corrections are nearly singular at a standing shock, and the
+    /// first throws it far from where it stood.
+    pub fn hold_shocks(&mut self, ample: f64) {
+        self.courant = AMPLE * ample;
+    }
+
     /// Whether to discard a correction that found this. If it was set up for the present gas, it `is_fresh`.
     pub fn rejects(&mut self, &Findings { asked, unrest, .. }: &Findings, is_fresh: bool) -> bool {
-        self.first_unrest = if self.first_unrest.is_nan() { unrest.max(1.0) } else { self.first_unrest };
+        let is_first = self.first_unrest.is_nan();
+        self.first_unrest = if is_first { unrest.max(1.0) } else { self.first_unrest };
         self.idle += if unrest > DIVERGENCE * self.first_unrest { PATIENCE } else { 1 };
         let rejects = asked > WILD && (self.courant > CAUTIOUS || asked.is_infinite());
         if rejects && is_fresh {
-            let was_calm = self.courant.is_finite() && self.courant > LEAP;
+            let was_calm = !is_first && self.courant.is_finite() && self.courant > LEAP;
             self.may_leap &= !was_calm;
             self.courant = if was_calm {
                 (self.courant * AIM / asked).max(CAUTIOUS)

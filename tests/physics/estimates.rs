@@ -107,7 +107,10 @@ fn the_other_half_of_the_sweep() {
 /// The solves on coarser meshes let the shock drift, which is no error.
 #[test]
 fn a_standing_shock_warns_only_if_it_is_not_resolved() {
-    for (mach, order, cells, warns) in [(2.0, 8, 200, false), (2.0, 12, 200, false), (3.0, 8, 16, true)] {
+    let resolved = [1.6, 2.0, 2.4]
+        .into_iter()
+        .flat_map(|mach| [(8, 200), (10, 240), (12, 200)].map(|(order, cells)| (mach, order, cells, false)));
+    for (mach, order, cells, warns) in resolved.chain([(3.0, 8, 16, true)]) {
         let options = "scheme=spectral velocity_components=1 viscosity_exponent=0.72 prandtl=0.667";
         let mut solver = problems::shock(mach).solver(cells, order, options);
         solver.solve_steady(1e-4, 300).unwrap();

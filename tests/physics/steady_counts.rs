@@ -169,6 +169,26 @@ fn weak_standing_shocks() {
 }
 
 #[test]
+fn a_standing_shock_stays_in_place_when_solved_on_or_moved_to_another_mesh() {
+    for (mach, order) in [(1.6, 8), (2.0, 8), (2.0, 12), (2.4, 8), (3.0, 10)] {
+        let options = "scheme=spectral velocity_components=1 steady_method=implicit";
+        // In upstream mean free paths, from the downstream end.
+        let place = |solver: &Solver| {
+            let all = density(solver);
+            50.0 * (all.iter().sum::<f64>() / all.len() as f64 - all[0]) / (all[all.len() - 1] - all[0])
+        };
+        let mut solver =
+            solved(&format!("Mach {mach}, order {order}"), shock(mach).solver(200, order, options), 300);
+        let (first, mut coarse) = (place(&solver), shock(mach).solver(100, order, options));
+        solver.transfer(&mut coarse).unwrap();
+        coarse.solve_steady(1e-9, 3).unwrap_err();
+        assert_below("on a coarser mesh", (place(&coarse) - first).abs(), 0.25);
+        solver.solve_steady(1e-6, 300).unwrap();
+        assert_below("solved on", (place(&solver) - first).abs(), 0.05);
+    }
+}
+
+#[test]
 fn a_cylinder_at_mach_5() {
     for (n, order, viscosity) in [(32, 4, 0.01), (24, 4, 0.03), (16, 3, 0.003), (16, 6, 0.01)] {
         let solver =
