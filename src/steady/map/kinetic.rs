@@ -20,6 +20,8 @@ const PROJECTION_STEP: f64 = 3.0;
 
 /// Smoothing alone solves a level on which transport is at most this many times as fast as collisions.
 const STIFF: f64 = 8.0;
+/// The same for the stage of a time step, which needs too few digits for a deeper cycle to pay.
+const STIFF_IN_A_STAGE: f64 = 32.0;
 /// Each of these ratios that the finest level exceeds adds a round.
 const FURTHER_ROUNDS: [f64; 3] = [2.0, 30.0, 100.0];
 
@@ -89,7 +91,7 @@ impl Map {
                     if depth == 0 {
                         self.rounds = 1 + FURTHER_ROUNDS.iter().filter(|&&from| stiffness[0] > from).count();
                     }
-                    if stiffness[0] <= STIFF {
+                    if stiffness[0] <= if self.inertia.frequency > 0.0 { STIFF_IN_A_STAGE } else { STIFF } {
                         break;
                     }
                 }
