@@ -46,7 +46,9 @@ pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
 }
 
 pub fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
-    std::iter::repeat_n(value, count).try_vec()
+    let mut items = with_capacity(count)?;
+    items.resize(count, value);
+    Ok(items)
 }
 
 pub fn copied<T: Clone>(items: &[T]) -> Result<Vec<T>> {

@@ -23,7 +23,7 @@ fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
         ("ordinates", 6),
     ] {
         for (side, tolerance) in
-            SIDES.into_iter().flat_map(|side| [0.03, 0.01, 0.003].map(|tolerance| (side, tolerance)))
+            SIDES.into_iter().flat_map(|side| [0.3, 0.1, 0.03, 0.003].map(|tolerance| (side, tolerance)))
         {
             let run: Run = Box::new(move || {
                 let start = Instant::now();

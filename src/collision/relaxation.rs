@@ -100,18 +100,18 @@ impl Collide {
         frequency: V,
         mut arena: Arena<V>,
     ) -> V {
-        let decay = self.decay(gas, space, (record, &space.frame(record)), frequency, arena.nested());
+        let decay = self.decay(gas, space, (record, [&space.frame(record), own]), frequency, arena.nested());
         space.relax(record, own, decay, arena.nested());
         if self.stabilizer.bound > 0.0 { space.stabilize(record, self.stabilizer, arena) } else { V::zero() }
     }
 
-    /// What is left of `f`, which is in `frame`, at this collision `frequency`.
+    /// What is left of `f` at this collision `frequency`. The `frames` are that of `f` and its comoving one.
     #[inline(always)]
-    pub fn decay<V: Lane>(
+    fn decay<V: Lane>(
         &self,
         gas: &Gas,
         space: &impl Distribution,
-        (f, frame): (&[V], &Frame<V>),
+        (f, frames): (&[V], [&Frame<V>; 2]),
         frequency: V,
         arena: Arena<V>,
     ) -> Decay<V> {
@@ -124,8 +124,13 @@ impl Collide {
             opened =
                 Decay { rest: staged_opening(opening), heat_flux: staged_opening(opening * gas.prandtl) };
         } else if V::any(V::zero().greater(opened.rest.min(opened.heat_flux))) {
-            let floor = V::splat(-LARGEST_OVERSHOOT) / space.departure(f, frame, closed, arena);
-            opened = Decay { rest: floor.max(opened.rest), heat_flux: floor.max(opened.heat_flux) };
+            let (square, least) =
+                (space.squared_departure(f, frames, closed, arena), opened.rest.min(opened.heat_flux));
+            // The branch spares the collision a wait for the root and the quotient.
+            if V::any((square * least * least).greater(V::splat(LARGEST_OVERSHOOT * LARGEST_OVERSHOOT))) {
+                let floor = V::splat(-LARGEST_OVERSHOOT) / square.sqrt();
+                opened = Decay { rest: floor.max(opened.rest), heat_flux: floor.max(opened.heat_flux) };
+            }
         }
         Decay { rest: closed.rest * opened.rest, heat_flux: closed.heat_flux * opened.heat_flux }
     }

@@ -25,6 +25,10 @@ pub struct Basis {
     pub unit: f64,
     /// The largest root of He_{M+1}: the fastest wave runs at u + this × √θ.
     pub largest_root: f64,
+    /// 1/D, 1/(D + 2) and [`Shape::lumped_axes`], which kernels would otherwise work out for every pack.
+    pub per_freedom: f64,
+    pub(super) per_enthalpy: f64,
+    pub(super) lumped_axes: f64,
     /// Lines of coefficients along each velocity axis, and along the lumped one.
     pub chains: [Chains; 4],
     /// For the planes x–y and x–z, the lines of coefficients that a rotation mixes.
@@ -40,8 +44,9 @@ pub struct Basis {
     /// α!, times the number of axes that the coefficient stands for.
     pub(super) norm_weights: Vec<f64>,
     pub(super) half_range: [Vec<[f64; MAX_CHAIN]>; 2],
-    /// Which instance of the chain kernels suits this set.
+    /// Which instance of the chain kernels suits this set, and which its orders up to 3.
     pub(super) kernel_index: usize,
+    pub(super) low_kernel_index: usize,
     order_starts: Vec<usize>,
     indices: HashMap<MultiIndex, usize>,
 }
@@ -61,7 +66,11 @@ impl Basis {
         Ok(Self {
             shape,
             unit: 1.0,
+            per_freedom: shape.degrees_of_freedom.recip(),
+            per_enthalpy: (shape.degrees_of_freedom + 2.0).recip(),
+            lumped_axes: shape.lumped_axes(),
             kernel_index: super::unrolled::kernel_index(&shape),
+            low_kernel_index: super::unrolled::kernel_index(&Shape { order: 3, full: false, ..shape }),
             largest_root: largest_hermite_root(shape.order + 1),
             chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&multi_indices, &indices, axis)),
             arcs: [1, 2]
@@ -99,6 +108,12 @@ impl Basis {
     #[inline(always)]
     pub fn of_order(&self, order: usize) -> Range<usize> {
         self.order_starts[order]..self.order_starts[order + 1]
+    }
+
+    /// The first index of each order, and the end of the last.
+    #[inline(always)]
+    pub fn order_starts(&self) -> &[usize] {
+        &self.order_starts
     }
 
     #[inline(always)]

@@ -79,6 +79,21 @@ impl Basis {
         }
     }
 
+    /// The orders up to 3 of `f` about another frame, within `space` for all orders.
+    #[inline(always)]
+    pub fn low_orders_in_frame<'a, V: Lane>(
+        &self,
+        f: &[V],
+        [from, to]: [&Frame<V>; 2],
+        space: &'a mut [V],
+    ) -> &'a mut [V] {
+        let low = self.of_order(3).end;
+        let moved = if self.low_kernel_index == 0 { self.len() } else { low };
+        space[..moved].copy_from_slice(&f[..moved]);
+        (const { &kernels!(change_frame, V) })[self.low_kernel_index](self, space, &self.jump(from, to));
+        &mut space[..low]
+    }
+
     /// The old frame minus the new one, in the unit of speed.
     #[inline(always)]
     fn jump<V: Lane>(&self, from: &Frame<V>, to: &Frame<V>) -> Frame<V> {

@@ -92,7 +92,7 @@ impl Basis {
         let mut sum = self.lumped_second.map_or(
             V::zero(),
             #[inline(always)]
-            |at| f[at] * self.shape.lumped_axes(),
+            |at| f[at] * self.lumped_axes,
         );
         for d in 0..self.shape.axes {
             sum = sum + f[self.second[d][d]];
@@ -108,7 +108,7 @@ impl Basis {
             sum = sum + f[self.third[i][d]];
         }
         if self.lumped_second.is_some() {
-            sum = sum + f[self.third[i][LUMPED]] * self.shape.lumped_axes();
+            sum = sum + f[self.third[i][LUMPED]] * self.lumped_axes;
         }
         sum
     }
@@ -136,41 +136,61 @@ impl Basis {
             velocity[d] = drift[d].fma(V::splat(self.unit), velocity[d]);
         }
         let excess = (self.second_trace(f) * 2.0).fma(volume, -square);
-        let scale = self.unit * self.unit / self.shape.degrees_of_freedom;
+        let scale = self.unit * self.unit * self.per_freedom;
         Frame { velocity, theta: excess.fma(V::splat(scale), frame.theta) }
     }
 
     /// Mass, momentum and total energy. Applied to a flux vector it gives their fluxes.
     #[inline(always)]
     pub fn conserved<V: Lane>(&self, f: &[V], frame: &Frame<V>) -> [V; 5] {
-        let mut totals = [f[0], V::zero(), V::zero(), V::zero(), V::zero()];
-        let thermal = frame.theta * f[0] * (0.5 * self.shape.degrees_of_freedom);
-        totals[4] = self.second_trace(f) * (self.unit * self.unit) + thermal;
+        let mut lowest = [f[0], V::zero(), V::zero(), V::zero(), self.second_trace(f)];
         for d in 0..3 {
             if d < self.shape.axes {
-                let (carried, own) = (frame.velocity[d] * f[0], f[1 + d] * self.unit);
+                lowest[1 + d] = f[1 + d];
+            }
+        }
+        self.conserved_of(lowest, frame)
+    }
+
+    /// The same from f_0, each f_{e_d}, and the sum of all f_{2e_d}.
+    #[inline(always)]
+    pub fn conserved_of<V: Lane>(&self, lowest: [V; 5], frame: &Frame<V>) -> [V; 5] {
+        let (mut totals, thermal) = (lowest, frame.theta * (0.5 * self.shape.degrees_of_freedom));
+        totals[4] = thermal.fma(lowest[0], lowest[4] * (self.unit * self.unit));
+        for d in 0..3 {
+            if d < self.shape.axes {
+                let (carried, own) = (frame.velocity[d] * lowest[0], lowest[1 + d] * self.unit);
                 totals[1 + d] = carried + own;
-                totals[4] = frame.velocity[d].fma(carried * 0.5 + own, totals[4]);
+                totals[4] = frame.velocity[d].fma(carried.fma(V::splat(0.5), own), totals[4]);
             }
         }
         totals
     }
 
+    /// Which of those five a coefficient adds to, and its weight there.
+    #[inline(always)]
+    pub fn share_in_lowest(&self, index: usize) -> Option<(usize, f64)> {
+        match index {
+            _ if index <= self.shape.axes => Some((index, 1.0)),
+            _ if Some(index) == self.lumped_second => Some((4, self.shape.lumped_axes())),
+            _ => (0..3).any(|d| self.second[d][d] == index).then_some((4, 1.0)),
+        }
+    }
+
     /// Adds `share` × these amounts of mass, momentum and energy to `f`, in the orders up to 2 and with no stress.
     #[inline(always)]
     pub fn add_conserved<V: Lane>(&self, f: &mut [V], frame: &Frame<V>, amounts: &[V; 5], share: V) {
-        let (mass, freedom, per_unit) = (amounts[0] * share, self.shape.degrees_of_freedom, self.per_unit());
-        let mut heat = amounts[4] * share - frame.theta * mass * (0.5 * freedom);
-        f[0] = f[0] + mass;
+        let (mass, freedom, per_unit) = (amounts[0], self.shape.degrees_of_freedom, self.per_unit());
+        let (mut heat, scale) = ((frame.theta * (-0.5 * freedom)).fma(mass, amounts[4]), share * per_unit);
+        f[0] = mass.fma(share, f[0]);
         for d in 0..3 {
             if d < self.shape.axes {
                 let carried = frame.velocity[d] * mass;
-                let own = amounts[1 + d] * share - carried;
-                heat = heat - frame.velocity[d] * (carried * 0.5 + own);
-                f[1 + d] = own.fma(V::splat(per_unit), f[1 + d]);
+                heat = frame.velocity[d].fma(carried.fma(V::splat(0.5), -amounts[1 + d]), heat);
+                f[1 + d] = (amounts[1 + d] - carried).fma(scale, f[1 + d]);
             }
         }
-        let each = heat * (per_unit * per_unit / freedom);
+        let each = heat * (scale * (per_unit * self.per_freedom));
         for d in 0..self.shape.axes {
             f[self.second[d][d]] = f[self.second[d][d]] + each;
         }
@@ -220,7 +240,7 @@ impl Basis {
     /// Adds the third-order term of Grad and Shakhov that carries `heat_flux`, in the comoving frame.
     #[inline(always)]
     pub fn add_heat_flux<V: Lane>(&self, f: &mut [V], heat_flux: &[V; 3]) {
-        let scale = 1.0 / ((self.shape.degrees_of_freedom + 2.0) * self.unit * self.unit * self.unit);
+        let scale = self.per_unit().powi(3) * self.per_enthalpy;
         for i in 0..self.shape.axes {
             let share = heat_flux[i] * scale;
             for index in self.third[i] {
@@ -231,14 +251,22 @@ impl Basis {
         }
     }
 
-    /// Multiplies the heat flux of a small change `f` to a gas, in that gas's comoving frame, by 1 + `excess`.
+    /// Adds `excess` times its heat flux to `f`, which is a gas in its comoving frame or a small change to one.
     #[inline(always)]
     pub fn amplify_heat_flux(&self, f: &mut [f64], excess: f64) {
-        let (mut heat_flux, cube) = ([0.0; 3], self.unit * self.unit * self.unit);
-        for i in 0..self.shape.axes {
-            heat_flux[i] = self.third_trace(f, i) * (cube * excess);
+        self.add_heat_flux(f, &self.comoving_heat_flux(f, excess));
+    }
+
+    /// A `share` of the heat flux of `f` in its comoving frame.
+    #[inline(always)]
+    pub fn comoving_heat_flux<V: Lane>(&self, f: &[V], share: V) -> [V; 3] {
+        let (mut heat_flux, scale) = ([V::zero(); 3], share * (self.unit * self.unit * self.unit));
+        for i in 0..3 {
+            if i < self.shape.axes {
+                heat_flux[i] = self.third_trace(f, i) * scale;
+            }
         }
-        self.add_heat_flux(f, &heat_flux);
+        heat_flux
     }
 
     /// Grad's 13-moment distribution in its comoving frame, which is returned.
@@ -265,18 +293,20 @@ impl Basis {
     /// order against the Maxwellian's.
     #[inline(always)]
     pub fn squared_sizes<V: Lane>(&self, f: &[V], theta: V, first: usize, sizes: &mut [V]) {
-        let per_speed = V::splat(self.unit) / theta.sqrt();
-        let mut scale = f[0].recip();
-        for _ in 0..first {
-            scale = scale * per_speed;
+        let (per_theta, mut scale) = (V::splat(self.unit * self.unit) / theta, f[0].recip());
+        for _ in 0..first / 2 {
+            scale = scale * per_theta;
         }
         for (order, size) in (first..).zip(sizes) {
-            *size = V::zero();
-            for index in self.of_order(order) {
-                let value = f[index] * scale;
-                *size = (value * self.norm_weights[index]).fma(value, *size);
+            let (indices, mut sum) = (self.of_order(order), V::zero());
+            for (&value, &weight) in f[indices.clone()].iter().zip(&self.norm_weights[indices]) {
+                let value = value * scale;
+                sum = (value * weight).fma(value, sum);
             }
-            scale = scale * per_speed;
+            if order % 2 == 1 {
+                (sum, scale) = (sum * per_theta, scale * per_theta);
+            }
+            *size = sum;
         }
     }
 }

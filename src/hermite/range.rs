@@ -51,8 +51,12 @@ impl StorableRange {
             sums[0] = sums[0] + value.abs();
         }
         let cancelling = (sums[0] * square).fma(density.recip(), frame.theta);
-        for (alpha, &value) in f[..basis.len()].iter().enumerate() {
-            sums[alpha % 2] = sums[alpha % 2] + value.abs();
+        let (pairs, last) = f[..basis.len()].as_chunks::<2>();
+        for pair in pairs {
+            sums = [sums[0] + pair[0].abs(), sums[1] + pair[1].abs()];
+        }
+        if let [value] = last {
+            sums[0] = sums[0] + value.abs();
         }
         let [u, v, w] = frame.velocity;
         let size = sums[0] + sums[1] + (u.abs() + v.abs() + w.abs());

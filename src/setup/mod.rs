@@ -116,6 +116,7 @@ impl Setup {
             layout,
             conditions: &self.conditions,
             acceleration: &self.acceleration,
+            largest_acceleration: [0.0; 3],
             limiter: self.options.limiter(),
             is_settled: false,
 

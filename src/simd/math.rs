@@ -62,10 +62,12 @@ pub fn ln<V: Lane>(x: V) -> V {
 /// x^`exponent` within about 6% (1 + |exponent|), with the logarithm and the exponential straight between powers of two.
 #[inline(always)]
 pub fn rough_power<V: Lane>(x: V, exponent: f64) -> V {
-    let (whole, mantissa) = x.split_exponent();
-    let logarithm = ((whole + mantissa + -1.0) * exponent).min(V::splat(1000.0)).max(V::splat(-1000.0));
-    let whole = logarithm + -0.5 + ROUNDER + -ROUNDER;
-    (logarithm - whole + 1.0) * whole.power_of_two()
+    // A number's bits are such a logarithm. Moved into the mantissa, they read as 4096 + 1023 + log₂ x.
+    const SHIFTED: f64 = 4096.0;
+    const ONE: f64 = SHIFTED + 1023.0;
+    let logarithm = x.map_bits(|bits| bits >> 12 | SHIFTED.to_bits()) + -ONE;
+    let power = logarithm.fma(V::splat(exponent), V::splat(ONE));
+    power.min(V::splat(ONE + 1000.0)).max(V::splat(ONE - 1000.0)).map_bits(|bits| bits << 12)
 }
 
 unsafe extern "C" {

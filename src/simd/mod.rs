@@ -46,6 +46,8 @@ pub trait Lane:
     fn sqrt(self) -> Self;
     fn greater(self, other: Self) -> Self::Mask;
     fn both(first: Self::Mask, second: Self::Mask) -> Self::Mask;
+    fn any(mask: Self::Mask) -> bool;
+    fn all(mask: Self::Mask) -> bool;
     fn select(mask: Self::Mask, chosen: Self, otherwise: Self) -> Self;
     fn largest(self) -> f64;
     /// The sum of the lanes.
@@ -54,6 +56,8 @@ pub trait Lane:
     fn power_of_two(self) -> Self;
     /// The exponent, and the mantissa in [1, 2), of a positive normal number.
     fn split_exponent(self) -> (Self, Self);
+    /// Replaces the bits of each lane. Shifts and masks become vector instructions.
+    fn map_bits(self, map: impl Fn(u64) -> u64) -> Self;
     /// Transposes the square formed by the first `LANES` vectors.
     fn transpose(square: &mut [Self; MAX_LANES]);
 
@@ -70,16 +74,6 @@ pub trait Lane:
     #[inline(always)]
     fn recip(self) -> Self {
         Self::one() / self
-    }
-
-    #[inline(always)]
-    fn any(mask: Self::Mask) -> bool {
-        Self::select(mask, Self::one(), Self::zero()).largest() > 0.0
-    }
-
-    #[inline(always)]
-    fn all(mask: Self::Mask) -> bool {
-        Self::select(mask, Self::zero(), Self::one()).largest() == 0.0
     }
 
     #[inline(always)]

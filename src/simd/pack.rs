@@ -8,18 +8,23 @@ use pulp::{Simd, WithSimd};
 use super::{Lane, MAX_LANES};
 
 pub trait InstructionSet: Simd {
+    /// A type that is aligned to the vector's size.
+    type Aligned: Copy + Send + Sync;
     fn token() -> Self;
+    /// One bit for each lane.
+    fn bits(mask: Self::m64s) -> u32;
     fn transpose(square: &mut [Pack<Self>; MAX_LANES]);
 }
 
+/// `pulp` aligns its vectors only as numbers. On the stack they would then straddle cache lines.
 #[derive(Clone, Copy)]
-#[repr(transparent)]
-pub struct Pack<S: Simd>(S::f64s);
+#[repr(C)]
+pub struct Pack<S: InstructionSet>(S::f64s, [S::Aligned; 0]);
 
-// SAFETY: a transparent wrapper of a `Pod` type.
-unsafe impl<S: Simd> bytemuck::Zeroable for Pack<S> {}
+// SAFETY: a `Pod` type with no padding, because its size is the alignment.
+unsafe impl<S: InstructionSet> bytemuck::Zeroable for Pack<S> {}
 // SAFETY: as above.
-unsafe impl<S: Simd> bytemuck::Pod for Pack<S> {}
+unsafe impl<S: InstructionSet> bytemuck::Pod for Pack<S> {}
 
 macro_rules! operators {
     ($($operator:ident $method:ident $instruction:ident),*) => {$(
@@ -27,7 +32,7 @@ macro_rules! operators {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(S::token().$instruction(self.0, other.0))
+                Self(S::token().$instruction(self.0, other.0), [])
             }
         }
 
@@ -46,7 +51,7 @@ impl<S: InstructionSet> Neg for Pack<S> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(S::token().neg_f64s(self.0))
+        Self(S::token().neg_f64s(self.0), [])
     }
 }
 
@@ -85,32 +90,32 @@ impl<S: InstructionSet> Lane for Pack<S> {
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self(S::token().splat_f64s(value))
+        Self(S::token().splat_f64s(value), [])
     }
 
     #[inline(always)]
     fn fma(self, factor: Self, term: Self) -> Self {
-        Self(S::token().mul_add_e_f64s(self.0, factor.0, term.0))
+        Self(S::token().mul_add_e_f64s(self.0, factor.0, term.0), [])
     }
 
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(S::token().min_f64s(self.0, other.0))
+        Self(S::token().min_f64s(self.0, other.0), [])
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(S::token().max_f64s(self.0, other.0))
+        Self(S::token().max_f64s(self.0, other.0), [])
     }
 
     #[inline(always)]
     fn abs(self) -> Self {
-        Self(S::token().abs_f64s(self.0))
+        Self(S::token().abs_f64s(self.0), [])
     }
 
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self(S::token().sqrt_f64s(self.0))
+        Self(S::token().sqrt_f64s(self.0), [])
     }
 
     #[inline(always)]
@@ -124,8 +129,18 @@ impl<S: InstructionSet> Lane for Pack<S> {
     }
 
     #[inline(always)]
+    fn any(mask: S::m64s) -> bool {
+        S::bits(mask) != 0
+    }
+
+    #[inline(always)]
+    fn all(mask: S::m64s) -> bool {
+        S::bits(mask) == (1 << Self::LANES) - 1
+    }
+
+    #[inline(always)]
     fn select(mask: S::m64s, chosen: Self, otherwise: Self) -> Self {
-        Self(S::token().select_f64s(mask, chosen.0, otherwise.0))
+        Self(S::token().select_f64s(mask, chosen.0, otherwise.0), [])
     }
 
     #[inline(always)]
@@ -155,6 +170,14 @@ impl<S: InstructionSet> Lane for Pack<S> {
     }
 
     #[inline(always)]
+    fn map_bits(mut self, map: impl Fn(u64) -> u64) -> Self {
+        for bits in bytemuck::cast_slice_mut::<Self, u64>(std::slice::from_mut(&mut self)) {
+            *bits = map(*bits);
+        }
+        self
+    }
+
+    #[inline(always)]
     fn transpose(square: &mut [Self; MAX_LANES]) {
         S::transpose(square);
     }
@@ -162,10 +185,17 @@ impl<S: InstructionSet> Lane for Pack<S> {
 
 #[cfg(target_arch = "x86_64")]
 impl InstructionSet for pulp::x86::V4 {
+    type Aligned = std::arch::x86_64::__m512d;
+
     #[inline(always)]
     fn token() -> Self {
         // SAFETY: `dispatch!` names this type only when its `Level` holds the same token.
         unsafe { Self::new_unchecked() }
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self::m64s) -> u32 {
+        mask.0.into()
     }
 
     #[inline(always)]
@@ -188,10 +218,17 @@ impl InstructionSet for pulp::x86::V4 {
 
 #[cfg(target_arch = "x86_64")]
 impl InstructionSet for pulp::x86::V3 {
+    type Aligned = std::arch::x86_64::__m256d;
+
     #[inline(always)]
     fn token() -> Self {
         // SAFETY: `dispatch!` names this type only when its `Level` holds the same token.
         unsafe { Self::new_unchecked() }
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self::m64s) -> u32 {
+        Self::token().avx._mm256_movemask_pd(cast(mask)) as u32
     }
 
     #[inline(always)]
@@ -212,10 +249,18 @@ impl InstructionSet for pulp::x86::V3 {
 
 #[cfg(target_arch = "aarch64")]
 impl InstructionSet for pulp::aarch64::Neon {
+    type Aligned = std::arch::aarch64::float64x2_t;
+
     #[inline(always)]
     fn token() -> Self {
         // SAFETY: `dispatch!` names this type only when its `Level` holds the same token.
         unsafe { Self::new_unchecked() }
+    }
+
+    #[inline(always)]
+    fn bits(mask: Self::m64s) -> u32 {
+        let [first, second]: [u64; 2] = cast(mask);
+        (first & 1 | second & 2) as u32
     }
 
     #[inline(always)]

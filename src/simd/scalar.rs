@@ -52,6 +52,16 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
+    fn any(mask: bool) -> bool {
+        mask
+    }
+
+    #[inline(always)]
+    fn all(mask: bool) -> bool {
+        mask
+    }
+
+    #[inline(always)]
     fn select(mask: bool, chosen: Self, otherwise: Self) -> Self {
         if mask { chosen } else { otherwise }
     }
@@ -75,6 +85,11 @@ impl Lane for f64 {
     fn split_exponent(self) -> (Self, Self) {
         let bits = self.to_bits();
         ((bits >> 52) as f64 - 1023.0, f64::from_bits(bits & ((1 << 52) - 1) | 1f64.to_bits()))
+    }
+
+    #[inline(always)]
+    fn map_bits(self, map: impl Fn(u64) -> u64) -> Self {
+        f64::from_bits(map(self.to_bits()))
     }
 
     #[inline(always)]

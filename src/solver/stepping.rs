@@ -9,6 +9,7 @@ use crate::error::{Error, Result, ensure};
 use crate::hermite::{Basis, Frame};
 use crate::parallel::Workers;
 use crate::simd::dispatch;
+use crate::space::KernelContext;
 use crate::state::{Common, Layout};
 use crate::time::{Limits, Scheme, Step, Work};
 use crate::velocity::Stabilizer;
@@ -172,13 +173,12 @@ impl Solver {
 
         let (options, gas, counters) = (&self.setup.options, self.setup.options.gas(), &mut flow.counters);
         let upwinding = limits.upwinding(gas, flow.basis.shape, dt);
+        let space = self.setup.space(&flow.basis, flow.layout, common).with_upwinding(upwinding.as_ref());
         let step = Step {
-            context: self.setup.context(
-                &gas,
-                self.setup.space(&flow.basis, flow.layout, common).with_upwinding(upwinding.as_ref()),
-                flow.layout,
-                workers,
-            ),
+            context: KernelContext {
+                largest_acceleration: step_context.extent.acceleration,
+                ..self.setup.context(&gas, space, flow.layout, workers)
+            },
             exchange: &self.exchange,
             limits,
             dt: dt.max(SHORTEST_STEP * limits.stable_dt()),

@@ -18,7 +18,7 @@ pub struct Leniency<'a> {
     /// The density times the widest cell that it applies to.
     reach: f64,
     /// √θ over the unit of speed.
-    speed: f64,
+    pub speed: f64,
 }
 
 impl<'a> Leniency<'a> {

@@ -15,7 +15,7 @@ mod turning;
 
 pub use cells::{accelerations, each_pack};
 pub use connectivity::{Beyond, Connectivity, Face};
-pub use grid::{GridDriver, LineEnd, Sweep, TileHook, find_neighbours};
+pub use grid::{GridDriver, LineEnd, Sweep, TOGETHER, TileHook, find_neighbours};
 pub use reconstruction::Limiter;
 pub use residual::Residual;
 pub use top_order::{TopOrder, TopSink};
@@ -23,6 +23,7 @@ pub use top_order::{TopOrder, TopSink};
 use crate::boundary::Condition;
 use crate::error::Result;
 use crate::gas::Gas;
+use crate::hermite::Basis;
 use crate::mesh::{Geometry, Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
 use crate::simd::{Buffer, Lane, Level};
@@ -41,6 +42,8 @@ pub struct KernelContext<'a, S> {
     pub conditions: &'a [Condition],
     /// Of each record, or one for all, or none.
     pub acceleration: &'a [Vector],
+    /// Its largest size along each axis, over all ranks.
+    pub largest_acceleration: Vector,
     pub limiter: Limiter,
     /// Whether the records are known to be settled, as at a step's start.
     pub is_settled: bool,
@@ -63,9 +66,27 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
         )
     }
 
+    /// The largest acceleration, if there is one and the limiter would flatten the barometric law.
+    #[inline(always)]
+    pub fn gravity(&self) -> Option<&Vector> {
+        Some(&self.largest_acceleration)
+            .filter(|&&pull| self.limiter == Limiter::Minmod && !S::HAS_NODES && pull != [0.0; 3])
+    }
+
     #[inline(always)]
     pub fn leniency(&self) -> Option<leniency::Leniency<'_>> {
         Some(leniency::Leniency::new(self.gas, self.space.fixed_frame()?))
+    }
+
+    /// The indices of the coefficients of each order. Nodes have none.
+    #[inline(always)]
+    pub fn orders(&self) -> impl Iterator<Item = std::ops::Range<usize>> {
+        let basis = self
+            .space
+            .closure()
+            .map(|local| local.basis)
+            .or(self.space.fixed_frame().map(|(basis, _)| basis));
+        basis.map_or(&[][..], Basis::order_starts).windows(2).map(|pair| pair[0]..pair[1])
     }
 
     /// What a boundary kind needs.
@@ -77,8 +98,28 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
 
 impl<'a, S> KernelContext<'a, S> {
     pub fn with_space<T>(&self, space: T) -> KernelContext<'a, T> {
-        let Self { gas, layout, conditions, acceleration, limiter, is_settled, workers, .. } = *self;
-        KernelContext { space, gas, layout, conditions, acceleration, limiter, is_settled, workers }
+        let Self {
+            gas,
+            layout,
+            conditions,
+            acceleration,
+            largest_acceleration,
+            limiter,
+            is_settled,
+            workers,
+            ..
+        } = *self;
+        KernelContext {
+            space,
+            gas,
+            layout,
+            conditions,
+            acceleration,
+            largest_acceleration,
+            limiter,
+            is_settled,
+            workers,
+        }
     }
 }
 

@@ -69,6 +69,15 @@ fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
     slope.max(first.max(second).min(V::zero())).min(first.min(second).max(V::zero()))
 }
 
+/// The change of `density` that minmod lets pass under a force, given the `fall` |a·d|/θ over the distance d between cells.
+///
+/// Minmod leaves the barometric law a jump of order h² at each face. The flux that damps it lifts gas, which falls back and heats
+/// the atmosphere. So up to twice that law's slope, the change may be `gain` times minmod's, as mc's is.
+#[inline(always)]
+pub fn barometric_change<V: Lane>(density: V, fall: V, [behind, ahead]: [V; 2], gain: V) -> V {
+    (density * fall).min(Limiter::Minmod.limit(behind, ahead).abs() * gain)
+}
+
 /// Limits a `change` so that a positive `value` stays so on both sides of its cell.
 #[inline(always)]
 pub fn keep_positive<V: Lane>(change: V, value: V) -> V {

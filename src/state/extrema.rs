@@ -47,7 +47,7 @@ impl<V: Lane> Extrema<V> {
         let mut energy = gas.theta;
         for d in 0..3 {
             let (velocity, drift) = (gas.velocity[d], gas.velocity[d] + -centre[d]);
-            energy = (drift * (1.0 / basis.shape.degrees_of_freedom)).fma(drift, energy);
+            energy = (drift * basis.per_freedom).fma(drift, energy);
             self.velocity[0][d] = self.velocity[0][d].max(velocity);
             self.velocity[1][d] = self.velocity[1][d].max(-velocity);
         }

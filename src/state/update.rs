@@ -128,24 +128,51 @@ impl Target<'_> {
     /// Writes the mean plus each lane of `changes` to the start of that lane's record.
     #[inline(always)]
     pub fn scatter<V: Lane>(&self, offsets: &Offsets, changes: &[V]) {
+        let [(_, start), (_, rate), (b, own)] = self.terms;
+        if start != self.w || rate != self.w {
+            return self.out.scatter_onto(
+                offsets,
+                changes,
+                #[inline(always)]
+                |at| self.mean::<V, 1>(at)[0],
+            );
+        }
+        // Both of Heun's stages need half the loads.
+        let (w, keep, b) = (self.w, V::splat(self.keep), V::splat(b));
         self.out.scatter_onto(
             offsets,
             changes,
             #[inline(always)]
-            |at| self.mean::<V, 1>(at)[0],
+            |at| {
+                // SAFETY: `out` has checked the index, and every field is as long.
+                let (w, own) = unsafe {
+                    (w.add(at).cast::<V>().read_unaligned(), own.add(at).cast::<V>().read_unaligned())
+                };
+                w.fma(keep, (own - w) * b)
+            },
         );
     }
 
     /// Completes the cell's record at `offset` beyond its coefficients, where nothing has a rate.
     #[inline(always)]
-    pub fn copy_tail(&self, layout: Layout, offset: usize) {
+    pub fn copy_tail<V: Lane>(&self, layout: Layout, offset: usize) {
         if offset != NO_RECORD {
-            for at in offset + layout.padded()..offset + layout.stride {
-                self.out.check(at, 1);
-                // SAFETY: w is as long as `out`.
-                self.out.store(at, self.keep * unsafe { self.w.add(at).read() });
+            let (mut at, end) = (offset + layout.padded(), offset + layout.stride);
+            while at + V::LANES <= end {
+                self.copy::<V>(at);
+                at += V::LANES;
+            }
+            for at in at..end {
+                self.copy::<f64>(at);
             }
         }
+    }
+
+    #[inline(always)]
+    fn copy<V: Lane>(&self, at: usize) {
+        self.out.check(at, V::LANES);
+        // SAFETY: w is as long as `out`.
+        self.out.store(at, unsafe { self.w.add(at).cast::<V>().read_unaligned() } * self.keep);
     }
 
     /// Starts to fetch `length` values from `at` on, of every field but w.

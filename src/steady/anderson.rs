@@ -185,11 +185,16 @@ impl Anderson {
                     }
                 }
                 let (of_g, of_map) = slots[2 * open * length..][..2 * length].split_at_mut(length);
-                for (k, at) in (run * length..total.min((run + 1) * length)).enumerate() {
-                    let g = (mapped[at] - state.load::<f64>(at)) * per_scale[k];
-                    (of_g[k], of_map[k]) = (g as f32, (change[k] - (1.0 - share) * g) as f32);
-                    state.store(at, mapped[at] + f64::from(of_map[k]) / per_scale[k]);
-                }
+                let count = length.min(total - run * length);
+                let (mapped, per_scale, change) = (&mapped[run * length..][..count], &per_scale[..count], &change[..count]);
+                let (of_g, of_map) = (&mut of_g[..count], &mut of_map[..count]);
+                state.with(run * length, count, #[inline(always)] |state| {
+                    for k in 0..count {
+                        let g = (mapped[k] - state[k]) * per_scale[k];
+                        (of_g[k], of_map[k]) = (g as f32, (change[k] - (1.0 - share) * g) as f32);
+                        state[k] = mapped[k] + f64::from(of_map[k]) / per_scale[k];
+                    }
+                });
             }))
         });
         self.count += 1;

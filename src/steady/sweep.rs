@@ -182,13 +182,16 @@ impl Sweeps {
             }
             // SAFETY: each task has its own nodes, in every cell.
             let z = unsafe { Disjoint::new(z) };
-            team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| { for run in &self.runs[chains.start * self.chain..chains.end * self.chain] {
-    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, run), (rate, [speed, time]), z, scratch));
-}
-});
+            let problem = (rate, [speed, time]);
+            team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| {
+                for run in &self.runs[chains.start * self.chain..chains.end * self.chain] {
+                    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, run), problem, z, scratch));
+                }
+            });
         }
         Ok(())
     }
+
     fn sweep<V: Lane>(
         &self,
         (hierarchy, set, run): (&Hierarchy, &NodeSet, &Run),
@@ -221,7 +224,8 @@ impl Sweeps {
 struct Row<'a, V> {
     set: &'a NodeSet,
     first: usize,
-    velocities: &'a [[V; 3]],
+    /// The velocity within the mesh's axes, and the radius of the node's ring.
+    velocities: &'a [[V; 4]],
     inflows: &'a mut [V],
     diagonals: &'a mut [V],
     sums: &'a mut [V],
@@ -231,7 +235,7 @@ impl<'a, V: Lane> Row<'a, V> {
     #[inline(always)]
     fn new(set: &'a NodeSet, places: Range<usize>, speed: f64, mut arena: Arena<'a, V>) -> Self {
         let count = places.len() / V::LANES;
-        let velocities = arena.take(3 * count).as_chunks_mut::<3>().0;
+        let velocities = arena.take(4 * count).as_chunks_mut::<4>().0;
         for (k, velocity) in velocities.iter_mut().enumerate() {
             for d in 0..3 {
                 velocity[d] = if d < set.shape.dim {
@@ -240,6 +244,7 @@ impl<'a, V: Lane> Row<'a, V> {
                     V::zero()
                 };
             }
+            velocity[3] = velocity[1].fma(velocity[1], velocity[2] * velocity[2]).sqrt();
         }
         let (inflows, diagonals, sums) =
             (arena.take(count), arena.take(count), arena.take(count * set.parts.count));
@@ -283,22 +288,22 @@ impl<'a, V: Lane> Row<'a, V> {
         }
         for &Inlet { neighbour, area: [x, y, z_area] } in inlets {
             let mut largest = V::zero();
-            for ((inflow, diagonal), [u, v, w]) in
+            for ((inflow, diagonal), [u, v, w, _]) in
                 self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
             {
                 *inflow = u.fma(V::splat(x), v.fma(V::splat(y), *w * z_area)).max(V::zero());
                 (*diagonal, largest) = (*diagonal + *inflow, largest.max(*inflow));
             }
-            if neighbour == OUTSIDE || largest.largest() == 0.0 {
+            if neighbour == OUTSIDE || !V::any(largest.greater(V::zero())) {
                 continue;
             }
             self.gain(z, neighbour as usize * width + self.first);
         }
         if let Some((first, area)) = turning {
-            for ((inflow, diagonal), [_, v, w]) in
+            for ((inflow, diagonal), [.., radius]) in
                 self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
             {
-                *inflow = v.fma(*v, *w * *w).sqrt() * area;
+                *inflow = *radius * area;
                 *diagonal = *diagonal + *inflow;
             }
             self.gain(z, cell * width + first);

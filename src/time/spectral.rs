@@ -13,7 +13,7 @@ use crate::hermite::Frame;
 use crate::parallel::Merge;
 use crate::simd::Arena;
 use crate::simd::{Buffer, Lane, vectorized};
-use crate::space::{Driver, KernelContext, Sweep, TileHook};
+use crate::space::{Driver, KernelContext, Sweep, TOGETHER, TileHook};
 use crate::state::Extrema;
 use crate::velocity::{Distribution, FixedHermite, VelocitySpace};
 
@@ -75,29 +75,19 @@ fn collide_tile<V: Lane>(
     extrema: &mut Extrema<V>,
     mut arena: Arena<V>,
 ) {
-    const TOGETHER: usize = 8;
-    let (space, stride) = (&{ context.space }, context.layout.stride);
+    let (space, gas, stride) = (&{ context.space }, &{ *context.gas }, context.layout.stride);
     let (frames, frequencies) = (arena.take(TOGETHER * 4).as_chunks_mut::<4>().0, arena.take(TOGETHER));
-    for packs in tile.chunks_mut(TOGETHER * stride) {
-        let count = packs.len() / stride;
-        for k in 0..count {
-            frames[k] = space.gas(&packs[k * stride..]).values();
-        }
-        for k in 0..count {
-            frequencies[k] = context
-                .gas
-                .collision_frequency(space.density(&packs[k * stride..]), Frame::read(&frames[k]).theta);
-            extrema.frequency = extrema.frequency.max(frequencies[k]);
-        }
-        for (k, record) in packs.chunks_exact_mut(stride).enumerate() {
-            collide.apply(
-                context.gas,
-                space,
-                (record, &Frame::read(&frames[k])),
-                frequencies[k],
-                arena.nested(),
-            );
-        }
+    let count = tile.len() / stride;
+    for k in 0..count {
+        frames[k] = space.gas(&tile[k * stride..]).values();
+    }
+    for k in 0..count {
+        frequencies[k] =
+            gas.collision_frequency(space.density(&tile[k * stride..]), Frame::read(&frames[k]).theta);
+        extrema.frequency = extrema.frequency.max(frequencies[k]);
+    }
+    for (k, record) in tile.chunks_exact_mut(stride).enumerate() {
+        collide.apply(gas, space, (record, &Frame::read(&frames[k])), frequencies[k], arena.nested());
     }
 }
 

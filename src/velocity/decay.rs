@@ -17,21 +17,14 @@ impl<V: Lane> Decay<V> {
         Self { rest: self.rest * factor, heat_flux: self.heat_flux * factor }
     }
 
-    /// The heat flux that scaling all of `f` by `rest` fails to keep.
-    #[inline(always)]
-    fn missing_heat_flux(&self, basis: &Basis, f: &[V]) -> [V; 3] {
-        let ([x, y, z], share) = (basis.heat_flux(f), self.heat_flux - self.rest);
-        [x * share, y * share, z * share]
-    }
-
-    /// Relaxes `f` in its comoving frame.
+    /// Relaxes `f` in its comoving frame. It may end at order 3.
     #[inline(always)]
     pub(super) fn apply(&self, basis: &Basis, f: &mut [V]) {
-        let heat_flux = self.missing_heat_flux(basis, f);
-        for value in &mut f[1..basis.len()] {
+        let missing = basis.comoving_heat_flux(f, self.heat_flux - self.rest);
+        for value in &mut f[1..] {
             *value = *value * self.rest;
         }
-        basis.add_heat_flux(f, &heat_flux);
+        basis.add_heat_flux(f, &missing);
     }
 
     /// Relaxes `f` in any `frame`. Only the target is moved there from the `comoving` frame:
@@ -48,7 +41,8 @@ impl<V: Lane> Decay<V> {
         let target = &mut target[..basis.len()];
         target.fill(V::zero());
         target[0] = f[0] * (V::one() - self.rest);
-        basis.add_heat_flux(target, &self.missing_heat_flux(basis, f));
+        let ([x, y, z], missing) = (basis.heat_flux(f), self.heat_flux - self.rest);
+        basis.add_heat_flux(target, &[x * missing, y * missing, z * missing]);
         basis.change_frame_of_grad(target, comoving, frame);
         // Density and momentum are skipped, so that they are conserved to the last bit.
         let first = basis.of_order(2).start;

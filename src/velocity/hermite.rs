@@ -3,7 +3,7 @@
 use super::hll::hll_flux;
 use super::{Decay, Distribution, Expansion, FaceNormal};
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation};
-use crate::simd::{Arena, Lane, vectorized};
+use crate::simd::{Arena, Lane};
 
 pub trait Hermite {
     fn basis(&self) -> &Basis;
@@ -143,17 +143,18 @@ impl<S: Hermite> Distribution for S {
         self.basis().add_conserved(rate, frame, &stray, -V::one());
     }
 
-    #[inline(never)]
-    fn departure<V: Lane>(&self, f: &[V], frame: &Frame<V>, decay: Decay<V>, mut arena: Arena<V>) -> V {
-        let basis = self.basis();
-        vectorized!(V, {
-            let copy = arena.take(basis.len());
-            copy.copy_from_slice(&f[..basis.len()]);
-            let comoving = basis.move_to_comoving(copy, frame);
-            decay.apply(basis, copy);
-            let mut sizes = [V::zero(); 2];
-            basis.squared_sizes(copy, comoving.theta, 2, &mut sizes);
-            (sizes[0] + sizes[1]).sqrt()
-        })
+    #[inline(always)]
+    fn squared_departure<V: Lane>(
+        &self,
+        f: &[V],
+        [frame, own]: [&Frame<V>; 2],
+        decay: Decay<V>,
+        mut arena: Arena<V>,
+    ) -> V {
+        let (basis, mut sizes) = (self.basis(), [V::zero(); 2]);
+        let low = basis.low_orders_in_frame(f, [frame, own], arena.take(basis.len()));
+        decay.apply(basis, low);
+        basis.squared_sizes(low, own.theta, 2, &mut sizes);
+        sizes[0] + sizes[1]
     }
 }

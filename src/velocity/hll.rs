@@ -43,13 +43,17 @@ pub fn hll_flux<V: Lane>(
     upwinding: Option<(&Upwinding, V)>,
 ) {
     let hll = Hll::new(basis, normal, &left.frame, &right.frame);
-    normal.multiply(basis, left.f, &left.frame, hll.left, -hll.jump, flux.f);
-    normal.multiply(basis, right.f, &right.frame, hll.right, hll.jump, spare);
+    // The relief is a long chain of dependent operations, which overlaps with the products if it comes first.
+    let mut relief = None;
     if let Some((upwinding, spacing)) = upwinding {
         let totals = [basis.conserved(left.f, &left.frame), basis.conserved(right.f, &right.frame)];
         let kinetic = KineticWeights { curvature: V::zero(), right: hll.right, jump: hll.jump };
         let viscosity = upwinding.viscosity((left.frame.theta + right.frame.theta) * 0.5);
-        let relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
+        relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
+    }
+    normal.multiply(basis, left.f, &left.frame, hll.left, -hll.jump, flux.f);
+    normal.multiply(basis, right.f, &right.frame, hll.right, hll.jump, spare);
+    if let Some(relief) = relief {
         // Half in either frame, so that no side is preferred.
         basis.add_conserved(flux.f, &left.frame, &relief, V::splat(0.5));
         basis.add_conserved(spare, &right.frame, &relief, V::splat(0.5));

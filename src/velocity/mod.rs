@@ -111,8 +111,15 @@ pub trait Distribution {
         rate: &mut [V],
         arena: Arena<V>,
     );
-    /// The size against the Maxwellian of the stress and the third moments that `decay` would leave.
-    fn departure<V: Lane>(&self, f: &[V], frame: &Frame<V>, decay: Decay<V>, arena: Arena<V>) -> V;
+    /// The squared size against the Maxwellian of the stress and the third moments that `decay` would leave.
+    /// The `frames` are that of `f` and its comoving one.
+    fn squared_departure<V: Lane>(
+        &self,
+        f: &[V],
+        frames: [&Frame<V>; 2],
+        decay: Decay<V>,
+        arena: Arena<V>,
+    ) -> V;
 }
 
 /// A [`Distribution`] for each cell of a field.

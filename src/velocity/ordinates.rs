@@ -94,7 +94,7 @@ impl Ordinates<'_> {
         let damping = (FRAC_2_PI * frame.theta).sqrt();
         let kinetic = KineticWeights { curvature: 0.0, right: 0.5, jump: -0.5 * damping };
         let relief = upwinding.relief(&normal, [spacing, upwinding.viscosity(frame.theta)], kinetic, totals);
-        if relief != [0.0; 5] {
+        if let Some(relief) = relief.filter(|&relief| relief != [0.0; 5]) {
             let jump = self.nodes.relative(relief, (0.5 * damping * mean[0], &frame));
             self.nodes.relieve(speeds, (sides, &frame), jump, flux, arena);
         }
@@ -217,12 +217,12 @@ impl Distribution for Ordinates<'_> {
         }
     }
 
-    fn departure<V: Lane>(&self, f: &[V], _: &Frame<V>, decay: Decay<V>, _: Arena<V>) -> V {
+    fn squared_departure<V: Lane>(&self, f: &[V], _: [&Frame<V>; 2], decay: Decay<V>, _: Arena<V>) -> V {
         let (mut moments, [rest, heat_flux]) =
             (self.nodes.moments(plain(f), 1.0), numbers(&[decay.rest, decay.heat_flux]));
         (moments.stress, moments.heat_flux) =
             (moments.stress.map(|value| value * rest), moments.heat_flux.map(|value| value * heat_flux));
-        V::splat(moments.nonequilibrium(1.0, self.basis.shape.degrees_of_freedom))
+        V::splat(moments.nonequilibrium(1.0, self.basis.shape.degrees_of_freedom).powi(2))
     }
 }
 

@@ -30,7 +30,10 @@ pub const SHOCK_GAIN: f64 = 5.0;
 const PATH_MARGIN: f64 = 1.25;
 /// No change of velocity above this share of √θ counts as smooth.
 const SMOOTH_MACH: f64 = 0.02;
-/// Nor does a larger relative change at a node. Beside a wall, those of a slow flow reach about half of this.
+/// The share of momentum's smooth change that every other coefficient gets. A limiter that switches on changes this slight keeps a
+/// steady flow flickering.
+const SLIGHT: f64 = 0.01;
+/// No larger relative change at a node counts as smooth. Beside a wall, those of a slow flow reach about half of this.
 const SMOOTH_SHARE: f64 = 0.15;
 /// This much is smooth in any cell. Minmod has its kink at a straight line, and would flicker along a channel.
 const LEAST_SMOOTH_SHARE: f64 = 0.03;
@@ -70,7 +73,7 @@ pub struct KineticWeights<V> {
 #[derive(Clone, Copy)]
 pub struct Smoothing<V> {
     viscosity: V,
-    speed: V,
+    pub speed: V,
 }
 
 impl<V: Lane> Smoothing<V> {
@@ -81,6 +84,12 @@ impl<V: Lane> Smoothing<V> {
     pub fn change(&self, density: V, per_spacing: V) -> V {
         let viscous = self.viscosity * per_spacing;
         viscous.min((density * self.speed - viscous * KINETIC_WIDTH) * SMOOTH_MACH).max(V::zero())
+    }
+
+    /// The same for the density, given that `change`. A coefficient of order n has `speed`ⁿ times as much.
+    #[inline(always)]
+    pub fn slight(&self, change: V) -> V {
+        change * (self.speed.recip() * SLIGHT)
     }
 }
 
@@ -118,13 +127,7 @@ impl Upwinding {
     /// The share of the kinetic flux that a cell keeps for its width: 1 or more if it is rarefied, and 0 in the continuum.
     #[inline(always)]
     pub fn rarefaction<V: Lane>(&self, density: V, theta: V, spacing: V) -> V {
-        self.knudsen(density, theta, spacing) * self.kinetic_width
-    }
-
-    /// κ/(h√θ)
-    #[inline(always)]
-    fn knudsen<V: Lane>(&self, density: V, theta: V, spacing: V) -> V {
-        self.viscosity(theta) / (density * theta.sqrt() * spacing)
+        self.viscosity(theta) * self.kinetic_width / (density * theta.sqrt() * spacing)
     }
 
     #[inline(always)]
@@ -141,20 +144,22 @@ impl Upwinding {
     #[inline(always)]
     fn step_damping<V: Lane>(&self, speed: V, per_spacing: V) -> V {
         let (courant, [linear, cubic]) = (speed * per_spacing * self.dt, self.step_terms);
-        speed * courant * (courant * courant * cubic + linear)
+        speed * courant * (courant * cubic).fma(courant, V::splat(linear))
     }
 
     /// D_needed/D_kinetic at a wall that damps slip at the speed `pull`, given the relative `jump` to the gas.
-    /// A cell narrower than a mean free path resolves the Knudsen layer, and keeps all.
+    /// A wide cell keeps the share that an inner face does. One of a mean free path resolves the Knudsen layer, and keeps all.
     #[inline(always)]
     pub fn kept_at_wall<V: Lane>(&self, (density, theta): (V, V), spacing: V, pull: V, jump: V) -> V {
-        self.knudsen(density, theta, spacing)
+        let rarefaction = self.rarefaction(density, theta, spacing);
+        let knudsen = rarefaction * self.kinetic_width.recip();
+        rarefaction.max(knudsen * knudsen)
             + jump * SHOCK_GAIN
             + self.step_damping(theta.sqrt(), spacing.recip()) / (pull * 2.0)
     }
 
     /// What a `kinetic` flux gets back, given the mass, momentum and energy on either side of its face.
-    /// The `viscosity` is that of the frame, which is known long before the gas's θ is.
+    /// The `viscosity` is that of the frame, which is known long before the gas's θ is. None if no lane gets anything.
     #[inline(always)]
     pub fn relief<V: Lane>(
         &self,
@@ -162,7 +167,7 @@ impl Upwinding {
         [spacing, viscosity]: [V; 2],
         kinetic: KineticWeights<V>,
         [left, right]: [[V; 5]; 2],
-    ) -> [V; 5] {
+    ) -> Option<[V; 5]> {
         let (mut jump, mut per_mass, mass) = ([V::zero(); 5], [V::one(); 5], left[0] + right[0]);
         let (density, per_sum) = (mass * 0.5, mass.recip());
         for k in 0..5 {
@@ -170,29 +175,36 @@ impl Upwinding {
         }
         let ([_, u, v, w, energy], [_, du, dv, dw, _]) = (per_mass, jump);
         let (velocity, square) = ([u, v, w], u.fma(u, v.fma(v, w * w)));
-        let theta = (energy * 2.0 - square) * self.per_freedom[0];
+        let theta = energy.fma(V::splat(2.0), -square) * self.per_freedom[0];
+        let (per_spacing, per_theta) = (spacing.recip(), theta.recip());
         let (speed, along) = (theta.sqrt(), normal.component(&velocity));
-        let (per_theta, per_spacing) = (theta.recip(), spacing.recip());
         let per_speed = speed * per_theta;
 
         let heating = (square * 0.5).fma(jump[0], jump[4] - velocity.component(&[du, dv, dw]));
-        let acoustic = heating * per_theta * self.per_freedom[1];
-        let compression = (normal.component(&[du, dv, dw]) - along * jump[0]) * per_speed;
-        let shock = (acoustic.abs() + compression.abs() + jump[0].abs()) * per_sum * (2.0 * SHOCK_GAIN);
+        let acoustic = heating * self.per_freedom[1] * per_theta;
+        let compression = (-along).fma(jump[0], normal.component(&[du, dv, dw])).abs();
+        // α κ/(h√θ) + K s, with the terms in 1/√θ, which is known last, taken together.
+        let sensitivity = per_sum * (2.0 * SHOCK_GAIN);
+        let per_path = (viscosity * per_spacing).fma(V::splat(self.kinetic_width / SHOCK_GAIN), compression);
+        let unsensed = (-sensitivity).fma(acoustic.abs() + jump[0].abs(), V::one());
 
         let KineticWeights { curvature, right: share, jump: constant } = kinetic;
-        let damping = along - (curvature.fma(along.fma(along, theta), share.fma(along, constant))) * 2.0;
-        let step = self.step_damping(speed, per_spacing);
-        let kept = viscosity * per_spacing * (per_sum * (2.0 * self.kinetic_width)) * per_speed + shock;
-        let excess = damping * (V::one() - kept) - (along.abs() + square * per_speed + step);
+        let kinetic = curvature.fma(along.fma(along, theta), share.fma(along, constant));
+        let damping = kinetic.fma(V::splat(-2.0), along);
+        let needed = self.step_damping(speed, per_spacing) + along.abs();
+        let excess =
+            (-per_speed).fma((per_path * sensitivity).fma(damping, square), damping.fma(unsensed, -needed));
 
         let applies = V::both(excess.greater(V::zero()), is_positive(density, theta));
+        if !V::any(applies) {
+            return None;
+        }
         per_mass[4] = energy + theta;
         // The curvature turns a jump in entropy into a pressure wave. Left in, that would let entropy waves grow.
-        let acoustic = acoustic - (jump[0] - acoustic) * (curvature * theta * 2.0 / damping);
+        let wave = (jump[0] - acoustic).fma(curvature * theta * 2.0 / damping, -acoustic);
         for k in 0..5 {
-            jump[k] = V::select(applies, (jump[k] - acoustic * per_mass[k]) * (excess * 0.5), V::zero());
+            jump[k] = V::select(applies, wave.fma(per_mass[k], jump[k]) * (excess * 0.5), V::zero());
         }
-        jump
+        Some(jump)
     }
 }

@@ -2,16 +2,15 @@
 
 use std::f64::consts::SQRT_2;
 
-use nrxx::{Boundary, Moments};
+use nrxx::{Boundary, Moments, Solver};
 
-use crate::support::meshes::{Cell, Random, lattice};
+use crate::support::meshes::{Cell, Random, deformed_lattice, lattice};
 use crate::support::problems::*;
 use crate::support::*;
 
 const RELIEVED: [&str; 2] = ["spectral", "nrxx-split"];
 
-/// The relative error of the flow rate, against its series δ/6 + 1.0162 + 1.0653/δ − 2.1354/δ² for the BGK model
-/// (Cercignani, The Boltzmann Equation and Its Applications, 1988).
+/// The relative error of the flow rate on a grid, once time steps have settled.
 fn poiseuille_error(options: &str, order: usize, cells: usize, delta: f64) -> f64 {
     let viscosity = 1.0 / (SQRT_2 * delta);
     let force = 0.01 * viscosity;
@@ -22,7 +21,34 @@ fn poiseuille_error(options: &str, order: usize, cells: usize, delta: f64) -> f6
     // The iteration comes within about 1% of where time steps settle, and the slowest mode decays as exp(−π² μt).
     let solver = advanced(iterated(options, solver, 1e-4, 200), 10.0 + 0.4 / viscosity);
     let mean = field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
-    SQRT_2 * mean / force / (delta / 6.0 + 1.0162 + 1.0653 / delta - 2.1354 / (delta * delta)) - 1.0
+    flow_rate_error(mean / force, delta)
+}
+
+/// Of a mean `velocity` for each unit of acceleration, against the series δ/6 + 1.0162 + 1.0653/δ − 2.1354/δ² for the BGK model
+/// (Cercignani, The Boltzmann Equation and Its Applications, 1988).
+fn flow_rate_error(velocity: f64, delta: f64) -> f64 {
+    SQRT_2 * velocity / (delta / 6.0 + 1.0162 + 1.0653 / delta - 2.1354 / (delta * delta)) - 1.0
+}
+
+#[test]
+fn poiseuille_flow_rates_on_wide_host_cells_are_within_two_per_cent() {
+    for (scheme, kind) in
+        [("spectral", Cell::Quadrilateral), ("spectral", Cell::Triangle), ("nrxx-split", Cell::Quadrilateral)]
+    {
+        for delta in [100.0, 1000.0] {
+            let (viscosity, mesh) = (1.0 / (SQRT_2 * delta), lattice(kind, 16, 0.0));
+            let (force, cells) = (0.01 * viscosity, mesh.cell_volumes.len());
+            let options = format!("scheme={scheme} velocity_components=2");
+            let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
+            solver.set_periodic_pair(2, 3).unwrap();
+            (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+            solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
+            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+            let sum: f64 = field(&iterated(scheme, solver, 1e-4, 120), |cell| cell.velocity[1]).iter().sum();
+            let error = flow_rate_error(sum / cells as f64 / force, delta);
+            assert_below(&format!("{scheme}, {kind:?}, δ = {delta}"), error.abs(), 0.02);
+        }
+    }
 }
 
 /// The shorter step shows that the errors of mesh and step do not merely cancel.
@@ -144,6 +170,18 @@ fn the_converged_lines_are_those_of_ghia_apart_from_slip() {
 }
 
 #[test]
+fn no_limiter_keeps_a_cavity_of_wide_cells_flickering() {
+    for scheme in RELIEVED {
+        for limiter in ["mc", "minmod", "van_leer"] {
+            for (n, viscosity) in [(32, 0.0005), (40, 0.0005), (32, RE_100)] {
+                let options = format!("scheme={scheme} reconstruction={limiter}");
+                iterated(&options, square_cavity(n, 0.0, (4, viscosity), &options), 1e-7, 80);
+            }
+        }
+    }
+}
+
+#[test]
 fn a_settled_cavity_neither_flickers_nor_minds_a_tiny_step() {
     for viscosity in [CAVITY_VISCOSITY, 0.0021] {
         let mut solver =
@@ -162,14 +200,35 @@ fn a_settled_cavity_neither_flickers_nor_minds_a_tiny_step() {
     }
 }
 
+/// The mean temperature of an isothermal atmosphere between symmetry planes, after a `time`.
+fn atmosphere(mut solver: Solver, points: &[[f64; 3]], time: f64) -> f64 {
+    let patches = 2 * solver.statistic("dimension").unwrap() as i32;
+    (0..patches).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+    solver.set_acceleration(&[[-1.0, 0.0, 0.0]]).unwrap();
+    fill(&mut solver, points, |x| Moments::maxwellian((-x[0]).exp(), [0.0; 3], 1.0));
+    field(&advanced(solver, time), |cell| cell.temperature).iter().sum::<f64>() / points.len() as f64
+}
+
 #[test]
 fn an_atmosphere_between_symmetry_planes_keeps_its_temperature() {
     for scheme in SCHEMES {
-        let mut solver = unit_box(&[16], 4, 0.5, &format!("scheme={scheme} reconstruction=mc"));
-        (0..2).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
-        solver.set_acceleration(&[[-1.0, 0.0, 0.0]]).unwrap();
-        fill(&mut solver, &centres(&[16]), |x| Moments::maxwellian((-x[0]).exp(), [0.0; 3], 1.0));
-        let mean = field(&advanced(solver, 100.0), |cell| cell.temperature).iter().sum::<f64>() / 16.0;
-        assert_close(scheme, mean, 1.0, if scheme == "nrxx" { 0.02 } else { 0.01 });
+        for limiter in ["minmod", "van_leer", "mc"] {
+            let options = format!("scheme={scheme} reconstruction={limiter}");
+            let mean = atmosphere(unit_box(&[16], 4, 0.5, &options), &centres(&[16]), 100.0);
+            assert_close(&options, mean, 1.0, if scheme == "nrxx" { 0.02 } else { 0.01 });
+        }
+    }
+}
+
+#[test]
+fn minmod_does_not_warm_an_atmosphere_on_a_host_mesh() {
+    for scheme in RELIEVED {
+        for kind in [Cell::Quadrilateral, Cell::Triangle] {
+            let mesh = deformed_lattice(kind, 4, 0.0, |point| point.map(|x| 0.25 * x));
+            let (points, options) =
+                (mesh.cell_centres.clone(), format!("scheme={scheme} reconstruction=minmod"));
+            let solver = configured(Solver::unstructured(mesh, 3, 0.5).unwrap(), &options);
+            assert_close(&format!("{scheme}, {kind:?}"), atmosphere(solver, &points, 10.0), 1.0, 0.002);
+        }
     }
 }

@@ -188,6 +188,18 @@ fn a_standing_shock_stays_in_place_when_solved_on_or_moved_to_another_mesh() {
     }
 }
 
+/// On these meshes the cell ahead of the bow shock needs less slope than its limiter allows.
+#[test]
+fn a_strong_bow_shock_settles_on_a_coarse_mesh() {
+    for (mach, viscosity) in [(5.0, 0.003), (5.0, 0.01), (7.0, 0.001), (7.0, 0.01)] {
+        for (n, order) in [(12, 4), (14, 3), (16, 3), (18, 3)] {
+            let mesh = half_ring(Cell::Quadrilateral, n);
+            let solver = cylinder(&mesh, (order, viscosity, "scheme=nrxx-split"), mach, 1.0);
+            solved(&format!("Mach {mach}, {n}² cells, order {order}, μ = {viscosity}"), solver, 200);
+        }
+    }
+}
+
 #[test]
 fn a_cylinder_at_mach_5() {
     for (n, order, viscosity) in [(32, 4, 0.01), (24, 4, 0.03), (16, 3, 0.003), (16, 6, 0.01)] {

@@ -141,7 +141,9 @@ impl Inflows {
                     }
                 }
             });
-            pass.blocks.cells(block).for_each(|cell| pass.target.copy_tail(layout, cell * layout.stride));
+            pass.blocks
+                .cells(block)
+                .for_each(|cell| pass.target.copy_tail::<V>(layout, cell * layout.stride));
         })
     }
 

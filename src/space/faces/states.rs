@@ -12,7 +12,7 @@ use super::table::{NO_INDEX, Row, Table};
 use crate::error::Result;
 use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
-use crate::space::reconstruction::keep_positive;
+use crate::space::reconstruction::{barometric_change, keep_positive};
 use crate::space::{Limiter, Plan};
 use crate::state::Batch;
 use crate::velocity::{Upwinding, VelocitySpace};
@@ -76,10 +76,11 @@ impl Slopes {
         vectorized!(V, {
             let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
             let (layout, limiter, space) = (pass.context.layout, pass.context.limiter, &pass.context.space);
-            let smoothing =
-                pass.context.smoothing(V::splat(space.frame::<f64>(pass.w).theta)).filter(|_| first == 0);
+            let smoothing = pass.context.smoothing(space.frame::<f64>(pass.w).theta);
+            let gravity = pass.context.gravity().filter(|_| first == 0);
+            let is_density = V::one().greater(V::from_fn(|lane| lane as f64));
             let is_momentum: [f64; MAX_LANES] =
-                std::array::from_fn(|k| space.momentum().0.contains(&k).into());
+                std::array::from_fn(|k| space.momentum().0.contains(&(first + k)).into());
             let is_positive: [bool; SIZE] = std::array::from_fn(|k| {
                 space.nodes().is_some_and(|Nodes { set, .. }| {
                     set.parts.is_positive((first + k * V::LANES) / set.places)
@@ -121,34 +122,47 @@ impl Slopes {
                     let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, flag);
-                        let small = match &leniency {
+                        let mut small = match &leniency {
                             Some(leniency) => leniency.change(density, row.scalars[2]),
                             None => 0.0,
                         };
+                        let mut of_momentum = 0.0;
+                        if let Some(smoothing) = &smoothing {
+                            of_momentum = smoothing.change(density, row.scalars[2]);
+                            small = Lane::max(small, smoothing.slight(of_momentum));
+                        }
                         let mut state =
                             load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
+                        let difference = state[0] - own[0];
                         for k in 0..SIZE {
-                            // Density and momentum are the first four values.
-                            let smooth = match &smoothing {
-                                _ if small > 0.0 => Some(scales[k] * small),
-                                Some(smoothing) if k * V::LANES < 4 => Some(
-                                    smoothing.change(V::splat(density), V::splat(row.scalars[2]))
-                                        * V::load(&is_momentum, k * V::LANES),
-                                ),
-                                _ if S::HAS_NODES => Some(
-                                    V::load(pass.w, cell * layout.stride + yardsticks[k].0).abs()
-                                        * (yardsticks[k].1
-                                            * Upwinding::smooth_share(space.upwinding(), row.scalars[2])),
-                                ),
-                                _ => None,
+                            let smooth = if S::HAS_NODES {
+                                V::load(pass.w, cell * layout.stride + yardsticks[k].0).abs()
+                                    * (yardsticks[k].1
+                                        * Upwinding::smooth_share(space.upwinding(), row.scalars[2]))
+                            } else if k * V::LANES < 4 {
+                                // Density and momentum are the first four values.
+                                (scales[k] * small).max(V::load(&is_momentum, k * V::LANES) * of_momentum)
+                            } else {
+                                scales[k] * small
                             };
-                            let change = slope.change(&gradients[k], state[k] - own[k], smooth);
+                            let change = slope.change(&gradients[k], state[k] - own[k], Some(smooth));
                             state[k] = own[k]
                                 + if S::HAS_NODES && is_positive[k] {
                                     keep_positive(change, own[k])
                                 } else {
                                     change
                                 };
+                        }
+                        if let Some(gravity) = gravity {
+                            let theta = V::splat(space.frame::<f64>(pass.w).theta);
+                            let change = slope.change_under(
+                                gravity,
+                                &row.splat(),
+                                [own[0], theta, V::splat(small)],
+                                &gradients[0],
+                                difference,
+                            );
+                            state[0] = V::select(is_density, own[0] + change, state[0]);
                         }
                         pass.halves.store_group(pass.locate(row.index(0)) + first, state);
                     }
@@ -190,21 +204,33 @@ impl Slopes {
 
             let smoothing = context.smoothing(frame.theta);
             for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
-                let (slope, mut spared) =
-                    (Slope::new(row, context.limiter, cell[layout.flag()]), [V::zero(); 3]);
+                let slope = Slope::new(row, context.limiter, cell[layout.flag()]);
+                let (difference, mut slight) = (face[0] - cell[0], V::zero());
                 if let Some(smoothing) = &smoothing {
-                    let smooth = Some(smoothing.change(space.density(cell), row.scalars[2]));
-                    for (k, value) in space.momentum().0.zip(&mut spared) {
-                        *value = cell[k] + slope.change(&gradients[k], face[k] - cell[k], smooth);
+                    let of_momentum = smoothing.change(space.density(cell), row.scalars[2]);
+                    slight = smoothing.slight(of_momentum);
+                    let mut small = slight;
+                    for (order, indices) in context.orders().enumerate() {
+                        let smooth = Some(if order == 1 { of_momentum } else { small });
+                        for k in indices {
+                            face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], smooth);
+                        }
+                        small = small * smoothing.speed;
+                    }
+                } else {
+                    for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
+                        *value = own + slope.change(gradient, *value - own, None);
                     }
                 }
-                for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
-                    *value = own + slope.change(gradient, *value - own, None);
-                }
-                if smoothing.is_some() {
-                    for (k, value) in space.momentum().0.zip(spared) {
-                        face[k] = value;
-                    }
+                if let Some(gravity) = context.gravity() {
+                    face[0] = cell[0]
+                        + slope.change_under(
+                            gravity,
+                            row,
+                            [cell[0], frame.theta, slight],
+                            &gradients[0],
+                            difference,
+                        );
                 }
             }
             space.settle_faces(cell, faces);
@@ -249,11 +275,34 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
         }
     }
 
+    #[inline(always)]
+    fn estimates(&self, gradient: &[V; DIM], difference: V) -> [V; 2] {
+        let ahead = difference * self.weight;
+        [along(gradient, &self.cell_to_neighbour) - ahead, ahead]
+    }
+
+    /// [`Self::change`] for the density of a gas that an acceleration of at most `gravity` pulls. No `small` change is limited.
+    #[inline(always)]
+    fn change_under(
+        &self,
+        gravity: &[f64; 3],
+        row: &Row<V, DIM, 3, 3>,
+        [density, theta, small]: [V; 3],
+        gradient: &[V; DIM],
+        difference: V,
+    ) -> V {
+        let (mut drop, gain) = (V::zero(), row.scalars[1].min(V::splat(2.0)));
+        for d in 0..DIM {
+            drop = row.vectors[2][d].abs().fma(V::splat(0.5 * gravity[d]), drop);
+        }
+        let smooth = barometric_change(density, drop / theta, self.estimates(gradient, difference), gain);
+        self.change(gradient, difference, Some(smooth.max(small)))
+    }
+
     /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
     #[inline(always)]
     fn change(&self, gradient: &[V; DIM], difference: V, smooth: Option<V>) -> V {
-        let ahead = difference * self.weight;
-        let behind = along(gradient, &self.cell_to_neighbour) - ahead;
+        let [behind, ahead] = self.estimates(gradient, difference);
         let limited = self.limiter.limit_gently(behind, ahead, self.share);
         along(gradient, &self.skew)
             + match smooth {

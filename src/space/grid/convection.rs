@@ -10,6 +10,7 @@ use crate::hermite::{Axis, Frame};
 use crate::simd::{Arena, Buffer, Lane, blend, prefetch, vectorized};
 use crate::space::KernelContext;
 use crate::space::leniency::Leniency;
+use crate::space::reconstruction::barometric_change;
 use crate::state::{Target, Update};
 use crate::velocity::{Expansion, VelocitySpace};
 
@@ -79,7 +80,7 @@ fn sweep_bundle<V: Lane>(
             let weights = bundle.weights(context, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
             if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {
-                reconstruct(context, cells, (weights, leniency.as_ref()), faces);
+                reconstruct(context, (cells, bundle.lines.axis), (weights, leniency.as_ref()), faces);
             }
             if pack > 1 {
                 // The face between this pack and the one before.
@@ -130,7 +131,9 @@ fn sweep_bundle<V: Lane>(
                     let offsets = bundle.writes::<V>(pack - 1);
                     if bundle.lines.axis == 0 {
                         target.scatter(&offsets, change);
-                        offsets[..V::LANES].iter().for_each(|&offset| target.copy_tail(layout, offset));
+                        for &offset in &offsets[..V::LANES] {
+                            target.copy_tail::<V>(layout, offset);
+                        }
                     } else {
                         out.scatter_add(&offsets, change);
                     }
@@ -149,49 +152,43 @@ fn sweep_bundle<V: Lane>(
 #[inline(always)]
 fn reconstruct<V: Lane>(
     context: &KernelContext<impl VelocitySpace>,
-    cells: &mut [V],
+    (cells, axis): (&mut [V], usize),
     (weights, leniency): ([V; 3], Option<&Leniency>),
     faces: &mut [V],
 ) {
     let (space, layout) = (&{ context.space }, context.layout);
     let ((behind, cell), (lower, upper)) =
         (cells.split_at_mut(layout.stride), faces.split_at_mut(layout.stride));
-    let (frame, ahead, upper) = (space.frame(cell), &cell[layout.stride..], &mut upper[..space.len()]);
-    upper.copy_from_slice(&ahead[..space.len()]);
+    let (cell, ahead) = cell.split_at(layout.stride);
+    let (frame, count) = (space.frame(cell), space.len());
+    let (sloped, density) = (V::one() - cell[layout.flag()], space.density(cell));
+    // These come first, so that their long chains of operations overlap with the changes of frame.
+    let (mut small, mut speed, mut smooth) = (V::zero(), V::zero(), [V::zero(); 2]);
+    if let Some(leniency) = leniency {
+        (small, speed) = (leniency.change(density, weights[2]), V::splat(leniency.speed));
+    }
+    if let Some(smoothing) = context.smoothing(frame.theta) {
+        smooth[1] = smoothing.change(density, weights[2]);
+        (small, speed) = (small.max(smoothing.slight(smooth[1])), smoothing.speed);
+    }
+    if let Some(gravity) = context.gravity() {
+        let estimates = [(density - behind[0]) * weights[0], (ahead[0] - density) * weights[1]];
+        let fall = V::splat(gravity[axis]) / (frame.theta * weights[2]);
+        smooth[0] = barometric_change(density, fall, estimates, V::splat(2.0));
+    }
+    let (lower, upper) = (&mut lower[..count], &mut upper[..count]);
+    upper.copy_from_slice(&ahead[..count]);
     space.translate(behind, &space.frame(behind), &frame);
     space.translate(upper, &space.frame(ahead), &frame);
-    let sloped = V::one() - cell[layout.flag()];
-    let momentum = space.momentum().0.end;
-    let (smoothing, mut spared) = (context.smoothing(frame.theta), [V::zero(); 4]);
-    if let Some(smoothing) = &smoothing {
-        let smooth = smoothing.change(space.density(cell), weights[2]);
-        for k in 1..4 {
-            let estimates = [(cell[k] - behind[k]) * weights[0], (upper[k] - cell[k]) * weights[1]];
-            spared[k] = context.limiter.limit_beyond(estimates, smooth);
+    let (own, behind, limiter) = (&cell[..count], &behind[..count], context.limiter);
+    for (order, indices) in context.orders().enumerate() {
+        let smooth = if order < 2 { small.max(smooth[order]) } else { small };
+        for k in indices.start..indices.end.min(count) {
+            let estimates = [(own[k] - behind[k]) * weights[0], (upper[k] - own[k]) * weights[1]];
+            let change = limiter.limit_beyond(estimates, smooth);
+            (lower[k], upper[k]) = (change.fma(-sloped, own[k]), change.fma(sloped, own[k]));
         }
-    }
-    for (((lower, upper), &value), &behind) in
-        lower.iter_mut().zip(upper.iter_mut()).zip(cell.iter()).zip(behind.iter())
-    {
-        let change = context.limiter.limit((value - behind) * weights[0], (*upper - value) * weights[1]);
-        (*lower, *upper) = (change.fma(-sloped, value), change.fma(sloped, value));
-    }
-    for k in 1..4 {
-        if smoothing.is_some() && k < momentum {
-            (lower[k], upper[k]) = (spared[k].fma(-sloped, cell[k]), spared[k].fma(sloped, cell[k]));
-        }
-    }
-    if let Some(leniency) = leniency {
-        let small = leniency.change(space.density(cell), weights[2]);
-        for k in 0..if V::any(small.greater(V::zero())) { space.len() } else { 0 } {
-            let estimates = [(cell[k] - behind[k]) * weights[0], (ahead[k] - cell[k]) * weights[1]];
-            let change = context.limiter.limit_beyond(estimates, small * leniency.factor(k));
-            let applies = small.greater(V::zero());
-            (lower[k], upper[k]) = (
-                V::select(applies, cell[k] - change, lower[k]),
-                V::select(applies, cell[k] + change, upper[k]),
-            );
-        }
+        small = small * speed;
     }
     space.settle_faces(cell, faces);
 }

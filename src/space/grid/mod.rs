@@ -8,8 +8,9 @@ mod lines;
 mod lookahead;
 mod neighbours;
 mod streaming;
+mod walk;
 
-pub use hancock::{Sweep, TileHook};
+pub use hancock::{Sweep, TOGETHER, TileHook};
 pub use neighbours::{LineEnd, find as find_neighbours};
 
 use super::{KernelContext, Plan, TopLayout, Turning};

@@ -33,18 +33,17 @@ impl<V: Lane> Parabolic<V> {
         }
     }
 
-    /// What the flux gets back near the continuum, as mass, momentum and energy. Of the two sides it needs the orders up to 2.
+    /// What the flux gets back near the continuum, given the mass, momentum and energy on either side.
     #[inline(always)]
     pub fn relief(
         &self,
-        (basis, frame): (&Basis, &Frame<V>),
         normal: &impl Direction<V>,
         (upwinding, face): (&Upwinding, [V; 2]),
-        [left, right]: [&[V]; 2],
-    ) -> [V; 5] {
+        totals: [[V; 5]; 2],
+    ) -> Option<[V; 5]> {
         let kinetic =
             KineticWeights { curvature: self.factors[0][0], right: self.factors[0][1], jump: self.jump };
-        upwinding.relief(normal, face, kinetic, [basis.conserved(left, frame), basis.conserved(right, frame)])
+        upwinding.relief(normal, face, kinetic, totals)
     }
 
     /// Writes `flux`, by way of `carried`. `product`(k, x, c, y, out) writes (factor k) x + c y to out;
@@ -73,13 +72,12 @@ pub fn flux<V: Lane>(
 ) {
     let (parabolic, frame) = (Parabolic::new(basis, normal, &flux.frame), flux.frame);
     // The relief is a long chain of dependent operations, which overlaps with the rest if it comes first.
-    let mut relief = [V::zero(); 5];
+    let mut relief = None;
     if let Some((upwinding, spacing)) = upwinding {
         relief = parabolic.relief(
-            (basis, &frame),
             normal,
             (upwinding, [spacing, upwinding.viscosity(frame.theta)]),
-            [left, right],
+            [basis.conserved(left, &frame), basis.conserved(right, &frame)],
         );
     }
     let (difference, carried) = (arena.take(basis.len()), arena.take(basis.len()));
@@ -101,7 +99,7 @@ pub fn flux<V: Lane>(
             }
         },
     );
-    if upwinding.is_some() {
+    if let Some(relief) = relief {
         basis.add_conserved(flux.f, &frame, &relief, V::one());
     }
 }

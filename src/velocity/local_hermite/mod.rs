@@ -10,11 +10,11 @@ use super::hermite::Hermite;
 use super::hll::hll_flux;
 use super::{Decay, Distribution, Expansion, MaxwellWall, Upwinding, VelocitySpace};
 use crate::hermite::{Basis, Direction, Frame, StorableRange, is_positive};
-use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather};
+use crate::simd::{Arena, Lane, MAX_LANES, Offsets, gather, vectorized};
 use crate::state::{Extrema, Layout};
 
-/// The least density of a face, over its cell's. The slopes of mass and energy are limited apart, so a face
-/// that is nearly empty can be arbitrarily hot. `minmod` on even cells stays above 0.5.
+/// The least density and pressure of a face, over its cell's. The slopes of mass and energy are limited apart, so a face
+/// that is nearly empty can be arbitrarily hot. The density of `minmod` on even cells stays above 0.5.
 const THINNEST_FACE: f64 = 0.4;
 
 /// A record is settled when it is in its comoving frame.
@@ -31,6 +31,30 @@ impl LocalHermite<'_> {
     #[inline(always)]
     pub fn flag<V: Lane>(&self, record: &[V]) -> V {
         record[self.layout.flag()]
+    }
+
+    /// Moves a cell's `faces` towards it until they have the `least` density and pressure.
+    ///
+    /// A face with too little gas borders on a vacuum, whose front overheats with any slope. One with too little pressure lies ahead
+    /// of a shock, which would never settle if the slope went at once. The pressure is concave along the way.
+    #[inline(never)]
+    fn flatten<V: Lane>(&self, cell: &[V], [least_density, least_pressure]: [V; 2], faces: &mut [V]) {
+        vectorized!(V, {
+            let (layout, frame, mut share) = (self.layout, self.frame(cell), V::one());
+            let pressure = cell[0] * frame.theta;
+            let room = pressure - least_pressure;
+            for face in faces.chunks_exact(layout.stride) {
+                let fall = pressure - face[0] * layout.frame(face).theta;
+                share =
+                    V::select(face[0].greater(least_density), share.min(room / fall.max(room)), V::zero());
+            }
+            for face in faces.chunks_exact_mut(layout.stride) {
+                for (value, &own) in face.iter_mut().zip(&cell[..self.len()]) {
+                    *value = V::select(V::one().greater(share), (*value - own).fma(share, own), *value);
+                }
+                layout.set_frame(face, &self.comoving_frame(face, &frame));
+            }
+        })
     }
 }
 
@@ -96,25 +120,24 @@ impl VelocitySpace for LocalHermite<'_> {
         self.layout.set_frame(record, &comoving);
     }
 
-    /// A face needs a frame, so a cell loses its slope if any of its faces has no positive θ, or too little gas.
+    /// A face needs a frame, so a cell's slope shrinks until all its faces have enough gas and pressure.
     #[inline(always)]
     fn settle_faces<V: Lane>(&self, cell: &[V], faces: &mut [V]) {
         let (layout, frame, mut admissible) = (self.layout, self.frame(cell), V::one().greater(V::zero()));
+        let least = [cell[0] * THINNEST_FACE, cell[0] * frame.theta * THINNEST_FACE];
         let starts = (0..faces.len()).step_by(layout.stride);
         for start in starts.clone() {
             let face = &mut faces[start..];
             let comoving = self.comoving_frame(face, &frame);
             layout.set_frame(face, &comoving);
-            admissible = V::both(admissible, is_positive(face[0] - cell[0] * THINNEST_FACE, comoving.theta));
+            admissible =
+                V::both(admissible, is_positive(face[0] - least[0], face[0] * comoving.theta - least[1]));
+        }
+        if !V::all(admissible) {
+            self.flatten(cell, least, faces);
         }
         for start in starts {
             let face = &mut faces[start..];
-            if !V::all(admissible) {
-                for (value, &own) in face.iter_mut().zip(&cell[..self.len()]) {
-                    *value = V::select(admissible, *value, own);
-                }
-                layout.set_frame(face, &self.comoving_frame(face, &frame));
-            }
             self.change_frame(face, &frame, &layout.frame(face));
         }
     }
@@ -152,7 +175,7 @@ impl VelocitySpace for LocalHermite<'_> {
     /// A cell that was flagged after a failed attempt at a step restarts from its Maxwellian.
     #[inline(always)]
     fn relax<V: Lane>(&self, record: &mut [V], _: &Frame<V>, decay: Decay<V>, _: Arena<V>) {
-        decay.scaled(V::one() - self.flag(record)).apply(self.basis, record);
+        decay.scaled(V::one() - self.flag(record)).apply(self.basis, &mut record[..self.len()]);
     }
 
     #[inline(always)]
