@@ -8,7 +8,7 @@ fn assert_passes(source: &str, commands: &[&str]) {
     compile(&format!("tests/hosts/clients/{source}"), source == "ranks.c", &directory);
     for command in commands {
         assert_eq!(
-            shell_with_errors(&directory, &format!("timeout 200 {command} ./client")),
+            shell_with_errors(&directory, &format!("timeout 400 {command} ./client")),
             Default::default(),
             "{command}"
         );
@@ -53,7 +53,7 @@ fn ranks_equal_the_serial_run_restart_and_fail_together() {
 fn the_iteration_keeps_its_count_and_answer_on_up_to_64_ranks_with_a_hosts_own_callbacks() {
     let directory = empty_directory("many_ranks");
     compile("tests/hosts/clients/many_ranks.c", false, &directory);
-    println!("{}", shell(&directory, "timeout 200 ./client"));
+    println!("{}", shell(&directory, "timeout 400 ./client"));
 }
 
 #[test]

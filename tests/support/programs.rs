@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::sync::Mutex;
+use std::sync::{Mutex, RwLock};
 
 pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub const TRIPLE: &str = env!("NRXX_TARGET");
+
+/// Ranks wait for each other by polling, so a busy neighbour slows them many times over. They run alone.
+static CORES: RwLock<()> = RwLock::new(());
 
 pub fn target() -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap().into()
@@ -34,7 +37,11 @@ pub fn shell_with_errors(directory: impl AsRef<Path>, script: &str) -> (String, 
         ["OMPI_ALLOW_RUN_AS_ROOT", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "OMPI_MCA_rmaps_base_oversubscribe"]
             .map(|name| (name, "1")),
     );
-    let output = command.output().unwrap();
+    let output = match script.contains("mpirun") {
+        true => CORES.write().map(|_alone| command.output()).unwrap(),
+        false => CORES.read().map(|_shared| command.output()).unwrap(),
+    }
+    .unwrap();
     let [out, errors] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(output.status.success(), "{script}\n{}\n{out}\n{errors}", output.status);

@@ -124,8 +124,8 @@ static double compare(nrxx_solver *part, nrxx_solver *whole, double tolerance) {
     OK(nrxx_stable_dt(part, &own_dt));
     OK(nrxx_stable_dt(whole, &dt));
     EXPECT(fabs(own_dt - dt) <= tolerance);
-    OK(nrxx_step(part, 0.08));
-    OK(nrxx_step(whole, 0.08));
+    OK(nrxx_step(part, 6.5 * dt));
+    OK(nrxx_step(whole, 6.5 * dt));
     expect_equal(part, whole, tolerance);
     /* Only the first rank writes a cell, and so completes its pending collision. */
     if (rank == 0) OK(nrxx_set_moments_strided(part, 1, (int64_t[]){0}, NULL, (double[]){1.1}, NULL, (double[]){1}, NULL, NULL));
