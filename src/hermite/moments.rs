@@ -172,7 +172,7 @@ impl Basis {
     pub fn share_in_lowest(&self, index: usize) -> Option<(usize, f64)> {
         match index {
             _ if index <= self.shape.axes => Some((index, 1.0)),
-            _ if Some(index) == self.lumped_second => Some((4, self.shape.lumped_axes())),
+            _ if Some(index) == self.lumped_second => Some((4, self.lumped_axes)),
             _ => (0..3).any(|d| self.second[d][d] == index).then_some((4, 1.0)),
         }
     }

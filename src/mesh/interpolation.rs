@@ -1,7 +1,7 @@
 //! Linear interpolation from a mesh's cells to any point: the nearest cell, and its least-squares gradient.
 
 use super::ordering::bounds;
-use super::{FaceGeometry, Mesh, Vector, difference, dot, length, spatial_order};
+use super::{FaceGeometry, Mesh, Vector, cross, difference, dot, length, spatial_order};
 use crate::allocation::{TryVec, filled, reserve};
 use crate::error::Result;
 
@@ -31,10 +31,6 @@ pub struct Stencil {
     pub weights: Vec<(usize, f64)>,
     /// Whether the point may lie beyond all of those cells.
     pub is_at_boundary: bool,
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [[1, 2], [2, 0], [0, 1]].map(|[i, j]| a[i] * b[j] - a[j] * b[i])
 }
 
 impl Interpolation {

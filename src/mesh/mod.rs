@@ -1,6 +1,7 @@
 //! Geometry and patches, with no physics.
 
 mod carving;
+mod cell_shape;
 mod cfl_metrics;
 mod coarsening;
 mod geometry;
@@ -15,6 +16,7 @@ use std::ops::Range;
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
 pub use carving::Carving;
+pub use cell_shape::{is_paired, is_unopposed};
 pub use cfl_metrics::CflMetrics;
 pub use coarsening::Coarse;
 pub use geometry::FaceGeometry;
@@ -38,14 +40,13 @@ pub fn difference(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+pub fn cross(a: Vector, b: Vector) -> Vector {
+    [0, 1, 2].map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3])
+}
+
 /// Whether two area vectors are those of one face, seen from either side.
 pub fn areas_match(a: Vector, b: Vector) -> bool {
     length(difference(a, b.map(|x| -x))) < 1e-3 * length(a)
-}
-
-/// Whether a cell with so many `faces` is a triangle or a tetrahedron.
-pub fn is_simplex(dim: usize, faces: usize) -> bool {
-    dim > 1 && faces == dim + 1
 }
 
 /// The cells of this process. Boundary faces are numbered patch after patch.

@@ -105,7 +105,36 @@ impl<'a> Nodes<'a> {
         );
     }
 
-    /// The same at a mirror. At any angle it lets no mass, energy or tangential momentum through.
+    /// Adds this much momentum along a wall to its `flux`, and no mass, as a drift of the arriving molecules would. The gas is
+    /// near the `frame`.
+    pub fn add_shear(
+        self,
+        flux: &mut [f64],
+        (normal, mut frame): (Vector, Frame),
+        mut shear: Vector,
+        mut arena: Arena<f64>,
+    ) {
+        // The molecules' spread is only nearly θ. Each round adds what the last one missed.
+        const ROUNDS: usize = 4;
+        let (set, arriving, change) = (self.set, arena.take(self.set.places), arena.take(self.set.values()));
+        arriving.iter_mut().zip(flux.iter()).for_each(|(mass, flux)| *mass = flux.max(0.0));
+        let mass: f64 = arriving.iter().sum();
+        for d in 0..set.shape.dim {
+            frame.velocity[d] =
+                arriving.iter().zip(set.component(d)).map(|(mass, speed)| mass * speed).sum::<f64>() / mass;
+        }
+        for _ in 0..ROUNDS {
+            let [x, y, z] = shear.map(|amount| amount / mass);
+            change.fill(0.0);
+            self.add_linearized(change, (arriving, &frame), [0.0, x, y, z, 0.0], arena.nested());
+            let [_, added @ .., _] = self.conserved(change);
+            let across = dot(added, normal);
+            shear = [0, 1, 2].map(|d| shear[d] - added[d] + across * normal[d]);
+            flux.iter_mut().zip(change.iter()).for_each(|(flux, change)| *flux += change);
+        }
+    }
+
+    /// [`Self::diffuse_flux`] for a mirror. At any angle it lets no mass, energy or tangential momentum through.
     pub fn specular_flux(
         self,
         (speeds, normal): (&[f64], Vector),

@@ -105,7 +105,7 @@ impl Setup {
 
     pub fn context<'a, S>(
         &'a self,
-        gas: &'a Gas,
+        (gas, largest_acceleration): (&'a Gas, Vector),
         space: S,
         layout: Layout,
         workers: &'a Workers,
@@ -116,10 +116,9 @@ impl Setup {
             layout,
             conditions: &self.conditions,
             acceleration: &self.acceleration,
-            largest_acceleration: [0.0; 3],
+            largest_acceleration,
             limiter: self.options.limiter(),
             is_settled: false,
-
             workers,
         }
     }

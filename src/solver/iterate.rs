@@ -73,8 +73,7 @@ macro_rules! with_problem {
         let stabilizer = $crate::velocity::Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
         let (mesh, exchange, slowest_time) = (&*setup.mesh, &$solver.exchange, $run.observer.slowest_time / units.time());
         $crate::velocity::with_space!(setup.space(basis, flow.layout, common).with_upwinding(upwinding.as_ref()), space => {
-            let mut context = setup.context(&gas, space, flow.layout, &$run.workers);
-            context.largest_acceleration = $run.context.extent.acceleration;
+            let context = setup.context((&gas, $run.context.extent.acceleration), space, flow.layout, &$run.workers);
             let cells = $crate::steady::Cells { context, basis, stabilizer, units };
             let ($problem, $field) = (&$crate::steady::Problem { cells, mesh, exchange, model, slowest_time }, &mut flow.field);
             $body

@@ -37,7 +37,8 @@ impl Solver {
                 (&self.setup.options, CellPass { collide: Some(collide), ..CellPass::default() });
             let (gas, common) = (options.gas(), flow.frames.common());
             flow.counters.stabilized_cells += with_space!(self.setup.space(&flow.basis, flow.layout, &common), space => {
-                let context = self.setup.context(&gas, space, flow.layout, workers);
+                // A collision feels no force.
+                let context = self.setup.context((&gas, [0.0; 3]), space, flow.layout, workers);
                 dispatch!(options.level(), V => pass.run::<V, _>(&context, None, &mut flow.field)).1
             });
         }

@@ -26,7 +26,8 @@ const ACCELERATION: Vector = [0.3, -0.5, 0.2];
 fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
     // The first step chooses the frames.
     solver.step(1e-30).and_then(|()| solver.complete_collision()).unwrap();
-    let limits = solver.plan(&mut solver.step_context(|| Ok(()), [0.0; 2]).unwrap()).unwrap().1;
+    let mut step_context = solver.step_context(|| Ok(()), [0.0; 2]).unwrap();
+    let limits = solver.plan(&mut step_context).unwrap().1;
     let Solver { setup, flow: Some(flow), exchange, .. } = solver else { unreachable!() };
     let (layout, level, gas) = (flow.layout, setup.options.level(), setup.options.gas());
     let (plan, common) = (
@@ -38,7 +39,8 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
         let mut driver = Driver::new(plan, &space, exchange).unwrap();
         let workers = Workers::new(2, scratch(layout, driver.packs_in_flight())).unwrap();
         let mut residual = Residual::new(layout, &driver).unwrap();
-        let (context, mut rate) = (setup.context(&gas, space, layout, &workers), Unknowns::zeroed(layout).unwrap());
+        let context = setup.context((&gas, step_context.extent.acceleration), space, layout, &workers);
+        let mut rate = Unknowns::zeroed(layout).unwrap();
         dispatch!(level, V => residual.evaluate::<V, _>((&context, &mut driver, exchange), limits.longest_path(), &mut flow.field, &mut rate)).unwrap();
         (rate, residual.boundary_flux().to_vec())
     })

@@ -58,10 +58,7 @@ impl Range {
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 struct Shared {
-    crossings: Vector,
-    finest: f64,
-    squares: f64,
-    widest: f64,
+    cfl_metrics: CflMetrics,
     curvature: f64,
     bounds: [Range; 3],
     acceleration: Vector,
@@ -86,10 +83,7 @@ impl Solver {
         let revolves = self.setup.options.geometry.revolves();
         let [signature, pending] = [self.signature(), flow.pending].map(Range::of);
         let mut shared = Shared {
-            crossings: cfl_metrics.crossings,
-            finest: cfl_metrics.finest,
-            squares: cfl_metrics.squares,
-            widest: cfl_metrics.widest,
+            cfl_metrics,
             curvature: if revolves { mesh.innermost().0.recip() } else { 0.0 },
             bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
             acceleration: self
@@ -126,7 +120,7 @@ impl Solver {
             "the ranks differ in their options, order, grid, time or step count"
         );
         ensure!(
-            shared.crossings[0] > 0.0,
+            shared.cfl_metrics.crossings[0] > 0.0,
             State,
             "no rank has a cell of gas; a part of a divided mesh needs a communicator"
         );
@@ -134,12 +128,7 @@ impl Solver {
             shared.flags.map(|flag| flag > 0.0);
         let extent = Extent {
             is_grid: matches!(mesh, Mesh::Grid(_)),
-            cfl_metrics: CflMetrics {
-                crossings: shared.crossings,
-                finest: shared.finest,
-                squares: shared.squares,
-                widest: shared.widest,
-            },
+            cfl_metrics: shared.cfl_metrics,
             size: shared.bounds.map(Range::width).into_iter().fold(0.0, f64::max),
             acceleration: shared.acceleration,
             reflects: [0, 1, 2].map(|d| shared.reflects[d] > GRAZING || revolves && d > 0),

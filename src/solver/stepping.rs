@@ -9,7 +9,6 @@ use crate::error::{Error, Result, ensure};
 use crate::hermite::{Basis, Frame};
 use crate::parallel::Workers;
 use crate::simd::dispatch;
-use crate::space::KernelContext;
 use crate::state::{Common, Layout};
 use crate::time::{Limits, Scheme, Step, Work};
 use crate::velocity::Stabilizer;
@@ -175,10 +174,12 @@ impl Solver {
         let upwinding = limits.upwinding(gas, flow.basis.shape, dt);
         let space = self.setup.space(&flow.basis, flow.layout, common).with_upwinding(upwinding.as_ref());
         let step = Step {
-            context: KernelContext {
-                largest_acceleration: step_context.extent.acceleration,
-                ..self.setup.context(&gas, space, flow.layout, workers)
-            },
+            context: self.setup.context(
+                (&gas, step_context.extent.acceleration),
+                space,
+                flow.layout,
+                workers,
+            ),
             exchange: &self.exchange,
             limits,
             dt: dt.max(SHORTEST_STEP * limits.stable_dt()),

@@ -13,20 +13,18 @@ const CELLS_IN_A_PATH: f64 = 8.0;
 const SMALL: f64 = 0.02;
 
 #[derive(Clone, Copy)]
-pub struct Leniency<'a> {
-    basis: &'a Basis,
+pub struct Leniency {
     /// The density times the widest cell that it applies to.
     reach: f64,
     /// √θ over the unit of speed.
     pub speed: f64,
 }
 
-impl<'a> Leniency<'a> {
+impl Leniency {
     #[inline(always)]
-    pub fn new(gas: &Gas, (basis, frame): (&'a Basis, Frame)) -> Self {
+    pub fn new(gas: &Gas, (basis, frame): (&Basis, Frame)) -> Self {
         let speed = frame.theta.sqrt();
         Self {
-            basis,
             reach: gas.rough_viscosity(frame.theta) / (speed * CELLS_IN_A_PATH),
             speed: speed * basis.per_unit(),
         }
@@ -36,14 +34,5 @@ impl<'a> Leniency<'a> {
     #[inline(always)]
     pub fn change<V: Lane>(&self, density: V, per_spacing: V) -> V {
         (per_spacing * self.reach - density).min(density).max(V::zero()) * SMALL
-    }
-
-    /// That of a coefficient, over that of the density.
-    #[inline(always)]
-    pub fn factor(&self, index: usize) -> f64 {
-        self.basis
-            .multi_indices
-            .get(index)
-            .map_or(0.0, |alpha| self.speed.powi(alpha.iter().sum::<usize>() as i32))
     }
 }

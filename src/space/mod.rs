@@ -2,6 +2,7 @@
 //! a cell's faces. One driver serves grids and one lists of faces, over the same limiters, velocity
 //! spaces and boundary kinds.
 
+mod allowance;
 mod cells;
 mod closure;
 mod connectivity;
@@ -28,7 +29,7 @@ use crate::mesh::{Geometry, Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
 use crate::simd::{Buffer, Lane, Level};
 use crate::state::{Layout, Update};
-use crate::velocity::{LocalHermite, Smoothing, VelocitySpace};
+use crate::velocity::{LocalHermite, VelocitySpace};
 use closure::TopLayout;
 use faces::FaceDriver;
 use turning::Turning;
@@ -58,24 +59,11 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
         }
     }
 
-    /// What tells how much of the slope of momentum needs no limiter, in a gas of this θ.
-    #[inline(always)]
-    pub fn smoothing<V: Lane>(&self, theta: V) -> Option<Smoothing<V>> {
-        Some(
-            self.space.upwinding().filter(|_| !S::HAS_NODES)?.smoothing(theta, 1.0 / self.space.momentum().1),
-        )
-    }
-
     /// The largest acceleration, if there is one and the limiter would flatten the barometric law.
     #[inline(always)]
     pub fn gravity(&self) -> Option<&Vector> {
         Some(&self.largest_acceleration)
             .filter(|&&pull| self.limiter == Limiter::Minmod && !S::HAS_NODES && pull != [0.0; 3])
-    }
-
-    #[inline(always)]
-    pub fn leniency(&self) -> Option<leniency::Leniency<'_>> {
-        Some(leniency::Leniency::new(self.gas, self.space.fixed_frame()?))
     }
 
     /// The indices of the coefficients of each order. Nodes have none.

@@ -30,25 +30,29 @@ impl Limiter {
         if self == Self::VanLeer { slope } else { clamp(slope, behind, ahead) }
     }
 
-    /// Brings a `limited` change back towards the central one, as far as that stays within `smooth`.
+    /// [`Self::limit`], but what stays within `smooth` is not limited.
     #[inline(always)]
-    pub fn spare<V: Lane>(self, limited: V, [behind, ahead]: [V; 2], smooth: V) -> V {
-        ((behind + ahead) * (0.5 / self.gain().max(1.0))).max(limited.min(-smooth)).min(limited.max(smooth))
-    }
-
-    /// [`Self::limit`], and then [`Self::spare`].
-    #[inline(always)]
-    pub fn limit_beyond<V: Lane>(self, estimates @ [behind, ahead]: [V; 2], smooth: V) -> V {
+    pub fn limit_beyond<V: Lane>(self, [behind, ahead]: [V; 2], smooth: V) -> V {
         if self == Self::VanLeer {
-            return self.spare(self.limit(behind, ahead), estimates, smooth);
+            return spare(self.limit(behind, ahead), (behind + ahead) * 0.25, smooth);
         }
         self.mean(behind, ahead).max(behind.max(ahead).min(-smooth)).min(behind.min(ahead).max(smooth))
     }
 
-    /// [`Self::limit`] with only a `share` of the gain.
+    /// [`Self::limit_beyond`] with only a `share` of the gain, and for a given `unlimited` change.
     #[inline(always)]
-    pub fn limit_gently<V: Lane>(self, behind: V, ahead: V, share: V) -> V {
-        clamp(self.mean(behind, ahead), behind * share, ahead * share)
+    pub fn limit_gently<V: Lane>(
+        self,
+        [behind, ahead]: [V; 2],
+        [unlimited, share]: [V; 2],
+        smooth: Option<V>,
+    ) -> V {
+        let slope = if self == Self::VanLeer { self.mean(behind, ahead) } else { unlimited };
+        let limited = clamp(slope, behind * share, ahead * share);
+        match smooth {
+            Some(smooth) => spare(limited, unlimited, smooth),
+            None => limited,
+        }
     }
 
     /// The harmonic mean of the estimates for van Leer, which needs no clamp; else the central slope.
@@ -63,6 +67,12 @@ impl Limiter {
     }
 }
 
+/// Brings a `limited` change back towards the `unlimited` one, as far as that stays within `smooth`.
+#[inline(always)]
+fn spare<V: Lane>(limited: V, unlimited: V, smooth: V) -> V {
+    unlimited.max(limited.min(-smooth)).min(limited.max(smooth))
+}
+
 /// Clamps `slope` between zero and the gentler of two estimates.
 #[inline(always)]
 fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
@@ -72,10 +82,16 @@ fn clamp<V: Lane>(slope: V, first: V, second: V) -> V {
 /// The change of `density` that minmod lets pass under a force, given the `fall` |a·d|/θ over the distance d between cells.
 ///
 /// Minmod leaves the barometric law a jump of order h² at each face. The flux that damps it lifts gas, which falls back and heats
-/// the atmosphere. So up to twice that law's slope, the change may be `gain` times minmod's, as mc's is.
+/// the atmosphere. So up to twice that law's slope, the change may be mc's gain times minmod's, or the cell's `largest_gain`.
 #[inline(always)]
-pub fn barometric_change<V: Lane>(density: V, fall: V, [behind, ahead]: [V; 2], gain: V) -> V {
-    (density * fall).min(Limiter::Minmod.limit(behind, ahead).abs() * gain)
+pub fn barometric_change<V: Lane>(
+    density: V,
+    fall: V,
+    [behind, ahead]: [V; 2],
+    largest_gain: Option<V>,
+) -> V {
+    let gain = V::splat(Limiter::Mc.gain());
+    (density * fall).min(Limiter::Minmod.limit(behind, ahead).abs() * gain.min(largest_gain.unwrap_or(gain)))
 }
 
 /// Limits a `change` so that a positive `value` stays so on both sides of its cell.

@@ -49,6 +49,7 @@ impl Sample {
 /// What the residual's fluxes and collisions are like.
 #[derive(Clone, Copy)]
 pub struct Model {
+    pub dim: usize,
     pub degrees_of_freedom: f64,
     pub prandtl: f64,
     /// Whether the flow is axisymmetric.
@@ -76,6 +77,7 @@ impl Model {
             theta: frame.theta / (units.speed * units.speed),
         };
         Self {
+            dim: basis.shape.dim,
             degrees_of_freedom: basis.shape.degrees_of_freedom,
             prandtl: gas.prandtl,
             revolves: basis.shape.revolves,

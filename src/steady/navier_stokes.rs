@@ -17,10 +17,13 @@ use super::level::{Level, Link};
 use super::multigrid::{Cells, Operator, Team};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
-use crate::mesh::{Vector, difference, dot, length};
+use crate::mesh::{Vector, difference, dot, is_paired, length};
 use crate::simd::{self, Lane, dispatch, vectorized};
 use crate::space::Face;
 use crate::velocity::SHOCK_GAIN;
+
+/// Triangles, tetrahedra and prisms count as this much more mobile. With less, the iteration stalls in wide ones.
+const UNPAIRED_MOBILITY: f64 = 2.0;
 
 /// A face with the gas on both sides. The unknowns are δρ, the stored components of δu, and δθ.
 struct Passage<'a> {
@@ -282,9 +285,12 @@ impl<const N: usize> Matrix<N> {
         let sides =
             || level.boundary().iter().zip(&level.fine_spacings[level.cuts.end..]).zip(boundary.iter());
 
+        // A mobility starts as the number of its cell's boundary faces.
         frictions.fill(0.0);
+        mobilities.fill(0.0);
         sides().for_each(|((face, _), block)| {
-            frictions[face.cell as usize] += friction(face, block, &gas[face.cell as usize])
+            frictions[face.cell as usize] += friction(face, block, &gas[face.cell as usize]);
+            mobilities[face.cell as usize] += 1.0;
         });
         let own_drag = |cell: usize| frictions[cell] + gas[cell].inertia * level.volumes[cell];
         level.each_link(team.workers, drags, |cell, link| {
@@ -296,7 +302,9 @@ impl<const N: usize> Matrix<N> {
                 let drag = drags[level.links_of(cell..cell + 1)]
                     .iter()
                     .fold(own_drag(cell), |sum, &[drag, _]| sum + f64::from(drag));
-                *mobility = if drag > 0.0 { level.volumes[cell] / drag } else { 0.0 };
+                let is_paired = is_paired(model.dim, *mobility as usize + links(cell).len());
+                let volume = level.volumes[cell] * if is_paired { 1.0 } else { UNPAIRED_MOBILITY };
+                *mobility = if drag > 0.0 { volume / drag } else { 0.0 };
             }
         });
         level.fill_ghosts(team.exchange, 1, mobilities)?;

@@ -15,7 +15,7 @@ use super::level::Level;
 use super::multigrid::Team;
 use crate::allocation::{TryVec, extend, filled, with_capacity};
 use crate::error::Result;
-use crate::mesh::{Vector, dot};
+use crate::mesh::{Vector, dot, is_paired};
 use crate::ordinates::{NodeSet, Nodes};
 use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, prefetch, vectorized, vectors};
 use crate::state::Unknowns;
@@ -24,6 +24,9 @@ use crate::state::Unknowns;
 const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
 const SECTORS: usize = 4;
+/// In triangles, tetrahedra and prisms the residual transports short waves up to this many times as fast as a first-order flux
+/// does. A sweep that took less would overshoot them.
+const UNPAIRED_TRANSPORT: f64 = 2.5;
 /// How many cells ahead memory is asked for.
 const LOOKAHEAD: usize = 4;
 const OUTSIDE: u32 = u32::MAX;
@@ -210,9 +213,12 @@ impl Sweeps {
                 }
                 let cell = cell as usize;
                 let turning = run.upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
+                let inlets = self.inlets_of(cell);
+                let share =
+                    if is_paired(set.shape.dim, inlets.len()) { 1.0 } else { 1.0 / UNPAIRED_TRANSPORT };
                 row.solve(
-                    (self.inlets_of(cell), self.diagonals[cell], turning),
-                    (rate_of(cell), level.volumes[cell] * time),
+                    (inlets, self.diagonals[cell] * share, turning),
+                    (rate_of(cell), level.volumes[cell] * time * share),
                     (z, cell),
                 );
             }

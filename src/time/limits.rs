@@ -99,10 +99,9 @@ impl Limits {
     ) -> Self {
         let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.cfl_metrics.crossings[axis]);
         let (rate, gain) = if !extent.is_grid {
-            (
-                waves.fastest * extent.cfl_metrics.crossings[0],
-                length(extent.acceleration) * extent.cfl_metrics.crossings[0],
-            )
+            let CflMetrics { crossings, node_crossings, .. } = extent.cfl_metrics;
+            let crossings = if scheme == Scheme::Ordinates { node_crossings } else { crossings[0] };
+            (waves.fastest * crossings, length(extent.acceleration) * crossings)
         } else if scheme.is_linear() && extent.has_sweeps() {
             // Sweeping one axis at a time allows the step of 1D.
             (along(waves.along).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())

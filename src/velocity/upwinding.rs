@@ -30,9 +30,6 @@ pub const SHOCK_GAIN: f64 = 5.0;
 const PATH_MARGIN: f64 = 1.25;
 /// No change of velocity above this share of √θ counts as smooth.
 const SMOOTH_MACH: f64 = 0.02;
-/// The share of momentum's smooth change that every other coefficient gets. A limiter that switches on changes this slight keeps a
-/// steady flow flickering.
-const SLIGHT: f64 = 0.01;
 /// No larger relative change at a node counts as smooth. Beside a wall, those of a slow flow reach about half of this.
 const SMOOTH_SHARE: f64 = 0.15;
 /// This much is smooth in any cell. Minmod has its kink at a straight line, and would flicker along a channel.
@@ -84,12 +81,6 @@ impl<V: Lane> Smoothing<V> {
     pub fn change(&self, density: V, per_spacing: V) -> V {
         let viscous = self.viscosity * per_spacing;
         viscous.min((density * self.speed - viscous * KINETIC_WIDTH) * SMOOTH_MACH).max(V::zero())
-    }
-
-    /// The same for the density, given that `change`. A coefficient of order n has `speed`ⁿ times as much.
-    #[inline(always)]
-    pub fn slight(&self, change: V) -> V {
-        change * (self.speed.recip() * SLIGHT)
     }
 }
 
@@ -148,12 +139,14 @@ impl Upwinding {
     }
 
     /// D_needed/D_kinetic at a wall that damps slip at the speed `pull`, given the relative `jump` to the gas.
-    /// A wide cell keeps the share that an inner face does. One of a mean free path resolves the Knudsen layer, and keeps all.
+    /// A wide cell keeps the share that an inner face of an expansion does. One of a mean free path resolves the Knudsen layer, and
+    /// keeps all, as does one whose inner faces do.
     #[inline(always)]
     pub fn kept_at_wall<V: Lane>(&self, (density, theta): (V, V), spacing: V, pull: V, jump: V) -> V {
         let rarefaction = self.rarefaction(density, theta, spacing);
         let knudsen = rarefaction * self.kinetic_width.recip();
-        rarefaction.max(knudsen * knudsen)
+        let resolved = knudsen.max(rarefaction);
+        (knudsen * KINETIC_WIDTH).max(resolved * resolved)
             + jump * SHOCK_GAIN
             + self.step_damping(theta.sqrt(), spacing.recip()) / (pull * 2.0)
     }

@@ -7,12 +7,18 @@ use crate::support::meshes::*;
 use crate::support::*;
 
 const NOISE: f64 = 1e-8;
-const KINDS: [(Cell, usize); 4] =
-    [(Cell::Quadrilateral, 12), (Cell::Triangle, 8), (Cell::Hexahedron, 5), (Cell::Tetrahedron, 3)];
+const KINDS: [(Cell, usize); 6] = [
+    (Cell::Quadrilateral, 12),
+    (Cell::Triangle, 8),
+    (Cell::Hexahedron, 5),
+    (Cell::Tetrahedron, 3),
+    (Cell::Prism, 4),
+    (Cell::Pyramid, 3),
+];
 
 /// A lattice that keeps only this `share` of its extent along a `direction`.
 fn flattened((kind, n): (Cell, usize), jitter: f64, mut direction: [f64; 3], share: f64) -> HostMesh {
-    direction[2] *= f64::from(matches!(kind, Cell::Hexahedron | Cell::Tetrahedron));
+    direction[2] *= f64::from(kind.dim() == 3);
     deformed_lattice(kind, n, jitter, |point| {
         let shift = (1.0 - share) * dot(point, direction) / dot(direction, direction);
         [0, 1, 2].map(|d| point[d] - shift * direction[d])
@@ -68,6 +74,38 @@ fn assert_noise_stays_below(limit: f64, runs: &[(&str, f64, f64)]) {
 #[test]
 fn noise_decays_on_thin_and_sheared_cells_at_every_kind_of_boundary() {
     assert_noise_stays_below(1.0, &[("spectral", 0.1, 300.0), ("nrxx-split", 1.0, 60.0)]);
+}
+
+/// Without their ends, which damp, they are triangles.
+#[test]
+fn noise_decays_in_long_prisms_between_walls() {
+    for (scheme, jitter) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.0), (scheme, 0.2)]) {
+        let mesh = deformed_lattice(Cell::Prism, 4, jitter, |[x, y, z]| [x, y, 100.0 * z]);
+        let mut solver = solver_on(&mesh, 3, 0.1, &format!("scheme={scheme} cfl=1"));
+        (0..6).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        assert_below(&format!("{scheme}, jitter {jitter}"), growth(solver, 300.0), 1.0);
+    }
+}
+
+/// Exact upwinding does not damp a jump across a face that a node flies along.
+#[test]
+fn noise_decays_on_irregular_triangles_at_every_node() {
+    for (n, jitter, viscosity) in [(12, 0.25, 0.3), (16, 0.2, 1.0), (12, 0.25, 100.0)] {
+        let mut solver = solver_on(
+            &lattice(Cell::Triangle, n, jitter),
+            4,
+            viscosity,
+            "scheme=ordinates velocity_components=2",
+        );
+        (0..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        assert_below(&format!("{n}², μ = {viscosity}"), growth(solver, 1500.0), 0.5);
+    }
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn noise_does_not_grow_on_thin_and_sheared_cells_at_the_nodes() {
+    assert_noise_stays_below(10.0, &[("ordinates", 1.0, 300.0)]);
 }
 
 /// Here the flux hardly damps a jump of density at constant pressure, and an outflow holds nothing back,

@@ -10,18 +10,21 @@ use crate::support::*;
 
 const RELIEVED: [&str; 2] = ["spectral", "nrxx-split"];
 
-/// The relative error of the flow rate on a grid, once time steps have settled.
-fn poiseuille_error(options: &str, order: usize, cells: usize, delta: f64) -> f64 {
+/// The relative errors of the flow rate on a grid: of the steady iteration, and once time steps have settled.
+fn poiseuille_errors(options: &str, order: usize, cells: usize, delta: f64) -> [f64; 2] {
     let viscosity = 1.0 / (SQRT_2 * delta);
     let force = 0.01 * viscosity;
     let mut solver = unit_box(&[cells], order, viscosity, &format!("{options} velocity_components=2"));
     (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
     solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
     solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
-    // The iteration comes within about 1% of where time steps settle, and the slowest mode decays as exp(−π² μt).
-    let solver = advanced(iterated(options, solver, 1e-4, 200), 10.0 + 0.4 / viscosity);
-    let mean = field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
-    flow_rate_error(mean / force, delta)
+    let error = |solver: &Solver| {
+        let mean = field(solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
+        flow_rate_error(mean / force, delta).abs()
+    };
+    let solver = iterated(options, solver, 1e-4, 200);
+    // The slowest mode decays as exp(−π² μt).
+    [error(&solver), error(&advanced(solver, 10.0 + 0.4 / viscosity))]
 }
 
 /// Of a mean `velocity` for each unit of acceleration, against the series δ/6 + 1.0162 + 1.0653/δ − 2.1354/δ² for the BGK model
@@ -31,9 +34,10 @@ fn flow_rate_error(velocity: f64, delta: f64) -> f64 {
 }
 
 #[test]
-fn poiseuille_flow_rates_on_wide_host_cells_are_within_two_per_cent() {
-    for (scheme, kind) in
-        [("spectral", Cell::Quadrilateral), ("spectral", Cell::Triangle), ("nrxx-split", Cell::Quadrilateral)]
+fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
+    for (scheme, kind) in ["spectral", "nrxx-split", "ordinates"]
+        .into_iter()
+        .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
     {
         for delta in [100.0, 1000.0] {
             let (viscosity, mesh) = (1.0 / (SQRT_2 * delta), lattice(kind, 16, 0.0));
@@ -46,7 +50,8 @@ fn poiseuille_flow_rates_on_wide_host_cells_are_within_two_per_cent() {
             solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
             let sum: f64 = field(&iterated(scheme, solver, 1e-4, 120), |cell| cell.velocity[1]).iter().sum();
             let error = flow_rate_error(sum / cells as f64 / force, delta);
-            assert_below(&format!("{scheme}, {kind:?}, δ = {delta}"), error.abs(), 0.02);
+            let limit = if scheme == "ordinates" && matches!(kind, Cell::Triangle) { 0.025 } else { 0.02 };
+            assert_below(&format!("{scheme}, {kind:?}, δ = {delta}"), error.abs(), limit);
         }
     }
 }
@@ -57,26 +62,24 @@ fn poiseuille_flow_rates_are_within_two_per_cent_on_16_cells() {
     for scheme in RELIEVED {
         for (order, step) in [(4, ""), (6, ""), (4, "cfl=0.2")] {
             for delta in [10.0, 30.0, 100.0, 300.0, 1000.0] {
-                let error = poiseuille_error(&format!("scheme={scheme} {step}"), order, 16, delta);
-                assert_below(&format!("{scheme} {step}, order {order}, δ = {delta}"), error.abs(), 0.02);
+                let errors = poiseuille_errors(&format!("scheme={scheme} {step}"), order, 16, delta);
+                assert_below(&format!("{scheme} {step}, order {order}, δ = {delta}"), largest(errors), 0.02);
             }
         }
     }
 }
 
+/// The error of a time step can cancel part of the mesh's, so the rate is that of the steady iteration.
 #[test]
 #[ignore = "slow; run by make test-long"]
 fn poiseuille_errors_fall_as_mesh_and_order_rise() {
     for scheme in RELIEVED {
         for delta in [10.0, 100.0, 1000.0] {
-            let errors = [(4, 16), (6, 32), (8, 64)].map(|(order, cells)| {
-                poiseuille_error(&format!("scheme={scheme}"), order, cells, delta).abs()
-            });
+            let errors = [(4, 16), (6, 32), (8, 64)]
+                .map(|(order, cells)| poiseuille_errors(&format!("scheme={scheme}"), order, cells, delta));
             println!("{scheme}, δ = {delta}: {errors:.5?}");
-            assert!(
-                errors.is_sorted_by(|coarse, fine| *fine < 0.7 * coarse) && errors[2] < 0.003,
-                "{errors:?}"
-            );
+            let falls = errors.is_sorted_by(|coarse, fine| fine[0] < 0.6 * coarse[0] && fine[1] < coarse[1]);
+            assert!(falls && largest(errors[2]) < 0.003, "{errors:?}");
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use nrxx::{Boundary, Moments, Solver};
 
-use crate::support::meshes::{Cell, lattice};
+use crate::support::meshes::{Cell, lattice, polyhedral_meshes};
 use crate::support::problems::*;
 use crate::support::*;
 
@@ -57,6 +57,43 @@ fn cavities_on_triangles_and_in_3d() {
             cavity(&[32; 3], 4, &format!("{SPECTRAL} viscosity={viscosity}")),
             60,
         );
+    }
+}
+
+#[test]
+fn cavities_on_every_kind_of_irregular_cell() {
+    for kind in Cell::ALL {
+        let mesh = if kind.dim() == 2 { lattice(kind, 12, 0.25) } else { lattice(kind, 3, 0.15) };
+        for scheme in SCHEMES {
+            // These are known to stall in a thinner gas.
+            let thin = match (scheme, kind) {
+                ("nrxx" | "nrxx-split", _) => &[][..],
+                ("ordinates", Cell::Pyramid) => &[KN_1],
+                _ => &[KN_1, 10.0 * KN_1],
+            };
+            for &viscosity in [0.005, KN_TENTH].iter().chain(thin) {
+                let solver = meshed_cavity(mesh.clone(), (3, viscosity), &format!("scheme={scheme}"));
+                solved(&format!("{scheme}, {kind:?}, μ = {viscosity}"), solver, 60);
+            }
+        }
+    }
+}
+
+#[test]
+fn cavities_on_polyhedral_cells() {
+    for (name, mesh) in polyhedral_meshes() {
+        for (scheme, viscosity) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.005), (scheme, KN_1)]) {
+            let solver = meshed_cavity(mesh.clone(), (3, viscosity), &format!("scheme={scheme}"));
+            solved(&format!("{scheme}, {name}, μ = {viscosity}"), solver, 60);
+        }
+    }
+}
+
+#[test]
+fn the_split_scheme_settles_on_wide_triangles() {
+    for (n, jitter, viscosity) in [(24, 0.0, 0.0007), (24, 0.2, RE_100), (48, 0.1, RE_100)] {
+        let solver = meshed_cavity(lattice(Cell::Triangle, n, jitter), (4, viscosity), "scheme=nrxx-split");
+        iterated(&format!("2 × {n}² triangles, μ = {viscosity}"), solver, 1e-6, 100);
     }
 }
 

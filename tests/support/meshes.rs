@@ -30,6 +30,25 @@ pub enum Cell {
     /// Six a cube.
     Tetrahedron,
     Hexahedron,
+    /// The triangles, extruded along z.
+    Prism,
+    /// Six a cube, with their tips at its centre.
+    Pyramid,
+}
+
+impl Cell {
+    pub const ALL: [Self; 6] = [
+        Self::Quadrilateral,
+        Self::Triangle,
+        Self::Hexahedron,
+        Self::Tetrahedron,
+        Self::Prism,
+        Self::Pyramid,
+    ];
+
+    pub fn dim(self) -> usize {
+        if matches!(self, Self::Quadrilateral | Self::Triangle) { 2 } else { 3 }
+    }
 }
 
 fn minus(a: Point, b: Point) -> Point {
@@ -51,6 +70,10 @@ fn faces(kind: Cell, dim: usize, corners: usize) -> Vec<Vec<usize>> {
         Cell::Hexahedron => (0..6)
             .map(|side| (0..8).filter(|corner| (corner >> (side / 2)) % 2 == side % 2).collect())
             .collect(),
+        Cell::Prism => {
+            vec![vec![0, 1, 2], vec![3, 4, 5], vec![0, 1, 3, 4], vec![1, 2, 4, 5], vec![0, 2, 3, 5]]
+        }
+        Cell::Pyramid => vec![vec![0, 1, 2, 3], vec![0, 1, 4], vec![1, 3, 4], vec![3, 2, 4], vec![2, 0, 4]],
         _ => (0..corners).map(|first| (0..dim).map(|k| (first + k) % corners).collect()).collect(),
     }
 }
@@ -63,8 +86,7 @@ pub fn lattice(kind: Cell, n: usize, jitter: f64) -> HostMesh {
 
 /// The same, after every point has been moved by `map`.
 pub fn deformed_lattice(kind: Cell, n: usize, jitter: f64, map: impl Fn(Point) -> Point) -> HostMesh {
-    let (dim, side, mut random) =
-        (if matches!(kind, Cell::Quadrilateral | Cell::Triangle) { 2 } else { 3 }, n + 1, Random(7));
+    let (dim, side, mut random) = (kind.dim(), n + 1, Random(7));
     let place = |point: usize| [point % side, point / side % side, point / side / side];
     let mut locate = |point: usize| {
         let inner = place(point)[..dim].iter().all(|&at| at % n != 0);
@@ -74,25 +96,37 @@ pub fn deformed_lattice(kind: Cell, n: usize, jitter: f64, map: impl Fn(Point) -
                 / n as f64
         })
     };
-    let points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).map(map).collect();
+    let mut points: Vec<Point> = (0..side.pow(dim as u32)).map(&mut locate).map(map).collect();
     let mut mesh = HostMesh::default();
     (mesh.dim, mesh.patches) = (dim, 2 * dim as i32);
     let mut open = HashMap::new();
     for corner in (0..points.len()).filter(|&point| place(point).iter().all(|&at| at < n)) {
         let [a, b, c, d] = [corner, corner + 1, corner + side + 1, corner + side];
+        let triangles = if (place(a)[0] + place(a)[1]) % 2 == 0 {
+            [[a, b, c], [a, c, d]]
+        } else {
+            [[a, b, d], [b, c, d]]
+        };
+        let raised = |base: &[usize]| -> Vec<_> {
+            [0, side * side].iter().flat_map(|z| base.iter().map(move |at| at + z)).collect()
+        };
         let cells = match kind {
             Cell::Quadrilateral => vec![vec![a, b, c, d]],
-            Cell::Triangle if (place(a)[0] + place(a)[1]) % 2 == 0 => vec![vec![a, b, c], vec![a, c, d]],
-            Cell::Triangle => vec![vec![a, b, d], vec![b, c, d]],
+            Cell::Triangle => triangles.map(Vec::from).to_vec(),
+            Cell::Prism => triangles.map(|base| raised(&base)).to_vec(),
+            Cell::Pyramid => {
+                let (cube, tip) = (raised(&[a, b, d, c]), points.len());
+                points.push(mean(cube.iter().map(|&vertex| points[vertex])));
+                let on = |base: Vec<usize>| base.iter().map(|&at| cube[at]).chain([tip]).collect();
+                faces(Cell::Hexahedron, 3, 8).into_iter().map(on).collect()
+            }
             Cell::Tetrahedron => {
                 let path = |[i, j]: [u32; 2]| {
                     vec![a, a + side.pow(i), a + side.pow(i) + side.pow(j), c + side * side]
                 };
                 [[0, 1], [0, 2], [1, 0], [1, 2], [2, 0], [2, 1]].map(path).to_vec()
             }
-            Cell::Hexahedron => {
-                vec![[0, side * side].iter().flat_map(|z| [a, b, d, c].map(|at| at + z)).collect()]
-            }
+            Cell::Hexahedron => vec![raised(&[a, b, d, c])],
         };
         for vertices in cells {
             let (number, inside) =
@@ -131,6 +165,73 @@ pub fn deformed_lattice(kind: Cell, n: usize, jitter: f64, map: impl Fn(Point) -
         }
     }
     mesh
+}
+
+/// Joins the cells whose centres have one `key`, and their faces that then lie side by side in a plane.
+pub fn merged(fine: &HostMesh, key: impl Fn(Point) -> [i64; 4]) -> HostMesh {
+    let (mut mesh, mut cells, mut faces) = (HostMesh::default(), HashMap::new(), HashMap::new());
+    (mesh.dim, mesh.patches) = (fine.dim, fine.patches);
+    let blend = |old: Point, new: Point, share: f64| [0, 1, 2].map(|d| old[d] + share * (new[d] - old[d]));
+    let mut parents = Vec::new();
+    for (&centre, &volume) in fine.cell_centres.iter().zip(&fine.cell_volumes) {
+        let cell = *cells.entry(key(centre)).or_insert_with(|| {
+            mesh.cell_centres.push([0.0; 3]);
+            mesh.cell_volumes.push(0.0);
+            mesh.cell_volumes.len() - 1
+        });
+        mesh.cell_volumes[cell] += volume;
+        mesh.cell_centres[cell] = blend(mesh.cell_centres[cell], centre, volume / mesh.cell_volumes[cell]);
+        parents.push(cell as i64);
+    }
+    for (old, &area) in fine.face_areas.iter().enumerate() {
+        let ends = [fine.owner[old], fine.neighbour[old]]
+            .map(|cell| if cell < 0 { cell } else { parents[cell as usize] });
+        if ends[0] == ends[1] {
+            continue;
+        }
+        let size = dot(area, area).sqrt();
+        let face = *faces.entry((ends, area.map(|x| (1e6 * x / size).round() as i64))).or_insert_with(|| {
+            mesh.face_centres.push([0.0; 3]);
+            mesh.face_areas.push([0.0; 3]);
+            mesh.owner.push(ends[0]);
+            mesh.neighbour.push(ends[1]);
+            mesh.patch.push(fine.patch[old]);
+            mesh.owner.len() - 1
+        });
+        let sum = [0, 1, 2].map(|d| mesh.face_areas[face][d] + area[d]);
+        mesh.face_centres[face] =
+            blend(mesh.face_centres[face], fine.face_centres[old], size / dot(sum, sum).sqrt());
+        mesh.face_areas[face] = sum;
+    }
+    mesh
+}
+
+/// The unit box, with cells as mesh generators leave them: with hanging nodes, with many faces, and of mixed kinds.
+pub fn polyhedral_meshes() -> [(&'static str, HostMesh); 5] {
+    let at = |point: Point, n: usize| point.map(|x| (x * n as f64) as i64);
+    let refined = |kind: Cell, n: usize| {
+        merged(&lattice(kind, n, 0.0), |point| match (at(point, n), at(point, n / 2)) {
+            ([x, y, z], [i, j, k]) if (i + 2 * j + k) % 3 == 0 => [x, y, z, 0],
+            (_, [i, j, k]) => [i, j, k, 1],
+        })
+    };
+    let bricks = |kind: Cell, n: usize| {
+        merged(&lattice(kind, n, 0.1), |point| {
+            let [x, y, z] = at(point, n);
+            [(x + (y + z) % 2) / 2, y, z, 0]
+        })
+    };
+    let mixed = merged(&lattice(Cell::Triangle, 10, 0.15), |point| match at(point, 10) {
+        [x, y, _] if (x * x + y) % 3 == 0 => [at(point, 1 << 20)[0], at(point, 1 << 20)[1], 0, 0],
+        [x, y, _] => [x, y, 0, 1],
+    });
+    [
+        ("refined squares", refined(Cell::Quadrilateral, 16)),
+        ("refined cubes", refined(Cell::Hexahedron, 6)),
+        ("plane bricks", bricks(Cell::Quadrilateral, 12)),
+        ("bricks", bricks(Cell::Hexahedron, 6)),
+        ("triangles and quadrilaterals", mixed),
+    ]
 }
 
 pub fn turn([x, y, z]: Point, angle: f64) -> Point {

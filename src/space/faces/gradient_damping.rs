@@ -7,7 +7,7 @@
 use super::half_faces::HalfFace;
 use super::least_squares::CellFit;
 use crate::boundary::Ghost;
-use crate::mesh::length;
+use crate::mesh::{is_paired, length};
 
 /// Of [`CellFit::gain`]: from the centre to a face, 1/2 in a box and 2/3 in a regular triangle; and
 /// along a face's skew, 0 in those.
@@ -48,7 +48,7 @@ impl GradientDamping {
                 skew_gain = skew_gain.max(fit.gain(half.crossing().1));
             }
         }
-        let paired = halves.len() >= 2 * dim;
+        let paired = is_paired(dim, halves.len());
         // What enters through an outflow is a copy of what lies inside, and must not be extrapolated.
         // Only in a box does the limiter see to that.
         let is_box = paired && skew_gain < SLIGHT_SKEW;

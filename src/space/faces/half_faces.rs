@@ -6,7 +6,7 @@ use super::patches::BoundaryFace;
 use crate::allocation::{TryVec, copied, filled, with_capacity};
 use crate::boundary::Ghost;
 use crate::error::Result;
-use crate::mesh::{Unstructured, Vector, difference, dot, length};
+use crate::mesh::{Unstructured, Vector, difference, dot, is_unopposed, length};
 use crate::space::Plan;
 
 #[derive(Clone, Copy, Default)]
@@ -56,6 +56,10 @@ impl HalfFace {
     pub fn alignment(&self) -> f64 {
         let cosine = |way: Vector| dot(way, self.area) / (length(way) * length(self.area));
         cosine(self.cell_to_face).min(cosine(self.cell_to_neighbour))
+    }
+
+    pub fn is_unopposed(&self, dim: usize, halves: &[Self]) -> bool {
+        is_unopposed(dim, self.area, halves.iter().map(|half| half.area))
     }
 
     pub fn is_wall(&self) -> bool {

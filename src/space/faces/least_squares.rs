@@ -6,7 +6,7 @@
 //! unstable. In a well-shaped cell, plain distances are the more accurate.
 
 use super::half_faces::HalfFace;
-use crate::mesh::{Vector, dot, is_simplex};
+use crate::mesh::{Vector, dot};
 use crate::simd::Lane;
 
 /// The spread of offsets that lie in a line or a plane, but for rounding.
@@ -82,8 +82,8 @@ impl LeastSquares {
     }
 }
 
-/// A wall cell takes its gradient from its neighbours alone, if it can. In a triangle or tetrahedron
-/// that fit is exact, which leaves no jumps to damp and is unstable. There, and where the neighbours
+/// A wall cell takes its gradient from its neighbours alone, if it can. If no face lies opposite
+/// the wall, that fit is exact, which leaves no jumps to damp and is unstable. There, and where the neighbours
 /// are too few, the ghost behind the wall counts too: a copy, which flattens the gradient.
 pub struct CellFit<'a> {
     halves: &'a [HalfFace],
@@ -108,7 +108,9 @@ impl<'a> CellFit<'a> {
             halves.iter().filter(|half| !half.is_wall()).map(|half| (half.cell_to_neighbour, 1.0)),
         );
         let mut fit = Self { halves, alignment, neighbours, with_ghosts: None };
-        if is_simplex(dim, halves.len()) || !fit.neighbours.is_firm() {
+        if halves.iter().any(|half| half.is_wall() && half.is_unopposed(dim, halves))
+            || !fit.neighbours.is_firm()
+        {
             fit.with_ghosts = Some(LeastSquares::new(
                 dim,
                 stretch,
@@ -180,13 +182,11 @@ pub fn along<V: Lane, const DIM: usize>(gradient: &[V; DIM], way: &[V; DIM]) -> 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mesh::cross;
 
     #[test]
     fn a_linear_field_has_its_gradient_in_thin_sheared_cells_at_any_angle() {
         let axes = [[2.0, 3.0, 6.0], [3.0, -6.0, 2.0], [6.0, 2.0, -3.0]];
-        let cross = |a: Vector, b: Vector| {
-            [0, 1, 2].map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3])
-        };
         let gradient = [0.3, -1.1, 0.7];
         for [wide, thin] in [[1.0, 1.0], [1.0, 1e-5], [1e-5, 1e-5]] {
             let edges = [[1.0, 0.0, 0.0], [0.0, wide, 0.0], [0.0, thin, thin]].map(|edge| times(&axes, edge));

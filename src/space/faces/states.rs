@@ -12,14 +12,23 @@ use super::table::{NO_INDEX, Row, Table};
 use crate::error::Result;
 use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
+use crate::space::allowance::{Allowance, Allowances};
 use crate::space::reconstruction::{barometric_change, keep_positive};
 use crate::space::{Limiter, Plan};
 use crate::state::Batch;
 use crate::velocity::{Upwinding, VelocitySpace};
 
+/// Nodes begin to lean with the first of these numbers of cells in a mean free path, and lean most from the second on.
+///
+/// On irregular triangles, exact upwinding of the gradient's own slope lets noise grow at some nodes, unless collisions damp it.
+/// So at a face with no opposite one, the unlimited slope leans towards the difference behind. That stays second order.
+const LEANING: [f64; 2] = [1.0, 4.0];
+/// The most, as a share of the way. More would cost accuracy and shorten the step.
+const LEAN: f64 = 0.6;
+
 /// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
-/// of the limiter and 1/|d·n|; then the weight of the neighbour in g, the skew, and 2 d.
-pub struct Slopes(Table<3, 3>);
+/// of the limiter, 1/|d·n|, and 1 if no face is opposite; then the weight of the neighbour in g, the skew, and 2 d.
+pub struct Slopes(Table<4, 3>);
 
 impl Slopes {
     pub fn new<S: VelocitySpace>(halves: &HalfFaces, plan: Plan) -> Result<Self> {
@@ -27,13 +36,14 @@ impl Slopes {
             let fit = CellFit::new(halves.dim, halves.of(cell));
             let damping = GradientDamping::new(halves.dim, halves.of(cell), &fit);
             move |half: &HalfFace| {
+                let unopposed = f64::from(half.is_unopposed(halves.dim, halves.of(cell)));
                 let (fraction, skew) = match half.crossing() {
                     _ if half.is_wall() => (0.0, fit.cell_to_wall(half).map(|x| damping.wall * x)),
                     (fraction, skew) => (damping.slope * fraction, skew.map(|x| damping.skew * x)),
                 };
                 (
                     half.index,
-                    [fraction, damping.limiter_gain, 1.0 / half.spacing()],
+                    [fraction, damping.limiter_gain, 1.0 / half.spacing(), unopposed],
                     [fit.weight(half), skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
                 )
             }
@@ -76,7 +86,10 @@ impl Slopes {
         vectorized!(V, {
             let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
             let (layout, limiter, space) = (pass.context.layout, pass.context.limiter, &pass.context.space);
-            let smoothing = pass.context.smoothing(space.frame::<f64>(pass.w).theta);
+            let theta = space.frame::<f64>(pass.w).theta;
+            let allowances = Allowances::new(pass.context, theta);
+            // The density times the mean free path.
+            let reach = pass.context.gas.rough_viscosity(theta) / theta.sqrt();
             let gravity = pass.context.gravity().filter(|_| first == 0);
             let is_density = V::one().greater(V::from_fn(|lane| lane as f64));
             let is_momentum: [f64; MAX_LANES] =
@@ -93,12 +106,12 @@ impl Slopes {
                     (part * set.places + at % set.places, factor)
                 })
             });
-            let (leniency, mut scales) = (pass.context.leniency(), [V::zero(); SIZE]);
-            if let Some(leniency) = &leniency {
+            let mut scales = [V::zero(); SIZE];
+            if let Some((basis, _)) = space.fixed_frame() {
                 for k in 0..SIZE {
                     scales[k] = V::from_fn(
                         #[inline(always)]
-                        |lane| leniency.factor(first + k * V::LANES + lane),
+                        |lane| allowances.factor(basis, first + k * V::LANES + lane),
                     );
                 }
             }
@@ -117,20 +130,20 @@ impl Slopes {
                             add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
                         }
                     }
+                    let is_needed = !S::HAS_NODES || rows.iter().any(|row| row.scalars[3] > 0.0);
                     let density =
-                        if S::HAS_NODES { 0.0 } else { space.density(&pass.w[cell * layout.stride..]) };
+                        if is_needed { space.density(&pass.w[cell * layout.stride..]) } else { 1.0 };
                     let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
                     for row in rows {
-                        let slope = Slope::new(&row.splat(), limiter, flag);
-                        let mut small = match &leniency {
-                            Some(leniency) => leniency.change(density, row.scalars[2]),
-                            None => 0.0,
-                        };
-                        let mut of_momentum = 0.0;
-                        if let Some(smoothing) = &smoothing {
-                            of_momentum = smoothing.change(density, row.scalars[2]);
-                            small = Lane::max(small, smoothing.slight(of_momentum));
+                        let mut lean = 0.0;
+                        if S::HAS_NODES {
+                            let ([from, to], cells) = (LEANING, reach * row.scalars[2] / density);
+                            lean = row.scalars[3]
+                                * LEAN
+                                * Lane::min(Lane::max((cells - from) / (to - from), 0.0), 1.0);
                         }
+                        let slope = Slope::new(&row.splat(), limiter, flag, lean);
+                        let Allowance { small, momentum } = allowances.of(density, row.scalars[2]);
                         let mut state =
                             load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
                         let difference = state[0] - own[0];
@@ -141,7 +154,7 @@ impl Slopes {
                                         * Upwinding::smooth_share(space.upwinding(), row.scalars[2]))
                             } else if k * V::LANES < 4 {
                                 // Density and momentum are the first four values.
-                                (scales[k] * small).max(V::load(&is_momentum, k * V::LANES) * of_momentum)
+                                (scales[k] * small).max(V::load(&is_momentum, k * V::LANES) * momentum)
                             } else {
                                 scales[k] * small
                             };
@@ -154,11 +167,10 @@ impl Slopes {
                                 };
                         }
                         if let Some(gravity) = gravity {
-                            let theta = V::splat(space.frame::<f64>(pass.w).theta);
                             let change = slope.change_under(
                                 gravity,
                                 &row.splat(),
-                                [own[0], theta, V::splat(small)],
+                                [own[0], V::splat(theta), V::splat(small)],
                                 &gradients[0],
                                 difference,
                             );
@@ -202,20 +214,24 @@ impl Slopes {
                 *gradient = sum;
             }
 
-            let smoothing = context.smoothing(frame.theta);
+            let allowances = Allowances::new(context, frame.theta);
             for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
-                let slope = Slope::new(row, context.limiter, cell[layout.flag()]);
-                let (difference, mut slight) = (face[0] - cell[0], V::zero());
-                if let Some(smoothing) = &smoothing {
-                    let of_momentum = smoothing.change(space.density(cell), row.scalars[2]);
-                    slight = smoothing.slight(of_momentum);
-                    let mut small = slight;
+                let slope = Slope::new(row, context.limiter, cell[layout.flag()], 0.0);
+                let (difference, allowance) =
+                    (face[0] - cell[0], allowances.of(space.density(cell), row.scalars[2]));
+                if !allowances.are_none() {
+                    let mut small = allowance.small;
                     for (order, indices) in context.orders().enumerate() {
-                        let smooth = Some(if order == 1 { of_momentum } else { small });
+                        let smooth = Some(match order {
+                            1 => allowance.momentum,
+                            // At a face with no opposite one, an unlimited slope of stress costs accuracy and settles nothing.
+                            2 => small * (V::one() - row.scalars[3]),
+                            _ => small,
+                        });
                         for k in indices {
                             face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], smooth);
                         }
-                        small = small * smoothing.speed;
+                        small = small * allowances.speed();
                     }
                 } else {
                     for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {
@@ -227,7 +243,7 @@ impl Slopes {
                         + slope.change_under(
                             gravity,
                             row,
-                            [cell[0], frame.theta, slight],
+                            [cell[0], frame.theta, allowance.small],
                             &gradients[0],
                             difference,
                         );
@@ -252,6 +268,8 @@ impl Slopes {
 struct Slope<V, const DIM: usize> {
     limiter: Limiter,
     share: V,
+    /// Of the two estimates in the unlimited change.
+    blend: [V; 2],
     weight: V,
     skew: [V; DIM],
     cell_to_neighbour: [V; DIM],
@@ -259,16 +277,17 @@ struct Slope<V, const DIM: usize> {
 
 impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     #[inline(always)]
-    fn new(row: &Row<V, DIM, 3, 3>, limiter: Limiter, flag: V) -> Self {
-        let ([fraction, largest_gain, _], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
+    fn new(row: &Row<V, DIM, 4, 3>, limiter: Limiter, flag: V, lean: f64) -> Self {
+        let ([fraction, largest_gain, ..], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
         let sloped = (V::one() - flag) * limiter.gain().min(1.0);
-        let weight = fraction * (sloped * limiter.gain());
+        let (weight, per_gain) = (fraction * (sloped * limiter.gain()), limiter.gain().max(1.0).recip());
         for d in 0..DIM {
             (cell_to_neighbour[d], skew[d]) = (cell_to_neighbour[d] * weight, skew[d] * sloped);
         }
         Self {
             limiter,
-            share: (largest_gain * limiter.gain().max(1.0).recip()).min(V::one()),
+            share: (largest_gain * per_gain).min(V::one()),
+            blend: [V::splat(0.5 * (1.0 + lean) * per_gain), V::splat(0.5 * (1.0 - lean) * per_gain)],
             weight,
             skew,
             cell_to_neighbour,
@@ -286,12 +305,12 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     fn change_under(
         &self,
         gravity: &[f64; 3],
-        row: &Row<V, DIM, 3, 3>,
+        row: &Row<V, DIM, 4, 3>,
         [density, theta, small]: [V; 3],
         gradient: &[V; DIM],
         difference: V,
     ) -> V {
-        let (mut drop, gain) = (V::zero(), row.scalars[1].min(V::splat(2.0)));
+        let (mut drop, gain) = (V::zero(), Some(row.scalars[1]));
         for d in 0..DIM {
             drop = row.vectors[2][d].abs().fma(V::splat(0.5 * gravity[d]), drop);
         }
@@ -303,11 +322,8 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     #[inline(always)]
     fn change(&self, gradient: &[V; DIM], difference: V, smooth: Option<V>) -> V {
         let [behind, ahead] = self.estimates(gradient, difference);
-        let limited = self.limiter.limit_gently(behind, ahead, self.share);
+        let unlimited = behind.fma(self.blend[0], ahead * self.blend[1]);
         along(gradient, &self.skew)
-            + match smooth {
-                Some(smooth) => self.limiter.spare(limited, [behind, ahead], smooth),
-                None => limited,
-            }
+            + self.limiter.limit_gently([behind, ahead], [unlimited, self.share], smooth)
     }
 }

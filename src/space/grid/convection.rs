@@ -9,7 +9,7 @@ use crate::boundary::BoundaryFluxSum;
 use crate::hermite::{Axis, Frame};
 use crate::simd::{Arena, Buffer, Lane, blend, prefetch, vectorized};
 use crate::space::KernelContext;
-use crate::space::leniency::Leniency;
+use crate::space::allowance::{Allowance, Allowances};
 use crate::space::reconstruction::barometric_change;
 use crate::state::{Target, Update};
 use crate::velocity::{Expansion, VelocitySpace};
@@ -64,7 +64,7 @@ fn sweep_bundle<V: Lane>(
         let (mut flux, mut spare) = (Expansion::new(arena.take(n)), Expansion::new(arena.take(n)));
         let (mut inflow, change) = (arena.take(n), arena.take(layout.padded()));
         change.fill(V::zero());
-        let (mut left_ratio, leniency) = (V::zero(), context.leniency());
+        let mut left_ratio = V::zero();
         for pack in 1..packs - 1 {
             bundle.prefetch::<V>(
                 pack + 1,
@@ -80,7 +80,7 @@ fn sweep_bundle<V: Lane>(
             let weights = bundle.weights(context, pack, &cells[layout.stride..]);
             // Beyond a boundary that all lanes share, no face state is needed.
             if !(pack < MARGIN && closed[0] || pack >= packs - MARGIN && closed[1]) {
-                reconstruct(context, (cells, bundle.lines.axis), (weights, leniency.as_ref()), faces);
+                reconstruct(context, (cells, bundle.lines.axis), weights, faces);
             }
             if pack > 1 {
                 // The face between this pack and the one before.
@@ -153,7 +153,7 @@ fn sweep_bundle<V: Lane>(
 fn reconstruct<V: Lane>(
     context: &KernelContext<impl VelocitySpace>,
     (cells, axis): (&mut [V], usize),
-    (weights, leniency): ([V; 3], Option<&Leniency>),
+    weights: [V; 3],
     faces: &mut [V],
 ) {
     let (space, layout) = (&{ context.space }, context.layout);
@@ -163,18 +163,13 @@ fn reconstruct<V: Lane>(
     let (frame, count) = (space.frame(cell), space.len());
     let (sloped, density) = (V::one() - cell[layout.flag()], space.density(cell));
     // These come first, so that their long chains of operations overlap with the changes of frame.
-    let (mut small, mut speed, mut smooth) = (V::zero(), V::zero(), [V::zero(); 2]);
-    if let Some(leniency) = leniency {
-        (small, speed) = (leniency.change(density, weights[2]), V::splat(leniency.speed));
-    }
-    if let Some(smoothing) = context.smoothing(frame.theta) {
-        smooth[1] = smoothing.change(density, weights[2]);
-        (small, speed) = (small.max(smoothing.slight(smooth[1])), smoothing.speed);
-    }
+    let allowances = Allowances::new(context, frame.theta);
+    let Allowance { mut small, momentum } = allowances.of(density, weights[2]);
+    let (speed, mut smooth) = (allowances.speed(), [V::zero(), momentum]);
     if let Some(gravity) = context.gravity() {
         let estimates = [(density - behind[0]) * weights[0], (ahead[0] - density) * weights[1]];
         let fall = V::splat(gravity[axis]) / (frame.theta * weights[2]);
-        smooth[0] = barometric_change(density, fall, estimates, V::splat(2.0));
+        smooth[0] = barometric_change(density, fall, estimates, None);
     }
     let (lower, upper) = (&mut lower[..count], &mut upper[..count]);
     upper.copy_from_slice(&ahead[..count]);

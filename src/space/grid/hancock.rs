@@ -12,7 +12,7 @@ use crate::hermite::{Axis, Tridiagonal};
 use crate::parallel::{Exchange, Spread};
 use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
 use crate::space::KernelContext;
-use crate::space::leniency::Leniency;
+use crate::space::allowance::{Allowance, Allowances};
 use crate::space::reconstruction::barometric_change;
 use crate::state::Extrema;
 use crate::velocity::{Expansion, FixedHermite, Parabolic, VelocitySpace};
@@ -93,8 +93,8 @@ impl<V: Lane> Sweep<'_, V> {
         }
         bundle.fill_ghosts(context, &ends, tile, arena.nested());
 
-        let leniency = Leniency::new(context.gas, (basis, context.space.frame));
-        self.weigh(bundle, (context, &leniency), tile, weights);
+        let allowances = Allowances::new(context, V::splat(context.space.frame.theta));
+        self.weigh(bundle, (context, &allowances), tile, weights);
         let frame = context.space.frame::<V>(tile);
         let parabolic = Parabolic::new(basis, &Axis(self.axis), &frame);
         let [[curvature, share], [one, zero]] = parabolic.factors;
@@ -107,7 +107,7 @@ impl<V: Lane> Sweep<'_, V> {
                 Tridiagonal::new(basis, &frame, self.axis, one, zero),
             ],
             limiter: context.limiter,
-            leniency,
+            allowances,
             stride,
             weights,
             closed,
@@ -154,28 +154,24 @@ impl<V: Lane> Sweep<'_, V> {
     fn weigh(
         &self,
         bundle: &Bundle,
-        (context, leniency): (&KernelContext<FixedHermite>, &Leniency),
+        (context, allowances): (&KernelContext<FixedHermite>, &Allowances<V>),
         tile: &[V],
         weights: &mut [Weights<V>],
     ) {
-        let frame = context.space.frame;
-        let (smoothing, stride) = (context.smoothing(V::splat(frame.theta)), bundle.stride);
+        let (frame, stride) = (context.space.frame, bundle.stride);
         for pack in 1..weights.len() - 1 {
             let ([behind, ahead, per_width], density) =
                 (bundle.weights(context, pack, &tile[pack * stride..]), tile[pack * stride]);
-            let mut small = leniency.change(density, per_width);
-            let mut smooth = [V::zero(); 3];
-            if let Some(smoothing) = &smoothing {
-                smooth[MOMENTUM] = smoothing.change(density, per_width);
-                small = small.max(smoothing.slight(smooth[MOMENTUM]));
-            }
+            let (Allowance { small, momentum }, mut smooth) =
+                (allowances.of(density, per_width), [V::zero(); 3]);
+            smooth[MOMENTUM] = momentum;
             if let Some(gravity) = context.gravity() {
                 let estimates = [
                     (density - tile[(pack - 1) * stride]) * behind,
                     (tile[(pack + 1) * stride] - density) * ahead,
                 ];
                 let fall = V::splat(gravity[self.axis] / frame.theta) / per_width;
-                smooth[DENSITY] = barometric_change(density, fall, estimates, V::splat(2.0));
+                smooth[DENSITY] = barometric_change(density, fall, estimates, None);
             }
             weights[pack] = Weights { behind, ahead, ratio: per_width * self.dt, smooth, small };
         }

@@ -8,7 +8,7 @@ use super::lines::MARGIN;
 use super::lookahead::Lookahead;
 use crate::hermite::{Axis, Basis, Frame, MAX_CHAIN, Tridiagonal, with_length};
 use crate::simd::{Arena, Lane, blend, vectorized};
-use crate::space::leniency::Leniency;
+use crate::space::allowance::Allowances;
 use crate::space::{KernelContext, Limiter};
 use crate::velocity::{Expansion, FixedHermite, Parabolic, Upwinding};
 
@@ -47,7 +47,7 @@ pub struct Walk<'a, V: Lane> {
     /// Its factors as matrices. The second is ξ.
     pub factors: [Tridiagonal<V>; 2],
     pub limiter: Limiter,
-    pub leniency: Leniency<'a>,
+    pub allowances: Allowances<V>,
     pub stride: usize,
     pub weights: &'a [Weights<V>],
     /// The lanes in which the boundary supplies the flux at either end.
@@ -91,7 +91,7 @@ impl<V: Lane> Walk<'_, V> {
             (self.parabolic, self.factors, self.stride, chain.len(), self.weights);
         let (fetches, last) = (self.ahead.has_more(), weights.len() - MARGIN);
         let zeros = [V::zero(); CAPACITY];
-        let (mut indices, mut scales, mut left, mut inflow) = ([0; CAPACITY], [0.0; CAPACITY], zeros, zeros);
+        let (mut indices, mut scales, mut left, mut inflow) = ([0; CAPACITY], zeros, zeros, zeros);
         let (mut change, mut lower, mut upper, mut across) = (zeros, zeros, zeros, zeros);
         let (mut carried, mut flux, mut difference, mut onward) = (zeros, zeros, zeros, zeros);
         let (mut previous, rest) = tile.split_at_mut(stride);
@@ -99,16 +99,18 @@ impl<V: Lane> Walk<'_, V> {
         for n in 0..length {
             indices[n] = chain[n] as usize;
             difference[n] = cell[indices[n]] - previous[indices[n]];
-            scales[n] =
-                if n == 0 { self.leniency.factor(indices[0]) } else { scales[n - 1] * self.leniency.speed };
         }
-        let is_first = length > 3 && indices[0] == 0;
-        let kinds = match self.basis.share_in_lowest(indices[0]) {
+        scales[0] = self.allowances.factor(self.basis, indices[0]);
+        for n in 1..length {
+            scales[n] = scales[n - 1] * self.allowances.speed();
+        }
+        let (is_first, share) = (length > 3 && indices[0] == 0, self.basis.share_in_lowest(indices[0]));
+        let kinds = match share {
             Some((0, _)) => [DENSITY, MOMENTUM],
             Some((1..4, _)) => [MOMENTUM, OTHER],
             _ => [OTHER; 2],
         };
-        let (lowest, (place, weight)) = match (&mut self.lowest, self.basis.share_in_lowest(indices[0])) {
+        let (lowest, (place, weight)) = match (&mut self.lowest, share) {
             (Some(lowest), Some(share)) => (&mut lowest[..], share),
             _ => (&mut [][..], (0, 0.0)),
         };
