@@ -103,6 +103,10 @@ impl FaceGroup {
         with_kind!(self.kind, K => K::GHOST)
     }
 
+    pub fn copies(&self) -> bool {
+        with_kind!(self.kind, K => K::COPIES)
+    }
+
     pub fn reflects(&self) -> bool {
         with_kind!(self.kind, K => K::REFLECTS)
     }

@@ -79,6 +79,8 @@ pub trait BoundaryKind {
     const GHOST: Ghost;
     /// Whether it turns molecules back, so that a fixed frame must hold their mirror images.
     const REFLECTS: bool;
+    /// Whether the gas that it lets in is made from the gas inside.
+    const COPIES: bool = false;
 
     fn check(face: &Self::Face, check: &dyn FaceCheck) -> Result;
 

@@ -14,6 +14,7 @@ impl BoundaryKind for Outflow {
     const CODE: usize = 3;
     const GHOST: Ghost = Ghost::Copied;
     const REFLECTS: bool = false;
+    const COPIES: bool = true;
 
     fn check(_: &Self::Face, _: &dyn FaceCheck) -> Result {
         Ok(())

@@ -61,6 +61,7 @@ impl BoundaryKind for Pressure {
     const CODE: usize = 8;
     const GHOST: Ghost = Ghost::Continued;
     const REFLECTS: bool = false;
+    const COPIES: bool = true;
 
     fn check(face: &Self::Face, check: &dyn FaceCheck) -> Result {
         check.positive("pressure", face.pressure)?;

@@ -25,6 +25,9 @@ use crate::space::Beyond;
 /// M stands for all, which overshoots none by a factor of 2.
 const CLOSURE_SHARE: f64 = 0.6;
 
+/// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot.
+const UNPAIRED_DAMPING: f64 = 1.5;
+
 /// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
 #[derive(Clone, Copy, Default)]
 struct Coupling {
@@ -79,7 +82,8 @@ impl Coefficients {
             let ((face, area), own, other) =
                 (level.face_of(cell, link), &gas[cell], &gas[link.neighbour as usize]);
             let (size, frame) = (length(area), model.frame(other));
-            let fastest = model.fastest(own, area, size).max(model.fastest(other, area, size));
+            let margin = if level.is_paired(model.dim, cell) { 1.0 } else { UNPAIRED_DAMPING };
+            let fastest = margin * model.fastest(own, area, size).max(model.fastest(other, area, size));
             Coupling {
                 plain: 0.5 * (dot(frame.velocity, area) - fastest),
                 top: -0.5 * closure * (kappa(own) + kappa(other)) * size / face.spacing,

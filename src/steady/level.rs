@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::allocation::{TryVec, copied, filled};
 use crate::error::Result;
-use crate::mesh::Vector;
+use crate::mesh::{Vector, is_paired};
 use crate::parallel::{Exchange, Links, Merge, Spread, Workers};
 use crate::space::{Beyond, Face};
 
@@ -37,6 +37,8 @@ pub struct Level {
     pub cuts: Range<usize>,
     pub links: Vec<Link>,
     rows: Vec<Row>,
+    /// Of each cell, up to 255.
+    face_counts: Vec<u8>,
     halo: Links,
     /// From each face between ranks to the same face there, whose value arrives after all of this rank's.
     across: Links,
@@ -93,19 +95,40 @@ impl Level {
         }
         exchange.reserve(&halo, width)?;
         let rows = starts.as_chunks().0.iter().copied().map(Row).try_vec()?;
-        let mut gaps = filled(0.0, cells)?;
+        let (mut gaps, mut face_counts) = (filled(0.0, cells)?, filled(0u8, cells)?);
+        let mut add = |cell: u32, area: f64| {
+            gaps[cell as usize] += area;
+            face_counts[cell as usize] = face_counts[cell as usize].saturating_add(1);
+        };
         for face in &faces {
-            gaps[face.cell as usize] += face.area[1];
+            add(face.cell, face.area[1]);
             if let Beyond::Cell(other) = face.beyond {
-                gaps[other as usize] -= face.area[1];
+                add(other, -face.area[1]);
             }
         }
-        Ok(Self { volumes, gaps, faces, fine_spacings, cuts, links, rows, halo, across, total: 0 })
+        Ok(Self {
+            volumes,
+            gaps,
+            faces,
+            fine_spacings,
+            cuts,
+            links,
+            rows,
+            face_counts,
+            halo,
+            across,
+            total: 0,
+        })
     }
 
     #[inline(always)]
     pub fn cells(&self) -> usize {
         self.volumes.len()
+    }
+
+    #[inline(always)]
+    pub fn is_paired(&self, dim: usize, cell: usize) -> bool {
+        is_paired(dim, self.face_counts[cell].into())
     }
 
     pub fn with_ghosts(&self) -> usize {

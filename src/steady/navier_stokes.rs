@@ -17,7 +17,7 @@ use super::level::{Level, Link};
 use super::multigrid::{Cells, Operator, Team};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
-use crate::mesh::{Vector, difference, dot, is_paired, length};
+use crate::mesh::{Vector, difference, dot, length};
 use crate::simd::{self, Lane, dispatch, vectorized};
 use crate::space::Face;
 use crate::velocity::SHOCK_GAIN;
@@ -285,12 +285,9 @@ impl<const N: usize> Matrix<N> {
         let sides =
             || level.boundary().iter().zip(&level.fine_spacings[level.cuts.end..]).zip(boundary.iter());
 
-        // A mobility starts as the number of its cell's boundary faces.
         frictions.fill(0.0);
-        mobilities.fill(0.0);
         sides().for_each(|((face, _), block)| {
-            frictions[face.cell as usize] += friction(face, block, &gas[face.cell as usize]);
-            mobilities[face.cell as usize] += 1.0;
+            frictions[face.cell as usize] += friction(face, block, &gas[face.cell as usize])
         });
         let own_drag = |cell: usize| frictions[cell] + gas[cell].inertia * level.volumes[cell];
         level.each_link(team.workers, drags, |cell, link| {
@@ -302,8 +299,8 @@ impl<const N: usize> Matrix<N> {
                 let drag = drags[level.links_of(cell..cell + 1)]
                     .iter()
                     .fold(own_drag(cell), |sum, &[drag, _]| sum + f64::from(drag));
-                let is_paired = is_paired(model.dim, *mobility as usize + links(cell).len());
-                let volume = level.volumes[cell] * if is_paired { 1.0 } else { UNPAIRED_MOBILITY };
+                let volume = level.volumes[cell]
+                    * if level.is_paired(model.dim, cell) { 1.0 } else { UNPAIRED_MOBILITY };
                 *mobility = if drag > 0.0 { volume / drag } else { 0.0 };
             }
         });

@@ -15,7 +15,7 @@ use super::level::Level;
 use super::multigrid::Team;
 use crate::allocation::{TryVec, extend, filled, with_capacity};
 use crate::error::Result;
-use crate::mesh::{Vector, dot, is_paired};
+use crate::mesh::{Vector, dot};
 use crate::ordinates::{NodeSet, Nodes};
 use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, prefetch, vectorized, vectors};
 use crate::state::Unknowns;
@@ -213,11 +213,9 @@ impl Sweeps {
                 }
                 let cell = cell as usize;
                 let turning = run.upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
-                let inlets = self.inlets_of(cell);
-                let share =
-                    if is_paired(set.shape.dim, inlets.len()) { 1.0 } else { 1.0 / UNPAIRED_TRANSPORT };
+                let share = if level.is_paired(set.shape.dim, cell) { 1.0 } else { 1.0 / UNPAIRED_TRANSPORT };
                 row.solve(
-                    (inlets, self.diagonals[cell] * share, turning),
+                    (self.inlets_of(cell), self.diagonals[cell] * share, turning),
                     (rate_of(cell), level.volumes[cell] * time * share),
                     (z, cell),
                 );

@@ -33,6 +33,8 @@ pub struct GradientDamping {
     pub diffusion: f64,
     /// The most that [`crate::space::Limiter::gain`] may be.
     pub limiter_gain: f64,
+    /// The largest 1/|d·n| of the faces that copy, unless the cell is a box; or 0.
+    pub copying: f64,
 }
 
 impl GradientDamping {
@@ -60,6 +62,11 @@ impl GradientDamping {
             skew: slope * fading(LARGEST_SKEW_GAIN / skew_gain, 4),
             wall: slope.min(LARGEST_WALL_GAIN * surface / wall_gain),
             diffusion: fading(fit.alignment / SMALLEST_ALIGNMENT, 4),
+            copying: halves
+                .iter()
+                .filter(|half| half.copies && !is_box)
+                .map(|half| half.spacing().recip())
+                .fold(0.0, f64::max),
             limiter_gain: if paired { 2.0 } else { UNPAIRED_LIMITER_GAIN },
         }
     }

@@ -4,7 +4,7 @@ use super::InteriorFace;
 use super::links::Partner;
 use super::patches::BoundaryFace;
 use crate::allocation::{TryVec, copied, filled, with_capacity};
-use crate::boundary::Ghost;
+use crate::boundary::{FaceGroup, Ghost};
 use crate::error::Result;
 use crate::mesh::{Unstructured, Vector, difference, dot, is_unopposed, length};
 use crate::space::Plan;
@@ -21,6 +21,8 @@ pub struct HalfFace {
     pub depth: f64,
     /// None where a cell lies beyond.
     pub ghost: Option<Ghost>,
+    /// Whether a boundary makes what enters from the gas inside.
+    pub copies: bool,
     /// Where its state is stored.
     pub index: u32,
     /// The half face behind the face's normal: this one, or the neighbour's.
@@ -62,9 +64,25 @@ impl HalfFace {
         is_unopposed(dim, self.area, halves.iter().map(|half| half.area))
     }
 
+    /// Whether this is a given state at which the cell takes its slope as at a wall. That state is far from a thin gas inside, and
+    /// only an opposite face lets the limiter keep the jump out of the slope.
+    pub fn acts_as_wall(&self, dim: usize, halves: &[Self]) -> bool {
+        self.ghost == Some(Ghost::Continued) && !self.copies && self.is_unopposed(dim, halves)
+    }
+
+    pub fn as_wall(&self) -> Self {
+        let normal = self.area.map(|x| x / length(self.area));
+        Self { ghost: Some(Ghost::Absent), cell_to_neighbour: to_image(self.cell_to_face, normal), ..*self }
+    }
+
     pub fn is_wall(&self) -> bool {
         self.ghost == Some(Ghost::Absent)
     }
+}
+
+/// The way from a cell's centre to its mirror image in a face.
+fn to_image(cell_to_face: Vector, normal: Vector) -> Vector {
+    normal.map(|x| 2.0 * dot(cell_to_face, normal) * x)
 }
 
 pub struct HalfFaces {
@@ -137,6 +155,7 @@ pub fn build(
                 area: host.face_areas[face].map(|component| sign * component),
                 depth: depth(records[side], face),
                 ghost: None,
+                copies: false,
                 index: 0,
                 behind: indices[0],
             };
@@ -166,7 +185,7 @@ pub fn build(
                 ),
                 (None, Some(Ghost::Continued)) => (cell_to_face.map(|x| 2.0 * x), given),
                 (None, Some(Ghost::Absent | Ghost::Mirrored | Ghost::Copied) | None) => {
-                    (normal.map(|x| 2.0 * dot(cell_to_face, normal) * x), given)
+                    (to_image(cell_to_face, normal), given)
                 }
             };
 
@@ -177,6 +196,7 @@ pub fn build(
                 area,
                 depth: depth(cell, face),
                 ghost,
+                copies: condition.group().is_some_and(FaceGroup::copies),
                 index: 0,
                 behind: half,
             };

@@ -1,54 +1,36 @@
 //! The limited state of every half face.
-//!
-//! With g the least-squares gradient and d the line to the neighbour, the difference ahead is known
-//! and the one behind is 2 g·d minus it. The grid's limiter takes these two to the point where d
-//! pierces the face, and g leads from there to the face's centre. On a grid this is the grid's slope.
 
 use super::fluxes::Pass;
-use super::gradient_damping::GradientDamping;
-use super::half_faces::{HalfFace, HalfFaces};
-use super::least_squares::{CellFit, add_to_gradient, along};
-use super::table::{NO_INDEX, Row, Table};
+use super::half_faces::HalfFaces;
+use super::least_squares::add_to_gradient;
+use super::slope::{CellSlopes, Slope, flatness, geometry, lean};
+use super::table::{NO_INDEX, Table};
+use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
+use crate::space::Plan;
 use crate::space::allowance::{Allowance, Allowances};
-use crate::space::reconstruction::{barometric_change, keep_positive};
-use crate::space::{Limiter, Plan};
+use crate::space::reconstruction::keep_positive;
 use crate::state::Batch;
 use crate::velocity::{Upwinding, VelocitySpace};
 
-/// Nodes begin to lean with the first of these numbers of cells in a mean free path, and lean most from the second on.
-///
-/// On irregular triangles, exact upwinding of the gradient's own slope lets noise grow at some nodes, unless collisions damp it.
-/// So at a face with no opposite one, the unlimited slope leans towards the difference behind. That stays second order.
-const LEANING: [f64; 2] = [1.0, 4.0];
-/// The most, as a share of the way. More would cost accuracy and shorten the step.
-const LEAN: f64 = 0.6;
-
-/// Of each half face: the share of d that lies within the cell, zero at a wall, and the largest gain
-/// of the limiter, 1/|d·n|, and 1 if no face is opposite; then the weight of the neighbour in g, the skew, and 2 d.
-pub struct Slopes(Table<4, 3>);
+pub struct Slopes {
+    table: Table<4, 3>,
+    /// Of each cell, if the records are nodes: what [`flatness`] takes.
+    copying: Vec<f64>,
+}
 
 impl Slopes {
     pub fn new<S: VelocitySpace>(halves: &HalfFaces, plan: Plan) -> Result<Self> {
-        let of_cell = |cell: usize| {
-            let fit = CellFit::new(halves.dim, halves.of(cell));
-            let damping = GradientDamping::new(halves.dim, halves.of(cell), &fit);
-            move |half: &HalfFace| {
-                let unopposed = f64::from(half.is_unopposed(halves.dim, halves.of(cell)));
-                let (fraction, skew) = match half.crossing() {
-                    _ if half.is_wall() => (0.0, fit.cell_to_wall(half).map(|x| damping.wall * x)),
-                    (fraction, skew) => (damping.slope * fraction, skew.map(|x| damping.skew * x)),
-                };
-                (
-                    half.index,
-                    [fraction, damping.limiter_gain, 1.0 / half.spacing(), unopposed],
-                    [fit.weight(half), skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
-                )
-            }
-        };
-        Table::new(halves, if S::SHARES_A_FRAME { 1 } else { plan.lanes }, of_cell).map(Self)
+        let lanes = if S::SHARES_A_FRAME { 1 } else { plan.lanes };
+        let cells = 0..if S::HAS_NODES { halves.cells() } else { 0 };
+        Ok(Self {
+            table: Table::new(halves, lanes, |cell| geometry(halves.dim, halves.of(cell)))?,
+            copying: cells
+                .map(|cell| CellSlopes::new(halves.dim, halves.of(cell)).damping.copying)
+                .try_vec()?,
+        })
     }
 
     /// Writes the states of a block's half faces.
@@ -84,7 +66,7 @@ impl Slopes {
         first: usize,
     ) {
         vectorized!(V, {
-            let (pass, table) = (*pass, self.0.rows::<f64, DIM>());
+            let (pass, table) = (*pass, self.table.rows::<f64, DIM>());
             let (layout, limiter, space) = (pass.context.layout, pass.context.limiter, &pass.context.space);
             let theta = space.frame::<f64>(pass.w).theta;
             let allowances = Allowances::new(pass.context, theta);
@@ -130,19 +112,19 @@ impl Slopes {
                             add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
                         }
                     }
-                    let is_needed = !S::HAS_NODES || rows.iter().any(|row| row.scalars[3] > 0.0);
+                    let copying = if S::HAS_NODES { self.copying[cell] } else { 0.0 };
+                    let is_needed =
+                        !S::HAS_NODES || copying > 0.0 || rows.iter().any(|row| row.scalars[3] > 0.0);
                     let density =
                         if is_needed { space.density(&pass.w[cell * layout.stride..]) } else { 1.0 };
-                    let flag = V::splat(pass.w[cell * layout.stride + layout.flag()]);
+                    let (path, mut flag) = (reach / density, pass.w[cell * layout.stride + layout.flag()]);
+                    if copying > 0.0 {
+                        flag = Lane::max(flag, flatness(path * copying));
+                    }
                     for row in rows {
-                        let mut lean = 0.0;
-                        if S::HAS_NODES {
-                            let ([from, to], cells) = (LEANING, reach * row.scalars[2] / density);
-                            lean = row.scalars[3]
-                                * LEAN
-                                * Lane::min(Lane::max((cells - from) / (to - from), 0.0), 1.0);
-                        }
-                        let slope = Slope::new(&row.splat(), limiter, flag, lean);
+                        let lean =
+                            if S::HAS_NODES { row.scalars[3] * lean(path * row.scalars[2]) } else { 0.0 };
+                        let slope = Slope::new(&row.splat(), limiter, V::splat(flag), lean);
                         let Allowance { small, momentum } = allowances.of(density, row.scalars[2]);
                         let mut state =
                             load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
@@ -192,7 +174,7 @@ impl Slopes {
         mut arena: Arena<V>,
     ) {
         vectorized!(V, {
-            let (context, table, batch) = (pass.context, self.0.rows::<V, DIM>(), cells.first / V::LANES);
+            let (context, table, batch) = (pass.context, self.table.rows::<V, DIM>(), cells.first / V::LANES);
             let rows = table.of(batch);
             table.prefetch(Batch { first: batch, count: 1 });
             let (space, layout, stride) = (&{ context.space }, context.layout, context.layout.stride);
@@ -261,69 +243,5 @@ impl Slopes {
                 pass.halves.scatter(&indices, face);
             }
         })
-    }
-}
-
-/// The way from a cell's centre to one face, with the limiter's gain and the no-slope flag applied.
-struct Slope<V, const DIM: usize> {
-    limiter: Limiter,
-    share: V,
-    /// Of the two estimates in the unlimited change.
-    blend: [V; 2],
-    weight: V,
-    skew: [V; DIM],
-    cell_to_neighbour: [V; DIM],
-}
-
-impl<V: Lane, const DIM: usize> Slope<V, DIM> {
-    #[inline(always)]
-    fn new(row: &Row<V, DIM, 4, 3>, limiter: Limiter, flag: V, lean: f64) -> Self {
-        let ([fraction, largest_gain, ..], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
-        let sloped = (V::one() - flag) * limiter.gain().min(1.0);
-        let (weight, per_gain) = (fraction * (sloped * limiter.gain()), limiter.gain().max(1.0).recip());
-        for d in 0..DIM {
-            (cell_to_neighbour[d], skew[d]) = (cell_to_neighbour[d] * weight, skew[d] * sloped);
-        }
-        Self {
-            limiter,
-            share: (largest_gain * per_gain).min(V::one()),
-            blend: [V::splat(0.5 * (1.0 + lean) * per_gain), V::splat(0.5 * (1.0 - lean) * per_gain)],
-            weight,
-            skew,
-            cell_to_neighbour,
-        }
-    }
-
-    #[inline(always)]
-    fn estimates(&self, gradient: &[V; DIM], difference: V) -> [V; 2] {
-        let ahead = difference * self.weight;
-        [along(gradient, &self.cell_to_neighbour) - ahead, ahead]
-    }
-
-    /// [`Self::change`] for the density of a gas that an acceleration of at most `gravity` pulls. No `small` change is limited.
-    #[inline(always)]
-    fn change_under(
-        &self,
-        gravity: &[f64; 3],
-        row: &Row<V, DIM, 4, 3>,
-        [density, theta, small]: [V; 3],
-        gradient: &[V; DIM],
-        difference: V,
-    ) -> V {
-        let (mut drop, gain) = (V::zero(), Some(row.scalars[1]));
-        for d in 0..DIM {
-            drop = row.vectors[2][d].abs().fma(V::splat(0.5 * gravity[d]), drop);
-        }
-        let smooth = barometric_change(density, drop / theta, self.estimates(gradient, difference), gain);
-        self.change(gradient, difference, Some(smooth.max(small)))
-    }
-
-    /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
-    #[inline(always)]
-    fn change(&self, gradient: &[V; DIM], difference: V, smooth: Option<V>) -> V {
-        let [behind, ahead] = self.estimates(gradient, difference);
-        let unlimited = behind.fma(self.blend[0], ahead * self.blend[1]);
-        along(gradient, &self.skew)
-            + self.limiter.limit_gently([behind, ahead], [unlimited, self.share], smooth)
     }
 }
