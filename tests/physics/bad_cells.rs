@@ -134,3 +134,42 @@ fn the_closures_diffusion_takes_enough_stages() {
         }
     }
 }
+
+/// Half of a short channel with a gas at rest, which leaves at a pressure of 1.
+fn channel((kind, jitter): (Cell, f64), viscosity: f64, scheme: &str) -> Solver {
+    let mesh = deformed_lattice(kind, 8, jitter, |[x, y, z]| [3.0 * x, y, z]);
+    let mut solver = solver_on(&mesh, 4, viscosity, &format!("scheme={scheme} velocity_components=2"));
+    solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+    solver.set_boundary(2, Boundary::Symmetry).unwrap();
+    solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+    solver.set_moments(&vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()]).unwrap();
+    solver
+}
+
+/// Time steps must stay where the iteration ends, or the steady state is unstable.
+fn assert_settles(what: &str, solver: Solver, limit: f64) {
+    let solver = iterated(what, solver, 1e-4, 80);
+    let steady = solver.moments().unwrap();
+    assert_below(what, distance(&advanced(solver, 30.0).moments().unwrap(), &steady), limit);
+}
+
+const SKEWED: [(Cell, f64); 3] = [(Cell::Quadrilateral, 0.2), (Cell::Triangle, 0.0), (Cell::Triangle, 0.2)];
+
+#[test]
+fn a_thin_gas_between_two_pressures_settles_on_skewed_cells() {
+    for (scheme, cells) in SCHEMES.into_iter().flat_map(|scheme| SKEWED.map(|cells| (scheme, cells))) {
+        let mut solver = channel(cells, 1.0, scheme);
+        solver.set_pressure_boundary(0, &[1.05], &[1.0]).unwrap();
+        assert_settles(&format!("{scheme}, {cells:?}"), solver, 2e-3);
+    }
+}
+
+#[test]
+fn a_reservoir_that_empties_into_vacuum_settles_on_skewed_cells() {
+    for (scheme, cells) in SCHEMES.into_iter().flat_map(|scheme| SKEWED.map(|cells| (scheme, cells))) {
+        let mut solver = channel(cells, 0.1, scheme);
+        solver.set_boundary_state(0, &[at_rest(1.0, 1.0)]).unwrap();
+        solver.set_boundary(1, Boundary::Vacuum).unwrap();
+        assert_settles(&format!("{scheme}, {cells:?}"), solver, 0.03);
+    }
+}
