@@ -1,9 +1,8 @@
 //! Reasons to distrust the result that lie in the gas at a boundary.
 
 use super::Solver;
-use crate::boundary::{FaceGroup, HeatFluxWall, Kind};
-
-use crate::mesh::{difference, dot};
+use crate::boundary::{FaceGroup, HeatFluxWall, Kind, Pressure};
+use crate::mesh::{difference, dot, length};
 use crate::state::{Flow, Layout, Standing};
 use crate::time::Scheme;
 
@@ -11,6 +10,12 @@ use crate::time::Scheme;
 const LEAST_MACH: f64 = 1e-6;
 /// Moments do for an expansion into vacuum while the mean free path at the faces is below this share of the domain.
 const LARGEST_KNUDSEN: f64 = 0.01;
+/// Numerical viscosity flattens the profile that a pressure boundary lets in, which raises the pressure downstream by a share of ρu²/2.
+/// That can outweigh the given difference once ρu²/2 is this many times as large, at this Reynolds number of a face's width.
+const LARGEST_INERTIA: f64 = 5.0;
+const LARGEST_FACE_REYNOLDS: f64 = 5.0;
+/// Gas that enters at less than this share of the speed at which it leaves is driven by something else, as that around a jet is.
+const LEAST_ENTERING_SHARE: f64 = 0.5;
 /// A wall may miss its heat flux by this share.
 const HEAT_TOLERANCE: f64 = 1e-3;
 
@@ -39,6 +44,33 @@ impl Solver {
                     patch + mesh.index_base()
                 )
             })
+        })
+    }
+
+    pub(super) fn inertia_warning(&self, flow: &Flow) -> Option<String> {
+        let (mesh, gas) = (self.mesh(), self.setup.options.gas());
+        let faces = || {
+            self.faces_of(Kind::Pressure).filter(|_| mesh.dim() > 1).filter_map(|(patch, group, face)| {
+                let cell = self.gas_at(flow, patch, face);
+                let outward = dot(cell.velocity, mesh.normal(patch, face));
+                Some(((patch, face, cell), group.face::<Pressure>(face)?.pressure, outward))
+            })
+        };
+        let (_, outlet, leaving) = faces().max_by(|a, b| a.2.total_cmp(&b.2))?;
+        let ((patch, face, cell), inlet, outward) = faces().min_by(|a, b| a.2.total_cmp(&b.2))?;
+        let (entering, drop) = (-outward, inlet - outlet);
+        let dynamic = 0.5 * cell.density * entering * entering;
+        let width = length(mesh.face_geometry(patch, face).area).powf(1.0 / (mesh.dim() - 1) as f64);
+        let reynolds = entering * width / gas.diffusivity(cell.density, cell.temperature * gas.gas_constant);
+        let passes_through = leaving > 0.0 && entering > LEAST_ENTERING_SHARE * leaving;
+        (passes_through && dynamic > LARGEST_INERTIA * drop.abs() && reynolds > LARGEST_FACE_REYNOLDS).then(|| {
+            format!(
+                "the given pressures hardly fix the flow: gas enters patch {} with a dynamic pressure of {dynamic:.3e} and the pressure \
+                 falls by only {drop:.3e}, so the mesh's error can make the flow several times too fast or reverse it; use \
+                 nrxx_set_mass_flow_inlet, or make the cells across the stream {:.0} times as fine",
+                patch + mesh.index_base(),
+                (reynolds / LARGEST_FACE_REYNOLDS).ceil()
+            )
         })
     }
 

@@ -265,7 +265,9 @@ impl Solver {
 
     /// The error of an iteration that has stopped converging. Collective.
     fn stall(&self, residual: f64, iterations: i64) -> Result<Error> {
-        let cause = if self.exchange.any(self.flow()?.counters.recently_stabilized > 0)? {
+        let cause = if self.exchange.any(self.inertia_warning(self.flow()?).is_some())? {
+            "the given pressures hardly fix so fast a flow in cells this wide; use nrxx_set_mass_flow_inlet, or finer cells"
+        } else if self.exchange.any(self.flow()?.counters.recently_stabilized > 0)? {
             "the gas is so far from equilibrium that the stabilizer acts, and may keep it unsteady; try scheme spectral"
         } else if residual <= NEARLY_STEADY
             && matches!(self.setup.options.limiter(), Limiter::Mc | Limiter::VanLeer)

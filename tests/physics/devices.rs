@@ -4,6 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use nrxx::{Boundary, Error, Moments, Solver};
 
+use crate::host_meshes::solver_on;
 use crate::support::meshes::{Cell, deformed_lattice, turn};
 use crate::support::problems::*;
 use crate::support::*;
@@ -156,6 +157,56 @@ fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
                 assert_close(scheme, faces.sum::<f64>() / 12.0, given, 0.002);
             }
         }
+    }
+}
+
+/// A duct between walls at y = 0 and 1, with the pressure 1 at its end and no inlet yet.
+fn open_duct((kind, n, jitter): (Cell, usize, f64), length: f64, viscosity: f64, scheme: &str) -> Solver {
+    let mesh = deformed_lattice(kind, n, jitter, |[x, y, z]| [length * x, y, z]);
+    let mut solver = solver_on(&mesh, 4, viscosity, &format!("scheme={scheme} velocity_components=2"));
+    solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+    (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+    solver.set_moments(&vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()]).unwrap();
+    solver
+}
+
+fn peak_speed(solver: &Solver) -> f64 {
+    largest(field(solver, |cell| cell.velocity[0]).into_iter())
+}
+
+/// Poiseuille's peak speed is Δp/(8μL).
+#[test]
+fn a_flow_that_its_pressures_hardly_fix_is_named_and_a_mass_flow_holds_it() {
+    const ADVICE: &str = "nrxx_set_mass_flow_inlet";
+    let coarse = (Cell::Triangle, 10, 0.2);
+    for (length, drop, viscosity) in [(1.0, 5e-4, 1e-3), (1.0, 0.02, 4e-3), (2.0, 1e-3, 1e-3)] {
+        for scheme in ["spectral", "nrxx-split"] {
+            let (what, exact) = (format!("{scheme}, Δp = {drop}"), drop / (8.0 * viscosity * length));
+            let mut driven =
+                configured(open_duct(coarse, length, viscosity, scheme), "steady_method=implicit");
+            driven.set_pressure_boundary(0, &[1.0 + drop], &[1.0]).unwrap();
+            match driven.solve_steady(1e-4, 2000) {
+                Ok(()) => assert!(
+                    warns(&driven, ADVICE) || (peak_speed(&driven) / exact - 1.0).abs() < 0.2,
+                    "{what}"
+                ),
+                Err(error) => assert!(error.to_string().contains(ADVICE), "{what}: {error}"),
+            }
+
+            // The profile lies between the inlet's flat one and the parabola, which the coarse mesh may overshoot a little.
+            let (mut fed, mean) = (open_duct(coarse, length, viscosity, scheme), exact / 1.5);
+            fed.set_mass_flow_inlet(0, mean, 1.0).unwrap();
+            let fed = iterated(&what, fed, 1e-3, 100);
+            assert!((mean..1.05 * exact).contains(&peak_speed(&fed)) && !warns(&fed, ADVICE), "{what}");
+        }
+    }
+    // Either a viscous flow or fine cells are enough.
+    for (mesh, viscosity, tolerance) in [(coarse, 0.01, 0.1), ((Cell::Quadrilateral, 64, 0.0), 4e-3, 0.15)] {
+        let mut solver = open_duct(mesh, 1.0, viscosity, "spectral");
+        solver.set_pressure_boundary(0, &[1.02], &[1.0]).unwrap();
+        let solver = iterated("a duct", solver, 1e-4, 100);
+        assert_close("peak over Poiseuille's", peak_speed(&solver) * 8.0 * viscosity / 0.02, 1.0, tolerance);
+        assert!(!warns(&solver, ADVICE));
     }
 }
 
