@@ -80,6 +80,12 @@ impl ExactSum {
     }
 }
 
+impl Default for ExactSum {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl Merge for ExactSum {
     fn merge(mut self, mut other: Self) -> Self {
         self.carry();

@@ -24,6 +24,8 @@ pub struct Face {
     pub area: Vector,
     /// Along the normal, to the centre beyond or to the cell's mirror image.
     pub spacing: f64,
+    /// The share of it by which the flux sheds dissipation. It is below 1 where that centre lies far off the normal.
+    pub trust: f64,
 }
 
 /// Lengths are in a unit that the caller chooses. Two ranks list the faces between them in the same order.
@@ -74,7 +76,13 @@ impl Connectivity {
             let depth =
                 geometry.face_depth([radius, if axis == 1 { sides[patch % 2] } else { radius }], unit);
             area[axis] = Grid::outward(patch) * depth * volumes[cell] / width(at, axis);
-            Face { cell: cell as u32, beyond, area, spacing: 0.5 * (width(at, axis) + width(next, axis)) }
+            Face {
+                cell: cell as u32,
+                beyond,
+                area,
+                spacing: 0.5 * (width(at, axis) + width(next, axis)),
+                trust: 1.0,
+            }
         };
         let mut faces = Vec::new();
         for axis in axes.clone() {

@@ -25,14 +25,8 @@ const RIDGE: f64 = 1e-9;
 const MOMENTS: usize = 5;
 
 /// Products of the newest Δg with each Δg, and of g with each; then |Δx|².
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Products([ExactSum; 2 * DEPTH + 1]);
-
-impl Default for Products {
-    fn default() -> Self {
-        Self([ExactSum::ZERO; 2 * DEPTH + 1])
-    }
-}
 
 impl Merge for Products {
     fn merge(self, other: Self) -> Self {

@@ -252,7 +252,7 @@ fn merge(
             at = merged.len() as u32;
             linking += u32::from(class(&face) < 2);
             merged.push((
-                Face { area: [0.0; 3], ..face },
+                Face { area: [0.0; 3], trust: 0.0, ..face },
                 [0.0; 2],
                 std::mem::replace(&mut last[face.cell as usize], at),
             ));
@@ -260,9 +260,11 @@ fn merge(
         let (sum, sizes, _) = &mut merged[at as usize];
         sum.area = [0, 1, 2].map(|d| sum.area[d] + face.area[d]);
         *sizes = [sizes[0] + size, sizes[1] + size * level.fine_spacings[number]];
+        sum.trust += size * face.trust;
         sides[number] = at;
     }
-    let faces = merged.iter().map(|entry| entry.0).try_vec()?;
+    let faces =
+        merged.iter().map(|&(face, [size, _], _)| Face { trust: face.trust / size, ..face }).try_vec()?;
     let fine_spacings = merged.iter().map(|entry| entry.1[1] / entry.1[0]).try_vec()?;
     let mut coarse = Level::new(volumes, faces, fine_spacings, width, exchange)?;
 

@@ -9,6 +9,7 @@ mod cells;
 mod hierarchy;
 mod iteration;
 mod kinetic;
+mod krylov;
 mod level;
 mod map;
 mod multigrid;

@@ -71,18 +71,17 @@ impl Multigrid {
         })
     }
 
-    /// Takes the finest b to the finest x in so many `cycles`, down to the level `deepest`. With a `bottom` they are
-    /// W-cycles. With none they are V-cycles, and that level is only smoothed. `spare` is as long as b. Collective.
-    pub fn solve(
+    /// Improves the finest x, or finds it `from_zero`, in one cycle down to the level `deepest`. With a `bottom` that is a
+    /// W-cycle. With none it is a V-cycle, and that level is only smoothed. `spare` is as long as b. Collective.
+    pub fn cycle(
         &mut self,
         (hierarchy, team): (&Hierarchy, Team),
         (operator, mut finest, spare): (&dyn Operator, Vectors, &mut [f64]),
         (deepest, bottom): (usize, Option<Bottom>),
-        cycles: usize,
+        from_zero: bool,
     ) -> Result {
         let mut cycle = Cycle { hierarchy, team, operator, bottom, spare, width: self.width };
-        (0..cycles)
-            .try_for_each(|number| cycle.run(0, &mut finest, &mut self.coarser[..deepest], number == 0))
+        cycle.run(0, &mut finest, &mut self.coarser[..deepest], from_zero)
     }
 }
 

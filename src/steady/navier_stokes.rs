@@ -24,6 +24,8 @@ use crate::velocity::SHOCK_GAIN;
 
 /// Triangles, tetrahedra and prisms count as this much more mobile. With less, the iteration stalls in wide ones.
 const UNPAIRED_MOBILITY: f64 = 2.0;
+/// Where such a cell has an oblique face, the smoother's diagonal gains up to this share of its damping. Without it, sound waves grow.
+const OBLIQUE_DAMPING: f64 = 0.1;
 
 /// A face with the gas on both sides. The unknowns are δρ, the stored components of δu, and δθ.
 struct Passage<'a> {
@@ -45,7 +47,7 @@ impl<'a> Passage<'a> {
     fn new(
         model: &'a Model,
         area: Vector,
-        [spacing, fine_spacing]: [f64; 2],
+        [spacing, fine_spacing, trust]: [f64; 3],
         [own, other]: [&Sample; 2],
     ) -> Self {
         let (size, mean) = (length(area), own.mean(*other));
@@ -71,7 +73,7 @@ impl<'a> Passage<'a> {
         // The residual sees the jump between reconstructed states, which is of higher order unless it is a shock.
         let jump = jump * jump / (jump + 1.0 / SHOCK_GAIN);
         let kept = model.kinetic_width.unwrap_or(0.0) * mean.viscosity
-            / (mean.density * speed * fine_spacing)
+            / (mean.density * speed * fine_spacing * trust)
             + SHOCK_GAIN * jump * share;
         let needed = along + dot(mean.velocity, mean.velocity) / speed + kinetic * kept;
         let shear = if model.kinetic_width.is_some() { needed.min(kinetic) } else { kinetic };
@@ -277,7 +279,7 @@ impl<const N: usize> Matrix<N> {
             Passage::new(
                 model,
                 area,
-                [face.spacing, level.fine_spacings[link.face as usize]],
+                [face.spacing, level.fine_spacings[link.face as usize], face.trust],
                 [&gas[cell], &gas[link.neighbour as usize]],
             )
         };
@@ -315,8 +317,13 @@ impl<const N: usize> Matrix<N> {
         diagonals.fill(Block::ZERO);
         for ((face, &fine_spacing), &block) in sides() {
             let (cell, own) = (face.cell as usize, &gas[face.cell as usize]);
-            let inner = Passage::new(model, face.area, [0.5 * face.spacing, 0.5 * fine_spacing], [own; 2])
-                .stabilized(mobilities[cell]);
+            let inner = Passage::new(
+                model,
+                face.area,
+                [0.5 * face.spacing, 0.5 * fine_spacing, face.trust],
+                [own; 2],
+            )
+            .stabilized(mobilities[cell]);
             diagonals[cell] = diagonals[cell] + in_series(block, &inner, 1.0 - fine_spacing / face.spacing);
         }
         level.each_block(team.workers, (diagonals, 1), |cells, diagonals, _| {
@@ -345,6 +352,13 @@ impl<const N: usize> Matrix<N> {
                         damped = damped - passage.jacobian(&gas[cell], 0.0, 0.5)
                             + passage.stabilized(mobility).jacobian(&gas[cell], 0.0, 0.5);
                     }
+                }
+                let doubt =
+                    links(cell).map(|link| 1.0 - level.face_of(cell, link).0.trust).fold(0.0, f64::max);
+                if doubt > 0.0 && !level.is_paired(model.dim, cell) {
+                    damped = links(cell).fold(damped, |sum, link| {
+                        sum + stabilized(cell, link).jacobian(&gas[cell], 0.0, 0.5 * OBLIQUE_DAMPING * doubt)
+                    });
                 }
                 let eliminated = level.earlier(cell).fold(damped, |sum, at| {
                     let link = level.links[at];

@@ -4,13 +4,12 @@ use super::background::{Background, Model};
 use super::block::Block;
 use super::bottom::Bottom;
 use super::hierarchy::Hierarchy;
+use super::krylov::{Krylov, Space};
+use super::level::Level;
 use super::multigrid::{Multigrid, Storage, Team};
 use super::navier_stokes::{NavierStokes, Sources};
 use crate::error::Result;
 use crate::simd::{self, Buffer};
-
-/// One W-cycle costs as much time in further iterations as it saves.
-const CYCLES: usize = 2;
 
 /// Mass, momentum and energy; and δρ, δu and δθ.
 type Five = [f64; 5];
@@ -40,6 +39,26 @@ struct Stored<const N: usize> {
     multigrid: Multigrid,
     finest: Storage,
     spare: Buffer,
+    krylov: Krylov,
+    /// Whether any rank has oblique faces. On other meshes the cycles converge, though the second may change much.
+    is_oblique: bool,
+    /// Whether cycles have diverged on the present matrix.
+    diverges: bool,
+}
+
+impl<const N: usize> Stored<N> {
+    fn new(levels: &[Level], is_forced: bool, simd: simd::Level) -> Result<Self> {
+        let count = levels[0].cells() * N;
+        Ok(Self {
+            operator: NavierStokes::new(levels, is_forced, simd)?,
+            multigrid: Multigrid::new(levels, N)?,
+            finest: Storage::new(&levels[0], N)?,
+            spare: Buffer::zeroed(count)?,
+            krylov: Krylov::new(count)?,
+            is_oblique: false,
+            diverges: false,
+        })
+    }
 }
 
 /// For so many velocity `axes`, on the levels down to `depth`.
@@ -50,27 +69,10 @@ pub fn new(
     simd: simd::Level,
 ) -> Result<Box<dyn SlowCorrection>> {
     let levels = &hierarchy.levels[..=depth];
-    let (multigrid, finest) = (Multigrid::new(levels, axes + 2)?, Storage::new(&levels[0], axes + 2)?);
-    let spare = Buffer::zeroed(finest.b.len())?;
     Ok(match axes {
-        1 => Box::new(Stored::<3> {
-            operator: NavierStokes::new(levels, is_forced, simd)?,
-            multigrid,
-            finest,
-            spare,
-        }),
-        2 => Box::new(Stored::<4> {
-            operator: NavierStokes::new(levels, is_forced, simd)?,
-            multigrid,
-            finest,
-            spare,
-        }),
-        _ => Box::new(Stored::<5> {
-            operator: NavierStokes::new(levels, is_forced, simd)?,
-            multigrid,
-            finest,
-            spare,
-        }),
+        1 => Box::new(Stored::<3>::new(levels, is_forced, simd)?),
+        2 => Box::new(Stored::<4>::new(levels, is_forced, simd)?),
+        _ => Box::new(Stored::<5>::new(levels, is_forced, simd)?),
     })
 }
 
@@ -95,6 +97,8 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         sources: Sources,
         bottom: &mut Bottom,
     ) -> Result {
+        let is_oblique = tools.0.levels[0].faces.iter().any(|face| face.trust < 1.0);
+        (self.is_oblique, self.diverges) = (tools.1.exchange.any(is_oblique)?, false);
         self.operator.levels[0]
             .boundary
             .iter_mut()
@@ -115,15 +119,28 @@ impl<const N: usize> SlowCorrection for Stored<N> {
                 *b = std::array::from_fn(|k| all[among_five::<N>(k)]);
             }
         });
-        let depth = self.operator.levels.len() - 1;
+        let Self { operator, multigrid, finest, spare, krylov, is_oblique, diverges } = self;
+        let (depth, space) =
+            (operator.levels.len() - 1, Space { level: &hierarchy.levels[0], team, width: N });
         let count = hierarchy.levels[depth].cells() * N;
-        let solve = &mut |b: &[f64], x: &mut [f64]| bottom.solve(team.exchange, &b[..count], x);
-        self.multigrid.solve(
-            tools,
-            (&self.operator, self.finest.vectors(), &mut self.spare),
-            (depth, Some(solve)),
-            CYCLES,
-        )
+        let mut cycle = |finest: &mut Storage, spare: &mut [f64], from_zero: bool| {
+            let solve = &mut |b: &[f64], x: &mut [f64]| bottom.solve(team.exchange, &b[..count], x);
+            multigrid.cycle(tools, (operator, finest.vectors(), spare), (depth, Some(solve)), from_zero)
+        };
+        cycle(finest, spare, true)?;
+        // To stop at one W-cycle costs as much time in further iterations as it saves.
+        if !*is_oblique || depth == 0 {
+            return cycle(finest, spare, false);
+        }
+        krylov.start(space, &finest.x)?;
+        if !*diverges {
+            cycle(finest, spare, false)?;
+            *diverges = krylov.has_diverged(space, &finest.x)?;
+        }
+        if *diverges {
+            krylov.solve(space, (operator, finest, spare), |finest, spare| cycle(finest, spare, true))?;
+        }
+        Ok(())
     }
 
     fn change(&self, cell: usize) -> Five {

@@ -179,7 +179,7 @@ fn peak_speed(solver: &Solver) -> f64 {
 fn a_flow_that_its_pressures_hardly_fix_is_named_and_a_mass_flow_holds_it() {
     const ADVICE: &str = "nrxx_set_mass_flow_inlet";
     let coarse = (Cell::Triangle, 10, 0.2);
-    for (length, drop, viscosity) in [(1.0, 5e-4, 1e-3), (1.0, 0.02, 4e-3), (2.0, 1e-3, 1e-3)] {
+    for (length, drop, viscosity) in [(1.0, 5e-4, 1e-3), (1.0, 0.02, 4e-3), (4.0, 2e-3, 1e-3)] {
         for scheme in ["spectral", "nrxx-split"] {
             let (what, exact) = (format!("{scheme}, Δp = {drop}"), drop / (8.0 * viscosity * length));
             let mut driven =

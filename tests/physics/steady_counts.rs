@@ -2,7 +2,7 @@
 
 use nrxx::{Boundary, Moments, Solver};
 
-use crate::support::meshes::{Cell, lattice, polyhedral_meshes};
+use crate::support::meshes::{Cell, deformed_lattice, lattice, polyhedral_meshes};
 use crate::support::problems::*;
 use crate::support::*;
 
@@ -77,6 +77,45 @@ fn cavities_on_every_kind_of_irregular_cell() {
             }
         }
     }
+}
+
+fn stretched_cavity((kind, n): (Cell, usize), length: f64, viscosity: f64, options: &str) -> Solver {
+    let jitter = if kind.dim() == 2 { 0.2 } else { 0.15 };
+    meshed_cavity(deformed_lattice(kind, n, jitter, |[x, y, z]| [length * x, y, z]), (4, viscosity), options)
+}
+
+/// Their faces are oblique, so the flux keeps its dissipation, and multigrid cycles overshoot.
+#[test]
+fn cavities_on_stretched_irregular_cells_near_the_continuum() {
+    let plane = [(4.0, 0.003), (8.0, 0.001)];
+    for (mesh, cases, most) in [
+        ((Cell::Quadrilateral, 16), &plane[..], 60),
+        ((Cell::Triangle, 16), &plane, 100),
+        ((Cell::Prism, 5), &plane[..1], 60),
+        ((Cell::Tetrahedron, 5), &plane[..1], 100),
+    ] {
+        for &(length, viscosity) in cases {
+            // That one is known to flicker.
+            for scheme in SCHEMES
+                .into_iter()
+                .filter(|&scheme| !matches!((scheme, mesh.0), ("nrxx-split", Cell::Tetrahedron)))
+            {
+                let solver = stretched_cavity(mesh, length, viscosity, &format!("scheme={scheme}"));
+                solved(&format!("{scheme}, {mesh:?}, {length} to 1, μ = {viscosity}"), solver, most);
+            }
+        }
+    }
+}
+
+#[test]
+fn on_those_cells_it_does_not_stop_early_and_threads_change_no_bit() {
+    let start = |threads| {
+        stretched_cavity((Cell::Triangle, 32), 6.0, 0.0015, &format!("{SPECTRAL} threads={threads}"))
+    };
+    let [one, three] = [1, 3].map(|threads| solved("triangles", start(threads), 100).moments().unwrap());
+    assert_eq!(one, three);
+    let converged = iterated("to 1e-6", start(1), 1e-6, 300).moments().unwrap();
+    assert_below("distance", distance(&converged, &one), 1e-4);
 }
 
 #[test]

@@ -22,6 +22,7 @@ pub fn connectivity(mesh: &Unstructured, plan: Plan, unit: f64, exchange: &Excha
                 beyond,
                 area: half.area.map(|x| depth * x / unit.powi(dim - 1)),
                 spacing: half.spacing() / unit,
+                trust: half.trusted_spacing() / half.spacing(),
             }
         };
         let mut faces = interior

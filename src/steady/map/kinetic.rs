@@ -135,11 +135,11 @@ impl Map {
                     block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
                 });
                 let operator = Kinetic { levels, basis: cells.basis, masks, simd: self.simd };
-                multigrid.solve(
+                multigrid.cycle(
                     (hierarchy, team),
                     (&operator, Vectors { b: source, x }, self.rate.values_mut()),
                     (if self.is_nonlinear || self.only_smooths { 0 } else { *depth }, None),
-                    1,
+                    true,
                 )?;
             }
         }

@@ -4,7 +4,7 @@
 #include "expect.h"
 
 enum { NX = 13, NY = 9 };
-typedef enum { PERIODIC, MIXED, DEVICE, ROUND, NEAR_VACUUM, HOPELESS } Case;
+typedef enum { PERIODIC, MIXED, DEVICE, ROUND, OBLIQUE, NEAR_VACUUM, HOPELESS } Case;
 typedef struct { int64_t first[3], count[3]; } Block;
 
 static const Block WHOLE = {{0, 0, 0}, {NX, NY, 2}};
@@ -44,6 +44,8 @@ static void set_boundaries(nrxx_solver *solver, Case which) {
         OK(nrxx_set_mass_flow_inlet(solver, 2, 0.05, 1.1));
         OK(nrxx_set_wall(solver, 3, 1, NULL, (double[]){1}, NULL));
     }
+    for (int patch = 0; which == OBLIQUE && patch < 4; patch++)
+        OK(nrxx_set_wall(solver, patch, 1, (double[]){patch == 3 ? 0.2 : 0, 0, 0}, (double[]){1}, NULL));
     if (which != MIXED && which != ROUND) return;
     OK(nrxx_set_boundary_state(solver, 0, 1, (double[]){1.2}, (double[]){0.3, 0, 0}, (double[]){which == ROUND ? 1.1 : 2.5}, NULL, NULL));
     OK(nrxx_set_boundary(solver, 1, NRXX_BOUNDARY_OUTFLOW));
@@ -88,14 +90,20 @@ static nrxx_solver *host_mesh(const char *scheme, Case which, Block block) {
             patch[faces++] = axis == 0 && (sign > 0 ? x0 + nx < NX : x0 > 0) ? 4 + side : side;
         }
     }
+    /* Multigrid cycles diverge on cells that x -> 8 x + 6 y has sheared, so the ranks must search together. */
+    for (int k = 0; which == OBLIQUE && k < faces; k++) {
+        if (k < nx * NY) centres[k][0] = 8 * centres[k][0] + 6 * centres[k][1], volumes[k] *= 8;
+        face_centres[k][0] = 8 * face_centres[k][0] + 6 * face_centres[k][1];
+        areas[k][1] = 8 * areas[k][1] - 6 * areas[k][0];
+    }
     nrxx_solver *solver;
-    OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, order(which), 0.05, &solver));
+    OK(nrxx_create_unstructured(2, nx * NY, centres[0], volumes, faces, face_centres[0], areas[0], owner, neighbour, 6, patch, 0, order(which), which == OBLIQUE ? 0.003 : 0.05, &solver));
     OK(nrxx_set_option_text(solver, "scheme", scheme));
     if (which == ROUND) OK(nrxx_set_option_text(solver, "geometry", "axisymmetric"));
     if (parallel) OK(nrxx_set_mpi_communicator(solver, MPI_COMM_WORLD));
     if (x0 > 0) OK(nrxx_set_processor_patch(solver, 4, rank - 1));
     if (x0 + nx < NX) OK(nrxx_set_processor_patch(solver, 5, rank + 1));
-    set_boundaries(solver, MIXED);
+    set_boundaries(solver, which == OBLIQUE ? OBLIQUE : MIXED);
     if (which == PERIODIC) OK(nrxx_set_periodic_pair(solver, 2, 3));
     set_state(solver, block, which);
     return solver;
@@ -361,6 +369,7 @@ int main(int argc, char **argv) {
         if (ranks < 4) compare(host_mesh(SCHEMES[k], ROUND, block), host_mesh(SCHEMES[k], ROUND, WHOLE), 1e-12);
         compare_iterations(grid(2, SCHEMES[k], ROUND, &block), grid(2, SCHEMES[k], ROUND, NULL), ROUND);
         compare_iterations(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), DEVICE);
+        if (ranks < 4) compare_iterations(host_mesh(SCHEMES[k], OBLIQUE, block), host_mesh(SCHEMES[k], OBLIQUE, WHOLE), OBLIQUE);
         compare_implicit_steps(grid(2, SCHEMES[k], PERIODIC, &block), grid(2, SCHEMES[k], PERIODIC, NULL), 1);
         compare_implicit_steps(grid(2, SCHEMES[k], DEVICE, &block), grid(2, SCHEMES[k], DEVICE, NULL), 1);
         if (ranks < 4) compare_implicit_steps(host_mesh(SCHEMES[k], DEVICE, block), host_mesh(SCHEMES[k], DEVICE, WHOLE), 0);
