@@ -171,7 +171,7 @@ fn open_duct((kind, n, jitter): (Cell, usize, f64), length: f64, viscosity: f64,
 }
 
 fn peak_speed(solver: &Solver) -> f64 {
-    largest(field(solver, |cell| cell.velocity[0]).into_iter())
+    largest(field(solver, |cell| cell.velocity[0]))
 }
 
 /// Poiseuille's peak speed is Δp/(8μL).
