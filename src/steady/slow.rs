@@ -39,40 +39,38 @@ struct Stored<const N: usize> {
     multigrid: Multigrid,
     finest: Storage,
     spare: Buffer,
-    krylov: Krylov,
-    /// Whether any rank has oblique faces. On other meshes the cycles converge, though the second may change much.
-    is_oblique: bool,
+    /// Only for a mesh with oblique faces. On others a large second cycle is no sign of divergence, and searching does harm.
+    krylov: Option<Krylov>,
     /// Whether cycles have diverged on the present matrix.
     diverges: bool,
 }
 
 impl<const N: usize> Stored<N> {
-    fn new(levels: &[Level], is_forced: bool, simd: simd::Level) -> Result<Self> {
+    fn new(levels: &[Level], [is_forced, is_oblique]: [bool; 2], simd: simd::Level) -> Result<Self> {
         let count = levels[0].cells() * N;
         Ok(Self {
             operator: NavierStokes::new(levels, is_forced, simd)?,
             multigrid: Multigrid::new(levels, N)?,
             finest: Storage::new(&levels[0], N)?,
             spare: Buffer::zeroed(count)?,
-            krylov: Krylov::new(count)?,
-            is_oblique: false,
+            krylov: (is_oblique && levels.len() > 1).then(|| Krylov::new(count)).transpose()?,
             diverges: false,
         })
     }
 }
 
-/// For so many velocity `axes`, on the levels down to `depth`.
+/// For so many velocity `axes`, on the levels down to `depth`. The mesh `is_oblique` if any rank has oblique faces.
 pub fn new(
     axes: usize,
     (hierarchy, depth): (&Hierarchy, usize),
-    is_forced: bool,
+    [is_forced, is_oblique]: [bool; 2],
     simd: simd::Level,
 ) -> Result<Box<dyn SlowCorrection>> {
     let levels = &hierarchy.levels[..=depth];
     Ok(match axes {
-        1 => Box::new(Stored::<3>::new(levels, is_forced, simd)?),
-        2 => Box::new(Stored::<4>::new(levels, is_forced, simd)?),
-        _ => Box::new(Stored::<5>::new(levels, is_forced, simd)?),
+        1 => Box::new(Stored::<3>::new(levels, [is_forced, is_oblique], simd)?),
+        2 => Box::new(Stored::<4>::new(levels, [is_forced, is_oblique], simd)?),
+        _ => Box::new(Stored::<5>::new(levels, [is_forced, is_oblique], simd)?),
     })
 }
 
@@ -97,8 +95,7 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         sources: Sources,
         bottom: &mut Bottom,
     ) -> Result {
-        let is_oblique = tools.0.levels[0].faces.iter().any(|face| face.trust < 1.0);
-        (self.is_oblique, self.diverges) = (tools.1.exchange.any(is_oblique)?, false);
+        self.diverges = false;
         self.operator.levels[0]
             .boundary
             .iter_mut()
@@ -119,7 +116,7 @@ impl<const N: usize> SlowCorrection for Stored<N> {
                 *b = std::array::from_fn(|k| all[among_five::<N>(k)]);
             }
         });
-        let Self { operator, multigrid, finest, spare, krylov, is_oblique, diverges } = self;
+        let Self { operator, multigrid, finest, spare, krylov, diverges } = self;
         let (depth, space) =
             (operator.levels.len() - 1, Space { level: &hierarchy.levels[0], team, width: N });
         let count = hierarchy.levels[depth].cells() * N;
@@ -129,9 +126,7 @@ impl<const N: usize> SlowCorrection for Stored<N> {
         };
         cycle(finest, spare, true)?;
         // To stop at one W-cycle costs as much time in further iterations as it saves.
-        if !*is_oblique || depth == 0 {
-            return cycle(finest, spare, false);
-        }
+        let Some(krylov) = krylov else { return cycle(finest, spare, false) };
         krylov.start(space, &finest.x)?;
         if !*diverges {
             cycle(finest, spare, false)?;

@@ -2,6 +2,7 @@
 
 use nrxx::{Boundary, Error, HostMesh, Solver};
 
+use crate::devices::open_duct;
 use crate::host_meshes::{periodic, solver_on};
 use crate::support::meshes::*;
 use crate::support::*;
@@ -137,12 +138,8 @@ fn the_closures_diffusion_takes_enough_stages() {
 
 /// Half of a short channel with a gas at rest, which leaves at a pressure of 1.
 fn channel((kind, jitter): (Cell, f64), viscosity: f64, scheme: &str) -> Solver {
-    let mesh = deformed_lattice(kind, 8, jitter, |[x, y, z]| [3.0 * x, y, z]);
-    let mut solver = solver_on(&mesh, 4, viscosity, &format!("scheme={scheme} velocity_components=2"));
-    solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+    let mut solver = open_duct((kind, 8, jitter), 3.0, viscosity, scheme);
     solver.set_boundary(2, Boundary::Symmetry).unwrap();
-    solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
-    solver.set_moments(&vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()]).unwrap();
     solver
 }
 

@@ -161,7 +161,7 @@ fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
 }
 
 /// A duct between walls at y = 0 and 1, with the pressure 1 at its end and no inlet yet.
-fn open_duct((kind, n, jitter): (Cell, usize, f64), length: f64, viscosity: f64, scheme: &str) -> Solver {
+pub fn open_duct((kind, n, jitter): (Cell, usize, f64), length: f64, viscosity: f64, scheme: &str) -> Solver {
     let mesh = deformed_lattice(kind, n, jitter, |[x, y, z]| [length * x, y, z]);
     let mut solver = solver_on(&mesh, 4, viscosity, &format!("scheme={scheme} velocity_components=2"));
     solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();

@@ -122,6 +122,7 @@ impl Map {
             depth += 1;
         }
         let bottom = Bottom::new(&levels[depth], basis.shape.axes + 2, exchange)?;
+        let is_oblique = exchange.any(levels[0].faces.iter().any(|face| face.trust < 1.0))?;
         let allocate = || {
             let (levels, mut crossings) = (&hierarchy.levels, filled(0.0, layout.cells)?);
             let fine = &levels[0];
@@ -155,7 +156,7 @@ impl Map {
                 courant: 0.0,
                 asked: (0..layout.cells).map(|_| AtomicU64::new(0)).try_vec()?,
                 limits: filled(f64::INFINITY, layout.cells)?,
-                slow: slow::new(basis.shape.axes, (&hierarchy, depth), is_forced, simd)?,
+                slow: slow::new(basis.shape.axes, (&hierarchy, depth), [is_forced, is_oblique], simd)?,
                 regions: Regions::new(&hierarchy, (&bottom, depth))?,
                 bottom,
                 totals: filled([0.0; 5], layout.cells)?,
