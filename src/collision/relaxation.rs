@@ -107,7 +107,7 @@ impl Collide {
 
     /// What is left of `f` at this collision `frequency`. The `frames` are that of `f` and its comoving one.
     #[inline(always)]
-    fn decay<V: Lane>(
+    pub(super) fn decay<V: Lane>(
         &self,
         gas: &Gas,
         space: &impl Distribution,

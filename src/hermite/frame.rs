@@ -38,6 +38,14 @@ impl<V: Lane> Frame<V> {
         [self.velocity[0], self.velocity[1], self.velocity[2], self.theta]
     }
 
+    #[inline(always)]
+    pub fn lane(&self, lane: usize) -> Frame {
+        Frame::read(&self.values().map(
+            #[inline(always)]
+            |value| value.lanes()[lane],
+        ))
+    }
+
     /// The frame after an `acceleration` has acted on it for a `duration`.
     #[inline(always)]
     pub fn accelerated(mut self, acceleration: &[V; 3], duration: f64) -> Self {

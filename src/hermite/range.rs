@@ -35,11 +35,17 @@ impl StorableRange {
     }
 
     /// Whether a gas of this density and comoving frame is physical, and within the bounds.
-    pub fn holds_gas(&self, density: f64, &Frame { velocity, theta }: &Frame) -> bool {
-        let cancelling: f64 = velocity.iter().map(|u| u * u).sum();
-        (DENSITY_FLOOR..LARGEST_SUM).contains(&density)
-            && theta > (cancelling * RESOLUTION).max(self.coldest)
-            && theta < self.hottest
+    #[inline(always)]
+    pub fn holds_gas<V: Lane>(
+        &self,
+        density: V,
+        &Frame { velocity: [u, v, w], theta }: &Frame<V>,
+    ) -> V::Mask {
+        let coldest = ((u * u + v * v + w * w) * RESOLUTION).max(V::splat(self.coldest));
+        V::both(
+            V::both(density.greater(V::splat(DENSITY_FLOOR)), V::splat(LARGEST_SUM).greater(density)),
+            V::both(theta.greater(coldest), V::splat(self.hottest).greater(theta)),
+        )
     }
 
     /// Whether `f`, which is in `frame`, is a physical gas within the bounds.

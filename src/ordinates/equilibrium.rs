@@ -1,24 +1,16 @@
-//! The Maxwellian and Shakhov's target at the nodes, with exactly their mass, momentum and energy on any set.
-//!
-//! With z = (ξ − u)/√θ along the mesh's n axes, x = |z|², and a = q·z/((D + 2) ρ θ^{3/2}), the mass at a node is
-//!
-//! w exp(−x/2) max(0, 1 + a (x − n − 2)) (λ₀ + λ·z + λ₁ x).
-//!
-//! The cut at 0 keeps fast molecules from carrying a negative mass into a vacuum. The last factor mends the sums. If it is far
-//! from constant, it first moves into the exponent, which is Newton's method for the discrete Maxwellian of Mieussens (2000).
+//! Adding a Maxwellian, Shakhov's target, or the change of a Maxwellian to a record.
 
+use super::fit::{FIELDS, Fields, Peculiar, fit, polynomial};
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
-use crate::hermite::Frame;
+use crate::hermite::{Frame, is_positive};
 use crate::mesh::Vector;
-use crate::simd::{Arena, Lane, Loose, dispatch, exp, vectorized, vectors, vectors_mut};
+use crate::simd::{Arena, Lane, Loose, MAX_LANES, dispatch, vectorized, vectors, vectors_mut};
 
-/// Up to this size of λ/λ₀, the last factor stays positive wherever the Maxwellian is above round-off.
-const LINEAR: f64 = 0.02;
-const LONGEST_STEP: f64 = 0.4;
-const MOST_STEPS: usize = 16;
-/// Keeps products of the tail clear of subnormal numbers, which are slow.
-const LEAST_EXPONENT: f64 = -200.0;
+/// The places of the records that are fitted together. Their fields and values stay in the first-level cache.
+const PLACES_TOGETHER: usize = 512;
+/// The scratch values that those take, beside [`super::SCRATCH_RECORDS`].
+pub const SCRATCH_TOGETHER: usize = FIELDS * PLACES_TOGETHER;
 
 #[derive(Clone, Copy)]
 pub struct Equilibrium {
@@ -35,40 +27,32 @@ impl Equilibrium {
     }
 }
 
-/// Values at each node, from which the parts are combined.
-struct Fields<'a> {
-    mass: &'a mut [f64],
-    /// What ∫ η² f is proportional to.
-    spread: &'a mut [f64],
-    gaussian: &'a mut [f64],
-    /// x times that.
-    weighted: &'a mut [f64],
+/// A collision makes of f: `keep` f + `gain` (its Maxwellian) + `heat` (Shakhov's term for its heat flux).
+#[derive(Clone, Copy)]
+pub struct Shares {
+    pub keep: f64,
+    gain: f64,
+    heat: f64,
 }
 
-/// z and x of one vector of nodes.
-#[inline(always)]
-pub(super) fn peculiar<V: Lane, const DIM: usize>(
-    axes: &[&[Loose<V>]; DIM],
-    k: usize,
-    velocity: &Vector,
-    per_speed: f64,
-) -> ([V; DIM], V) {
-    let (mut z, mut x) = ([V::zero(); DIM], V::zero());
-    for d in 0..DIM {
-        z[d] = (axes[d][k].get() + -velocity[d]) * per_speed;
-        x = z[d].fma(z[d], x);
+impl Shares {
+    /// Of a collision that leaves so much of the `heat_flux`, and of the `rest` off equilibrium.
+    #[inline(always)]
+    pub fn of_decay(rest: f64, heat_flux: f64) -> Self {
+        Self { keep: rest, gain: 1.0 - rest, heat: heat_flux - rest }
     }
-    (z, x)
-}
 
-/// `factors` · (1, x, z)
-#[inline(always)]
-pub(super) fn polynomial<V: Lane, const DIM: usize>(factors: &[f64; 5], (z, x): ([V; DIM], V)) -> V {
-    let mut sum = x.fma(V::splat(factors[1]), V::splat(factors[0]));
-    for d in 0..DIM {
-        sum = z[d].fma(V::splat(factors[2 + d]), sum);
+    /// Of ν (f_S − f).
+    #[inline(always)]
+    pub fn of_rate(frequency: f64, prandtl: f64) -> Self {
+        Self { keep: -frequency, gain: frequency, heat: frequency * (1.0 - prandtl) }
     }
-    sum
+
+    /// Whether a decay passes the equilibrium, which can make nodes negative.
+    #[inline(always)]
+    pub fn overshoots(self) -> bool {
+        self.keep < 0.0
+    }
 }
 
 /// What is not kept may be scratch, and not a number.
@@ -85,141 +69,117 @@ fn scale_and_add<V: Lane>(values: &mut [f64], keep: f64, field: &[f64], factor: 
     }
 }
 
-/// Solves the first `size` rows of a positive definite system, given by its upper triangle. It runs in every collision, and a
-/// general routine takes longer to start than this to finish.
+/// f becomes `keep` f plus the `gas`, given its fitted `fields` and their sums.
 #[inline(always)]
-pub(super) fn solve(mut matrix: [[f64; 5]; 5], mut values: [f64; 5], size: usize) -> [f64; 5] {
-    for k in 0..size {
-        matrix[k][k] = matrix[k][k].recip();
-        for i in k + 1..size {
-            let factor = matrix[k][i] * matrix[k][k];
-            values[i] -= factor * values[k];
-            for j in i..size {
-                matrix[i][j] -= factor * matrix[k][j];
-            }
+fn add_fitted<V: Lane>(
+    set: &NodeSet,
+    (f, keep): (&mut [f64], f64),
+    &Equilibrium { density, frame: Frame { velocity, theta }, heat }: &Equilibrium,
+    ([mass, spread, gaussian, weighted], [of_spread, of_gaussian, of_weighted]): (Fields, [f64; 3]),
+) {
+    let parts = &set.parts;
+    if parts.moving == 0 {
+        scale_and_add::<V>(&mut f[set.part(0)], keep, mass, density);
+        if let Some(lumped) = parts.lumped() {
+            scale_and_add::<V>(
+                &mut f[set.part(lumped)],
+                keep,
+                spread,
+                parts.lumped_axes * density * theta / of_spread,
+            );
         }
+        return;
     }
-    for k in (0..size).rev() {
-        for j in k + 1..size {
-            values[k] -= matrix[k][j] * values[j];
-        }
-        values[k] *= matrix[k][k];
+    let mut columns = [
+        parts.isotropic(density, 0.0),
+        parts.isotropic(0.0, density * theta / of_spread),
+        Column::default(),
+        Column::default(),
+    ];
+    // The transverse heat flux carries no momentum: its factor x − n is x less its mean on this set.
+    let share = density / ((set.shape.degrees_of_freedom + 2.0) * theta * of_gaussian);
+    parts.add_odd(&mut columns[2], (heat, theta), [-share * of_weighted / of_gaussian, 2.0 * share]);
+    parts.add_odd(&mut columns[3], (heat, theta), [share, 0.0]);
+    for column in &mut columns {
+        *column = parts.shifted(*column, velocity);
     }
-    values
+    combine::<V, FIELDS>(set, (f, keep), [mass, spread, gaussian, weighted], &columns);
 }
 
-/// Fills the `fields`, the mass with a sum of 1. Returns the sums of the other three, unless the set cannot hold the gas.
+/// Each part becomes `keep` times itself, plus each of the `fields` times its entry of that field's column.
 #[inline(always)]
-fn fit<V: Lane, const DIM: usize>(set: &NodeSet, gas: &Equilibrium, fields: Fields) -> Option<[f64; 3]> {
-    let (axes, weights, velocity) =
-        (set.axes::<V, DIM>(), vectors::<V>(&set.weights[..set.places]), &gas.frame.velocity);
-    let per_speed = gas.frame.theta.sqrt().recip();
-    let share = per_speed * per_speed * per_speed / (set.shape.degrees_of_freedom + 2.0);
-    let (skew, scale) = (
-        [0.0, 0.0, gas.heat[0] * share, gas.heat[1] * share, gas.heat[2] * share],
-        per_speed.powi(DIM as i32),
-    );
-    let (mass, spread) = (
-        vectors_mut::<V>(&mut fields.mass[..set.places]),
-        vectors_mut::<V>(&mut fields.spread[..set.places]),
-    );
-    let (gaussian, weighted) = (
-        vectors_mut::<V>(&mut fields.gaussian[..set.places]),
-        vectors_mut::<V>(&mut fields.weighted[..set.places]),
-    );
-    let mut exponent = [0.0, -0.5, 0.0, 0.0, 0.0];
-    for _ in 0..MOST_STEPS {
-        for k in 0..weights.len() {
-            let power = polynomial(&exponent, peculiar(&axes, k, velocity, per_speed));
-            gaussian[k].set(exp(power.max(V::splat(LEAST_EXPONENT))) * (weights[k].get() * scale));
-        }
-        // The products of 1, x and z with each other. That of 1 and x follows from those of z.
-        let (mut sums, mut others) = ([[V::zero(); 5]; 5], [V::zero(); 3]);
-        for k in 0..weights.len() {
-            let ((z, x), plain) = (peculiar(&axes, k, velocity, per_speed), gaussian[k].get());
-            let tilt = polynomial(&skew, (z, V::zero())) * plain;
-            let across = tilt.fma(x + -(DIM as f64), plain);
-            let own = tilt.fma(V::splat(-2.0), across).max(V::zero());
-            mass[k].set(own);
-            spread[k].set(across.max(V::zero()));
-            (sums[0][0], sums[1][1], others[0]) =
-                (sums[0][0] + own, (own * x).fma(x, sums[1][1]), others[0] + across.max(V::zero()));
-            for j in 0..DIM {
-                let carried = own * z[j];
-                (sums[0][2 + j], sums[1][2 + j]) = (sums[0][2 + j] + carried, carried.fma(x, sums[1][2 + j]));
-                for i in 0..=j {
-                    sums[2 + i][2 + j] = carried.fma(z[i], sums[2 + i][2 + j]);
-                }
+fn combine<V: Lane, const N: usize>(
+    set: &NodeSet,
+    (f, keep): (&mut [f64], f64),
+    fields: [&[f64]; N],
+    columns: &[Column; N],
+) {
+    let mut inputs = [&[][..]; N];
+    for field in 0..N {
+        inputs[field] = vectors::<V>(&fields[field][..set.places]);
+    }
+    for part in 0..set.parts.count {
+        let values = vectors_mut::<V>(&mut f[part * set.places..][..set.places]);
+        for k in 0..values.len() {
+            let mut sum = kept(&values[k], keep);
+            for field in 0..N {
+                sum = inputs[field][k].get().fma(V::splat(columns[field][part]), sum);
             }
-            if DIM < 3 && set.parts.moving > 0 {
-                weighted[k].set(plain * x);
-                (others[1], others[2]) = (others[1] + plain, plain.fma(x, others[2]));
-            }
-        }
-        let mut gram = [[0.0; 5]; 5];
-        for j in 0..DIM {
-            sums[0][1] = sums[0][1] + sums[2 + j][2 + j];
-        }
-        for j in 0..DIM + 2 {
-            for i in 0..=j {
-                gram[i][j] = sums[i][j].total();
-            }
-        }
-        let factors = solve(gram, [1.0, DIM as f64, 0.0, 0.0, 0.0], DIM + 2);
-        let size = factors[1..].iter().map(|factor| factor.abs()).sum::<f64>() * gram[0][0];
-        if size <= LINEAR {
-            for k in 0..weights.len() {
-                let factor = polynomial(&factors, peculiar(&axes, k, velocity, per_speed)).max(V::zero());
-                let mended = mass[k].get() * factor;
-                mass[k].set(mended);
-            }
-            return Some([others[0].total(), others[1].total(), others[2].total()]);
-        }
-        if !size.is_finite() {
-            return None;
-        }
-        // The step grows from 0 at the threshold, so that the result is continuous in the gas.
-        let step = (size / LINEAR - 1.0).min(1.0).min(LONGEST_STEP / size) * gram[0][0];
-        for k in 1..5 {
-            exponent[k] += step * factors[k];
+            values[k].set(sum);
         }
     }
-    None
 }
 
 impl Nodes<'_> {
+    /// How many records [`Self::blend_each`] takes at most.
+    pub fn together(self) -> usize {
+        (PLACES_TOGETHER / self.set.places).clamp(1, self.simd.lanes())
+    }
+
     /// f becomes `keep` f plus the `gas`. Returns false, and leaves f alone, if the set cannot hold that gas.
     #[must_use]
-    pub fn blend(self, f: &mut [f64], keep: f64, gas: &Equilibrium, mut arena: Arena<f64>) -> bool {
-        let (set, parts, Equilibrium { density, frame: Frame { velocity, theta }, heat }) =
-            (self.set, &self.set.parts, *gas);
-        let [mass, spread, gaussian, weighted] =
-            [arena.take(set.places), arena.take(set.places), arena.take(set.places), arena.take(set.places)];
-        let fields = Fields { mass, spread, gaussian, weighted };
-        let Some([of_spread, of_gaussian, of_weighted]) =
-            kernel!(self, V, DIM => fit::<V, DIM>(set, gas, fields)).filter(|sums| sums[0] > 0.0)
-        else {
-            return false;
-        };
+    pub fn blend(self, f: &mut [f64], keep: f64, gas: &Equilibrium, arena: Arena<f64>) -> bool {
+        self.blend_each((f, 0), &[keep], &[Some(*gas)], arena)[0]
+    }
 
-        if parts.moving == 0 {
-            dispatch!(self.simd, V => vectorized!(V, {
-                scale_and_add::<V>(&mut f[set.part(0)], keep, mass, density);
-                if let Some(lumped) = parts.lumped() {
-                    scale_and_add::<V>(&mut f[set.part(lumped)], keep, spread, parts.lumped_axes * density * theta / of_spread);
-                }
-            }));
-            return true;
+    /// The same for each of the `records` that has a gas.
+    pub fn blend_each(
+        self,
+        (records, stride): (&mut [f64], usize),
+        keeps: &[f64],
+        gases: &[Option<Equilibrium>],
+        mut arena: Arena<f64>,
+    ) -> [bool; MAX_LANES] {
+        let (set, scratch) = (self.set, arena.take(gases.len() * FIELDS * self.set.places));
+        kernel!(self, V, DIM => {
+            let mut held = [false; MAX_LANES];
+            fit::<V, DIM>(set, gases, scratch, #[inline(always)] |lane, gas, fields, sums| {
+                add_fitted::<V>(set, (&mut records[lane * stride..], keeps[lane]), gas, (fields, sums));
+                held[lane] = true;
+            });
+            held
+        })
+    }
+
+    /// What a collision adds to f, which is a gas of this density and frame, if that is physical.
+    #[inline(always)]
+    pub fn target(
+        self,
+        f: &[f64],
+        (density, frame): (f64, Frame),
+        Shares { gain, heat, .. }: Shares,
+    ) -> Option<Equilibrium> {
+        let mut target = Equilibrium::maxwellian(gain * density, frame);
+        if heat != 0.0 && gain != 0.0 {
+            let factor = heat / gain / density;
+            target.heat = self.heat_flux(f, frame.velocity).map(|component| component * factor);
         }
-        let even = [parts.isotropic(density, 0.0), parts.isotropic(0.0, density * theta / of_spread)];
-        // The transverse heat flux carries no momentum: its factor x − n is x less its mean on this set.
-        let (mut odd, share) =
-            ([Column::default(); 2], density / ((set.shape.degrees_of_freedom + 2.0) * theta * of_gaussian));
-        parts.add_odd(&mut odd[0], (heat, theta), [-share * of_weighted / of_gaussian, 2.0 * share]);
-        parts.add_odd(&mut odd[1], (heat, theta), [share, 0.0]);
-        let columns = [even[0], even[1], odd[0], odd[1]].map(|column| parts.shifted(column, velocity));
-        self.combine(f, keep, [mass, spread, gaussian, weighted], columns);
-        true
+        is_positive(density, frame.theta).then_some(target)
+    }
+
+    /// Collides f, which is this `gas`. Returns false, and leaves f alone, if the set cannot hold its target.
+    pub fn collide(self, f: &mut [f64], gas: (f64, Frame), shares: Shares, arena: Arena<f64>) -> bool {
+        self.target(f, gas, shares).is_some_and(|target| self.blend(f, shares.keep, &target, arena))
     }
 
     /// Writes a Maxwellian. If the set cannot hold it, a warmer one stands in, or one at rest.
@@ -238,31 +198,10 @@ impl Nodes<'_> {
         }
     }
 
-    /// Each part becomes `keep` times itself, plus each of the `fields` times its entry of that field's column.
+    /// Adds to each part the `fields` times its entry of their `columns`.
     #[inline(always)]
-    pub(super) fn combine<const N: usize>(
-        self,
-        f: &mut [f64],
-        keep: f64,
-        fields: [&[f64]; N],
-        columns: [Column; N],
-    ) {
-        dispatch!(self.simd, V => vectorized!(V, {
-            let mut inputs = [&[][..]; N];
-            for field in 0..N {
-                inputs[field] = vectors::<V>(&fields[field][..self.set.places]);
-            }
-            for part in 0..self.set.parts.count {
-                let values = vectors_mut::<V>(&mut f[part * self.set.places..][..self.set.places]);
-                for k in 0..values.len() {
-                    let mut sum = kept(&values[k], keep);
-                    for field in 0..N {
-                        sum = inputs[field][k].get().fma(V::splat(columns[field][part]), sum);
-                    }
-                    values[k].set(sum);
-                }
-            }
-        }))
+    pub(super) fn add_fields<const N: usize>(self, f: &mut [f64], fields: [&[f64]; N], columns: [Column; N]) {
+        dispatch!(self.simd, V => vectorized!(V, combine::<V, N>(self.set, (f, 1.0), fields, &columns)))
     }
 
     /// Adds the derivative of a Maxwellian in this `frame` along `change`, [δρ/ρ, δu, δθ]. `mass` stands for its mass at each node.
@@ -281,16 +220,15 @@ impl Nodes<'_> {
         let varied = arena.take(set.places);
         let out = &mut *varied;
         kernel!(self, V, DIM => {
-            let (axes, mass, out) = (set.axes::<V, DIM>(), vectors::<V>(&mass[..set.places]), vectors_mut::<V>(&mut out[..set.places]));
+            let (nodes, mass, out) = (Peculiar::<V, DIM>::new(set, frame, per_speed), vectors::<V>(&mass[..set.places]), vectors_mut::<V>(&mut out[..set.places]));
             for k in 0..mass.len() {
-                out[k].set(mass[k].get() * polynomial(&factors, peculiar(&axes, k, &velocity, per_speed)));
+                out[k].set(mass[k].get() * polynomial(&factors, nodes.at(k)));
             }
         });
         let mut across = parts.isotropic(0.0, heating);
         parts.add_odd(&mut across, ([x, y, z], theta), [1.0, 0.0]);
-        self.combine(
+        self.add_fields(
             f,
-            1.0,
             [varied, mass],
             [parts.isotropic(1.0, theta), across].map(|column| parts.shifted(column, velocity)),
         );

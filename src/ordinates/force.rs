@@ -15,7 +15,7 @@ impl Nodes<'_> {
         for source in (0..parts.third(0)).filter(|_| parts.moving > 0) {
             let mut unit = Column::default();
             unit[source] = 1.0;
-            self.combine(rate, 1.0, [&f[set.part(source)]], [parts.accelerated(unit, acceleration)]);
+            self.add_fields(rate, [&f[set.part(source)]], [parts.accelerated(unit, acceleration)]);
         }
         let along = [0, 1, 2].map(|d| if d < set.shape.dim { acceleration[d] } else { 0.0 });
         if along == [0.0; 3] {

@@ -6,6 +6,7 @@
 
 mod choice;
 mod equilibrium;
+mod fit;
 mod force;
 mod hermite;
 mod parts;
@@ -20,7 +21,7 @@ mod tests;
 mod transport;
 
 pub use choice::{Coverage, Design};
-pub use equilibrium::Equilibrium;
+pub use equilibrium::{Equilibrium, SCRATCH_TOGETHER, Shares};
 pub use rule::Rule;
 pub use set::NodeSet;
 pub use transport::upwind;

@@ -19,6 +19,8 @@ pub struct Parts {
     pub moving: usize,
     /// How many the lumped part stands for.
     pub lumped_axes: f64,
+    /// A bit for each part that cannot be negative.
+    positive: u16,
 }
 
 impl Parts {
@@ -28,8 +30,10 @@ impl Parts {
             first: shape.dim,
             moving: shape.axes - shape.dim,
             lumped_axes: shape.lumped_axes(),
+            positive: 0,
         };
         parts.count = parts.third(parts.moving);
+        parts.positive = parts.squares().fold(1, |bits, part| bits | 1 << part);
         parts
     }
 
@@ -74,8 +78,9 @@ impl Parts {
         [1, 1 + self.moving, self.third(0)].into_iter().filter(|&start| part >= start).count() as i32
     }
 
+    #[inline(always)]
     pub fn is_positive(&self, part: usize) -> bool {
-        part == 0 || self.squares().any(|square| square == part)
+        self.positive >> part & 1 == 1
     }
 
     /// The parts of a Gaussian that has this `mass`, this `spread` ∫ η_d² f along each axis, and no drift.

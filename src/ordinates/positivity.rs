@@ -22,9 +22,9 @@ impl Nodes<'_> {
         let (set, parts) = (self.set, &self.set.parts);
         dispatch!(self.simd, V => vectorized!(V, {
             let (mass, mut worst) = (vectors::<V>(&f[set.part(0)]), V::zero());
-            for part in parts.squares().chain([0]) {
-                for value in vectors::<V>(&f[set.part(part)]) {
-                    worst = worst.max(-value.get());
+            for part in (0..parts.count).filter(|&part| parts.is_positive(part)) {
+                for [first, second] in vectors::<V>(&f[set.part(part)]).as_chunks::<2>().0 {
+                    worst = worst.max(-first.get().min(second.get()));
                 }
             }
             for d in 0..parts.moving {

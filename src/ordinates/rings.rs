@@ -7,7 +7,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::equilibrium::solve;
+use super::fit::solve;
 use super::{NodeSet, Nodes};
 use crate::allocation::TryVec;
 use crate::error::Result;

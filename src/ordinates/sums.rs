@@ -4,7 +4,7 @@ use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, Moments, STRESS_AXES};
 use crate::mesh::{Vector, dot};
-use crate::simd::{Lane, dispatch, vectorized, vectors};
+use crate::simd::{Lane, Loose, dispatch, vectorized, vectors};
 
 /// Of each part, with c the node's velocity against some centre: its sums times 1, c, |c|² and c |c|².
 #[derive(Default)]
@@ -25,6 +25,17 @@ fn sum<V: Lane>(values: &[f64]) -> V {
     sums[0] + sums[1]
 }
 
+/// c and |c|² of one vector of nodes.
+#[inline(always)]
+fn peculiar<V: Lane, const DIM: usize>(axes: &[&[Loose<V>]; DIM], k: usize, centre: Vector) -> ([V; DIM], V) {
+    let (mut c, mut square) = ([V::zero(); DIM], V::zero());
+    for d in 0..DIM {
+        c[d] = axes[d][k].get() + -centre[d];
+        square = c[d].fma(c[d], square);
+    }
+    (c, square)
+}
+
 /// The sums of one part, up to a `DEGREE` of c.
 #[inline(always)]
 fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
@@ -37,14 +48,10 @@ fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
     let (axes, values) = (set.axes::<V, DIM>(), vectors::<V>(&f[part * set.places..][..set.places]));
     let ([mut plain, mut square], [mut first, mut third]) = ([V::zero(); 2], [[V::zero(); DIM]; 2]);
     for k in 0..values.len() {
-        let (value, mut c, mut speed) = (values[k].get(), [V::zero(); DIM], V::zero());
-        for d in 0..DIM {
-            c[d] = axes[d][k].get() + -centre[d];
-            (first[d], speed) = (c[d].fma(value, first[d]), c[d].fma(c[d], speed));
-        }
+        let (value, (c, speed)) = (values[k].get(), peculiar(&axes, k, centre));
         (plain, square) = (plain + value, speed.fma(value, square));
         for d in 0..DIM {
-            third[d] = c[d].fma(speed * value, third[d]);
+            (first[d], third[d]) = (c[d].fma(value, first[d]), c[d].fma(speed * value, third[d]));
         }
     }
     sums.plain[part] = plain.total();
@@ -59,50 +66,68 @@ fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
     }
 }
 
+#[inline(always)]
+fn conserved<V: Lane, const DIM: usize>(set: &NodeSet, f: &[f64]) -> [f64; 5] {
+    let (parts, axes, mass) = (&set.parts, set.axes::<V, DIM>(), vectors::<V>(&f[..set.places]));
+    let (mut sums, mut squares, mut totals) = ([V::zero(); 4], [V::zero(); DIM], [0.0; 5]);
+    for k in 0..mass.len() {
+        sums[0] = sums[0] + mass[k].get();
+        for d in 0..DIM {
+            let momentum = axes[d][k].get() * mass[k].get();
+            (sums[1 + d], squares[d]) = (sums[1 + d] + momentum, momentum.fma(axes[d][k].get(), squares[d]));
+        }
+    }
+    let mut energy = V::zero();
+    for d in 0..DIM {
+        (totals[1 + d], energy) = (sums[1 + d].total(), energy + squares[d]);
+    }
+    for d in 0..parts.moving.min(3 - DIM) {
+        totals[1 + DIM + d] = sum::<V>(&f[set.part(parts.momentum(d))]).total();
+        energy = energy + sum::<V>(&f[set.part(parts.second(d, d))]);
+    }
+    if let Some(lumped) = parts.lumped() {
+        energy = energy + sum::<V>(&f[set.part(lumped)]);
+    }
+    (totals[0], totals[4]) = (sums[0].total(), 0.5 * energy.total());
+    totals
+}
+
 impl Nodes<'_> {
     pub fn density(self, f: &[f64]) -> f64 {
         dispatch!(self.simd, V => vectorized!(V, sum::<V>(&f[self.set.part(0)]).total()))
     }
 
     /// Mass, momentum and total energy. Of a flux, it gives their fluxes.
-    #[expect(clippy::assign_op_pattern, reason = "only the scalar lane has +=")]
     pub fn conserved(self, f: &[f64]) -> [f64; 5] {
-        let (set, parts) = (self.set, &self.set.parts);
-        kernel!(self, V, DIM => {
-            let (axes, mass) = (set.axes::<V, DIM>(), vectors::<V>(&f[..set.places]));
-            let (mut sums, mut squares, mut totals) = ([V::zero(); 4], [V::zero(); DIM], [0.0; 5]);
-            for k in 0..mass.len() {
-                sums[0] = sums[0] + mass[k].get();
-                for d in 0..DIM {
-                    let momentum = axes[d][k].get() * mass[k].get();
-                    (sums[1 + d], squares[d]) = (sums[1 + d] + momentum, momentum.fma(axes[d][k].get(), squares[d]));
-                }
-            }
-            let mut energy = V::zero();
-            for d in 0..DIM {
-                (totals[1 + d], energy) = (sums[1 + d].total(), energy + squares[d]);
-            }
-            for d in 0..parts.moving {
-                totals[1 + DIM + d] = sum::<V>(&f[set.part(parts.momentum(d))]).total();
-                energy = energy + sum::<V>(&f[set.part(parts.second(d, d))]);
-            }
-            if let Some(lumped) = parts.lumped() {
-                energy = energy + sum::<V>(&f[set.part(lumped)]);
-            }
-            (totals[0], totals[4]) = (sums[0].total(), 0.5 * energy.total());
-            totals
-        })
+        kernel!(self, V, DIM => conserved::<V, DIM>(self.set, f))
     }
 
     /// The velocity and θ of a gas that has these totals.
     #[inline(always)]
-    pub fn frame_of(self, [mass, x, y, z, energy]: [f64; 5]) -> Frame {
+    pub fn frame_of<V: Lane>(self, [mass, x, y, z, energy]: [V; 5]) -> Frame<V> {
         let volume = mass.recip();
-        let velocity = [x * volume, y * volume, z * volume];
-        Frame {
-            velocity,
-            theta: (2.0 * energy * volume - dot(velocity, velocity)) / self.set.shape.degrees_of_freedom,
+        let [u, v, w] = [x * volume, y * volume, z * volume];
+        let spread = energy * volume * 2.0 - (u * u + v * v + w * w);
+        Frame { velocity: [u, v, w], theta: spread / V::splat(self.set.shape.degrees_of_freedom) }
+    }
+
+    /// [`Self::gas`] of a few `records`, each in a lane. Spare lanes repeat the last.
+    #[inline(always)]
+    pub fn gases<V: Lane>(self, records: &[f64], stride: usize) -> (V, Frame<V>) {
+        let (mut totals, mut own) = ([V::zero(); 5], [0.0; 5]);
+        for lane in 0..V::LANES {
+            if let Some(record) = records.get(lane * stride..(lane + 1) * stride) {
+                own = match self.set.shape.dim {
+                    1 => conserved::<V, 1>(self.set, record),
+                    2 => conserved::<V, 2>(self.set, record),
+                    _ => conserved::<V, 3>(self.set, record),
+                };
+            }
+            for k in 0..5 {
+                totals[k].lanes_mut()[lane] = own[k];
+            }
         }
+        (totals[0], self.frame_of(totals))
     }
 
     /// The totals of a gas of this density and frame.
@@ -152,7 +177,27 @@ impl Nodes<'_> {
 
     /// Given the gas's `velocity`.
     pub fn heat_flux(self, f: &[f64], velocity: Vector) -> Vector {
-        self.heat_flux_of(&self.central_sums(f, velocity))
+        let set = self.set;
+        if set.parts.moving > 0 {
+            return self.heat_flux_of(&self.central_sums(f, velocity));
+        }
+        // Every collision needs it, and with no motion across the mesh one sum along each axis will do.
+        kernel!(self, V, DIM => {
+            let (axes, mass) = (set.axes::<V, DIM>(), vectors::<V>(&f[..set.places]));
+            let lumped = set.parts.lumped().map(#[inline(always)] |part| vectors::<V>(&f[part * set.places..][..set.places]));
+            let (mut sums, mut heat_flux) = ([V::zero(); DIM], [0.0; 3]);
+            for k in 0..mass.len() {
+                let (c, square) = peculiar(&axes, k, velocity);
+                let energy = square.fma(mass[k].get(), lumped.map_or(V::zero(), #[inline(always)] |lumped| lumped[k].get()));
+                for d in 0..DIM {
+                    sums[d] = c[d].fma(energy, sums[d]);
+                }
+            }
+            for d in 0..DIM {
+                heat_flux[d] = 0.5 * sums[d].total();
+            }
+            heat_flux
+        })
     }
 
     /// Σ c_i c_j f over the mesh's axes.

@@ -1,6 +1,6 @@
 //! Fluxes through a face with the unit normal n. Each node takes its value from upwind: F = (ξ·n)⁺ f_L + (ξ·n)⁻ f_R.
 
-use super::equilibrium::solve;
+use super::fit::solve;
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, is_positive};
@@ -173,7 +173,7 @@ impl<'a> Nodes<'a> {
         let sum: f64 = returning.iter().sum();
         let mut leaks = Column::default();
         (1..set.parts.count).for_each(|part| leaks[part] = -flux[set.part(part)].iter().sum::<f64>() / sum);
-        self.combine(flux, 1.0, [returning], [leaks]);
+        self.add_fields(flux, [returning], [leaks]);
 
         let (tangents, count) = (tangents(normal, set.shape.dim), set.shape.dim + 1);
         let invariants = |place: usize| {

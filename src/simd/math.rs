@@ -7,21 +7,34 @@ use super::Lane;
 /// Adding and subtracting this rounds to a whole number.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
-/// Σ terms[k] x^k, as an even and an odd half that run side by side.
+/// Σ terms[k] x^k of each x, as an even and an odd half that run side by side.
 #[inline(always)]
-fn polynomial<V: Lane, const N: usize>(x: V, terms: &[f64; N]) -> V {
-    let square = x * x;
-    let (mut even, mut odd) = (V::splat(terms[N - 2]), V::splat(terms[N - 1]));
+fn polynomial<V: Lane, const N: usize, const COUNT: usize>(
+    mut x: [V; COUNT],
+    terms: &[f64; N],
+) -> [V; COUNT] {
+    let mut halves = [[V::splat(terms[N - 2]), V::splat(terms[N - 1])]; COUNT];
     for k in (0..N / 2 - 1).rev() {
-        even = even.fma(square, V::splat(terms[2 * k]));
-        odd = odd.fma(square, V::splat(terms[2 * k + 1]));
+        for ([even, odd], &x) in halves.iter_mut().zip(&x) {
+            *even = even.fma(x * x, V::splat(terms[2 * k]));
+            *odd = odd.fma(x * x, V::splat(terms[2 * k + 1]));
+        }
     }
-    odd.fma(x, even)
+    for (x, [even, odd]) in x.iter_mut().zip(halves) {
+        *x = odd.fma(*x, even);
+    }
+    x
 }
 
 /// e^x, with x clamped to ±700.
 #[inline(always)]
 pub fn exp<V: Lane>(x: V) -> V {
+    exp_of_each([V::splat(-700.0).max(x)])[0]
+}
+
+/// The same for several x that are at least −700. Their operations take turns, which hides the wait for each.
+#[inline(always)]
+pub fn exp_of_each<V: Lane, const COUNT: usize>(mut x: [V; COUNT]) -> [V; COUNT] {
     const INVERSE_FACTORIALS: [f64; 14] = {
         let (mut terms, mut k) = ([1.0; 14], 1);
         while k < 14 {
@@ -34,10 +47,17 @@ pub fn exp<V: Lane>(x: V) -> V {
     const LN_2_HEAD: f64 = 0.693_359_375;
     const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
 
-    let x = V::splat(700.0).min(V::splat(-700.0).max(x));
-    let whole = x.fma(V::splat(LOG2_E), V::splat(ROUNDER)) + -ROUNDER;
-    let rest = whole.fma(V::splat(-LN_2_TAIL), whole.fma(V::splat(-LN_2_HEAD), x));
-    polynomial(rest, &INVERSE_FACTORIALS) * whole.power_of_two()
+    let mut wholes = x;
+    for (x, whole) in x.iter_mut().zip(&mut wholes) {
+        *x = V::splat(700.0).min(*x);
+        *whole = x.fma(V::splat(LOG2_E), V::splat(ROUNDER)) + -ROUNDER;
+        *x = whole.fma(V::splat(-LN_2_TAIL), whole.fma(V::splat(-LN_2_HEAD), *x));
+    }
+    let mut powers = polynomial(x, &INVERSE_FACTORIALS);
+    for (power, whole) in powers.iter_mut().zip(wholes) {
+        *power = *power * whole.power_of_two();
+    }
+    powers
 }
 
 /// ln x for positive x, from ln m = 2 artanh((m − 1)/(m + 1)).
@@ -56,7 +76,7 @@ pub fn ln<V: Lane>(x: V) -> V {
     let mantissa = V::select(large, mantissa * 0.5, mantissa);
     let exponent = V::select(large, exponent + 1.0, exponent);
     let ratio = (mantissa + -1.0) / (mantissa + 1.0);
-    polynomial(ratio * ratio, &TERMS).fma(ratio, exponent * LN_2)
+    polynomial([ratio * ratio], &TERMS)[0].fma(ratio, exponent * LN_2)
 }
 
 /// x^`exponent` within about 6% (1 + |exponent|), with the logarithm and the exponential straight between powers of two.

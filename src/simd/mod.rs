@@ -11,7 +11,7 @@ mod scalar;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 pub use disjoint::Disjoint;
-pub use math::{exp, gaussian_tail, ln, rough_power};
+pub use math::{exp, exp_of_each, gaussian_tail, ln, rough_power};
 pub use memory::{
     Arena, Buffer, Loose, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch, vectors, vectors_mut,
 };
@@ -58,6 +58,8 @@ pub trait Lane:
     fn split_exponent(self) -> (Self, Self);
     /// Replaces the bits of each lane. Shifts and masks become vector instructions.
     fn map_bits(self, map: impl Fn(u64) -> u64) -> Self;
+    /// Each lane takes the one that its [`lane_choice`] names.
+    fn shuffle(self, choices: Self) -> Self;
     /// Transposes the square formed by the first `LANES` vectors.
     fn transpose(square: &mut [Self; MAX_LANES]);
 
@@ -82,6 +84,11 @@ pub trait Lane:
     }
 
     #[inline(always)]
+    fn lanes_mut(&mut self) -> &mut [f64] {
+        bytemuck::cast_slice_mut(std::slice::from_mut(self))
+    }
+
+    #[inline(always)]
     fn from_fn(value: impl Fn(usize) -> f64) -> Self {
         let mut values = [0.0; MAX_LANES];
         for lane in 0..Self::LANES {
@@ -95,6 +102,12 @@ pub trait Lane:
     fn load(values: &[f64], at: usize) -> Self {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&values[at..at + Self::LANES]))
     }
+}
+
+/// Bits that name a lane for [`Lane::shuffle`]: the numbers of its two halves, which is what AVX2 takes.
+pub fn lane_choice(lane: usize) -> f64 {
+    let half = 2 * lane as u64;
+    f64::from_bits(half | (half + 1) << 32)
 }
 
 /// Copies the lanes of `mask` from `chosen` into `values`.

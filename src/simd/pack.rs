@@ -13,6 +13,7 @@ pub trait InstructionSet: Simd {
     fn token() -> Self;
     /// One bit for each lane.
     fn bits(mask: Self::m64s) -> u32;
+    fn shuffle(values: Pack<Self>, choices: Pack<Self>) -> Pack<Self>;
     fn transpose(square: &mut [Pack<Self>; MAX_LANES]);
 }
 
@@ -171,10 +172,15 @@ impl<S: InstructionSet> Lane for Pack<S> {
 
     #[inline(always)]
     fn map_bits(mut self, map: impl Fn(u64) -> u64) -> Self {
-        for bits in bytemuck::cast_slice_mut::<Self, u64>(std::slice::from_mut(&mut self)) {
+        for bits in bytemuck::cast_slice_mut::<f64, u64>(self.lanes_mut()) {
             *bits = map(*bits);
         }
         self
+    }
+
+    #[inline(always)]
+    fn shuffle(self, choices: Self) -> Self {
+        S::shuffle(self, choices)
     }
 
     #[inline(always)]
@@ -196,6 +202,11 @@ impl InstructionSet for pulp::x86::V4 {
     #[inline(always)]
     fn bits(mask: Self::m64s) -> u32 {
         mask.0.into()
+    }
+
+    #[inline(always)]
+    fn shuffle(values: Pack<Self>, choices: Pack<Self>) -> Pack<Self> {
+        cast(Self::token().avx512f._mm512_permutexvar_ps(cast(choices), cast(values)))
     }
 
     #[inline(always)]
@@ -232,6 +243,11 @@ impl InstructionSet for pulp::x86::V3 {
     }
 
     #[inline(always)]
+    fn shuffle(values: Pack<Self>, choices: Pack<Self>) -> Pack<Self> {
+        cast(Self::token().avx2._mm256_permutevar8x32_ps(cast(values), cast(choices)))
+    }
+
+    #[inline(always)]
     fn transpose(square: &mut [Pack<Self>; MAX_LANES]) {
         let avx = Self::token().avx;
         for row in [0, 2] {
@@ -261,6 +277,12 @@ impl InstructionSet for pulp::aarch64::Neon {
     fn bits(mask: Self::m64s) -> u32 {
         let [first, second]: [u64; 2] = cast(mask);
         (first & 1 | second & 2) as u32
+    }
+
+    #[inline(always)]
+    fn shuffle(values: Pack<Self>, choices: Pack<Self>) -> Pack<Self> {
+        let (values, [first, second]): ([f64; 2], [u64; 2]) = (cast(values), cast(choices));
+        cast([values[first as usize >> 1 & 1], values[second as usize >> 1 & 1]])
     }
 
     #[inline(always)]

@@ -93,5 +93,10 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
+    fn shuffle(self, _: Self) -> Self {
+        self
+    }
+
+    #[inline(always)]
     fn transpose(_: &mut [Self; MAX_LANES]) {}
 }

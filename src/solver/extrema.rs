@@ -50,7 +50,7 @@ impl Solver {
                 let frame = Frame { velocity, theta: temperature * self.setup.options.gas_constant };
                 extrema.add(&flow.basis, &frame, &centre);
                 extrema.add_waves(&flow.basis, &frame);
-                extrema.add_demand(&frame);
+                extrema.add_demand(&frame, true);
             }
         }
         extrema
@@ -78,7 +78,7 @@ impl Solver {
             };
             extrema.add(basis, &own, &centre);
             extrema.add_density(f[0], own.theta);
-            extrema.add_demand(&own);
+            extrema.add_demand(&own, true);
         }
         extrema
     }

@@ -59,6 +59,39 @@ pub fn each_pack<V: Lane>(
     })
 }
 
+/// The same for records of nodes, which are long and need no transposition. `kernel` gets up to `together` records of `to` in
+/// place. Each has so many values, which first become those at the start of its record of `from`.
+pub fn each_run<V: Lane>(
+    (layout, workers, together): (Layout, &Workers, usize),
+    (from, to, width): (Option<&[f64]>, &mut [f64], usize),
+    kernel: impl Fn(Batch, &mut [f64], &mut Extrema<V>, Arena<f64>) + Sync,
+) -> Extrema {
+    // SAFETY: each run has its own cells.
+    let (to, kernel) = (unsafe { Disjoint::new(to) }, &kernel);
+    workers.run(layout.cells.div_ceil(together), layout.values(), &|runs, scratch| {
+        vectorized!(V, {
+            let mut extrema = Extrema::empty();
+            for first in runs.map(|run| run * together) {
+                let batch = Batch { first, count: together.min(layout.cells - first) };
+                to.with(
+                    first * width,
+                    batch.count * width,
+                    #[inline(always)]
+                    |records| {
+                        if let Some(from) = from {
+                            for (record, cell) in records.chunks_exact_mut(width).zip(batch.items()) {
+                                record.copy_from_slice(&from[cell * layout.stride..][..width]);
+                            }
+                        }
+                        kernel(batch, records, &mut extrema, Arena::new(scratch));
+                    },
+                );
+            }
+            extrema.over_lanes()
+        })
+    })
+}
+
 /// The acceleration of each lane's `record`, from `all`: one a record, one for all, or none.
 #[inline(always)]
 pub fn accelerations<V: Lane>(all: &[Vector], record: impl Fn(usize) -> usize) -> Option<[V; 3]> {

@@ -14,7 +14,7 @@ mod residual;
 mod top_order;
 mod turning;
 
-pub use cells::{accelerations, each_pack};
+pub use cells::{accelerations, each_pack, each_run};
 pub use connectivity::{Beyond, Connectivity, Face};
 pub use grid::{GridDriver, LineEnd, Sweep, TOGETHER, TileHook, find_neighbours};
 pub use reconstruction::Limiter;
@@ -170,11 +170,25 @@ impl Driver {
         update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => {
-            driver.convect::<V, S>(context, exchange, w, update, out)?;
-            driver.turning.add::<V, S>(context, (w, update.scale), out);
-        });
+        self.cross_faces::<V, S>(context, exchange, w, update, out)?;
+        self.turning().add::<V, S>(context, (w, update.scale), out);
         Ok(())
+    }
+
+    /// The same without the term that turns the velocity.
+    fn cross_faces<V: Lane, S: VelocitySpace>(
+        &mut self,
+        context: &KernelContext<S>,
+        exchange: &Exchange,
+        w: &mut Buffer,
+        update: Update,
+        out: &mut Buffer,
+    ) -> Result {
+        either!(self, driver => driver.convect::<V, S>(context, exchange, w, update, out))
+    }
+
+    fn turning(&self) -> &Turning {
+        either!(self, driver => &driver.turning)
     }
 
     /// Where the closure's diffusion keeps the top-order coefficients.

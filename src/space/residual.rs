@@ -5,13 +5,13 @@
 //! Each cell's rate is about the frame of its record, which stays fixed. Every scheme's step tends to
 //! f + Δt R(f) as Δt → 0, apart from the stabiliser, which is a projection and has no rate.
 
-use super::{Driver, KernelContext, TopOrder, accelerations, each_pack};
+use super::{Driver, KernelContext, TopOrder, Turning, accelerations, each_pack, each_run};
 use crate::error::Result;
 
 use crate::parallel::Exchange;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
 use crate::state::{Batch, Layout, Unknowns, Update};
-use crate::velocity::VelocitySpace;
+use crate::velocity::{Ordinates, VelocitySpace};
 
 /// The memory that an evaluation works in.
 pub struct Residual {
@@ -36,41 +36,18 @@ impl Residual {
         rate: &mut Unknowns,
     ) -> Result {
         let (space, layout) = (&context.space, self.layout);
-        driver.convect::<V, S>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
+        driver.cross_faces::<V, S>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
         if let Some(local) = space.closure() {
-            let stage = (&context.with_space(local), driver, exchange);
+            let stage = (&context.with_space(local), &mut *driver, exchange);
             self.top.add_rate::<V>(stage, longest_path, (field, 1.0), &mut self.transport)?;
+        }
+        let turning = driver.turning();
+        if let (true, Some(space)) = (const { S::HAS_NODES }, space.ordinates()) {
+            write_rates_of_nodes::<V>((&context.with_space(space), turning), [field, &self.transport], rate);
+            return Ok(());
         }
         // SAFETY: each batch has its own cells.
         let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);
-        if const { S::HAS_NODES } {
-            // Records of nodes are long, and need no transposition. So they are not copied.
-            let fields: [&[f64]; 2] = [field, transport];
-            context.workers.run(layout.cells, layout.values(), &|records, scratch| {
-                vectorized!(
-                    V,
-                    for cell in records {
-                        let [record, carried] =
-                            fields.map(|all| &all[cell * layout.stride..][..layout.stride]);
-                        rate.with(
-                            cell * layout.padded(),
-                            layout.padded(),
-                            #[inline(always)]
-                            |sum| {
-                                write_rate(
-                                    context,
-                                    Batch { first: cell, count: 1 },
-                                    [record, carried],
-                                    sum,
-                                    Arena::new(scratch),
-                                )
-                            },
-                        );
-                    }
-                )
-            });
-            return Ok(());
-        }
         each_pack::<S::Cells<V>>(
             (layout, context.workers),
             (Some(field), None),
@@ -79,7 +56,7 @@ impl Residual {
                 vectorized!(V, {
                     let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
                     gather(transport, &batch.reads(layout.stride), carried);
-                    write_rate(context, batch, [record, carried], sum, arena);
+                    write_rate((context, turning), batch, [record, carried], sum, arena);
                     rate.scatter(&batch.writes(layout.padded()), sum);
                     0
                 })
@@ -100,10 +77,10 @@ impl Residual {
     }
 }
 
-/// Writes the `sum` of the collisions, the force and what transport has `carried` to a `record`.
+/// Writes the `sum` of the collisions, the force, the turning and what transport has `carried` to a `record`.
 #[inline(always)]
 fn write_rate<V: Lane>(
-    context: &KernelContext<impl VelocitySpace>,
+    (context, turning): (&KernelContext<impl VelocitySpace>, &Turning),
     batch: Batch,
     [record, carried]: [&[V]; 2],
     sum: &mut [V],
@@ -117,9 +94,42 @@ fn write_rate<V: Lane>(
         #[inline(always)]
         |lane| batch.item(lane),
     ) {
-        space.add_force(record, &acceleration, sum, arena);
+        space.add_force(record, &acceleration, sum, arena.nested());
     }
+    turning.add_to(space, (batch, record, 1.0), sum, arena);
     for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried) {
         *sum = *sum + carried;
     }
+}
+
+/// The same for all records of a `field` of nodes.
+fn write_rates_of_nodes<V: Lane>(
+    (context, turning): (&KernelContext<Ordinates>, &Turning),
+    [field, carried]: [&[f64]; 2],
+    rate: &mut Unknowns,
+) {
+    let (nodes, layout, width) = (context.space.nodes, context.layout, context.layout.padded());
+    each_run::<V>(
+        (layout, context.workers, nodes.together()),
+        (Some(field), rate.values_mut(), width),
+        #[inline(always)]
+        |batch, sums, _, mut arena| {
+            context.gas.rates_of_nodes::<V>(nodes, (sums, width), arena.nested());
+            for (sum, cell) in sums.chunks_exact_mut(width).zip(batch.items()) {
+                let record = &field[cell * layout.stride..];
+                turning.add_to(
+                    &context.space,
+                    (Batch { first: cell, count: 1 }, record, 1.0),
+                    sum,
+                    arena.nested(),
+                );
+                if let Some(acceleration) = accelerations(context.acceleration, |_| cell) {
+                    nodes.add_force(record, acceleration, sum, arena.nested());
+                }
+                for (sum, carried) in sum.iter_mut().zip(&carried[cell * layout.stride..]) {
+                    *sum += carried;
+                }
+            }
+        },
+    );
 }

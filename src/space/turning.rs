@@ -6,7 +6,8 @@
 use super::{KernelContext, Plan, each_pack};
 use crate::allocation::TryVec;
 use crate::error::Result;
-use crate::simd::{Buffer, Disjoint, Lane, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, vectorized};
+use crate::state::Batch;
 use crate::velocity::VelocitySpace;
 
 /// 1/r of each record, or none in a planar flow.
@@ -17,6 +18,24 @@ impl Turning {
     pub fn new(plan: Plan) -> Result<Self> {
         let records = if plan.geometry.revolves() { plan.layout.cells } else { 0 };
         (0..records).map(|record| plan.mesh.radius(record).recip()).try_vec().map(Self)
+    }
+
+    /// Adds the term of the `record` of a `batch` to its `rate`, times a `scale`.
+    #[inline(always)]
+    pub fn add_to<V: Lane>(
+        &self,
+        space: &impl VelocitySpace,
+        (batch, record, scale): (Batch, &[V], f64),
+        rate: &mut [V],
+        arena: Arena<V>,
+    ) {
+        if !self.0.is_empty() {
+            let curvature = V::from_fn(
+                #[inline(always)]
+                |lane| scale * self.0[batch.item(lane)],
+            );
+            space.add_turning((record, &space.frame(record)), curvature, rate, arena);
+        }
     }
 
     /// Adds `scale` times the term of the field `w` to `out`.
@@ -32,11 +51,13 @@ impl Turning {
         let (space, layout) = (&context.space, context.layout);
         // SAFETY: each batch has its own cells.
         let out = unsafe { Disjoint::new(out) };
-        if let Some(nodes) = space.nodes() {
-            return context.workers.run(layout.cells, 2 * w.len(), &|records, _| {
-                for record in records {
-                    let (at, curvature) = (record * layout.stride, scale * self.0[record]);
-                    out.with(at, layout.stride, |rate| nodes.add_turning(&w[at..], curvature, rate));
+        if const { S::HAS_NODES } {
+            return context.workers.run(layout.cells, 2 * w.len(), &|records, scratch| {
+                for first in records {
+                    let (at, batch) = (first * layout.stride, Batch { first, count: 1 });
+                    out.with(at, layout.stride, |rate| {
+                        self.add_to(space, (batch, &w[at..], scale), rate, Arena::new(scratch))
+                    });
                 }
             });
         }
@@ -46,15 +67,9 @@ impl Turning {
             #[inline(always)]
             |batch, record, _, mut arena| {
                 vectorized!(V, {
-                    let (rate, curvature) = (
-                        arena.take(layout.padded()),
-                        Lane::from_fn(
-                            #[inline(always)]
-                            |lane| scale * self.0[batch.item(lane)],
-                        ),
-                    );
+                    let rate = arena.take(layout.padded());
                     rate.fill(Lane::zero());
-                    space.add_turning((record, &space.frame(record)), curvature, rate, arena);
+                    self.add_to(space, (batch, record, scale), rate, arena);
                     out.scatter_add(&batch.writes(layout.stride), rate);
                     0
                 })

@@ -60,10 +60,11 @@ impl<V: Lane> Extrema<V> {
         (self.density, self.coldness) = (self.density.max(density), self.coldness.max(-theta));
     }
 
+    /// Takes in the lanes whose gas `counts`.
     #[inline(always)]
-    pub fn add_demand(&mut self, &Frame { velocity: [u, v, w], theta }: &Frame<V>) {
+    pub fn add_demand(&mut self, &Frame { velocity: [u, v, w], theta }: &Frame<V>, counts: V::Mask) {
         for (most, value) in self.demand.iter_mut().zip([u.abs(), v.abs(), w.abs(), theta, -theta]) {
-            *most = most.max(value);
+            *most = V::select(counts, most.max(value), *most);
         }
     }
 

@@ -4,9 +4,9 @@
 use crate::collision::Collide;
 use crate::mesh::Vector;
 use crate::simd::{Arena, Buffer, Lane};
-use crate::space::{KernelContext, TopSink, accelerations, each_pack};
+use crate::space::{KernelContext, TopSink, accelerations, each_pack, each_run};
 use crate::state::{Batch, Extrema};
-use crate::velocity::VelocitySpace;
+use crate::velocity::{Ordinates, VelocitySpace};
 
 #[derive(Clone, Copy, Default)]
 pub struct CellPass<'a> {
@@ -28,11 +28,45 @@ impl CellPass<'_> {
         from: Option<&[f64]>,
         to: &mut Buffer,
     ) -> (Extrema, u64) {
+        if let (true, Some(space)) = (const { S::HAS_NODES }, context.space.ordinates()) {
+            return (self.run_on_nodes::<V>(&context.with_space(space), from, to), 0);
+        }
         each_pack::<S::Cells<V>>(
             (context.layout, context.workers),
             (from, Some(to)),
             #[inline(always)]
             |batch, record, extrema, arena| self.apply(context, batch, record, extrema, arena),
+        )
+    }
+
+    fn run_on_nodes<V: Lane>(
+        &self,
+        context: &KernelContext<Ordinates>,
+        from: Option<&[f64]>,
+        to: &mut Buffer,
+    ) -> Extrema {
+        let (space, nodes, stride) = (&context.space, context.space.nodes, context.layout.stride);
+        each_run::<V>(
+            (context.layout, context.workers, nodes.together()),
+            (from, to, stride),
+            #[inline(always)]
+            |batch, records, extrema, mut arena| {
+                if self.settle {
+                    records.chunks_exact_mut(stride).for_each(|record| nodes.repair(record, arena.nested()));
+                }
+                if let Some(collide) = self.collide {
+                    let frequency =
+                        collide.apply_to_nodes::<V>(context.gas, space, (records, stride), arena.nested());
+                    extrema.frequency = extrema.frequency.max(V::splat(frequency));
+                }
+                for (record, cell) in records.chunks_exact_mut(stride).zip(batch.items()) {
+                    let Some(acceleration) = accelerations(self.acceleration, |_| cell) else { break };
+                    nodes.accelerate(record, acceleration, self.kick, arena.nested());
+                }
+                if self.extrema {
+                    space.inspect_gas(nodes.gases(records, stride), extrema);
+                }
+            },
         )
     }
 
@@ -48,7 +82,6 @@ impl CellPass<'_> {
         let (space, mut stabilized) = (&{ context.space }, 0);
         if self.settle {
             space.settle(record);
-            space.repair(record, arena.nested());
         }
         let (mut own, mut frequency) = (space.frame(record), V::one());
         if self.collide.is_some() || space.closure().is_some() {

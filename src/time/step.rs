@@ -6,7 +6,7 @@ use super::{CellPass, Limits, Scheme};
 use crate::collision::Collide;
 use crate::error::Result;
 use crate::mesh::Vector;
-use crate::ordinates::SCRATCH_RECORDS;
+use crate::ordinates::{SCRATCH_RECORDS, SCRATCH_TOGETHER};
 use crate::parallel::{Exchange, Merge};
 use crate::simd::Buffer;
 use crate::simd::Lane;
@@ -207,5 +207,5 @@ pub fn scratch(layout: Layout, packs: usize) -> usize {
     } else {
         (packs + FURTHER_PACKS) * layout.lanes
     };
-    records * (layout.stride + VALUES_BESIDE_A_PACK)
+    records * (layout.stride + VALUES_BESIDE_A_PACK) + SCRATCH_TOGETHER
 }

@@ -47,7 +47,7 @@ pub fn hll_flux<V: Lane>(
     let mut relief = None;
     if let Some((upwinding, spacing)) = upwinding {
         let totals = [basis.conserved(left.f, &left.frame), basis.conserved(right.f, &right.frame)];
-        let kinetic = KineticWeights { curvature: V::zero(), right: hll.right, jump: hll.jump };
+        let kinetic = KineticWeights { curvature: None, right: hll.right, jump: hll.jump };
         let viscosity = upwinding.viscosity((left.frame.theta + right.frame.theta) * 0.5);
         relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
     }

@@ -140,10 +140,15 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     /// The space whose top order diffuses, if this one has a regularising closure.
     fn closure(&self) -> Option<LocalHermite<'_>>;
 
-    /// The discrete velocities, if the values of a record belong to those. Transport then treats each value by itself.
+    /// This space, if the values of a record belong to discrete velocities. Transport then treats each value by itself.
+    #[inline(always)]
+    fn ordinates(&self) -> Option<Ordinates<'_>> {
+        None
+    }
+
     #[inline(always)]
     fn nodes(&self) -> Option<Nodes<'_>> {
-        None
+        Some(self.ordinates()?.nodes)
     }
 
     /// The basis and the frame, if all records are expansions about one.

@@ -7,9 +7,9 @@ use super::{
     Decay, Distribution, Expansion, FaceNormal, LocalHermite, MaxwellWall, Stabilizer, Upwinding,
     VelocitySpace,
 };
-use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange, is_positive};
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
 use crate::mesh::Vector;
-use crate::ordinates::{Equilibrium, NodeSet, Nodes};
+use crate::ordinates::{Equilibrium, NodeSet, Nodes, Shares};
 use crate::simd::{Arena, Lane, Offsets};
 use crate::state::Extrema;
 
@@ -51,32 +51,25 @@ fn plain_frame<V: Lane>(frame: &Frame<V>) -> Frame {
 }
 
 impl Ordinates<'_> {
-    /// f becomes `keep` f + `gain` (its Maxwellian) + `heat` (Shakhov's term for its heat flux). A gas that the set cannot hold stays as it is.
-    fn collide(
-        &self,
-        f: &mut [f64],
-        (density, frame): (f64, Frame),
-        [keep, gain, heat]: [f64; 3],
-        arena: Arena<f64>,
-    ) -> bool {
-        let mut target = Equilibrium::maxwellian(gain * density, frame);
-        if heat != 0.0 && gain != 0.0 {
-            target.heat =
-                self.nodes.heat_flux(f, frame.velocity).map(|component| component / density * (heat / gain));
-        }
-        is_positive(density, frame.theta) && self.nodes.blend(f, keep, &target, arena)
+    /// [`VelocitySpace::observe`], given the density and frame in each lane.
+    #[inline(always)]
+    fn observe_gas<V: Lane>(&self, (density, frame): (V, Frame<V>), extrema: &mut Extrema<V>) {
+        extrema.add(self.basis, &frame, &[0.0; 3]);
+        extrema.add_density(density, frame.theta);
+        extrema.add_demand(&frame, density.greater(V::splat(self.nodes.set.coverage.least_density)));
     }
 
-    fn holds<V: Lane>(&self, (density, frame): (f64, Frame)) -> V::Mask {
-        V::splat(self.range.holds_gas(density, &frame).into()).greater(V::zero())
+    /// The same for [`VelocitySpace::inspect`].
+    #[inline(always)]
+    pub fn inspect_gas<V: Lane>(&self, (density, frame): (V, Frame<V>), extrema: &mut Extrema<V>) {
+        self.observe_gas((density, frame), extrema);
+        extrema.add_health(self.range.holds_gas(density, &frame));
     }
 
-    fn observe_gas<V: Lane>(&self, (density, frame): (f64, Frame), extrema: &mut Extrema<V>) {
-        extrema.add(self.basis, &Frame::splat(&frame), &[0.0; 3]);
-        extrema.add_density(V::splat(density), V::splat(frame.theta));
-        if density >= self.nodes.set.coverage.least_density {
-            extrema.add_demand(&Frame::splat(&frame));
-        }
+    #[inline(always)]
+    fn gas_of<V: Lane>(&self, record: &[V]) -> (V, Frame<V>) {
+        let (density, frame) = self.nodes.gas(plain(record));
+        (V::splat(density), Frame::splat(&frame))
     }
 
     fn relieve(
@@ -92,7 +85,7 @@ impl Ordinates<'_> {
         let frame = self.nodes.frame_of(mean);
         // Upwinding damps by the mean of |ξ·n|.
         let damping = (FRAC_2_PI * frame.theta).sqrt();
-        let kinetic = KineticWeights { curvature: 0.0, right: 0.5, jump: -0.5 * damping };
+        let kinetic = KineticWeights { curvature: None, right: 0.5, jump: -0.5 * damping };
         let relief = upwinding.relief(&normal, [spacing, upwinding.viscosity(frame.theta)], kinetic, totals);
         if let Some(relief) = relief.filter(|&relief| relief != [0.0; 5]) {
             let jump = self.nodes.relative(relief, (0.5 * damping * mean[0], &frame));
@@ -188,10 +181,10 @@ impl Distribution for Ordinates<'_> {
         mut arena: Arena<V>,
     ) {
         let (f, [rest, heat_flux]) = (plain_mut(f), numbers(&[decay.rest, decay.heat_flux]));
-        self.collide(
+        self.nodes.collide(
             f,
             (self.nodes.density(f), plain_frame(gas)),
-            [rest, 1.0 - rest, heat_flux - rest],
+            Shares::of_decay(rest, heat_flux),
             arena.plain(),
         );
     }
@@ -207,12 +200,7 @@ impl Distribution for Ordinates<'_> {
         let ((density, frame), rate) = (self.nodes.gas(plain(f)), &mut plain_mut(rate)[..self.len()]);
         let frequency = number(frequency(V::splat(density), V::splat(frame.theta)));
         rate.copy_from_slice(&plain(f)[..self.len()]);
-        if !self.collide(
-            rate,
-            (density, frame),
-            [-frequency, frequency, frequency * (1.0 - prandtl)],
-            arena.plain(),
-        ) {
+        if !self.nodes.collide(rate, (density, frame), Shares::of_rate(frequency, prandtl), arena.plain()) {
             rate.fill(0.0);
         }
     }
@@ -238,8 +226,8 @@ impl VelocitySpace for Ordinates<'_> {
     }
 
     #[inline(always)]
-    fn nodes(&self) -> Option<Nodes<'_>> {
-        Some(self.nodes)
+    fn ordinates(&self) -> Option<Ordinates<'_>> {
+        Some(*self)
     }
 
     #[inline(always)]
@@ -258,7 +246,7 @@ impl VelocitySpace for Ordinates<'_> {
     }
 
     fn gas<V: Lane>(&self, record: &[V]) -> Frame<V> {
-        Frame::splat(&self.nodes.gas(plain(record)).1)
+        self.gas_of(record).1
     }
 
     #[inline(always)]
@@ -363,8 +351,7 @@ impl VelocitySpace for Ordinates<'_> {
 
     fn relax<V: Lane>(&self, record: &mut [V], gas: &Frame<V>, decay: Decay<V>, mut arena: Arena<V>) {
         self.relax_about(record, gas, gas, decay, arena.nested());
-        // Overshooting the equilibrium can make nodes negative.
-        if number(decay.rest) < 0.0 {
+        if Shares::of_decay(number(decay.rest), number(decay.heat_flux)).overshoots() {
             self.repair(record, arena);
         }
     }
@@ -375,16 +362,15 @@ impl VelocitySpace for Ordinates<'_> {
     }
 
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask {
-        self.holds::<V>(self.nodes.gas(plain(record)))
+        let (density, frame) = self.gas_of(record);
+        self.range.holds_gas(density, &frame)
     }
 
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
-        self.observe_gas(self.nodes.gas(plain(record)), extrema);
+        self.observe_gas(self.gas_of(record), extrema);
     }
 
     fn inspect<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {
-        let gas = self.nodes.gas(plain(record));
-        self.observe_gas(gas, extrema);
-        extrema.add_health(self.holds::<V>(gas));
+        self.inspect_gas(self.gas_of(record), extrema);
     }
 }

@@ -61,7 +61,7 @@ pub struct Upwinding {
 /// A kinetic flux between the states of one frame: ξ (f_L + (`curvature` ξ + `right`) Δ) + `jump` Δ.
 #[derive(Clone, Copy)]
 pub struct KineticWeights<V> {
-    pub curvature: V,
+    pub curvature: Option<V>,
     pub right: V,
     pub jump: V,
 }
@@ -182,7 +182,10 @@ impl Upwinding {
         let unsensed = (-sensitivity).fma(acoustic.abs() + jump[0].abs(), V::one());
 
         let KineticWeights { curvature, right: share, jump: constant } = kinetic;
-        let kinetic = curvature.fma(along.fma(along, theta), share.fma(along, constant));
+        let mut kinetic = share.fma(along, constant);
+        if let Some(curvature) = curvature {
+            kinetic = curvature.fma(along.fma(along, theta), kinetic);
+        }
         let damping = kinetic.fma(V::splat(-2.0), along);
         let needed = self.step_damping(speed, per_spacing) + along.abs();
         let excess =
@@ -194,7 +197,10 @@ impl Upwinding {
         }
         per_mass[4] = energy + theta;
         // The curvature turns a jump in entropy into a pressure wave. Left in, that would let entropy waves grow.
-        let wave = (jump[0] - acoustic).fma(curvature * theta * 2.0 / damping, -acoustic);
+        let wave = match curvature {
+            Some(curvature) => (jump[0] - acoustic).fma(curvature * theta * 2.0 / damping, -acoustic),
+            None => -acoustic,
+        };
         for k in 0..5 {
             jump[k] = V::select(applies, wave.fma(per_mass[k], jump[k]) * (excess * 0.5), V::zero());
         }

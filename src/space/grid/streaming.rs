@@ -8,7 +8,9 @@ use super::lines::{Lines, MARGIN};
 use crate::boundary::BoundaryFluxSum;
 use crate::hermite::Axis;
 use crate::ordinates::{NodeSet, Nodes, upwind};
-use crate::simd::{Arena, Buffer, Disjoint, Lane, Loose, NO_RECORD, vectorized, vectors, vectors_mut};
+use crate::simd::{
+    Arena, Buffer, Disjoint, Lane, Loose, NO_RECORD, prefetch, vectorized, vectors, vectors_mut,
+};
 use crate::space::reconstruction::keep_positive;
 use crate::space::{KernelContext, Limiter};
 
@@ -90,9 +92,11 @@ fn sweep_segment<V: Lane>(
                 flare: segment.flare::<f64>(pack - 1).map(|flare| -flare * scale),
             });
             if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < packs - MARGIN) {
+                let step = segment.lines.step * layout.stride;
+                let later = [cells[2].as_ptr().wrapping_add(step), out.as_ptr().wrapping_add(offset + step)];
                 advance.write((out, offset), (set, cells[0]), #[inline(always)] |values| {
                     let carried = [&mut *left.f, inflow.f, values];
-                    with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), cells, carried))
+                    with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), (cells, later), carried))
                 });
                 continue;
             }
@@ -215,13 +219,13 @@ impl Slope {
     }
 
     /// With no relief, no node waits for another. So one loop takes the middle cell's slope, the flux through its lower face, and the
-    /// first cell's new `values`. The `left` state and the `inflow` move on by one face.
+    /// first cell's new `values`. The `left` state and the `inflow` move on by one face. Meanwhile two `later` records are fetched.
     #[inline(always)]
     fn stream<V: Lane>(
         &self,
         (limiter, advance): (Limiter, Advance),
         (set, axis): (&NodeSet, usize),
-        cells: [&[f64]; 3],
+        (cells, later): ([&[f64]; 3], [*const f64; 2]),
         [left, inflow, values]: [&mut [f64]; 3],
     ) {
         let speeds = vectors::<V>(&set.component(axis)[..set.places]);
@@ -232,6 +236,9 @@ impl Slope {
             let (left, inflow) = (part_mut::<V>(set, part, left), part_mut::<V>(set, part, inflow));
             let values = part_mut::<V>(set, part, values);
             for k in 0..speeds.len() {
+                for record in later {
+                    prefetch(record, part * set.places + k * V::LANES, 1);
+                }
                 let (speed, first) = (speeds[k].get(), behind[k].get());
                 let [lower, upper] = self.faces(
                     limiter,

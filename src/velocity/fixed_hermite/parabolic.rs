@@ -41,8 +41,11 @@ impl<V: Lane> Parabolic<V> {
         (upwinding, face): (&Upwinding, [V; 2]),
         totals: [[V; 5]; 2],
     ) -> Option<[V; 5]> {
-        let kinetic =
-            KineticWeights { curvature: self.factors[0][0], right: self.factors[0][1], jump: self.jump };
+        let kinetic = KineticWeights {
+            curvature: Some(self.factors[0][0]),
+            right: self.factors[0][1],
+            jump: self.jump,
+        };
         upwinding.relief(normal, face, kinetic, totals)
     }
 
