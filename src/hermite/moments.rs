@@ -251,12 +251,6 @@ impl Basis {
         }
     }
 
-    /// Adds `excess` times its heat flux to `f`, which is a gas in its comoving frame or a small change to one.
-    #[inline(always)]
-    pub fn amplify_heat_flux(&self, f: &mut [f64], excess: f64) {
-        self.add_heat_flux(f, &self.comoving_heat_flux(f, excess));
-    }
-
     /// A `share` of the heat flux of `f` in its comoving frame.
     #[inline(always)]
     pub fn comoving_heat_flux<V: Lane>(&self, f: &[V], share: V) -> [V; 3] {

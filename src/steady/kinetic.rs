@@ -11,14 +11,15 @@ use std::ops::Range;
 use super::background::{Model, Sample};
 use super::level::Level;
 use super::multigrid::{Cells, Operator};
-use super::turning::Turning;
+use super::shuffles::Shuffles;
+use super::turning::{Terms, Turning};
 use crate::allocation::filled;
 use crate::boundary::{Condition, Ghost};
 use crate::error::Result;
 use crate::hermite::{Axis, Basis, Direction, Frame};
 use crate::mesh::{Vector, dot, length};
 use crate::parallel::{Largest, Workers};
-use crate::simd::{self, Arena, Lane, MAX_LANES, dispatch, vectorized};
+use crate::simd::{self, Arena, Buffer, Lane, MAX_LANES, dispatch, vectorized};
 use crate::space::Beyond;
 
 /// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
@@ -134,48 +135,85 @@ impl Coefficients {
     }
 }
 
+/// The matrices over a cell's coefficients, which all cells share.
+pub struct Matrices {
+    /// Four records. The first has 1 for each coefficient of the top order, and the others for those of [`Diagonal::odd`].
+    masks: Buffer,
+    /// The products with the peculiar velocity along each axis, side by side.
+    peculiar: Shuffles,
+    /// The projection onto the heat flux.
+    heat_flux: Shuffles,
+    turning: Terms,
+    simd: simd::Level,
+}
+
+impl Matrices {
+    /// For records of this `width`.
+    pub fn new(basis: &Basis, width: usize, simd: simd::Level) -> Result<Self> {
+        let mut masks = Buffer::zeroed(4 * width)?;
+        for index in basis.top_order() {
+            let [x, y, z, _] = basis.multi_indices[index];
+            for (mask, degree) in [1, x, y, z + y * usize::from(basis.shape.revolves)].into_iter().enumerate()
+            {
+                masks[mask * width + index] = (degree % 2) as f64;
+            }
+        }
+        let (frame, mut unit) =
+            (Frame { velocity: [0.0; 3], theta: basis.unit * basis.unit }, filled(0.0, width)?);
+        let peculiar = Shuffles::new(simd.lanes(), [width, basis.shape.dim * width], |index, column| {
+            unit[index % width] = 1.0;
+            Axis(index / width).multiply(basis, &unit, &frame, basis.per_unit(), 0.0, column);
+            unit[index % width] = 0.0;
+        })?;
+        let heat_flux = Shuffles::new(simd.lanes(), [width, basis.of_order(3).end], |index, column| {
+            unit[index] = 1.0;
+            basis.add_heat_flux(column, &basis.comoving_heat_flux(&unit, 1.0));
+            unit[index] = 0.0;
+        })?;
+        Ok(Self { masks, peculiar, heat_flux, turning: Terms::new(basis, simd.lanes(), width)?, simd })
+    }
+}
+
 pub struct Kinetic<'a> {
     pub levels: &'a [Coefficients],
     pub basis: &'a Basis,
-
-    /// Four records. The first has 1 for each coefficient of the top order, and the others for those of [`Diagonal::odd`].
-    pub masks: &'a [f64],
-    pub simd: simd::Level,
+    pub matrices: &'a Matrices,
 }
 
 /// The work on one cell after another.
 struct Rows<'a, V> {
     level: &'a Level,
     coefficients: &'a Coefficients,
-    basis: &'a Basis,
-
     sum: &'a mut [V],
-    along: [&'a mut [V]; 3],
-    product: &'a mut [V],
+    /// What the peculiar velocity multiplies, along each of three axes.
+    along: &'a mut [V],
+    blocks: Blocks<'a, V>,
+    arena: Arena<'a, V>,
+}
+
+/// What a cell's [`Diagonal`] needs to act on its coefficients.
+struct Blocks<'a, V> {
+    kinetic: &'a Kinetic<'a>,
     is_top: &'a [V],
     is_odd: &'a [V],
-    arena: Arena<'a, V>,
+    /// Zero between uses.
+    gain: &'a mut [V],
 }
 
 impl<'a, V: Lane> Rows<'a, V> {
     #[inline(always)]
     fn new(kinetic: &'a Kinetic, (level, depth): (&'a Level, usize), scratch: &'a mut [f64]) -> Self {
-        let (mut arena, count) = (Arena::<V>::new(scratch), kinetic.masks.len() / (4 * V::LANES));
-        let (sum, product) = (arena.take(count), arena.take(count));
-        product.fill(V::zero());
-        let (along, (is_top, is_odd)) = (
-            [arena.take(count), arena.take(count), arena.take(count)],
-            bytemuck::cast_slice(kinetic.masks).split_at(count),
-        );
+        let (mut arena, masks) = (Arena::<V>::new(scratch), bytemuck::cast_slice(&kinetic.matrices.masks));
+        let (is_top, is_odd) = masks.split_at(masks.len() / 4);
+        let (sum, along) = (arena.take(is_top.len()), arena.take(3 * is_top.len()));
+        let gain = arena.take(is_top.len());
+        gain.fill(V::zero());
         Self {
             level,
             coefficients: &kinetic.levels[depth],
-            basis: kinetic.basis,
             sum,
             along,
-            product,
-            is_top,
-            is_odd,
+            blocks: Blocks { kinetic, is_top, is_odd, gain },
             arena,
         }
     }
@@ -184,7 +222,7 @@ impl<'a, V: Lane> Rows<'a, V> {
     #[inline(always)]
     fn couple(&mut self, links: Range<usize>, z: &[V], first: usize) {
         const GROUP: usize = 2;
-        let (count, basis) = (self.sum.len(), self.basis);
+        let (count, input) = (self.sum.len(), &mut *self.along);
         let (couplings, links) = (&self.coefficients.couplings[links.clone()], &self.level.links[links]);
         let group = if V::LANES == MAX_LANES { 1 } else { GROUP };
         for start in (0..count).step_by(group) {
@@ -200,33 +238,30 @@ impl<'a, V: Lane> Rows<'a, V> {
             }
             for member in 0..group {
                 let (at, [plain, top, along @ ..]) = (start + member, sums[member]);
-                self.sum[at] = top.fma(self.is_top[at], plain);
+                self.sum[at] = top.fma(self.blocks.is_top[at], plain);
                 for axis in 0..3 {
-                    self.along[axis][at] = along[axis];
+                    input[axis * count + at] = along[axis];
                 }
             }
         }
-        let frame = Frame { velocity: [0.0; 3], theta: basis.unit * basis.unit };
-        for axis in 0..basis.shape.dim {
-            let (along, product) =
-                (bytemuck::cast_slice(self.along[axis]), bytemuck::cast_slice_mut(self.product));
-            Axis(axis).multiply(basis, along, &frame, basis.per_unit(), 0.0, product);
-            for (sum, &product) in self.sum.iter_mut().zip(self.product.iter()) {
-                *sum = *sum + product;
-            }
-        }
+        self.blocks.kinetic.matrices.peculiar.add_product(self.along, 1.0, self.sum);
     }
 }
 
-impl Diagonal {
-    /// Multiplies `values` by this, or by its `inverse`.
+impl<V: Lane> Blocks<'_, V> {
+    /// Multiplies `values` by a `diagonal`, or by its `inverse`. That leaves out the turning.
     #[inline(always)]
-    fn scale<V: Lane>(self, inverse: bool, values: &mut [V], (basis, is_top, is_odd): (&Basis, &[V], &[V])) {
-        let Self { plain, top, heat_flux, odd, .. } = self;
+    fn scale(&mut self, diagonal: &Diagonal, inverse: bool, values: &mut [V]) {
+        let (&Diagonal { plain, top, heat_flux, odd, .. }, Kinetic { basis, matrices, .. }) =
+            (diagonal, self.kinetic);
+        let (is_top, is_odd) = (self.is_top, self.is_odd);
         if heat_flux != 0.0 {
             let third = if basis.shape.order == 3 { plain + top } else { plain };
             let excess = if inverse { -heat_flux / (third + heat_flux) } else { heat_flux / third };
-            basis.amplify_heat_flux(bytemuck::cast_slice_mut(values), excess);
+            matrices.heat_flux.add_product(values, excess, self.gain);
+            for (value, gain) in values.iter_mut().zip(self.gain.iter_mut()) {
+                *value = *value + std::mem::replace(gain, V::zero());
+            }
         }
         if odd != [0.0; 3] {
             for (k, value) in values.iter_mut().enumerate() {
@@ -243,22 +278,23 @@ impl Diagonal {
             *value = *value * is_top.fma(V::splat(high - low), V::splat(low));
         }
     }
-}
 
-#[inline(always)]
-fn solve<V: Lane>(diagonal: &Diagonal, values: &mut [V], shape: (&Basis, &[V], &[V]), arena: &mut Arena<V>) {
-    diagonal.scale(true, values, shape);
-    if diagonal.turning.weight != 0.0 {
-        let divide = |values: &mut [f64]| {
-            vectorized!(V, diagonal.scale::<V>(true, bytemuck::cast_slice_mut(values), shape))
-        };
-        diagonal.turning.solve(
-            shape.0,
-            bytemuck::cast_slice_mut(values),
-            diagonal.plain + diagonal.heat_flux.min(0.0),
-            &divide,
-            arena.plain(),
-        );
+    /// Solves a cell's own block.
+    #[inline(always)]
+    fn solve(&mut self, diagonal: &Diagonal, values: &mut [V], arena: Arena<V>) {
+        self.scale(diagonal, true, values);
+        if diagonal.turning.weight != 0.0 {
+            diagonal.turning.solve(
+                (self.kinetic.basis, &self.kinetic.matrices.turning),
+                values,
+                (
+                    diagonal.plain + diagonal.heat_flux.min(0.0),
+                    #[inline(always)]
+                    |values: &mut [V]| self.scale(diagonal, true, values),
+                ),
+                arena,
+            );
+        }
     }
 }
 
@@ -277,39 +313,37 @@ impl Operator for Kinetic<'_> {
         out: &mut [f64],
         scratch: &mut [f64],
     ) {
-        dispatch!(self.simd, V => vectorized!(V, {
+        dispatch!(self.matrices.simd, V => vectorized!(V, {
             let mut rows = Rows::<V>::new(self, (level, depth), scratch);
             let (count, b, x) = (rows.sum.len(), bytemuck::cast_slice::<_, V>(b), bytemuck::cast_slice(x));
             for ((cell, out), b) in cells.zip(bytemuck::cast_slice_mut(out).chunks_exact_mut(count)).zip(b.chunks_exact(count)) {
                 out.copy_from_slice(&x[cell * count..][..count]);
-                rows.coefficients.diagonals[cell].scale(false, out, (self.basis, rows.is_top, rows.is_odd));
+                rows.blocks.scale(&rows.coefficients.diagonals[cell], false, out);
                 rows.couple(level.links_of(cell..cell + 1), x, 0);
                 for k in 0..count {
                     out[k] = b[k] - out[k] - rows.sum[k];
                 }
                 let turning = &rows.coefficients.diagonals[cell].turning;
                 if turning.weight != 0.0 {
-                    let (own, product) = (bytemuck::cast_slice(&x[cell * count..][..count]), bytemuck::cast_slice_mut(rows.product));
-                    turning.apply(self.basis, own, product, rows.arena.plain());
-                    subtract(out, rows.product);
+                    turning.subtract(&self.matrices.turning, &x[cell * count..][..count], out);
                 }
             }
         }))
     }
 
     fn smooth(&self, (level, depth, cells): Cells, values: &mut [f64], scratch: &mut [f64]) {
-        dispatch!(self.simd, V => vectorized!(V, {
+        dispatch!(self.matrices.simd, V => vectorized!(V, {
             let (mut rows, values) = (Rows::<V>::new(self, (level, depth), scratch), bytemuck::cast_slice_mut(values));
-            let (count, first, shape) = (rows.sum.len(), cells.start, (self.basis, rows.is_top, rows.is_odd));
+            let (count, first) = (rows.sum.len(), cells.start);
             for cell in cells.clone() {
                 rows.couple(level.earlier(cell), values, first);
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
-                solve(&rows.coefficients.diagonals[cell], own, shape, &mut rows.arena);
+                rows.blocks.solve(&rows.coefficients.diagonals[cell], own, rows.arena.nested());
             }
             for cell in cells.rev() {
                 rows.couple(level.later(cell), values, first);
-                solve(&rows.coefficients.diagonals[cell], rows.sum, shape, &mut rows.arena);
+                rows.blocks.solve(&rows.coefficients.diagonals[cell], rows.sum, rows.arena.nested());
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
             }

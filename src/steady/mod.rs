@@ -16,6 +16,7 @@ mod multigrid;
 mod navier_stokes;
 mod pace;
 mod regions;
+mod shuffles;
 mod slow;
 mod sweep;
 mod time_step;

@@ -47,6 +47,14 @@ struct Run {
     upwind: Option<(usize, f64)>,
 }
 
+impl Run {
+    /// Whether the `next` run of a chain can share this one's pass over the cells.
+    fn goes_with(&self, next: &Self) -> bool {
+        self.order == next.order
+            && (self.places.end == next.places.start || next.places.end == self.places.start)
+    }
+}
+
 pub struct Sweeps {
     inlets: Vec<Inlet>,
     starts: Vec<u32>,
@@ -187,8 +195,9 @@ impl Sweeps {
             let z = unsafe { Disjoint::new(z) };
             let problem = (rate, [speed, time]);
             team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| {
-                for run in &self.runs[chains.start * self.chain..chains.end * self.chain] {
-                    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, run), problem, z, scratch));
+                let chains = self.runs.chunks_exact(self.chain).take(chains.end).skip(chains.start);
+                for runs in chains.flat_map(|chain| chain.chunk_by(Run::goes_with)) {
+                    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, runs), problem, z, scratch));
                 }
             });
         }
@@ -197,28 +206,32 @@ impl Sweeps {
 
     fn sweep<V: Lane>(
         &self,
-        (hierarchy, set, run): (&Hierarchy, &NodeSet, &Run),
+        (hierarchy, set, runs): (&Hierarchy, &NodeSet, &[Run]),
         (rate, [speed, time]): (&Unknowns, [f64; 2]),
         z: Disjoint,
         scratch: &mut [f64],
     ) {
         vectorized!(V, {
+            let [first, last] = [&runs[0].places, &runs[runs.len() - 1].places];
+            let places = first.start.min(last.start)..first.end.max(last.end);
             let (level, mut row) =
-                (&hierarchy.levels[0], Row::<V>::new(set, run.places.clone(), speed, Arena::new(scratch)));
+                (&hierarchy.levels[0], Row::<V>::new(set, places, speed, Arena::new(scratch)));
             let (order, rate_of) =
-                (&self.orders[run.order], |cell: usize| rate.cell(hierarchy.records[cell] as usize));
+                (&self.orders[runs[0].order], |cell: usize| rate.cell(hierarchy.records[cell] as usize));
             for (at, &cell) in order.iter().enumerate() {
                 if let Some(&later) = order.get(at + LOOKAHEAD) {
                     row.prefetch(rate_of(later as usize), (z, later as usize));
                 }
                 let cell = cell as usize;
-                let turning = run.upwind.map(|(first, speed)| (first, speed * level.gaps[cell]));
                 let share = if level.is_paired(set.shape.dim, cell) { 1.0 } else { 1.0 / UNPAIRED_TRANSPORT };
-                row.solve(
-                    (self.inlets_of(cell), self.diagonals[cell] * share, turning),
+                row.take_in(
+                    (self.inlets_of(cell), self.diagonals[cell] * share),
                     (rate_of(cell), level.volumes[cell] * time * share),
-                    (z, cell),
+                    z,
                 );
+                for run in runs {
+                    row.solve(run, level.gaps[cell], (z, cell));
+                }
             }
         })
     }
@@ -275,14 +288,9 @@ impl<'a, V: Lane> Row<'a, V> {
         }
     }
 
-    /// What flows out of a cell is what flows in, so the inflows alone give the diagonal.
+    /// Sums the rate and what comes in through a cell's faces. What flows out is what flows in, so the inflows alone give the diagonal.
     #[inline(always)]
-    fn solve(
-        &mut self,
-        (inlets, diagonal, turning): (&[Inlet], f64, Option<(usize, f64)>),
-        (rate, scale): (&[f64], f64),
-        (z, cell): (Disjoint, usize),
-    ) {
+    fn take_in(&mut self, (inlets, diagonal): (&[Inlet], f64), (rate, scale): (&[f64], f64), z: Disjoint) {
         let (count, places, width) = (self.velocities.len(), self.set.places, self.set.values());
         self.diagonals.fill(V::splat(diagonal));
         for (part, sums) in self.sums.chunks_exact_mut(count).enumerate() {
@@ -303,21 +311,22 @@ impl<'a, V: Lane> Row<'a, V> {
             }
             self.gain(z, neighbour as usize * width + self.first);
         }
-        if let Some((first, area)) = turning {
-            for ((inflow, diagonal), [.., radius]) in
-                self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
-            {
-                *inflow = *radius * area;
-                *diagonal = *diagonal + *inflow;
-            }
-            self.gain(z, cell * width + first);
-        }
-        for diagonal in self.diagonals.iter_mut() {
-            *diagonal = diagonal.recip();
-        }
-        for (part, sums) in self.sums.chunks_exact(count).enumerate() {
-            for (k, (&sum, &inverse)) in sums.iter().zip(self.diagonals.iter()).enumerate() {
-                z.store(cell * width + part * places + self.first + k * V::LANES, sum * inverse);
+    }
+
+    /// Adds what turns into the nodes of a `run`, in a cell of this `gap`, and writes their z.
+    #[inline(always)]
+    fn solve(&mut self, run: &Run, gap: f64, (z, cell): (Disjoint, usize)) {
+        let (count, start) = (self.velocities.len(), cell * self.set.values());
+        for offset in (0..run.places.len() / V::LANES).map(|vector| vector * V::LANES) {
+            let k = (run.places.start - self.first + offset) / V::LANES;
+            let inflow = self.velocities[k][3] * run.upwind.map_or(0.0, |(_, speed)| speed * gap);
+            let inverse = (self.diagonals[k] + inflow).recip();
+            for part in 0..self.set.parts.count {
+                let (at, mut sum) = (start + part * self.set.places + offset, self.sums[part * count + k]);
+                if let Some((first, _)) = run.upwind {
+                    sum = inflow.fma(z.load(at + first), sum);
+                }
+                z.store(at + run.places.start, sum * inverse);
             }
         }
     }

@@ -7,10 +7,10 @@ use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::hermite::Basis;
 use crate::parallel::Largest;
-use crate::simd::Buffer;
+use crate::simd::{self, Buffer};
 use crate::state::Layout;
 use crate::steady::hierarchy::Hierarchy;
-use crate::steady::kinetic::{Coefficients, Kinetic};
+use crate::steady::kinetic::{Coefficients, Kinetic, Matrices};
 use crate::steady::multigrid::{Multigrid, Vectors};
 use crate::steady::sweep::Sweeps;
 use crate::velocity::VelocitySpace;
@@ -36,7 +36,7 @@ pub struct Smoother {
     depth: usize,
     source: Buffer,
     multigrid: Multigrid,
-    masks: Buffer,
+    matrices: Matrices,
 }
 
 impl KineticSolver {
@@ -44,25 +44,17 @@ impl KineticSolver {
         hierarchy: &Hierarchy,
         (space, basis): (&impl VelocitySpace, &Basis),
         layout: Layout,
-        is_grid: bool,
+        (is_grid, simd): (bool, simd::Level),
     ) -> Result<Self> {
         if let Some(nodes) = space.nodes() {
             return Sweeps::new(&hierarchy.levels[0], nodes.set, is_grid).map(Self::Nodes);
-        }
-        let mut masks = Buffer::zeroed(4 * layout.padded())?;
-        for index in basis.top_order() {
-            let [x, y, z, _] = basis.multi_indices[index];
-            for (mask, degree) in [1, x, y, z + y * usize::from(basis.shape.revolves)].into_iter().enumerate()
-            {
-                masks[mask * layout.padded() + index] = (degree % 2) as f64;
-            }
         }
         Ok(Self::Hermite(Smoother {
             levels: hierarchy.levels.iter().map(Coefficients::new).try_vec_of_ok()?,
             depth: 0,
             source: Buffer::zeroed(layout.cells * layout.padded())?,
             multigrid: Multigrid::new(&hierarchy.levels, layout.padded())?,
-            masks,
+            matrices: Matrices::new(basis, layout.padded(), simd)?,
         }))
     }
 }
@@ -120,7 +112,7 @@ impl Map {
                 x,
             )?,
             (KineticSolver::Nodes(_), None) => unreachable!("the map was built for this space"),
-            (KineticSolver::Hermite(Smoother { levels, depth, source, multigrid, masks }), _) => {
+            (KineticSolver::Hermite(Smoother { levels, depth, source, multigrid, matrices }), _) => {
                 self.stabilized = fine.each_block(team.workers, (source, width), |block, b, scratch| {
                     let source = |(cell, b): (usize, &mut [f64])| {
                         let (record, volume) = (hierarchy.records[cell] as usize, fine.volumes[cell]);
@@ -134,7 +126,7 @@ impl Map {
                     };
                     block.zip(b.chunks_exact_mut(width)).map(source).sum::<u64>()
                 });
-                let operator = Kinetic { levels, basis: cells.basis, masks, simd: self.simd };
+                let operator = Kinetic { levels, basis: cells.basis, matrices };
                 multigrid.cycle(
                     (hierarchy, team),
                     (&operator, Vectors { b: source, x }, self.rate.values_mut()),

@@ -149,7 +149,12 @@ impl Map {
                 background: Background::new(&hierarchy)?,
                 crossings,
                 boundary: filled(Block::ZERO, fine.boundary().len())?,
-                kinetic: KineticSolver::new(&hierarchy, (space, basis), layout, plan.mesh.grid().is_some())?,
+                kinetic: KineticSolver::new(
+                    &hierarchy,
+                    (space, basis),
+                    layout,
+                    (plan.mesh.grid().is_some(), simd),
+                )?,
                 rounds: 1,
                 is_nonlinear: false,
                 only_smooths: false,
