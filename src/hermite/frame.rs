@@ -46,6 +46,14 @@ impl<V: Lane> Frame<V> {
         ))
     }
 
+    /// Mass, momentum and total energy of a gas that has this comoving frame.
+    #[inline(always)]
+    pub fn totals(&self, density: V, degrees_of_freedom: f64) -> [V; 5] {
+        let [u, v, w] = self.velocity;
+        let energy = u.fma(u, v.fma(v, w.fma(w, self.theta * degrees_of_freedom))) * 0.5;
+        [density, density * u, density * v, density * w, density * energy]
+    }
+
     /// The frame after an `acceleration` has acted on it for a `duration`.
     #[inline(always)]
     pub fn accelerated(mut self, acceleration: &[V; 3], duration: f64) -> Self {

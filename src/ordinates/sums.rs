@@ -3,7 +3,7 @@
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, Moments, STRESS_AXES};
-use crate::mesh::{Vector, dot};
+use crate::mesh::Vector;
 use crate::simd::{Lane, Loose, dispatch, vectorized, vectors};
 
 /// Of each part, with c the node's velocity against some centre: its sums times 1, c, |c|² and c |c|².
@@ -131,9 +131,8 @@ impl Nodes<'_> {
     }
 
     /// The totals of a gas of this density and frame.
-    pub fn totals_of(self, density: f64, &Frame { velocity: u, theta }: &Frame) -> [f64; 5] {
-        [1.0, u[0], u[1], u[2], 0.5 * (dot(u, u) + self.set.shape.degrees_of_freedom * theta)]
-            .map(|each| density * each)
+    pub fn totals_of(self, density: f64, frame: &Frame) -> [f64; 5] {
+        frame.totals(density, self.set.shape.degrees_of_freedom)
     }
 
     pub fn gas(self, f: &[f64]) -> (f64, Frame) {

@@ -32,7 +32,7 @@ impl<V: Lane> Hll<V> {
 }
 
 /// The flux along `normal`, in the frame of `flux`. Each side's share is formed in that side's frame.
-/// An `upwinding` comes with the distance between the cells.
+/// An `upwinding` comes with the distance between the cells, and needs both sides in their comoving frames.
 #[inline(always)]
 pub fn hll_flux<V: Lane>(
     basis: &Basis,
@@ -46,7 +46,8 @@ pub fn hll_flux<V: Lane>(
     // The relief is a long chain of dependent operations, which overlaps with the products if it comes first.
     let mut relief = None;
     if let Some((upwinding, spacing)) = upwinding {
-        let totals = [basis.conserved(left.f, &left.frame), basis.conserved(right.f, &right.frame)];
+        let freedom = basis.shape.degrees_of_freedom;
+        let totals = [left.frame.totals(left.f[0], freedom), right.frame.totals(right.f[0], freedom)];
         let kinetic = KineticWeights { curvature: None, right: hll.right, jump: hll.jump };
         let viscosity = upwinding.viscosity((left.frame.theta + right.frame.theta) * 0.5);
         relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
