@@ -2,36 +2,61 @@
 
 use std::time::Instant;
 
+use nrxx::Solver;
+
 use crate::support::baseline::Baseline;
 use crate::support::problems::*;
 use crate::support::*;
 use crate::timing::*;
 
-const SIDES: [usize; 8] = [6, 8, 10, 12, 14, 16, 20, 24];
+const SIDES: [usize; 10] = [6, 8, 10, 12, 14, 16, 20, 24, 28, 32];
+/// Errors of the mesh and of the velocities can cancel. So each target is judged twice: on any run within the error, and on
+/// those whose next two meshes are within it too.
+const CONFIRMING: [usize; 2] = [0, 2];
 
-/// A run that gives its seconds and the velocities of its cells.
-type Run<'a> = Box<dyn Fn() -> (f64, Vec<[f64; 3]>) + 'a>;
+/// Gives the seconds and the velocities of a run with so many cells a side.
+type Run<'a> = Box<dyn Fn(usize) -> (f64, Vec<[f64; 3]>) + 'a>;
+
+/// The cavity with its row under the lid halved so many times towards the lid, where the Knudsen layer is.
+/// The parts of that row are averaged again, so every run is judged on even cells.
+fn own_run(
+    side: usize,
+    halvings: i32,
+    gas: (usize, f64),
+    (scheme, tolerance): (&str, f64),
+) -> (f64, Vec<[f64; 3]>) {
+    let x = stretched(side, 0.0);
+    let cuts = (1..=halvings).map(|k| 1.0 - 0.5f64.powi(k) / side as f64);
+    let y: Vec<_> = x[..side].iter().copied().chain(cuts).chain([1.0]).collect();
+    let start = Instant::now();
+    let options = format!("{CAVITY_GAS} velocity_components=2 scheme={scheme}");
+    let mut solver =
+        enclose(configured(Solver::rectilinear(&[&x, &y], gas.0, gas.1).unwrap(), &options), [1.0, 0.0, 0.0]);
+    solver.solve_steady(tolerance, 100_000).unwrap();
+    let (seconds, mut means) = (start.elapsed().as_secs_f64(), vec![[0.0; 3]; side * side]);
+    for (cell, velocity) in velocities(&solver).into_iter().enumerate() {
+        let (row, column) = (cell / side, cell % side);
+        let (mean, share) =
+            (&mut means[row.min(side - 1) * side + column], (y[row + 1] - y[row]) * side as f64);
+        (0..3).for_each(|d| mean[d] += share * velocity[d]);
+    }
+    (seconds, means)
+}
 
 fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
     let mut runs = Vec::new();
-    for (scheme, order) in [
-        ("spectral", 4),
-        ("spectral", 6),
-        ("spectral", 8),
-        ("ordinates", 3),
-        ("ordinates", 4),
-        ("ordinates", 6),
-    ] {
-        for (side, tolerance) in
-            SIDES.into_iter().flat_map(|side| [0.3, 0.1, 0.03, 0.003].map(|tolerance| (side, tolerance)))
+    for (scheme, orders) in [("spectral", [4, 6, 8]), ("ordinates", [3, 4, 6])] {
+        for (order, tolerance) in
+            orders.into_iter().flat_map(|order| [0.3, 0.1, 0.03, 0.003].map(|each| (order, each)))
         {
-            let run: Run = Box::new(move || {
-                let start = Instant::now();
-                let mut solver = square_cavity(side, 0.0, (order, viscosity), &format!("scheme={scheme}"));
-                solver.solve_steady(tolerance, 100_000).unwrap();
-                (start.elapsed().as_secs_f64(), velocities(&solver))
-            });
-            runs.push((format!("{scheme}, order {order}, {side} x {side}, tolerance {tolerance}"), run));
+            for halvings in [0, 2] {
+                let run: Run =
+                    Box::new(move |side| own_run(side, halvings, (order, viscosity), (scheme, tolerance)));
+                runs.push((
+                    format!("{scheme}, order {order}, {halvings} more rows, tolerance {tolerance}"),
+                    run,
+                ));
+            }
         }
     }
     runs
@@ -40,51 +65,74 @@ fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
 fn baseline_runs(baselines: &[(usize, Baseline)], viscosity: f64) -> Vec<(String, Run<'_>)> {
     let mut runs = Vec::new();
     for (count, baseline) in baselines {
-        let sides = SIDES.into_iter().filter(|side| side * count <= 200);
-        for (side, end_time) in sides.flat_map(|side| [2.0, 3.0, 4.0, 6.0].map(|end_time| (side, end_time))) {
-            let run: Run = Box::new(move || {
+        for end_time in [2.0, 3.0, 4.0, 6.0] {
+            let run: Run = Box::new(move |side| {
                 let run = baseline.run_with(viscosity, side, end_time);
                 (run.seconds, run.velocity)
             });
-            runs.push((
-                format!("baseline, {count} x {count} velocities, {side} x {side}, t = {end_time}"),
-                run,
-            ));
+            runs.push((format!("baseline, {count} x {count} velocities, t = {end_time}"), run));
         }
     }
     runs
+}
+
+/// The error of a run's centre lines. Its cells cut through those of the `converged` ones, so each of these gets a slope.
+fn error_of(velocity: &[[f64; 3]], converged: &[f64]) -> f64 {
+    let parts = velocity.len().isqrt();
+    let divided = converged.chunks(converged.len() / 2).flat_map(|line| {
+        (0..line.len() * parts).map(move |k| {
+            let (cell, offset) = (k / parts, ((k % parts) as f64 + 0.5) / parts as f64 - 0.5);
+            let (before, after) = (cell.saturating_sub(1), (cell + 1).min(line.len() - 1));
+            line[cell] + offset * (line[after] - line[before]) / (after - before) as f64
+        })
+    });
+    gap(&sharp_centre_lines(velocity), &divided.collect::<Vec<_>>())
+}
+
+/// The cheapest of the `runs` that is within the `error`, with its cells a side. `tried` has the seconds and the error on each mesh.
+fn cheapest<'a>(
+    runs: &'a [(String, Run<'a>)],
+    tried: &[[[f64; 2]; SIDES.len()]],
+    (error, confirming): (f64, usize),
+) -> Option<(&'a Run<'a>, usize)> {
+    let good = runs.iter().zip(tried).flat_map(|(run, results)| {
+        let meshes = results.windows(1 + confirming).zip(SIDES);
+        meshes
+            .filter(|(results, _)| results.iter().all(|result| result[1] <= error))
+            .map(move |(results, side)| (results[0], run, side))
+    });
+    let ([seconds, gap], (label, run), side) = good.min_by(|a, b| a.0[0].total_cmp(&b.0[0]))?;
+    println!("    {label}, {side} x {side}: {:.2}% in {:.1} ms", 100.0 * gap, 1e3 * seconds);
+    Some((run, side))
 }
 
 pub fn against_the_baseline() {
     let baselines = [4, 6, 8, 12, 16].map(|count| (count, Baseline::build(count)));
     let [kn_1, _] = rarefied_cavities();
     for (name, (viscosity, converged), targets) in [
-        ("Kn 0.075", (CAVITY_VISCOSITY, converged_cavity()), &[(0.01, 1.0), (0.003, 5.0)][..]),
+        ("Kn 0.075", (CAVITY_VISCOSITY, converged_cavity()), &[(0.01, 1.0), (0.004, 1.0), (0.003, 5.0)][..]),
         ("Kn 1", kn_1, &[(0.01, 3.0)]),
     ] {
         let runs = [baseline_runs(&baselines, viscosity), own_runs(viscosity)];
-        let tried = runs.each_ref().map(|runs| {
-            let results = runs.iter().map(|(label, run)| (run(), label, run));
-            results
-                .map(|((seconds, velocity), label, run)| {
-                    (seconds, gap(&sharp_centre_lines(&velocity), &converged), label, run)
-                })
-                .collect::<Vec<_>>()
-        });
-        for &(error, target) in targets {
-            let what =
-                format!("{name} to {}% of the lid speed: times as fast as the baseline", 100.0 * error);
-            let cheapest = tried
-                .each_ref()
-                .map(|tried| tried.iter().filter(|run| run.1 <= error).min_by(|a, b| a.0.total_cmp(&b.0)));
-            for (seconds, gap, label, _) in cheapest.into_iter().flatten() {
-                println!("    {label}: {:.2}% in {:.1} ms", 100.0 * gap, 1e3 * seconds);
-            }
-            let [Some(baseline), Some(own)] = cheapest else {
+        let results = |(_, run): &(String, Run)| {
+            SIDES.map(run).map(|(seconds, velocity)| [seconds, error_of(&velocity, &converged)])
+        };
+        let tried = runs.each_ref().map(|runs| runs.iter().map(results).collect::<Vec<_>>());
+        for (&(error, target), confirming) in
+            targets.iter().flat_map(|each| CONFIRMING.map(|count| (each, count)))
+        {
+            let what = format!(
+                "{name} to {}%, {} finer meshes too: times as fast as the baseline",
+                100.0 * error,
+                confirming
+            );
+            let [Some(baseline), Some(own)] =
+                [0, 1].map(|k| cheapest(&runs[k], &tried[k], (error, confirming)))
+            else {
                 println!("  {what}: one of the two has no such run  MISSED");
                 continue;
             };
-            let [baseline, own] = take_turns(21, [&mut || baseline.3().0, &mut || own.3().0]);
+            let [baseline, own] = take_turns(21, [&mut || baseline.0(baseline.1).0, &mut || own.0(own.1).0]);
             judge(&what, &baseline / &own, target..);
         }
     }
