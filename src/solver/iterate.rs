@@ -179,7 +179,8 @@ impl Solver {
     pub(super) fn prepare(&mut self, mut context: StepContext, takes_steps: bool) -> Result<Run> {
         let (common, limits) = self.plan(&mut context)?;
         let layout = self.layout_with(&common)?;
-        let values = MEMORY[0] * layout.values() as f64 + MEMORY[1] * layout.cells as f64;
+        let search = if context.extent.is_grid { 0 } else { steady::SEARCH_VALUES };
+        let values = MEMORY[0] * layout.values() as f64 + (MEMORY[1] + search as f64) * layout.cells as f64;
         self.exchange.agree(self.setup.afford(
             layout,
             values,

@@ -14,6 +14,8 @@ const DIVERGENCE: f64 = 0.7;
 /// The search ends once the remainder has fallen to this share, or after so many directions.
 const TOLERANCE: f64 = 0.1;
 const MOST_DIRECTIONS: usize = 12;
+/// The most values that it takes for a cell: the remainder and two vectors a direction, each with up to five unknowns.
+pub const SEARCH_VALUES: usize = 5 * (1 + 2 * MOST_DIRECTIONS);
 
 /// Vectors with `width` values for each cell of a level.
 #[derive(Clone, Copy)]

@@ -26,6 +26,7 @@ pub use anderson::scratch;
 pub use background::Model;
 pub use cells::{Cells, Units};
 pub use iteration::Iteration;
+pub use krylov::SEARCH_VALUES;
 pub use map::{Map, Problem};
 pub use pace::NOISE;
 pub use time_step::TimeStep;
