@@ -47,8 +47,27 @@ pub fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
 
 pub fn filled<T: Clone>(value: T, count: usize) -> Result<Vec<T>> {
     let mut items = with_capacity(count)?;
+    ask_for_huge_pages(items.spare_capacity_mut());
     items.resize(count, value);
     Ok(items)
+}
+
+/// A sweep across the rows of a large grid would otherwise miss the TLB at every cell.
+fn ask_for_huge_pages<T>(memory: &mut [T]) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let (start, bytes) = (memory.as_mut_ptr().cast::<u8>(), size_of_val(memory));
+    let skipped = start.align_offset(HUGE_PAGE);
+    #[cfg(target_os = "linux")]
+    if bytes >= skipped + HUGE_PAGE {
+        // SAFETY: the range lies within the allocation, and the advice changes no content.
+        unsafe {
+            libc::madvise(
+                start.add(skipped).cast(),
+                (bytes - skipped) / HUGE_PAGE * HUGE_PAGE,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
 }
 
 pub fn copied<T: Clone>(items: &[T]) -> Result<Vec<T>> {

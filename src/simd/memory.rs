@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use super::{Lane, MAX_LANES};
-use crate::allocation::with_capacity;
+use crate::allocation::filled;
 use crate::error::Result;
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -18,11 +18,7 @@ pub struct Buffer(Vec<CacheLine>);
 
 impl Buffer {
     pub fn zeroed(values: usize) -> Result<Self> {
-        let count = values.div_ceil(MAX_LANES);
-        let mut lines = with_capacity(count)?;
-        ask_for_huge_pages(lines.spare_capacity_mut());
-        lines.resize(count, CacheLine([0.0; MAX_LANES]));
-        Ok(Self(lines))
+        filled(CacheLine([0.0; MAX_LANES]), values.div_ceil(MAX_LANES)).map(Self)
     }
 
     /// Three buffers, of which the first `count` have so many values and the others none.
@@ -38,24 +34,6 @@ impl Buffer {
     }
 }
 
-/// A sweep across the rows of a large grid would otherwise miss the TLB at every cell.
-fn ask_for_huge_pages<T>(memory: &mut [T]) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let (start, bytes) = (memory.as_mut_ptr().cast::<u8>(), size_of_val(memory));
-    let skipped = start.align_offset(HUGE_PAGE);
-    #[cfg(target_os = "linux")]
-    if bytes >= skipped + HUGE_PAGE {
-        // SAFETY: the range lies within the allocation, and the advice changes no content.
-        unsafe {
-            libc::madvise(
-                start.add(skipped).cast(),
-                (bytes - skipped) / HUGE_PAGE * HUGE_PAGE,
-                libc::MADV_HUGEPAGE,
-            )
-        };
-    }
-}
-
 /// Starts to fetch `length` values of a `field` from `at` on, wherever that points.
 #[inline(always)]
 pub fn prefetch(field: *const f64, at: usize, length: usize) {
@@ -67,6 +45,12 @@ pub fn prefetch(field: *const f64, at: usize, length: usize) {
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (field, at, length);
+}
+
+/// The same for so many `items` from `at` on, which a loop will reach.
+#[inline(always)]
+pub fn prefetch_items<T>(items: &[T], at: usize, count: usize) {
+    prefetch(items.as_ptr().wrapping_add(at).cast(), 0, (count * size_of::<T>()).div_ceil(size_of::<f64>()));
 }
 
 impl Deref for Buffer {

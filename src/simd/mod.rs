@@ -13,7 +13,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 pub use disjoint::Disjoint;
 pub use math::{exp, exp_of_each, gaussian_tail, ln, rough_power};
 pub use memory::{
-    Arena, Buffer, Loose, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch, vectors, vectors_mut,
+    Arena, Buffer, Loose, NO_RECORD, Offsets, Stencil, gather, load_group, prefetch, prefetch_items, vectors,
+    vectors_mut,
 };
 
 /// Lanes of the widest vector. Buffers are aligned and padded to it.

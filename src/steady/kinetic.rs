@@ -10,7 +10,7 @@ use std::ops::Range;
 
 use super::background::{Model, Sample};
 use super::level::Level;
-use super::multigrid::{Cells, Operator};
+use super::multigrid::{Cells, LOOKAHEAD, Operator};
 use super::shuffles::Shuffles;
 use super::turning::{Terms, Turning};
 use crate::allocation::filled;
@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::hermite::{Axis, Basis, Direction, Frame};
 use crate::mesh::{Vector, dot, length};
 use crate::parallel::{Largest, Workers};
-use crate::simd::{self, Arena, Buffer, Lane, MAX_LANES, dispatch, vectorized};
+use crate::simd::{self, Arena, Buffer, Lane, MAX_LANES, dispatch, prefetch_items, vectorized};
 use crate::space::Beyond;
 
 /// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
@@ -218,6 +218,19 @@ impl<'a, V: Lane> Rows<'a, V> {
         }
     }
 
+    /// Starts to fetch the row of a `cell`, and what it reads of `x`.
+    #[inline(always)]
+    fn prefetch(&self, cell: usize, x: &[V]) {
+        if cell < self.level.cells() {
+            let (links, count) = (self.level.links_of(cell..cell + 1), self.sum.len());
+            prefetch_items(&self.coefficients.couplings, links.start, links.len());
+            prefetch_items(&self.coefficients.diagonals, cell, 1);
+            for link in &self.level.links[links] {
+                prefetch_items(x, link.neighbour as usize * count, count);
+            }
+        }
+    }
+
     /// Writes to `sum` what the neighbours of these `links` add. `z` starts at the cell `first`.
     #[inline(always)]
     fn couple(&mut self, links: Range<usize>, z: &[V], first: usize) {
@@ -317,6 +330,8 @@ impl Operator for Kinetic<'_> {
             let mut rows = Rows::<V>::new(self, (level, depth), scratch);
             let (count, b, x) = (rows.sum.len(), bytemuck::cast_slice::<_, V>(b), bytemuck::cast_slice(x));
             for ((cell, out), b) in cells.zip(bytemuck::cast_slice_mut(out).chunks_exact_mut(count)).zip(b.chunks_exact(count)) {
+                rows.prefetch(cell + LOOKAHEAD, x);
+                prefetch_items(b, LOOKAHEAD * count, count);
                 out.copy_from_slice(&x[cell * count..][..count]);
                 rows.blocks.scale(&rows.coefficients.diagonals[cell], false, out);
                 rows.couple(level.links_of(cell..cell + 1), x, 0);

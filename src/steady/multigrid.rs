@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::parallel::{Exchange, Workers};
 use crate::simd::Buffer;
 
+/// How many cells ahead a defect asks for memory. A large level would otherwise wait for each row.
+pub const LOOKAHEAD: usize = 8;
+
 /// Who does the work.
 #[derive(Clone, Copy)]
 pub struct Team<'a> {

@@ -14,11 +14,11 @@ use super::background::{Background, Model, Sample};
 use super::block::Block;
 use super::hierarchy::Hierarchy;
 use super::level::{Level, Link};
-use super::multigrid::{Cells, Operator, Team};
+use super::multigrid::{Cells, LOOKAHEAD, Operator, Team};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
 use crate::mesh::{Vector, difference, dot, length};
-use crate::simd::{self, Lane, dispatch, vectorized};
+use crate::simd::{self, Lane, dispatch, prefetch_items, vectorized};
 use crate::space::Face;
 use crate::velocity::SHOCK_GAIN;
 
@@ -406,6 +406,8 @@ impl<const N: usize> Operator for NavierStokes<N> {
         dispatch!(self.simd, V => vectorized!(V, {
             for ((cell, out), &b) in cells.zip(out.as_chunks_mut::<N>().0).zip(b) {
                 let (mut sum, links) = (matrix.diagonals[cell].subtract_product(&x[cell], b), level.links_of(cell..cell + 1));
+                prefetch_items(&matrix.diagonals, cell + LOOKAHEAD, 1);
+                prefetch_items(&matrix.couplings, links.start + LOOKAHEAD * links.len(), links.len());
                 for (coupling, link) in matrix.couplings[links.clone()].iter().zip(&level.links[links]) {
                     sum = coupling.subtract_product(&x[link.neighbour as usize], sum);
                 }
