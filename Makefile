@@ -44,9 +44,10 @@ tools:
 	@$(NEED) g++ gfortran cmake pkg-config git valgrind mpi meshio
 
 # With --tests the library is built once, for the Rust tests and the programs that they link.
+# Touching it makes Cargo build those tests again, so that is done only if make would call it stale.
 test-build:
 	$(CARGO) build --release --locked --lib --tests
-	@touch -c "$(BUILD)/release/libnrxx.a"
+	@$(MAKE) -sq all || touch -c "$(BUILD)/release/libnrxx.a"
 
 test: tools test-build
 	$(TEST)
