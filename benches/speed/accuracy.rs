@@ -10,9 +10,13 @@ use crate::support::*;
 use crate::timing::*;
 
 const SIDES: [usize; 10] = [6, 8, 10, 12, 14, 16, 20, 24, 28, 32];
-/// Errors of the mesh and of the velocities can cancel. So each target is judged twice: on any run within the error, and on
-/// those whose next two meshes are within it too.
-const CONFIRMING: [usize; 2] = [0, 2];
+/// Errors of the mesh, of the velocities and of stopping early can cancel. So each target is judged on any run within the error,
+/// and again on those that are confirmed: so many meshes in a row are within it, also when run to the end.
+const CONFIRMING: usize = 3;
+/// When the runs of one setting stop. They are listed together, and the last runs to the end.
+const STOPS: usize = 4;
+const TOLERANCES: [f64; STOPS] = [0.3, 0.1, 0.03, 0.003];
+const END_TIMES: [f64; STOPS] = [2.0, 3.0, 4.0, 6.0];
 
 /// Gives the seconds and the velocities of a run with so many cells a side.
 type Run<'a> = Box<dyn Fn(usize) -> (f64, Vec<[f64; 3]>) + 'a>;
@@ -46,10 +50,8 @@ fn own_run(
 fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
     let mut runs = Vec::new();
     for (scheme, orders) in [("spectral", [4, 6, 8]), ("ordinates", [3, 4, 6])] {
-        for (order, tolerance) in
-            orders.into_iter().flat_map(|order| [0.3, 0.1, 0.03, 0.003].map(|each| (order, each)))
-        {
-            for halvings in [0, 2] {
+        for (order, halvings) in orders.into_iter().flat_map(|order| [(order, 0), (order, 2)]) {
+            for tolerance in TOLERANCES {
                 let run: Run =
                     Box::new(move |side| own_run(side, halvings, (order, viscosity), (scheme, tolerance)));
                 runs.push((
@@ -65,7 +67,7 @@ fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
 fn baseline_runs(baselines: &[(usize, Baseline)], viscosity: f64) -> Vec<(String, Run<'_>)> {
     let mut runs = Vec::new();
     for (count, baseline) in baselines {
-        for end_time in [2.0, 3.0, 4.0, 6.0] {
+        for end_time in END_TIMES {
             let run: Run = Box::new(move |side| {
                 let run = baseline.run_with(viscosity, side, end_time);
                 (run.seconds, run.velocity)
@@ -93,14 +95,16 @@ fn error_of(velocity: &[[f64; 3]], converged: &[f64]) -> f64 {
 fn cheapest<'a>(
     runs: &'a [(String, Run<'a>)],
     tried: &[[[f64; 2]; SIDES.len()]],
-    (error, confirming): (f64, usize),
+    (error, is_confirmed): (f64, bool),
 ) -> Option<(&'a Run<'a>, usize)> {
-    let good = runs.iter().zip(tried).flat_map(|(run, results)| {
-        let meshes = results.windows(1 + confirming).zip(SIDES);
-        meshes
-            .filter(|(results, _)| results.iter().all(|result| result[1] <= error))
-            .map(move |(results, side)| (results[0], run, side))
-    });
+    let holds = |run: usize, mesh: usize| tried[run].get(mesh).is_some_and(|result| result[1] <= error);
+    let counts = |&(run, mesh): &(usize, usize)| match is_confirmed {
+        true => (mesh..mesh + CONFIRMING)
+            .all(|mesh| holds(run, mesh) && holds(run - run % STOPS + STOPS - 1, mesh)),
+        false => holds(run, mesh),
+    };
+    let all = (0..runs.len()).flat_map(|run| (0..SIDES.len()).map(move |mesh| (run, mesh)));
+    let good = all.filter(counts).map(|(run, mesh)| (tried[run][mesh], &runs[run], SIDES[mesh]));
     let ([seconds, gap], (label, run), side) = good.min_by(|a, b| a.0[0].total_cmp(&b.0[0]))?;
     println!("    {label}, {side} x {side}: {:.2}% in {:.1} ms", 100.0 * gap, 1e3 * seconds);
     Some((run, side))
@@ -118,16 +122,15 @@ pub fn against_the_baseline() {
             SIDES.map(run).map(|(seconds, velocity)| [seconds, error_of(&velocity, &converged)])
         };
         let tried = runs.each_ref().map(|runs| runs.iter().map(results).collect::<Vec<_>>());
-        for (&(error, target), confirming) in
-            targets.iter().flat_map(|each| CONFIRMING.map(|count| (each, count)))
+        for (&(error, target), is_confirmed) in targets.iter().flat_map(|each| [(each, false), (each, true)])
         {
             let what = format!(
-                "{name} to {}%, {} finer meshes too: times as fast as the baseline",
+                "{name} to {}%, {} run: times as fast as the baseline",
                 100.0 * error,
-                confirming
+                if is_confirmed { "confirmed" } else { "any" }
             );
             let [Some(baseline), Some(own)] =
-                [0, 1].map(|k| cheapest(&runs[k], &tried[k], (error, confirming)))
+                [0, 1].map(|k| cheapest(&runs[k], &tried[k], (error, is_confirmed)))
             else {
                 println!("  {what}: one of the two has no such run  MISSED");
                 continue;
