@@ -43,6 +43,11 @@ static nrxx_solver *run(int dim, const char *scheme, const char *simd) {
     return solver;
 }
 
+static void iterate(nrxx_solver *solver) {
+    OK(nrxx_set_option_text(solver, "steady_method", "implicit"));
+    FAILS(NOT_CONVERGED, "max_steps", nrxx_solve_steady(solver, 1e-9, 3));
+}
+
 int main(void) {
     for (int k = 0; k < 4; k++)
         for (int dim = 0; dim <= 3; dim++) {
@@ -51,6 +56,9 @@ int main(void) {
             EXPECT(statistic(vector, "simd_lanes") == 2);
 #endif
             EXPECT(statistic(scalar, "simd_lanes") == 1 && gap(scalar, vector) < 1e-12);
+            iterate(scalar), iterate(vector);
+            /* The iteration's history is in single precision. */
+            EXPECT(statistic(scalar, "steps") == statistic(vector, "steps") && gap(scalar, vector) < 1e-6);
             nrxx_destroy(scalar), nrxx_destroy(vector);
         }
 }
