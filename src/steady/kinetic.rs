@@ -158,18 +158,26 @@ impl Matrices {
                 masks[mask * width + index] = (degree % 2) as f64;
             }
         }
-        let (frame, mut unit) =
+        let (frame, mut product) =
             (Frame { velocity: [0.0; 3], theta: basis.unit * basis.unit }, filled(0.0, width)?);
-        let peculiar = Shuffles::new(simd.lanes(), [width, basis.shape.dim * width], |index, column| {
-            unit[index % width] = 1.0;
-            Axis(index / width).multiply(basis, &unit, &frame, basis.per_unit(), 0.0, column);
-            unit[index % width] = 0.0;
-        })?;
-        let heat_flux = Shuffles::new(simd.lanes(), [width, basis.of_order(3).end], |index, column| {
-            unit[index] = 1.0;
-            basis.add_heat_flux(column, &basis.comoving_heat_flux(&unit, 1.0));
-            unit[index] = 0.0;
-        })?;
+        // A product changes the degree along its axis by 1.
+        let colour = |index: usize| {
+            3 * (index / width)
+                + basis.multi_indices.get(index % width).map_or(0, |alpha| alpha[index / width] % 3)
+        };
+        let peculiar =
+            Shuffles::new(simd.lanes(), [width, basis.shape.dim * width], colour, |input, sums| {
+                for (axis, z) in input.chunks_exact(width).enumerate() {
+                    Axis(axis).multiply(basis, z, &frame, basis.per_unit(), 0.0, &mut product);
+                    sums.iter_mut().zip(&product).for_each(|(sum, term)| *sum += term);
+                }
+            })?;
+        let heat_flux = Shuffles::new(
+            simd.lanes(),
+            [width, basis.of_order(3).end],
+            |index| index,
+            |z, sums| basis.add_heat_flux(sums, &basis.comoving_heat_flux(z, 1.0)),
+        )?;
         Ok(Self { masks, peculiar, heat_flux, turning: Terms::new(basis, simd.lanes(), width)?, simd })
     }
 }

@@ -1,7 +1,7 @@
 //! A sparse matrix over the coefficients of one cell, whose product runs along them in whole vectors. Each term shuffles the lanes of
 //! one vector of the input, and multiplies them by one entry for each row.
 
-use crate::allocation::{extend, filled, with_capacity};
+use crate::allocation::{TryVec, extend, filled, with_capacity};
 use crate::error::Result;
 use crate::simd::{Buffer, Lane, lane_choice};
 
@@ -14,26 +14,36 @@ pub struct Shuffles {
 }
 
 impl Shuffles {
-    /// For vectors of so many `lanes`, which divide the `rows`. `column` adds one of the `columns` to zeros.
+    /// For vectors of so many `lanes`, which divide the `rows`. `add_product` adds the product with so many `columns` to zeros.
+    /// Columns of one `colour` share no row, so two products give all of them: one the entries, and one their columns.
     pub fn new(
         lanes: usize,
         [rows, columns]: [usize; 2],
-        mut column: impl FnMut(usize, &mut [f64]),
+        colour: impl Fn(usize) -> usize,
+        mut add_product: impl FnMut(&[f64], &mut [f64]),
     ) -> Result<Self> {
-        let (mut found, mut values, mut taken) = (Vec::new(), filled(0.0, rows)?, filled(0, rows)?);
-        for index in 0..columns {
-            if index % lanes == 0 {
-                taken.fill(0);
+        let (mut all, mut input, mut products) = (Vec::new(), filled(0.0, columns)?, filled(0.0, 2 * rows)?);
+        for wanted in 0..=(0..columns).map(&colour).max().unwrap_or(0) {
+            products.fill(0.0);
+            for (power, product) in (0..).zip(products.chunks_exact_mut(rows)) {
+                for (column, value) in input.iter_mut().enumerate() {
+                    *value = if colour(column) == wanted { (column as f64).powi(power) } else { 0.0 };
+                }
+                add_product(&input, product);
             }
-            values.fill(0.0);
-            column(index, &mut values);
-            // A row's further entries within one vector of the input go into further terms.
-            let entries = values.iter().enumerate().filter(|entry| *entry.1 != 0.0).map(|(row, &value)| {
-                taken[row] += 1;
-                ([row / lanes, index / lanes, taken[row]], [row % lanes, index % lanes], value)
-            });
-            extend(&mut found, entries)?;
+            let entry =
+                |row: usize| ([row, (products[rows + row] / products[row]).round() as usize], products[row]);
+            extend(&mut all, (0..rows).filter(|&row| products[row] != 0.0).map(entry))?;
         }
+        all.sort_unstable_by_key(|entry| entry.0);
+        // A row's further entries within one vector of the input go into further terms.
+        let neighbours = all.chunk_by(|([row, column], _), ([next_row, next], _)| {
+            (row, column / lanes) == (next_row, next / lanes)
+        });
+        let placed = |(rank, &([row, column], value)): (usize, &([usize; 2], f64))| {
+            ([row / lanes, column / lanes, rank], [row % lanes, column % lanes], value)
+        };
+        let mut found = neighbours.flat_map(|entries| entries.iter().enumerate().map(placed)).try_vec()?;
         found.sort_unstable_by_key(|entry| entry.0);
         let grouped = || found.chunk_by(|first, second| first.0 == second.0);
         let (mut counts, mut sources) = (filled(0, rows / lanes)?, with_capacity(grouped().count())?);
@@ -76,10 +86,14 @@ mod tests {
     #[test]
     fn the_product_is_the_dense_one_at_every_level() {
         const SIZE: [usize; 2] = [16, 24];
-        let entry = |row: usize, column: usize| ((7 * row + 3 * column) % 11).saturating_sub(7) as f64;
+        let entry = |row: usize, column: usize| ((7 * row + column) % 11).saturating_sub(7) as f64;
         for level in [Level::Scalar, Level::widest()].into_iter().chain(Level::avx2()) {
-            let matrix = Shuffles::new(level.lanes(), SIZE, |column, values| {
-                (0..SIZE[0]).for_each(|row| values[row] = entry(row, column))
+            // A row has three entries side by side in every eleven columns, so columns four apart share none.
+            let colour = |column: usize| column / 8 * 4 + column % 4;
+            let matrix = Shuffles::new(level.lanes(), SIZE, colour, |input, sums| {
+                (0..SIZE[0]).for_each(|row| {
+                    sums[row] = (0..SIZE[1]).map(|column| entry(row, column) * input[column]).sum()
+                })
             })
             .unwrap();
             let [mut input, mut sums] = [SIZE[1], SIZE[0]].map(|count| Buffer::zeroed(count).unwrap());

@@ -35,22 +35,23 @@ impl Terms {
             ([0.0, -1.0], [0.0, 0.0, -0.5, 0.0, 0.5]),
             ([1.0, 1.0], [0.0, 0.0, 0.0, 1.0, 0.0]),
         ];
-        let mut memory = filled(0.0, 3 * width + 1)?;
+        let mut memory = filled(0.0, 2 * width + 1)?;
+        // S changes the degree along y by up to 1, and that along z by up to 2.
+        let colour =
+            |index: usize| basis.multi_indices[index][1] % 3 + 3 * (basis.multi_indices[index][2] % 5);
         let term = |term: usize| {
-            Shuffles::new(lanes, [width, basis.len()], |index, column| {
+            Shuffles::new(lanes, [width, basis.len()], colour, |z, sums| {
                 let mut arena = Arena::new(&mut memory);
-                let [unit, product] = [0; 2].map(|_| arena.take(width));
-                unit.fill(0.0);
-                unit[index] = 1.0;
+                let product = arena.take(width);
                 for ([radial, swirl], shares) in POINTS.into_iter().filter(|point| point.1[term] != 0.0) {
                     let frame = Frame {
                         velocity: [0.0, radial * basis.unit, swirl * basis.unit],
                         theta: basis.unit * basis.unit,
                     };
                     let weight = shares[term] * basis.per_unit();
-                    Axis(1).multiply(basis, unit, &frame, 0.5 * weight, 0.0, product);
-                    basis.add_turning((unit, &frame), -weight, product, arena.nested());
-                    column.iter_mut().zip(product.iter()).for_each(|(sum, entry)| *sum += entry);
+                    Axis(1).multiply(basis, z, &frame, 0.5 * weight, 0.0, product);
+                    basis.add_turning((z, &frame), -weight, product, arena.nested());
+                    sums.iter_mut().zip(product.iter()).for_each(|(sum, entry)| *sum += entry);
                 }
             })
         };
