@@ -220,7 +220,7 @@ impl Nodes<'_> {
         let varied = arena.take(set.places);
         let out = &mut *varied;
         kernel!(self, V, DIM => {
-            let (nodes, mass, out) = (Peculiar::<V, DIM>::new(set, frame, per_speed), vectors::<V>(&mass[..set.places]), vectors_mut::<V>(&mut out[..set.places]));
+            let (nodes, mass, out) = (Peculiar::<V, DIM>::new(set, velocity, per_speed), vectors::<V>(&mass[..set.places]), vectors_mut::<V>(&mut out[..set.places]));
             for k in 0..mass.len() {
                 out[k].set(mass[k].get() * polynomial(&factors, nodes.at(k)));
             }

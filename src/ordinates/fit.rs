@@ -8,7 +8,7 @@
 //! from constant, it first moves into the exponent, which is Newton's method for the discrete Maxwellian of Mieussens (2000).
 
 use super::{Equilibrium, NodeSet};
-use crate::hermite::Frame;
+use crate::mesh::Vector;
 use crate::simd::{Lane, Loose, MAX_LANES, exp_of_each, vectors, vectors_mut};
 
 /// Up to this size of λ/λ₀, the last factor stays positive wherever the Maxwellian is above round-off.
@@ -22,21 +22,21 @@ const LEAST_EXPONENT: f64 = -200.0;
 pub const FIELDS: usize = 4;
 pub type Fields<'a> = [&'a mut [f64]; FIELDS];
 
-/// The nodes' velocities, as one gas sees them.
+/// The nodes' velocities, as one gas sees them: less its velocity, and times `per_speed`.
 #[derive(Clone, Copy)]
 pub struct Peculiar<'a, V, const DIM: usize> {
     axes: [&'a [Loose<V>]; DIM],
     /// −u/√θ
     offsets: [f64; DIM],
-    pub per_speed: f64,
+    per_speed: f64,
 }
 
 impl<'a, V: Lane, const DIM: usize> Peculiar<'a, V, DIM> {
     #[inline(always)]
-    pub fn new(set: &'a NodeSet, frame: &Frame, per_speed: f64) -> Self {
+    pub fn new(set: &'a NodeSet, velocity: Vector, per_speed: f64) -> Self {
         let mut offsets = [0.0; DIM];
         for d in 0..DIM {
-            offsets[d] = -frame.velocity[d] * per_speed;
+            offsets[d] = -velocity[d] * per_speed;
         }
         Self { axes: set.axes(), offsets, per_speed }
     }
@@ -98,6 +98,7 @@ fn write_gaussian<V: Lane, const DIM: usize>(
     let pairs = vectors_mut::<V>(&mut gaussian[..set.places]).as_chunks_mut::<2>().0;
     for (pair, (values, weights)) in pairs.iter_mut().zip(weights.as_chunks::<2>().0).enumerate() {
         let mut powers = [V::zero(); 2];
+        // The later index first: one bounds check then serves both, and none parts the two exponentials.
         for k in [1, 0] {
             powers[k] = V::splat(LEAST_EXPONENT).max(polynomial(&exponent, nodes.at(2 * pair + k)));
         }
@@ -186,8 +187,10 @@ pub fn fit<V: Lane, const DIM: usize>(
     for _ in 0..MOST_STEPS {
         for lane in 0..gases.len() {
             let Some(gas) = open[lane] else { continue };
-            let (nodes, fields) =
-                (Peculiar::<V, DIM>::new(set, &gas.frame, per_speeds[lane]), fields_of(set, scratch, lane));
+            let (nodes, fields) = (
+                Peculiar::<V, DIM>::new(set, gas.frame.velocity, per_speeds[lane]),
+                fields_of(set, scratch, lane),
+            );
             write_gaussian((set, nodes), exponents[lane], fields[2]);
             let (products, sums) = skew_and_sum((set, nodes), gas, fields);
             for j in 0..DIM + 2 {
@@ -212,7 +215,7 @@ pub fn fit<V: Lane, const DIM: usize>(
             }
             if size <= LINEAR {
                 let (nodes, fields) = (
-                    Peculiar::<V, DIM>::new(set, &gas.frame, per_speeds[lane]),
+                    Peculiar::<V, DIM>::new(set, gas.frame.velocity, per_speeds[lane]),
                     fields_of(set, scratch, lane),
                 );
                 let mass = vectors_mut::<V>(&mut fields[0][..set.places]);

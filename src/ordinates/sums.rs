@@ -1,10 +1,11 @@
 //! Moments, as sums over the nodes.
 
+use super::fit::Peculiar;
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, Moments, STRESS_AXES};
 use crate::mesh::Vector;
-use crate::simd::{Lane, Loose, dispatch, vectorized, vectors};
+use crate::simd::{Lane, dispatch, vectorized, vectors};
 
 /// Of each part, with c the node's velocity against some centre: its sums times 1, c, |c|² and c |c|².
 #[derive(Default)]
@@ -25,17 +26,6 @@ fn sum<V: Lane>(values: &[f64]) -> V {
     sums[0] + sums[1]
 }
 
-/// c and |c|² of one vector of nodes.
-#[inline(always)]
-fn peculiar<V: Lane, const DIM: usize>(axes: &[&[Loose<V>]; DIM], k: usize, centre: Vector) -> ([V; DIM], V) {
-    let (mut c, mut square) = ([V::zero(); DIM], V::zero());
-    for d in 0..DIM {
-        c[d] = axes[d][k].get() + -centre[d];
-        square = c[d].fma(c[d], square);
-    }
-    (c, square)
-}
-
 /// The sums of one part, up to a `DEGREE` of c.
 #[inline(always)]
 fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
@@ -45,10 +35,11 @@ fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
     part: usize,
     sums: &mut Sums,
 ) {
-    let (axes, values) = (set.axes::<V, DIM>(), vectors::<V>(&f[part * set.places..][..set.places]));
+    let (nodes, values) =
+        (Peculiar::<V, DIM>::new(set, centre, 1.0), vectors::<V>(&f[part * set.places..][..set.places]));
     let ([mut plain, mut square], [mut first, mut third]) = ([V::zero(); 2], [[V::zero(); DIM]; 2]);
     for k in 0..values.len() {
-        let (value, (c, speed)) = (values[k].get(), peculiar(&axes, k, centre));
+        let (value, (c, speed)) = (values[k].get(), nodes.at(k));
         (plain, square) = (plain + value, speed.fma(value, square));
         for d in 0..DIM {
             (first[d], third[d]) = (c[d].fma(value, first[d]), c[d].fma(speed * value, third[d]));
@@ -182,11 +173,11 @@ impl Nodes<'_> {
         }
         // Every collision needs it, and with no motion across the mesh one sum along each axis will do.
         kernel!(self, V, DIM => {
-            let (axes, mass) = (set.axes::<V, DIM>(), vectors::<V>(&f[..set.places]));
+            let (nodes, mass) = (Peculiar::<V, DIM>::new(set, velocity, 1.0), vectors::<V>(&f[..set.places]));
             let lumped = set.parts.lumped().map(#[inline(always)] |part| vectors::<V>(&f[part * set.places..][..set.places]));
             let (mut sums, mut heat_flux) = ([V::zero(); DIM], [0.0; 3]);
             for k in 0..mass.len() {
-                let (c, square) = peculiar(&axes, k, velocity);
+                let (c, square) = nodes.at(k);
                 let energy = square.fma(mass[k].get(), lumped.map_or(V::zero(), #[inline(always)] |lumped| lumped[k].get()));
                 for d in 0..DIM {
                     sums[d] = c[d].fma(energy, sums[d]);

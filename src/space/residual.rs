@@ -56,7 +56,9 @@ impl Residual {
                 vectorized!(V, {
                     let (sum, carried) = (arena.take(layout.padded()), arena.take(layout.padded()));
                     gather(transport, &batch.reads(layout.stride), carried);
-                    write_rate((context, turning), batch, [record, carried], sum, arena);
+                    sum[space.len()..].fill(Lane::zero());
+                    context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
+                    add_other_terms((context, turning), batch, [record, carried], sum, arena);
                     rate.scatter(&batch.writes(layout.padded()), sum);
                     0
                 })
@@ -77,9 +79,9 @@ impl Residual {
     }
 }
 
-/// Writes the `sum` of the collisions, the force, the turning and what transport has `carried` to a `record`.
+/// Adds the force, the turning and what transport has `carried` to the `sum`, which holds the collisions of a `record`.
 #[inline(always)]
-fn write_rate<V: Lane>(
+fn add_other_terms<V: Lane>(
     (context, turning): (&KernelContext<impl VelocitySpace>, &Turning),
     batch: Batch,
     [record, carried]: [&[V]; 2],
@@ -87,8 +89,6 @@ fn write_rate<V: Lane>(
     mut arena: Arena<V>,
 ) {
     let space = &context.space;
-    sum[space.len()..].fill(V::zero());
-    context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
     if let Some(acceleration) = accelerations(
         context.acceleration,
         #[inline(always)]
@@ -102,7 +102,7 @@ fn write_rate<V: Lane>(
     }
 }
 
-/// The same for all records of a `field` of nodes.
+/// Writes the `rate` of all records of a `field` of nodes, which collide a few at a time.
 fn write_rates_of_nodes<V: Lane>(
     (context, turning): (&KernelContext<Ordinates>, &Turning),
     [field, carried]: [&[f64]; 2],
@@ -116,19 +116,8 @@ fn write_rates_of_nodes<V: Lane>(
         |batch, sums, _, mut arena| {
             context.gas.rates_of_nodes::<V>(nodes, (sums, width), arena.nested());
             for (sum, cell) in sums.chunks_exact_mut(width).zip(batch.items()) {
-                let record = &field[cell * layout.stride..];
-                turning.add_to(
-                    &context.space,
-                    (Batch { first: cell, count: 1 }, record, 1.0),
-                    sum,
-                    arena.nested(),
-                );
-                if let Some(acceleration) = accelerations(context.acceleration, |_| cell) {
-                    nodes.add_force(record, acceleration, sum, arena.nested());
-                }
-                for (sum, carried) in sum.iter_mut().zip(&carried[cell * layout.stride..]) {
-                    *sum += carried;
-                }
+                let (at, own) = (cell * layout.stride, Batch { first: cell, count: 1 });
+                add_other_terms((context, turning), own, [&field[at..], &carried[at..]], sum, arena.nested());
             }
         },
     );

@@ -202,10 +202,10 @@ impl Work {
 pub fn scratch(layout: Layout, packs: usize) -> usize {
     const FURTHER_PACKS: usize = 24;
     const VALUES_BESIDE_A_PACK: usize = 32;
-    let records = if layout.lanes == 1 {
-        FURTHER_PACKS + SCRATCH_RECORDS
+    let record = layout.stride + VALUES_BESIDE_A_PACK;
+    if layout.lanes == 1 {
+        (FURTHER_PACKS + SCRATCH_RECORDS) * record + SCRATCH_TOGETHER
     } else {
-        (packs + FURTHER_PACKS) * layout.lanes
-    };
-    records * (layout.stride + VALUES_BESIDE_A_PACK) + SCRATCH_TOGETHER
+        (packs + FURTHER_PACKS) * layout.lanes * record
+    }
 }
