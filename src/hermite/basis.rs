@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::chains::Chains;
 use super::half_range::half_range_matrices;
+use super::harmonics::Harmonics;
 use super::rotation::arcs;
 use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
 use super::turning::{Turn, turns};
@@ -35,6 +36,7 @@ pub struct Basis {
     pub(super) arcs: [Vec<Vec<u32>>; 2],
     /// Of each coefficient, if the flow is axisymmetric.
     pub(super) turns: Vec<Turn>,
+    pub(super) harmonics: Harmonics,
     /// Indices of e_i + e_j.
     pub(super) second: [[usize; 3]; 3],
     /// Index of 2 e_lumped.
@@ -73,9 +75,15 @@ impl Basis {
             low_kernel_index: super::unrolled::kernel_index(&Shape { order: 3, full: false, ..shape }),
             largest_root: largest_hermite_root(shape.order + 1),
             chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&multi_indices, &indices, axis)),
-            arcs: [1, 2]
-                .map(|axis| if axis < shape.dim { arcs(&multi_indices, &indices, axis) } else { Vec::new() }),
+            arcs: [1, 2].map(|axis| {
+                if axis < shape.dim { arcs(&multi_indices, &indices, [0, axis]) } else { Vec::new() }
+            }),
             turns: if shape.revolves { turns(&multi_indices, &indices) } else { Vec::new() },
+            harmonics: if shape.revolves {
+                Harmonics::new(shape.order, &multi_indices, &indices)
+            } else {
+                Harmonics::default()
+            },
             second: [0, 1, 2].map(|i| [0, 1, 2].map(|j| sum_of(&[i, j]).unwrap_or(usize::MAX))),
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),

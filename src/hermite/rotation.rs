@@ -9,21 +9,21 @@ use super::shape::MultiIndex;
 use super::{Basis, Frame};
 use crate::simd::{Arena, Lane, vectorized};
 
-/// The indices of each arc in the plane of x and `axis`, by rising degree along `axis`.
+/// The indices of each arc in the plane of two axes, by rising degree along the second.
 pub(super) fn arcs(
     multi_indices: &[MultiIndex],
     indices: &HashMap<MultiIndex, usize>,
-    axis: usize,
+    [first, second]: [usize; 2],
 ) -> Vec<Vec<u32>> {
     let arc = |start: &MultiIndex| {
         let member = |degree: usize| {
             let mut alpha = *start;
-            (alpha[0], alpha[axis]) = (start[0] - degree, degree);
+            (alpha[first], alpha[second]) = (start[first] - degree, degree);
             indices[&alpha] as u32
         };
-        (0..=start[0]).map(member).collect()
+        (0..=start[first]).map(member).collect()
     };
-    multi_indices.iter().filter(|alpha| alpha[axis] == 0 && alpha[0] > 0).map(arc).collect()
+    multi_indices.iter().filter(|alpha| alpha[second] == 0 && alpha[first] > 0).map(arc).collect()
 }
 
 /// A turn in the x–y plane and then one in the x–z plane, each as (cosine, sine). In 1D it is none, or a half turn.

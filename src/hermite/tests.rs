@@ -150,3 +150,31 @@ fn the_largest_roots_are_the_tabulated_ones() {
     // Abramowitz and Stegun, table 25.10, n = 20, times √2.
     assert!((basis(1, 1, 1.0, 19).largest_root - 5.387_480_890_011_2 * 2f64.sqrt()).abs() < 1e-12);
 }
+
+/// By a Fourier transform of f along a ring about x.
+#[test]
+fn slowing_scales_each_harmonic() {
+    const ANGLES: usize = 96;
+    for order in [3, 8, 30] {
+        let shape = Shape { dim: 2, order, degrees_of_freedom: 3.0, axes: 3, full: false, revolves: true };
+        let (basis, frame) = (Basis::new(shape).unwrap(), Frame { velocity: [0.0; 3], theta: 1.0 });
+        let f = coefficients(&basis, &[0.3, -0.7, 0.2, 0.9, -0.4, 0.1, 0.6], 1.0);
+        let (mut added, slowing) = (vec![0.0; f.len()], Slowing { reach: 0.5, is_inverse: false });
+        basis.add_slowing((&f, &frame), slowing, &mut added, Arena::new(&mut [0.0; 64]));
+        let amplitude = |f: &[f64], number: usize| -> f64 {
+            let term = |angle: f64| {
+                let [x, y, z] =
+                    [0.7, 4.0 * angle.cos(), 4.0 * angle.sin()].map(|xi| hermite_values(order, xi));
+                let terms =
+                    f.iter().zip(&basis.multi_indices).map(|(f, &[a, b, c, _])| f * x[a] * y[b] * z[c]);
+                terms.sum::<f64>() * (number as f64 * angle + 1.0).cos()
+            };
+            (0..ANGLES).map(|k| term(TAU * k as f64 / ANGLES as f64)).sum()
+        };
+        for number in 0..=order.min(14) {
+            let gain = if number < 2 { 0.0 } else { slowing.gain(basis.harmonic_frequency(&frame, number)) };
+            let found = amplitude(&added, number) / amplitude(&f, number);
+            assert!((found - gain).abs() < 1e-7 && (number < 2 || gain < -0.5), "{order}, {number}: {found}");
+        }
+    }
+}

@@ -11,7 +11,7 @@ use super::fit::solve;
 use super::{NodeSet, Nodes};
 use crate::allocation::TryVec;
 use crate::error::Result;
-use crate::simd::{Lane, dispatch, vectorized, vectors_mut};
+use crate::simd::{Lane, Level, dispatch, vectorized, vectors, vectors_mut};
 
 /// Neighbours on either side in a row.
 const REACH: usize = 3;
@@ -20,7 +20,7 @@ const WIDTH: usize = 2 * REACH + 1;
 /// much, the steady sweeps no longer match the term.
 const LEAST_DAMPING: f64 = 0.5;
 /// The largest eigenvalue of the central difference, times Δω.
-pub const FASTEST_TURN: f64 = 1.6;
+const FASTEST_TURN: f64 = 1.6;
 
 /// One angle of all rings that have ξ_x > 0: its first place, and the first places and weights of its row.
 pub struct Row {
@@ -40,6 +40,18 @@ impl NodeSet {
         let (quadrant, within) = (angle / levels % 4, angle % levels);
         let level = if quadrant % 2 == 0 { within } else { levels - 1 - within };
         [0, 2, 6, 4][quadrant] * self.orthant + level * (self.orthant / levels)
+    }
+
+    /// The highest frequency of the term, for a ring of speed 1 at r = 1.
+    pub fn highest_turn(&self) -> f64 {
+        FASTEST_TURN * self.levels() as f64 / FRAC_PI_2
+    }
+
+    /// Where the rings with ξ_x > 0 of each part start in a record, and those with ξ_x < 0.
+    #[inline(always)]
+    pub(super) fn half_starts(&self) -> impl Iterator<Item = usize> {
+        let (places, orthant) = (self.places, self.orthant);
+        (0..2 * self.parts.count).map(move |half| half / 2 * places + half % 2 * orthant)
     }
 
     /// About the distance between neighbouring rings.
@@ -74,22 +86,33 @@ impl NodeSet {
 }
 
 impl Nodes<'_> {
+    /// The instruction set whose vectors fill a level.
+    pub fn simd_of_levels(self) -> Level {
+        let fits = (self.set.orthant / self.set.levels()).is_multiple_of(self.simd.lanes());
+        if fits { self.simd } else { Level::avx2().unwrap_or(Level::Scalar) }
+    }
+
     /// Adds the term to `rate`, with `curvature` for 1/r.
     pub fn add_turning(self, f: &[f64], curvature: f64, rate: &mut [f64]) {
         let (set, length) = (self.set, self.set.orthant / self.set.levels());
-        dispatch!(self.simd, V => vectorized!(V, {
-            for first in (0..length).step_by(V::LANES) {
-                let (y, z) = (V::load(set.component(1), first), V::load(set.component(2), first));
-                let frequency = y.fma(y, z * z).sqrt() * curvature;
-                for start in (0..2 * set.parts.count).map(|half| half / 2 * set.places + half % 2 * set.orthant + first) {
-                    for row in &set.turning {
+        dispatch!(self.simd_of_levels(), V => vectorized!(V, {
+            let speeds = vectors::<V>(&set.ring_speeds[..length]);
+            let (f, rate) = (&f[..set.values()], &mut rate[..set.values()]);
+            for Row { place, terms } in &set.turning {
+                let (mut levels, mut weights) = ([f.as_ptr(); WIDTH], [V::zero(); WIDTH]);
+                for k in 0..WIDTH {
+                    (levels[k], weights[k]) = (f[terms[k].0..].as_ptr(), V::splat(terms[k].1));
+                }
+                for start in set.half_starts() {
+                    let rate = vectors_mut::<V>(&mut rate[start + place..][..length]);
+                    for (ring, (rate, speed)) in rate.iter_mut().zip(speeds).enumerate() {
                         let mut sum = V::zero();
-                        for (place, weight) in row.terms {
-                            sum = V::load(f, start + place).fma(V::splat(weight), sum);
+                        for k in 0..WIDTH {
+                            // SAFETY: each term starts a level with ξ_x > 0 of the first part, so this is within that level of one half.
+                            let value = unsafe { levels[k].add(start + ring * V::LANES).cast::<V>().read_unaligned() };
+                            sum = value.fma(weights[k], sum);
                         }
-                        let at = start + row.place;
-                        let value = &mut vectors_mut::<V>(&mut rate[at..at + V::LANES])[0];
-                        value.set(sum.fma(frequency, value.get()));
+                        rate.set(sum.fma(speed.get() * curvature, rate.get()));
                     }
                 }
             }

@@ -6,8 +6,9 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
+use super::harmonics::Harmonic;
 use super::parts::Parts;
-use super::rings::{FASTEST_TURN, Row};
+use super::rings::Row;
 use super::{Coverage, Design};
 use crate::allocation::{TryVec, filled};
 use crate::error::Result;
@@ -31,6 +32,9 @@ pub struct NodeSet {
     pub(super) order: Vec<u32>,
     /// Of the term that turns the velocity, if the flow is axisymmetric.
     pub(super) turning: Vec<Row>,
+    pub(super) harmonics: Vec<Harmonic>,
+    /// √(ξ_y² + ξ_z²) at each place of a level.
+    pub(super) ring_speeds: Vec<f64>,
 }
 
 impl NodeSet {
@@ -76,9 +80,15 @@ impl NodeSet {
             weights,
             order,
             turning: Vec::new(),
+            harmonics: Vec::new(),
+            ring_speeds: Vec::new(),
         };
         if shape.revolves {
-            set.turning = set.turning_rows()?;
+            (set.turning, set.harmonics) = (set.turning_rows()?, set.slowed_harmonics()?);
+            set.ring_speeds = (0..orthant / levels)
+                .map(|place| set.velocity(place))
+                .map(|[_, y, z]| y.hypot(z))
+                .try_vec()?;
         }
         Ok(set)
     }
@@ -149,15 +159,6 @@ impl NodeSet {
             (true, _) => ([along[0], along[0], 0.0], along[0]),
             (false, true) => ([along[0], along[1], 0.0], along[0].hypot(along[1])),
             (false, false) => (along, length(along)),
-        }
-    }
-
-    /// The fastest that the nodes of an axisymmetric flow turn, at a radius of 1.
-    pub fn turning_speed(&self) -> f64 {
-        if self.shape.revolves {
-            FASTEST_TURN * self.fastest().0[1] / self.design.rules[2].weights[0]
-        } else {
-            0.0
         }
     }
 

@@ -1,7 +1,7 @@
 //! The algebra on nodes against that of Hermite expansions, for every combination of axes and kind of set.
 
 use super::*;
-use crate::hermite::{Basis, Frame, Moments, Shape};
+use crate::hermite::{Basis, Frame, Moments, Shape, Slowing};
 use crate::simd::Arena;
 
 const SLOW: Coverage =
@@ -211,5 +211,24 @@ fn a_repair_leaves_no_negative_node_and_the_same_totals() {
         on(&set).repair(&mut f, Arena::new(&mut scratch(&set)));
         assert_within(&on(&set).conserved(&f), &totals, 1e-14, shape);
         assert!(f[set.part(0)].iter().all(|&mass| mass >= 0.0));
+    }
+}
+
+#[test]
+fn slowing_scales_each_harmonic_of_each_ring() {
+    for (order, needs_lines) in [(3, false), (6, false), (4, true)] {
+        let shape = Shape { dim: 2, order, degrees_of_freedom: 5.0, axes: 3, full: false, revolves: true };
+        let set = set(shape, Coverage { needs_lines, ..SLOW });
+        let slowing = Slowing { reach: 0.5, is_inverse: false };
+        let velocities = || (0..set.values()).map(|at| set.velocity(at % set.places));
+        for number in 0..=2 * set.levels() {
+            let wave = |[x, y, z]: [f64; 3]| x * (number as f64 * z.atan2(y) + 1.0).cos();
+            let (f, mut added): (Vec<_>, _) = (velocities().map(wave).collect(), vec![0.0; set.values()]);
+            on(&set).add_slowing(&f, slowing, &mut added, Arena::new(&mut scratch(&set)));
+            for ((added, f), [_, y, z]) in added.iter().zip(&f).zip(velocities()) {
+                let turn = set.highest_turn().min(number.saturating_sub(1) as f64);
+                assert!((added - f * slowing.gain(y.hypot(z) * turn)).abs() < 1e-12, "{order}, {number}");
+            }
+        }
     }
 }

@@ -5,13 +5,13 @@
 //! ∂t f_β = Σ_j Σ_k (β_j + 1) ∂_j (κ ∂_k f_{β+e_j−e_k})
 //!
 //! The f_β are those of each cell's comoving frame. A change that touches order M alone is the
-//! same in every frame, so the result needs no change of frame.
+//! same in every frame, so the result needs no change of frame. An axisymmetric flow adds [`Basis::add_axis_damping`].
 
 use crate::allocation::TryVec;
 use crate::error::Result;
 use crate::hermite::{Basis, MultiIndex};
 use crate::parallel::Spread;
-use crate::simd::Lane;
+use crate::simd::{Disjoint, Lane};
 use crate::state::Batch;
 
 /// Twice κ at a face: the sum of its cells', unless one has next to none and so takes no part.
@@ -72,6 +72,18 @@ impl TopLayout {
         let (first, last) = (self.slots[batch.first] as usize, self.slots[batch.item(V::LANES - 1)] as usize);
         (self.spread.item_step == 1 && batch.count == V::LANES && last == first + V::LANES - 1)
             .then_some(first)
+    }
+
+    #[inline(always)]
+    pub fn add<V: Lane>(&self, top: &Disjoint, batch: Batch, index: usize, value: V) {
+        if let Some(first) = self.run::<V>(batch) {
+            let at = self.spread.at(first, index);
+            return top.store(at, top.load::<V>(at) + value);
+        }
+        for (&slot, value) in self.slots[batch.first..][..batch.count].iter().zip(value.lanes()) {
+            let at = self.spread.at(slot as usize, index);
+            top.store(at, top.load::<f64>(at) + value);
+        }
     }
 
     #[inline(always)]

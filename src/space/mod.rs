@@ -161,17 +161,18 @@ impl Driver {
         either!(self, driver => driver.packs_in_flight())
     }
 
-    /// Writes `update` with the rate −∇·(flux of `w`), each cell in the frame of its record.
+    /// Writes `update` with the rate −∇·(flux of `w`), each cell in the frame of its record. It is a stage of a step of `dt`.
     pub fn convect<V: Lane, S: VelocitySpace>(
         &mut self,
         context: &KernelContext<S>,
         exchange: &Exchange,
         w: &mut Buffer,
-        update: Update,
+        (update, dt): (Update, f64),
         out: &mut Buffer,
     ) -> Result {
+        self.turning().open::<V, S>(context, (w, update, dt), out);
         self.cross_faces::<V, S>(context, exchange, w, update, out)?;
-        self.turning().add::<V, S>(context, (w, update.scale), out);
+        self.turning().close::<V, S>(context, (w, update, dt), out);
         Ok(())
     }
 
@@ -210,7 +211,9 @@ impl Driver {
         update: Update,
         out: &mut Buffer,
     ) -> Result {
-        either!(self, driver => driver.diffuse::<V>(context, exchange, (top, diffusivity), update, out))
+        either!(self, driver => driver.diffuse::<V>(context, exchange, (top, diffusivity), update, out))?;
+        self.turning().damp::<V>((context, self.top_layout()), (top, diffusivity, update.scale), out);
+        Ok(())
     }
 
     /// Calls `visit` on each cell that has a positive mark or borders on one that has.

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::Layout;
 use crate::parallel::Workers;
-use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, NO_RECORD, Offsets, prefetch, vectorized};
+use crate::simd::{Buffer, Disjoint, Lane, MAX_LANES, NO_RECORD, Offsets, prefetch, vectorized, vectors_mut};
 
 /// A field that has no weight is not read.
 #[derive(Clone, Copy)]
@@ -37,6 +37,11 @@ impl<'a> Update<'a> {
     /// Whether no field but w has a weight.
     pub fn is_euler(&self) -> bool {
         self.own.is_none() && self.start.is_none() && self.earlier_rate.is_none()
+    }
+
+    /// out += `scale` F(w)
+    pub fn sum(scale: f64) -> Self {
+        Self { own: Some(1.0), ..Self::euler(scale) }
     }
 
     /// # Safety
@@ -109,6 +114,14 @@ impl Target<'_> {
     #[inline(always)]
     pub fn write<V: Lane, const N: usize>(&self, at: usize, changes: [V; N]) {
         self.out.store_group(at, sum(self.mean(at), changes));
+    }
+
+    /// Fills `changes` with what has been written from `at` on, less the mean.
+    #[inline(always)]
+    pub fn read_changes<V: Lane>(&self, at: usize, changes: &mut [f64]) {
+        for (change, at) in vectors_mut::<V>(changes).iter_mut().zip((at..).step_by(V::LANES)) {
+            change.set(self.out.load::<V>(at) - self.mean::<V, 1>(at)[0]);
+        }
     }
 
     /// Adds `changes` to what has been written.

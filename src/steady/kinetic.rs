@@ -29,6 +29,9 @@ const CLOSURE_SHARE: f64 = 0.6;
 /// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot.
 const UNPAIRED_DAMPING: f64 = 1.5;
 
+/// The closure's damping near the axis is left out where it is below this share of collisions and turning.
+const LEAST_AXIS_DAMPING: f64 = 0.25;
+
 /// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
 #[derive(Clone, Copy, Default)]
 struct Coupling {
@@ -46,6 +49,8 @@ struct Diagonal {
     /// What a mirror adds for the part of the top order that is odd along each axis, and so vanishes there. In an axisymmetric flow
     /// the third is what the axis adds.
     odd: Vector,
+    /// The weight of [`Basis::add_axis_damping`].
+    axis: f64,
     turning: Turning,
 }
 
@@ -114,17 +119,21 @@ impl Coefficients {
                         diagonal.plain += 0.5 * drift - coupling.plain;
                         diagonal.top -= coupling.top;
                     }
+                    let [collisions, inertia] =
+                        [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
                     if model.revolves {
-                        diagonal.odd[2] =
-                            closure * kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
+                        let axis = kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
+                        diagonal.odd[2] = closure * axis;
                         let frame = model.frame(&gas[cell]);
                         diagonal.turning = Turning {
                             weight: level.gaps[cell] * frame.theta.sqrt(),
                             velocity: frame.velocity.map(|u| u / frame.theta.sqrt()),
                         };
+                        let least = LEAST_AXIS_DAMPING * (collisions + inertia + diagonal.turning.weight);
+                        if closure > 0.0 && axis * Basis::axis_damping(basis.shape.order) > least {
+                            diagonal.axis = axis;
+                        }
                     }
-                    let [collisions, inertia] =
-                        [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
                     found = found.with([(diagonal.plain + diagonal.top) / (collisions + inertia)]);
                     diagonal.plain += collisions + inertia;
                     diagonal.heat_flux = (model.prandtl - 1.0) * collisions;
@@ -137,12 +146,14 @@ impl Coefficients {
 
 /// The matrices over a cell's coefficients, which all cells share.
 pub struct Matrices {
-    /// Four records. The first has 1 for each coefficient of the top order, and the others for those of [`Diagonal::odd`].
+    /// Five records. The first has 1 for each coefficient of the top order, and the next three for those of [`Diagonal::odd`]. The last
+    /// has their [`Basis::axis_damping`].
     masks: Buffer,
     /// The products with the peculiar velocity along each axis, side by side.
     peculiar: Shuffles,
     /// The projection onto the heat flux.
     heat_flux: Shuffles,
+    axis_damping: Shuffles,
     turning: Terms,
     simd: simd::Level,
 }
@@ -150,13 +161,14 @@ pub struct Matrices {
 impl Matrices {
     /// For records of this `width`.
     pub fn new(basis: &Basis, width: usize, simd: simd::Level) -> Result<Self> {
-        let mut masks = Buffer::zeroed(4 * width)?;
+        let mut masks = Buffer::zeroed(5 * width)?;
         for index in basis.top_order() {
             let [x, y, z, _] = basis.multi_indices[index];
             for (mask, degree) in [1, x, y, z + y * usize::from(basis.shape.revolves)].into_iter().enumerate()
             {
                 masks[mask * width + index] = (degree % 2) as f64;
             }
+            masks[4 * width + index] = Basis::axis_damping(y + z);
         }
         let (frame, mut product) =
             (Frame { velocity: [0.0; 3], theta: basis.unit * basis.unit }, filled(0.0, width)?);
@@ -178,7 +190,20 @@ impl Matrices {
             |index| index,
             |z, sums| basis.add_heat_flux(sums, &basis.comoving_heat_flux(z, 1.0)),
         )?;
-        Ok(Self { masks, peculiar, heat_flux, turning: Terms::new(basis, simd.lanes(), width)?, simd })
+        let axis_damping = Shuffles::new(
+            simd.lanes(),
+            [width, if basis.shape.revolves { basis.len() } else { 0 }],
+            |index| basis.multi_indices[index][2],
+            |z, sums| basis.add_axis_damping(z, 1.0, sums),
+        )?;
+        Ok(Self {
+            masks,
+            peculiar,
+            heat_flux,
+            axis_damping,
+            turning: Terms::new(basis, simd.lanes(), width)?,
+            simd,
+        })
     }
 }
 
@@ -204,6 +229,7 @@ struct Blocks<'a, V> {
     kinetic: &'a Kinetic<'a>,
     is_top: &'a [V],
     is_odd: &'a [V],
+    dampings: &'a [V],
     /// Zero between uses.
     gain: &'a mut [V],
 }
@@ -212,7 +238,8 @@ impl<'a, V: Lane> Rows<'a, V> {
     #[inline(always)]
     fn new(kinetic: &'a Kinetic, (level, depth): (&'a Level, usize), scratch: &'a mut [f64]) -> Self {
         let (mut arena, masks) = (Arena::<V>::new(scratch), bytemuck::cast_slice(&kinetic.matrices.masks));
-        let (is_top, is_odd) = masks.split_at(masks.len() / 4);
+        let (is_top, others) = masks.split_at(masks.len() / 5);
+        let (is_odd, dampings) = others.split_at(3 * is_top.len());
         let (sum, along) = (arena.take(is_top.len()), arena.take(3 * is_top.len()));
         let gain = arena.take(is_top.len());
         gain.fill(V::zero());
@@ -221,7 +248,7 @@ impl<'a, V: Lane> Rows<'a, V> {
             coefficients: &kinetic.levels[depth],
             sum,
             along,
-            blocks: Blocks { kinetic, is_top, is_odd, gain },
+            blocks: Blocks { kinetic, is_top, is_odd, dampings, gain },
             arena,
         }
     }
@@ -273,7 +300,7 @@ impl<V: Lane> Blocks<'_, V> {
     /// Multiplies `values` by a `diagonal`, or by its `inverse`. That leaves out the turning.
     #[inline(always)]
     fn scale(&mut self, diagonal: &Diagonal, inverse: bool, values: &mut [V]) {
-        let (&Diagonal { plain, top, heat_flux, odd, .. }, Kinetic { basis, matrices, .. }) =
+        let (&Diagonal { plain, top, heat_flux, odd, axis, .. }, Kinetic { basis, matrices, .. }) =
             (diagonal, self.kinetic);
         let (is_top, is_odd) = (self.is_top, self.is_odd);
         if heat_flux != 0.0 {
@@ -285,10 +312,18 @@ impl<V: Lane> Blocks<'_, V> {
             }
         }
         if odd != [0.0; 3] {
+            if axis != 0.0 {
+                matrices.axis_damping.add_product(values, axis, self.gain);
+            }
             for (k, value) in values.iter_mut().enumerate() {
                 let mut sum = is_top[k].fma(V::splat(top), V::splat(plain));
                 for d in 0..3 {
                     sum = is_odd[d * is_top.len() + k].fma(V::splat(odd[d]), sum);
+                }
+                if axis != 0.0 {
+                    // The damping is a multiple of a projection, so the inverse is explicit.
+                    let divisor = if inverse { -self.dampings[k].fma(V::splat(axis), sum) } else { sum };
+                    *value = *value + std::mem::replace(&mut self.gain[k], V::zero()) / divisor;
                 }
                 *value = if inverse { *value / sum } else { *value * sum };
             }

@@ -37,7 +37,7 @@ impl<V: Lane, S: VelocitySpace> System for Convection<'_, V, S> {
             &KernelContext { is_settled: self.evaluations == 0, ..*context },
             exchange,
             w,
-            update,
+            (update, self.step.dt),
             out,
         )?;
         self.evaluations += 1;

@@ -18,8 +18,10 @@ const LONGEST_PATH: f64 = 100.0;
 const PATH_RANGE: f64 = 30.0;
 const PATH_IN_CELLS: f64 = 16.0;
 
-/// The nodes or waves that turn fastest are not those that cross a cell fastest. With half, noise grows at the axis.
-const TURNING_SHARE: f64 = 0.75;
+/// The harmonics that a step does not slow add this share of λ/r to the rate of the cell at the axis, whose outer face counts twice.
+const AXIS_SHARE: f64 = 0.25;
+/// In a frame that swirls, they also turn at up to twice u/r.
+const SWIRL_SHARE: f64 = 1.5;
 
 /// The whole domain, over all ranks.
 #[derive(Clone, Copy, Debug)]
@@ -39,13 +41,6 @@ pub struct Extent {
     pub has_oblique_mirrors: bool,
 }
 
-impl Extent {
-    /// Whether linear transport takes one sweep along each axis.
-    pub fn has_sweeps(&self) -> bool {
-        self.is_grid && self.curvature == 0.0
-    }
-}
-
 /// The fastest waves: along each axis, and along any direction.
 #[derive(Clone, Copy)]
 pub struct Waves {
@@ -53,8 +48,8 @@ pub struct Waves {
     fastest: f64,
     /// The nodes that the force moves a molecule past in unit time.
     force_rate: f64,
-    /// The highest frequency of the term that turns the velocity, at a radius of 1.
-    turning: f64,
+    /// The largest |u_z| of a frame.
+    swirl: f64,
 }
 
 impl Waves {
@@ -64,14 +59,13 @@ impl Waves {
             if d < basis.shape.dim { extrema.velocity[0][d].max(extrema.velocity[1][d]) } else { 0.0 }
         });
         let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
-        // Heun's method lets undamped waves grow, and at a high order the flux damps little within one turn.
-        let turning = basis.turning_speed(extrema.speed[2]) * (0.2 * basis.shape.order as f64).cbrt();
-        Self { along: extrema.speed, fastest, force_rate: 0.0, turning }
+        let swirl = extrema.velocity[0][2].max(extrema.velocity[1][2]);
+        Self { along: extrema.speed, fastest, force_rate: 0.0, swirl }
     }
 
     pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
         let (along, fastest) = set.fastest();
-        Self { along, fastest, force_rate: set.force_rate(acceleration), turning: set.turning_speed() }
+        Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
     }
 }
 
@@ -98,24 +92,22 @@ impl Limits {
         waves: Waves,
     ) -> Self {
         let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.cfl_metrics.crossings[axis]);
+        let has_sweeps = extent.is_grid && scheme.is_linear();
+        let turning = extent.curvature * (AXIS_SHARE * waves.along[1] + SWIRL_SHARE * waves.swirl);
+        let mut rates = along(waves.along);
+        rates[1] += turning;
         let (rate, gain) = if !extent.is_grid {
             let CflMetrics { crossings, node_crossings, .. } = extent.cfl_metrics;
             let crossings = if scheme == Scheme::Ordinates { node_crossings } else { crossings[0] };
-            (waves.fastest * crossings, length(extent.acceleration) * crossings)
-        } else if scheme.is_linear() && extent.has_sweeps() {
+            (waves.fastest * crossings + turning, length(extent.acceleration) * crossings)
+        } else if has_sweeps {
             // Sweeping one axis at a time allows the step of 1D.
-            (along(waves.along).into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
+            (rates.into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
         } else {
-            (along(waves.along).iter().sum(), along(extent.acceleration).iter().sum())
+            (rates.iter().sum(), along(extent.acceleration).iter().sum())
         };
-        // The outer face of a cell at the axis counts twice.
-        let rate = rate + extent.curvature * (0.5 * waves.along[1] + TURNING_SHARE * waves.turning);
         // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
-        let gain = if scheme == Scheme::Nrxx || scheme.is_linear() && extent.has_sweeps() {
-            gain
-        } else {
-            2.0 * gain
-        };
+        let gain = if scheme == Scheme::Nrxx || has_sweeps { gain } else { 2.0 * gain };
         let crossing_rate =
             (0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt())).max(waves.force_rate);
         Self {
@@ -147,7 +139,7 @@ impl Limits {
     pub fn upwinding(&self, gas: Gas, shape: Shape, dt: f64) -> Option<Upwinding> {
         let stepping = match self.scheme {
             Scheme::Nrxx => return None,
-            Scheme::Spectral | Scheme::Ordinates if self.extent.has_sweeps() => Stepping::Hancock,
+            Scheme::Spectral | Scheme::Ordinates if self.extent.is_grid => Stepping::Hancock,
             Scheme::Split if self.extent.is_grid => {
                 let [x, y, z] = self.extent.cfl_metrics.crossings;
                 Stepping::Heun { axes: (x + y + z) / x.max(y).max(z) }
@@ -163,15 +155,14 @@ impl Limits {
         )
     }
 
-    pub fn has_sweeps(&self) -> bool {
-        self.extent.has_sweeps()
-    }
-
-    /// Whether a Heun step of `dt` meets a wall and may span a collision time.
+    /// Whether a Heun step of `dt` meets a wall or turns about an axis, and may span a collision time.
     pub fn relaxes_between_stages(&self, gas: &Gas, dt: f64) -> bool {
-        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.has_sweeps();
+        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.is_grid;
         let fastest = self.extrema.theta.sqrt() / self.shortest_path * gas.prandtl.max(1.0);
-        is_heun && self.extent.has_walls && gas.collision == Collision::Trapezoidal && fastest * dt > 1.0
+        is_heun
+            && (self.extent.has_walls || self.extent.curvature > 0.0)
+            && gas.collision == Collision::Trapezoidal
+            && fastest * dt > 1.0
     }
 
     pub fn initial_rkc(&self, dt: f64) -> Rkc {
@@ -182,14 +173,16 @@ impl Limits {
     pub fn rkc(&self, dt: f64, extrema: &Extrema) -> Rkc {
         let kappa = extrema.diffusivity.min(self.longest_path() * extrema.theta.sqrt());
         let (order, CflMetrics { finest, squares, .. }) = (self.order, self.extent.cfl_metrics);
+        let at_axis = kappa * self.extent.curvature.powi(2) * Basis::axis_damping(order as usize);
         let radius = match self.scheme {
             // The paper's rule: Δt (λ/Δx + 2 (M + 1) κ/Δx²) ≤ ½ CFL β(s), summed over the axes.
-            Scheme::Nrxx => 2.0 * self.crossing_rate + 4.0 * (order + 1.0) * kappa * squares,
+            Scheme::Nrxx => 2.0 * self.crossing_rate + 4.0 * (order + 1.0) * kappa * squares + at_axis,
             Scheme::Spectral | Scheme::Ordinates => 0.0,
             // The diffusion alone, for half a step. Its symbol peaks with the shortest wave along the
             // finest direction, where the others, with their central differences, add less.
             Scheme::Split => {
                 0.5 * kappa * (order + 1.0) * (4.0 * finest + (squares - finest) * (order + 1.0) / order)
+                    + 0.5 * at_axis
             }
         };
         Rkc::covering(

@@ -1,4 +1,4 @@
-//! Discrete velocities. Like the spectral method, they take one MUSCL-Hancock sweep along each axis of a grid, and a Heun
+//! Discrete velocities. Like the spectral method, they take one sweep along each axis of a grid, and a Heun
 //! step on any other mesh.
 
 use super::spectral::attempt_by_heun;
@@ -10,9 +10,7 @@ use crate::space::Driver;
 use crate::velocity::Ordinates;
 
 pub fn attempt<V: Lane>(step: &Step<Ordinates>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
-    let (true, Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. }) =
-        (step.limits.has_sweeps(), &mut *work)
-    else {
+    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. } = work else {
         return attempt_by_heun::<V>(step, state, work);
     };
     let context = &step.context;

@@ -1,6 +1,6 @@
 //! The Hermite spectral method: one frame for all cells, and order M + 1 set to zero. Transport is
-//! then linear and hyperbolic. A grid takes one MUSCL-Hancock sweep along each axis; any other
-//! mesh, and an axisymmetric flow, takes a Heun step.
+//! then linear and hyperbolic. A grid takes one MUSCL-Hancock sweep along each axis, or the midpoint
+//! rule along a radius. Any other mesh takes a Heun step.
 
 use super::convection::Convection;
 use super::heun::heun;
@@ -18,12 +18,11 @@ use crate::state::Extrema;
 use crate::velocity::{Distribution, FixedHermite, VelocitySpace};
 
 pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
-    let (true, Work { driver: Driver::Grid(grid), next, spare: [spare, ..], boundary_flux, .. }) =
-        (step.limits.has_sweeps(), &mut *work)
-    else {
+    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], boundary_flux, .. } = work else {
         return attempt_by_heun::<V>(step, state, work);
     };
     let (context, dim) = (&step.context, step.context.space.dim());
+    let revolves = context.space.basis.shape.revolves;
     let collide = step.opening().collide.expect("a step opens with collisions");
     let collide: TileHook<V> =
         &|tile, extrema, arena| vectorized!(V, collide_tile(collide, context, tile, extrema, arena));
@@ -45,7 +44,7 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
     boundary_flux.fill(0.0);
     let mut found = Extrema::empty();
     // The order of the axes is the same in every step. If it changed, a steady flow would flicker with it.
-    for axis in 0..dim {
+    for axis in 0..dim - usize::from(revolves) {
         let (before, after) =
             ((axis == 0).then_some(collide), (axis == dim - 1 && !accelerates).then_some(extrema));
         let from = if axis == 0 && !accelerates { &mut *state } else { &mut *next };
@@ -57,12 +56,19 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
         )?);
         std::mem::swap(next, spare);
     }
-    let closed = if accelerates {
+    if revolves {
+        let sums = context.layout.flux_start()..context.layout.values();
+        next[sums.clone()].fill(0.0);
+        grid.sweep_radius::<V, _>(context, step.exchange, step.dt, [next, spare])?;
+        boundary_flux.iter_mut().zip(&next[sums]).for_each(|(total, radial)| *total += radial);
+    }
+    let closed = if accelerates || revolves {
         step.kicking(0.5, step.closing()).run::<V, _>(context, None, next).0
     } else {
         found
     };
-    Ok(Attempt { report: Some(step.conclude((found, 0), closed, boundary_flux)?), flux_evaluations: 1 })
+    let report = step.conclude((found, 0), closed, boundary_flux)?;
+    Ok(Attempt { report: Some(report), flux_evaluations: 1 })
 }
 
 /// The way to a frequency is a long chain of dependent operations. In loops of their own, those of

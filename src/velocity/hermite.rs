@@ -2,7 +2,7 @@
 
 use super::hll::hll_flux;
 use super::{Decay, Distribution, Expansion, FaceNormal};
-use crate::hermite::{Basis, Direction, Frame, Moments, Rotation};
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing};
 use crate::simd::{Arena, Lane};
 
 pub trait Hermite {
@@ -102,6 +102,22 @@ impl<S: Hermite> Distribution for S {
     #[inline(always)]
     fn add_turning<V: Lane>(&self, state: (&[V], &Frame<V>), curvature: V, rate: &mut [V], arena: Arena<V>) {
         self.basis().add_turning(state, curvature, rate, arena);
+    }
+
+    #[inline(always)]
+    fn fastest_turn<V: Lane>(&self, frame: &Frame<V>) -> V {
+        self.basis().harmonic_frequency(frame, self.basis().shape.order)
+    }
+
+    #[inline(always)]
+    fn add_slowing<V: Lane>(
+        &self,
+        state: (&[V], &Frame<V>),
+        slowing: Slowing<V>,
+        out: &mut [V],
+        arena: Arena<V>,
+    ) {
+        self.basis().add_slowing(state, slowing, out, arena);
     }
 
     #[inline(always)]

@@ -22,7 +22,7 @@ pub use ordinates::Ordinates;
 pub use upwinding::{KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, UPWIND_WIDTH, Upwinding};
 pub use wall::MaxwellWall;
 
-use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing, StorableRange};
 use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, Level, Offsets};
 use crate::state::{Common, Extrema, Layout};
@@ -91,6 +91,16 @@ pub trait Distribution {
     fn add_force<V: Lane>(&self, f: &[V], acceleration: &[V; 3], rate: &mut [V], arena: Arena<V>);
     /// Adds the term that turns the velocity in an axisymmetric flow to `rate`, with `curvature` for 1/r.
     fn add_turning<V: Lane>(&self, state: (&[V], &Frame<V>), curvature: V, rate: &mut [V], arena: Arena<V>);
+    /// The highest frequency of that term at r = 1.
+    fn fastest_turn<V: Lane>(&self, frame: &Frame<V>) -> V;
+    /// Adds to `out` what a `slowing` of its harmonics about x adds to a distribution.
+    fn add_slowing<V: Lane>(
+        &self,
+        state: (&[V], &Frame<V>),
+        slowing: Slowing<V>,
+        out: &mut [V],
+        arena: Arena<V>,
+    );
 
     /// f becomes M + `rest` (f − M), but for its heat flux, which has its own factor. M is the
     /// Maxwellian of the `gas`, its comoving frame.

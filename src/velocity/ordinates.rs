@@ -7,7 +7,7 @@ use super::{
     Decay, Distribution, Expansion, FaceNormal, LocalHermite, MaxwellWall, Stabilizer, Upwinding,
     VelocitySpace,
 };
-use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, StorableRange};
+use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing, StorableRange};
 use crate::mesh::Vector;
 use crate::ordinates::{Equilibrium, NodeSet, Nodes, Shares};
 use crate::simd::{Arena, Lane, Offsets};
@@ -170,6 +170,21 @@ impl Distribution for Ordinates<'_> {
 
     fn add_turning<V: Lane>(&self, (f, _): (&[V], &Frame<V>), curvature: V, rate: &mut [V], _: Arena<V>) {
         self.nodes.add_turning(plain(f), number(curvature), plain_mut(rate));
+    }
+
+    fn fastest_turn<V: Lane>(&self, _: &Frame<V>) -> V {
+        V::splat(self.nodes.set.highest_turn() * self.nodes.set.fastest().0[1])
+    }
+
+    fn add_slowing<V: Lane>(
+        &self,
+        (f, _): (&[V], &Frame<V>),
+        slowing: Slowing<V>,
+        out: &mut [V],
+        mut arena: Arena<V>,
+    ) {
+        let slowing = Slowing { reach: number(slowing.reach), is_inverse: slowing.is_inverse };
+        self.nodes.add_slowing(plain(f), slowing, plain_mut(out), arena.plain());
     }
 
     fn relax_about<V: Lane>(

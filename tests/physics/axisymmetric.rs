@@ -9,7 +9,7 @@ use crate::support::problems::*;
 use crate::support::*;
 
 /// A can of radius and length 1 on a grid, or on jittered cells of a `kind`. Returns its cells' centres and volumes too.
-fn can(
+pub fn can(
     kind: Option<Cell>,
     n: usize,
     (order, viscosity): (usize, f64),
@@ -32,7 +32,7 @@ fn can(
     (solver, mesh.cell_centres, volumes)
 }
 
-fn every_mesh_and_scheme() -> impl Iterator<Item = (Option<Cell>, &'static str)> {
+pub fn every_mesh_and_scheme() -> impl Iterator<Item = (Option<Cell>, &'static str)> {
     [None, Some(Cell::Quadrilateral), Some(Cell::Triangle)]
         .into_iter()
         .flat_map(|kind| SCHEMES.map(|scheme| (kind, scheme)))

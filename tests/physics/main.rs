@@ -5,6 +5,7 @@
 mod support;
 
 mod axisymmetric;
+mod axisymmetric_steps;
 mod bad_cells;
 mod balance;
 mod bodies;

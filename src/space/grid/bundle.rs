@@ -44,7 +44,7 @@ impl<V: Lane> End<'_, V> {
     }
 
     #[inline(always)]
-    fn is_wall(end: &Option<Self>) -> bool {
+    pub fn is_wall(end: &Option<Self>) -> bool {
         end.as_ref().is_some_and(|end| end.side.group.ghost() == Ghost::Absent)
     }
 

@@ -15,15 +15,15 @@ use crate::state::{Target, Update};
 use crate::velocity::{Expansion, VelocitySpace};
 
 /// The share of `update` with the rate −∂(ξf)/∂x along the axis of `lines`. The sweep along x writes
-/// `out`, and the others add to it.
+/// `out`, and the others add to it. One that `predicts` writes it too, and lets the gas pass through walls.
 pub fn sweep<V: Lane>(
     lines: &Lines,
     context: &KernelContext<impl VelocitySpace>,
     w: &Buffer,
-    update: Update,
+    (update, predicts): (Update, bool),
     out: &mut Buffer,
 ) {
-    let update = if lines.axis == 0 { update } else { Update::rate(update.scale) };
+    let update = if lines.axis == 0 || predicts { update } else { Update::rate(update.scale) };
     // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
     let target = unsafe { update.target(w, out) };
     if lines.axis == 0 {
@@ -31,7 +31,7 @@ pub fn sweep<V: Lane>(
     }
     context.workers.run(Bundle::count::<V>(lines), 4 * w.len(), &|bundles, scratch| {
         for [bundle, next] in Bundle::pairs::<V>(lines, context.layout.stride, bundles) {
-            sweep_bundle::<V>([&bundle, &next], context, w, target, Arena::new(scratch));
+            sweep_bundle::<V>([&bundle, &next], context, w, (target, predicts), Arena::new(scratch));
         }
     });
 }
@@ -41,7 +41,7 @@ fn sweep_bundle<V: Lane>(
     [bundle, next]: [&Bundle; 2],
     context: &KernelContext<impl VelocitySpace>,
     w: &[f64],
-    target: Target,
+    (target, predicts): (Target, bool),
     mut arena: Arena<V>,
 ) {
     vectorized!(V, {
@@ -56,6 +56,7 @@ fn sweep_bundle<V: Lane>(
         }
         let ends = [bundle.end::<V>(context, 0), bundle.end::<V>(context, 1)];
         let closed = [V::all(End::lanes(&ends[0])), V::all(End::lanes(&ends[1]))];
+        let passes = [predicts && End::is_wall(&ends[0]), predicts && End::is_wall(&ends[1])];
         bundle.fill_ghosts(context, &ends, tile, arena.nested());
 
         let n = space.len();
@@ -86,6 +87,15 @@ fn sweep_bundle<V: Lane>(
                 // The face between this pack and the one before.
                 flux.frame = Frame::read(&homes[(pack - 1) * Frame::<V>::VALUES..]);
                 let (left, lower) = (&mut earlier[layout.stride..], &mut faces[..layout.stride]);
+                let side = [MARGIN, packs - MARGIN].iter().position(
+                    #[inline(always)]
+                    |&end| end == pack,
+                );
+                match (side, &ends) {
+                    (Some(0), [Some(end), _]) if passes[0] => blend(end.lanes, lower, left),
+                    (Some(1), [_, Some(end)]) if passes[1] => blend(end.lanes, left, lower),
+                    _ => {}
+                }
                 let (left, lower) = (
                     Expansion { frame: space.frame(left), f: left },
                     Expansion { frame: space.frame(lower), f: lower },
@@ -97,11 +107,8 @@ fn sweep_bundle<V: Lane>(
                     &mut flux,
                     arena.nested(),
                 );
-                if let Some(side) = [MARGIN, packs - MARGIN].iter().position(
-                    #[inline(always)]
-                    |&end| end == pack,
-                ) {
-                    if let Some(end) = &ends[side] {
+                if let Some(side) = side {
+                    if let (Some(end), false) = (&ends[side], passes[side]) {
                         spare.frame = flux.frame;
                         end.side.flux(context.physics(), [&lower, &left][side], &mut spare, arena.nested());
                         blend(end.lanes, spare.f, flux.f);
@@ -129,7 +136,7 @@ fn sweep_bundle<V: Lane>(
                         }
                     }
                     let offsets = bundle.writes::<V>(pack - 1);
-                    if bundle.lines.axis == 0 {
+                    if bundle.lines.axis == 0 || predicts {
                         target.scatter(&offsets, change);
                         for &offset in &offsets[..V::LANES] {
                             target.copy_tail::<V>(layout, offset);

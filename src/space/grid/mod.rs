@@ -66,22 +66,34 @@ impl GridDriver {
         out: &mut Buffer,
     ) -> Result {
         for lines in &self.axes {
-            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
-            if const { S::HAS_NODES } {
-                // The sweep weighs no field but w.
-                if lines.axis == 0 && !update.is_euler() {
-                    update.apply::<V>(context.workers, w, out);
-                }
-                let keep = (lines.axis == 0 && update.is_euler()).then_some(update.keep);
-                streaming::sweep::<V>(lines, context, (w, 0.0), (keep, update.scale), out);
-            } else {
-                convection::sweep::<V>(lines, context, w, update, out);
-            }
+            convect_along::<V, S>(lines, (context, exchange), w, (update, false), out)?;
         }
         Ok(())
     }
 
-    /// Takes a MUSCL-Hancock step of `dt` along each axis in turn, in the `field` and by way of the `spare` one.
+    /// Advances the `field` of an axisymmetric flow by `dt` along the radius with the midpoint rule, by way of the `spare` one.
+    ///
+    /// Once a step spans many collisions, the first stage sees a stress far off the true one. A wall would hold that back and shake its
+    /// cell, so the stage ignores walls, as Hancock's predictor does. That predictor itself lets the swirl grow at the axis.
+    pub fn sweep_radius<V: Lane, S: VelocitySpace>(
+        &self,
+        context: &KernelContext<S>,
+        exchange: &Exchange,
+        dt: f64,
+        [field, spare]: [&mut Buffer; 2],
+    ) -> Result {
+        let Some(lines) = self.axes.get(1) else { return Ok(()) };
+        let stage = |w: &mut Buffer, (update, predicts): (Update, bool), out: &mut Buffer| {
+            self.turning.open::<V, S>(context, (w, update, dt), out);
+            convect_along::<V, S>(lines, (context, exchange), w, (update, predicts), out)?;
+            self.turning.close::<V, S>(context, (w, update, dt), out);
+            Ok(())
+        };
+        stage(field, (Update::euler(0.5 * dt), true), spare)?;
+        stage(spare, (Update::sum(dt), false), field)
+    }
+
+    /// Takes a step of `dt` along each axis in turn, in the `field` and by way of the `spare` one.
     pub fn stream<V: Lane>(
         &self,
         context: &KernelContext<Ordinates>,
@@ -90,8 +102,11 @@ impl GridDriver {
         [field, spare]: [&mut Buffer; 2],
     ) -> Result {
         for lines in &self.axes {
+            if lines.axis == 1 && context.space.basis.shape.revolves {
+                return self.sweep_radius::<V, _>(context, exchange, dt, [field, spare]);
+            }
             exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), field)?;
-            streaming::sweep::<V>(lines, context, (field, dt), (Some(1.0), dt), spare);
+            streaming::sweep::<V>(lines, context, (field, dt, false), (Some(1.0), dt), spare);
             std::mem::swap(field, spare);
         }
         Ok(())
@@ -136,4 +151,27 @@ impl GridDriver {
         }
         Ok(())
     }
+}
+
+/// The share of one axis in an `update`. That of x writes `out`, as does one that `predicts`, and the others add to it.
+fn convect_along<V: Lane, S: VelocitySpace>(
+    lines: &Lines,
+    (context, exchange): (&KernelContext<S>, &Exchange),
+    w: &mut Buffer,
+    (update, predicts): (Update, bool),
+    out: &mut Buffer,
+) -> Result {
+    exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
+    if const { S::HAS_NODES } {
+        let writes = lines.axis == 0 || predicts;
+        // The sweep weighs no field but w.
+        if writes && !update.is_euler() {
+            update.apply::<V>(context.workers, w, out);
+        }
+        let keep = (writes && update.is_euler()).then_some(update.keep);
+        streaming::sweep::<V>(lines, context, (w, 0.0, predicts), (keep, update.scale), out);
+    } else {
+        convection::sweep::<V>(lines, context, w, (update, predicts), out);
+    }
+    Ok(())
 }

@@ -29,11 +29,12 @@ macro_rules! with_limiter {
     };
 }
 
-/// Writes `keep` times `w` plus `scale` times that rate to `out`; or with no `keep`, adds the latter.
+/// Writes `keep` times `w` plus `scale` times that rate to `out`; or with no `keep`, adds the latter. A sweep that `predicts` lets
+/// the gas pass through walls.
 pub fn sweep<V: Lane>(
     lines: &Lines,
     context: &KernelContext<impl VelocitySpace>,
-    (w, lead): (&Buffer, f64),
+    (w, lead, predicts): (&Buffer, f64, bool),
     (keep, scale): (Option<f64>, f64),
     out: &mut Buffer,
 ) {
@@ -45,7 +46,13 @@ pub fn sweep<V: Lane>(
     let out = unsafe { Disjoint::new(out) };
     context.workers.run(Bundle::count::<f64>(lines), 4 * w.len(), &|segments, scratch| {
         for [segment, _] in Bundle::pairs::<f64>(lines, context.layout.stride, segments) {
-            sweep_segment::<V>(&segment, context, (w, lead), (keep, scale, out), Arena::new(scratch));
+            sweep_segment::<V>(
+                &segment,
+                context,
+                (w, lead, predicts),
+                (keep, scale, out),
+                Arena::new(scratch),
+            );
         }
     });
 }
@@ -54,7 +61,7 @@ pub fn sweep<V: Lane>(
 fn sweep_segment<V: Lane>(
     segment: &Bundle,
     context: &KernelContext<impl VelocitySpace>,
-    (w, lead): (&[f64], f64),
+    (w, lead, predicts): (&[f64], f64, bool),
     (keep, scale, out): (Option<f64>, f64, Disjoint),
     mut arena: Arena<f64>,
 ) {
@@ -106,14 +113,15 @@ fn sweep_segment<V: Lane>(
             if pack > 1 {
                 // The face between this pack and the one before.
                 let side = [MARGIN, packs - MARGIN].iter().position(|&end| end == pack);
+                let passed = side.filter(|&side| predicts && End::is_wall(&ends[side]));
                 match side.and_then(|side| Some((side, ends[side].as_ref()?))) {
-                    Some((side, end)) => {
+                    Some((side, end)) if passed.is_none() => {
                         end.side.flux(context.physics(), [&lower, &left][side], &mut flux, arena.nested())
                     }
-                    None => space.flux(
+                    _ => space.flux(
                         &Axis(axis),
                         segment.spacing(pack),
-                        [&left, &lower],
+                        passed.map_or([&left, &lower], |side| [[&lower, &left][side]; 2]),
                         &mut flux,
                         arena.nested(),
                     ),

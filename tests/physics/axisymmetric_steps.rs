@@ -1,0 +1,122 @@
+//! Unsteady flow near the axis, where explicit steps slow the fastest turns of the velocity.
+
+use nrxx::{Boundary, Moments, Solver};
+
+use crate::axisymmetric::{can, every_mesh_and_scheme};
+use crate::support::meshes::{Cell, Random, lattice};
+use crate::support::problems::*;
+use crate::support::*;
+
+#[test]
+fn a_step_is_at_least_half_as_long_as_in_the_plane() {
+    for (kind, scheme) in every_mesh_and_scheme() {
+        for order in [3, 4, 7, 12] {
+            let (mut round, centres, _) = can(kind, 6, (order, 0.05), &format!("scheme={scheme}"));
+            let plane = match kind {
+                None => unit_box(&[6, 6], order, 0.05, ""),
+                Some(kind) => Solver::unstructured(lattice(kind, 6, 0.15), order, 0.05).unwrap(),
+            };
+            let mut plane = configured(plane, &format!("scheme={scheme}"));
+            (0..4).for_each(|patch| plane.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+            let [round, plane] = [&mut round, &mut plane].map(|solver| {
+                fill(solver, &centres, |_| at_rest(1.0, 1.0));
+                solver.stable_dt().unwrap()
+            });
+            assert_below(&format!("{scheme}, {kind:?}, order {order}"), plane / round, 2.0);
+        }
+    }
+}
+
+/// In a can with no friction, at the longest step. Near the Euler limit the swirl is the first to grow.
+fn check_noise(kinds: &[Option<Cell>], orders: &[usize], steps: f64) {
+    let size = |solver: &Solver| velocities(solver).concat().iter().map(|u| u * u).sum::<f64>().sqrt();
+    for (kind, scheme) in every_mesh_and_scheme().filter(|case| kinds.contains(&case.0)) {
+        // The closure's diffusion would take thousands of stages in a thinner gas.
+        let thinnest = if scheme.starts_with("nrxx") { 0.1 } else { 1e3 };
+        for (&order, viscosity) in orders.iter().flat_map(|order| [(order, 1e-5), (order, thinnest)]) {
+            let options = format!("scheme={scheme} cfl=1 reconstruction=mc");
+            let ((mut solver, centres, _), mut random) =
+                (can(kind, 12, (order, viscosity), &options), Random(1));
+            solver.set_boundary(3, Boundary::Symmetry).unwrap();
+            let mut noise = || 1e-6 * (random.next() - 0.5);
+            let mut cell = || Moments::maxwellian(1.0 + noise(), [noise(), noise(), noise()], 1.0 + noise());
+            solver.set_moments(&centres.iter().map(|_| cell()).collect::<Vec<_>>()).unwrap();
+            let (before, duration) = (size(&solver), steps * solver.stable_dt().unwrap());
+            let what = format!("{scheme}, {kind:?}, order {order}, viscosity {viscosity}");
+            assert_below(&what, size(&advanced(solver, duration)) / before, 0.5);
+        }
+    }
+}
+
+#[test]
+fn noise_dies_out() {
+    check_noise(&[None, Some(Cell::Quadrilateral)], &[3], 1200.0);
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn noise_dies_out_on_any_mesh_at_any_order() {
+    check_noise(&[None, Some(Cell::Quadrilateral), Some(Cell::Triangle)], &[3, 4, 7], 2000.0);
+}
+
+/// What becomes of a swirling pulse on the axis, on `n` rings.
+fn pulse(n: usize, (order, viscosity): (usize, f64), options: &str) -> Vec<Moments> {
+    let mut solver =
+        unit_box(&[1, n], order, viscosity, &format!("geometry=axisymmetric reconstruction=mc {options}"));
+    (2..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+    fill(&mut solver, &centres(&[1, n]), |[_, y, _]| {
+        let pulse = (-20.0 * y * y).exp();
+        Moments::maxwellian(1.0 + 0.3 * pulse, [0.1 * pulse, 0.0, y * pulse], 1.0 + 0.2 * pulse)
+    });
+    advanced(solver, 0.15).moments().unwrap()
+}
+
+/// The cells are much narrower than the mean free path. On the axis, no heat flows along the radius, and y and z are alike.
+#[test]
+fn the_closure_converges_on_the_axis() {
+    let expected = pulse(64, (8, 0.3), "scheme=ordinates")[0].temperature;
+    let errors = [3, 4, 7].map(|order| {
+        let [coarse, fine] = [48, 96].map(|n| pulse(n, (order, 0.3), "scheme=nrxx-split")[0]);
+        assert_below(
+            &format!("order {order}: temperature"),
+            (fine.temperature - coarse.temperature).abs(),
+            5e-4,
+        );
+        assert_below("heat flux", (fine.heat_flux[1] / coarse.heat_flux[1]).abs(), 0.55);
+        assert_below("stress", (fine.stress[1] - fine.stress[2]).abs(), 2e-4);
+        (fine.temperature - expected).abs()
+    });
+    assert!(errors[2] < 0.25 * errors[1] && errors[2] < 2e-3, "{errors:?}");
+}
+
+/// Against steps so short that they slow nothing but the highest harmonics of one row.
+#[test]
+fn what_long_steps_change_falls_faster_than_at_first_order() {
+    for scheme in SCHEMES {
+        let gaps = [16, 64].map(|n| {
+            let [long, short] =
+                [0.95, 0.05].map(|cfl| pulse(n, (5, 0.05), &format!("scheme={scheme} cfl={cfl}")));
+            distance(&long, &short)
+        });
+        println!("{scheme}: {gaps:?}");
+        assert!(gaps[1] < gaps[0] / 7.0 && gaps[1] < 1e-4, "{scheme}: {gaps:?}");
+    }
+}
+
+/// At δ = 300 a step spans several collisions, and the wall's cell must not feel that. Steps move a plane channel by about 1% too.
+#[test]
+fn steps_keep_the_steady_flow_through_a_tube() {
+    let faces: Vec<_> = (0..=8).map(|face| f64::from(face) / 8.0).collect();
+    for (scheme, rarefaction) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 1.0), (scheme, 300.0)]) {
+        // The paper's exact collisions add viscosity in such a step, in a plane flow too.
+        if scheme == "nrxx" && rarefaction > 1.0 {
+            continue;
+        }
+        let what = format!("{scheme}, δ = {rarefaction}");
+        let solver = tube(&faces, (4, rarefaction), 1e-5, &format!("scheme={scheme}"));
+        let solver = iterated(&what, solver, 1e-5, 100);
+        let steady = velocities(&solver)[0][0];
+        let stepped = velocities(&advanced(solver, 5.0 + 0.5 * rarefaction))[0][0];
+        assert_close(&what, stepped, steady, 0.015);
+    }
+}
