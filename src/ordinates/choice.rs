@@ -257,9 +257,11 @@ impl Design {
         if shape.revolves { self.rules[2].len() } else { 1 }
     }
 
-    /// The nodes of an orthant, with each level padded to whole vectors.
+    /// The nodes of an orthant, padded to whole vectors. Each level is too, or to half vectors if the levels come in pairs.
     pub(super) fn orthant_places(&self, shape: Shape) -> usize {
-        (self.orthant_nodes() / self.levels(shape)).next_multiple_of(MAX_LANES) * self.levels(shape)
+        let levels = self.levels(shape);
+        let unit = if levels.is_multiple_of(2) { MAX_LANES / 2 } else { MAX_LANES };
+        (self.orthant_nodes() / levels).next_multiple_of(unit) * levels
     }
 
     /// The values that a record takes.

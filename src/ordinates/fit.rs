@@ -8,7 +8,7 @@
 //! from constant, it first moves into the exponent, which is Newton's method for the discrete Maxwellian of Mieussens (2000).
 
 use super::{Equilibrium, NodeSet};
-use crate::mesh::Vector;
+use crate::mesh::{Vector, length};
 use crate::simd::{Lane, Loose, MAX_LANES, exp_of_each, vectors, vectors_mut};
 
 /// Up to this size of λ/λ₀, the last factor stays positive wherever the Maxwellian is above round-off.
@@ -94,6 +94,9 @@ fn write_gaussian<V: Lane, const DIM: usize>(
     gaussian: &mut [f64],
 ) {
     let (weights, scale) = (vectors::<V>(&set.weights[..set.places]), nodes.per_speed.powi(DIM as i32));
+    if DIM == 3 && write_mirrored_gaussian((set, nodes), (exponent, scale), gaussian) {
+        return;
+    }
     // Every set has an even number of orthants.
     let pairs = vectors_mut::<V>(&mut gaussian[..set.places]).as_chunks_mut::<2>().0;
     for (pair, (values, weights)) in pairs.iter_mut().zip(weights.as_chunks::<2>().0).enumerate() {
@@ -109,10 +112,52 @@ fn write_gaussian<V: Lane, const DIM: usize>(
     }
 }
 
-/// Fills the other `fields` from the Gaussian. Returns the mass's sums of the products of 1, x and z with each other, and
-/// the plain sums of the other three fields.
+/// The same for eight mirror images at once, which take four exponentials: the value at the first, and the ratio across each axis.
+/// Returns false, and writes nothing, if the gas is so fast that these would cancel.
 #[inline(always)]
-fn skew_and_sum<V: Lane, const DIM: usize>(
+fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
+    (set, Peculiar { axes, offsets, per_speed }): (&NodeSet, Peculiar<V, DIM>),
+    (exponent, scale): ([f64; 5], f64),
+    gaussian: &mut [f64],
+) -> bool {
+    const LARGEST_TILT: f64 = 40.0;
+    let (mut tilts, square) = ([0.0; 3], offsets.iter().map(|offset| offset * offset).sum::<f64>());
+    for d in 0..DIM {
+        tilts[d] = per_speed * (2.0 * exponent[1] * offsets[d] + exponent[2 + d]);
+    }
+    let is_slow = length(tilts) * set.fastest().1 <= LARGEST_TILT;
+    if !is_slow {
+        return false;
+    }
+    let (at_rest, bend) = (polynomial(&exponent, (offsets, square)), exponent[1] * per_speed * per_speed);
+    let (weights, values) =
+        (vectors::<V>(&set.weights[..set.orthant]), vectors_mut::<V>(&mut gaussian[..set.places]));
+    for (k, weight) in weights.iter().enumerate() {
+        let (mut powers, mut square) = ([V::zero(); 4], V::zero());
+        for d in 0..DIM {
+            let component = axes[d][k].get();
+            (powers[d], square) = (component * (-2.0 * tilts[d]), component.fma(component, square));
+        }
+        let even = V::splat(LEAST_EXPONENT).max(square.fma(V::splat(bend), V::splat(at_rest)));
+        powers[3] = (powers[0] + powers[1] + powers[2]).fma(V::splat(-0.5), even);
+        let (factors, mut images) = (exp_of_each(powers), [V::zero(); 8]);
+        images[0] = factors[3] * (weight.get() * scale);
+        for d in 0..3 {
+            for image in 0..1 << d {
+                images[image + (1 << d)] = images[image] * factors[d];
+            }
+        }
+        for (orthant, image) in images.into_iter().enumerate() {
+            values[orthant * weights.len() + k].set(image);
+        }
+    }
+    true
+}
+
+/// Fills the other `fields` from the Gaussian. Returns the mass's sums of the products of 1, x and z with each other, and
+/// the plain sums of the other three fields. Those are left out unless the nodes have `FURTHER` parts.
+#[inline(always)]
+fn skew_and_sum<V: Lane, const DIM: usize, const FURTHER: bool>(
     (set, nodes): (&NodeSet, Peculiar<V, DIM>),
     gas: &Equilibrium,
     [mass, spread, gaussian, weighted]: Fields,
@@ -134,9 +179,11 @@ fn skew_and_sum<V: Lane, const DIM: usize>(
         let across = tilt.fma(x + -(DIM as f64), plain);
         let (own, across) = (tilt.fma(V::splat(-2.0), across).max(V::zero()), across.max(V::zero()));
         mass[k].set(own);
-        spread[k].set(across);
-        (sums[0][0], sums[1][1], others[0]) =
-            (sums[0][0] + own, (own * x).fma(x, sums[1][1]), others[0] + across);
+        (sums[0][0], sums[1][1]) = (sums[0][0] + own, (own * x).fma(x, sums[1][1]));
+        if FURTHER {
+            spread[k].set(across);
+            others[0] = others[0] + across;
+        }
         for j in 0..DIM {
             let carried = own * z[j];
             (sums[0][2 + j], sums[1][2 + j]) = (sums[0][2 + j] + carried, carried.fma(x, sums[1][2 + j]));
@@ -183,7 +230,7 @@ pub fn fit<V: Lane, const DIM: usize>(
         }
     }
     let (mut exponents, mut others) = ([[0.0, -0.5, 0.0, 0.0, 0.0]; MAX_LANES], [[0.0; 3]; MAX_LANES]);
-    let mut gram = [[V::zero(); 5]; 5];
+    let (mut gram, is_plain) = ([[V::zero(); 5]; 5], DIM == 3 && set.parts.count == 1);
     for _ in 0..MOST_STEPS {
         for lane in 0..gases.len() {
             let Some(gas) = open[lane] else { continue };
@@ -192,7 +239,10 @@ pub fn fit<V: Lane, const DIM: usize>(
                 fields_of(set, scratch, lane),
             );
             write_gaussian((set, nodes), exponents[lane], fields[2]);
-            let (products, sums) = skew_and_sum((set, nodes), gas, fields);
+            let (products, sums) = match is_plain {
+                true => skew_and_sum::<V, DIM, false>((set, nodes), gas, fields),
+                false => skew_and_sum::<V, DIM, true>((set, nodes), gas, fields),
+            };
             for j in 0..DIM + 2 {
                 for i in 0..=j {
                     gram[i][j].lanes_mut()[lane] = products[i][j].total();
@@ -223,7 +273,7 @@ pub fn fit<V: Lane, const DIM: usize>(
                     let mended = mass[k].get() * polynomial(&factors, nodes.at(k)).max(V::zero());
                     mass[k].set(mended);
                 }
-                if others[lane][0] > 0.0 {
+                if is_plain || others[lane][0] > 0.0 {
                     take(lane, gas, fields, others[lane]);
                 }
             } else if size.is_finite() {

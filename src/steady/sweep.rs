@@ -4,7 +4,8 @@
 //!
 //! at first order and with nothing coming in through the boundary, by visiting the cells from upwind to downwind. Nodes of
 //! nearly one direction share a sweep, and threads take different nodes. In an axisymmetric flow a molecule also
-//! turns towards the outward radius, so the levels of a ring are swept in that order.
+//! turns towards the outward radius, so the levels of a ring are swept in that order. Its mirror image in z has the same
+//! equation, and is solved with it like a further part.
 
 use std::f64::consts::PI;
 use std::ops::Range;
@@ -55,6 +56,13 @@ impl Run {
     }
 }
 
+/// How far apart the values lie that share an equation, and how many they are.
+#[inline(always)]
+fn parts(set: &NodeSet) -> (usize, usize) {
+    let halvings = usize::from(set.shape.revolves);
+    (set.places >> halvings, set.parts.count << halvings)
+}
+
 pub struct Sweeps {
     inlets: Vec<Inlet>,
     starts: Vec<u32>,
@@ -99,16 +107,13 @@ impl Sweeps {
         };
         // Sweeps whose directions are equal but for their sign along z, or on a grid have the same signs, share an order.
         let mut directions = Vec::new();
-        for (group, first) in (0..set.places / (chain * length))
+        for (group, first) in (0..parts(set).0 / (chain * length))
             .flat_map(|group| (0..length).step_by(longest).map(move |first| (group, first)))
         {
             let start = |link: usize| {
                 first
                     + match set.shape.revolves {
-                        true => {
-                            group % 2 * set.orthant
-                                + set.level_start([chain - 1 - link, chain + link][group / 2])
-                        }
+                        true => group * set.orthant + set.level_start(chain - 1 - link),
                         false => group * length,
                     }
             };
@@ -193,11 +198,11 @@ impl Sweeps {
             }
             // SAFETY: each task has its own nodes, in every cell.
             let z = unsafe { Disjoint::new(z) };
-            let problem = (rate, [speed, time]);
+            let (problem, simd) = ((rate, [speed, time]), nodes.simd_of_levels());
             team.workers.run(self.runs.len() / self.chain, 4 * level.cells() * width, &|chains, scratch| {
                 let chains = self.runs.chunks_exact(self.chain).take(chains.end).skip(chains.start);
                 for runs in chains.flat_map(|chain| chain.chunk_by(Run::goes_with)) {
-                    dispatch!(nodes.simd, V => self.sweep::<V>((hierarchy, nodes.set, runs), problem, z, scratch));
+                    dispatch!(simd, V => self.sweep::<V>((hierarchy, nodes.set, runs), problem, z, scratch));
                 }
             });
         }
@@ -239,10 +244,15 @@ impl Sweeps {
 
 /// The equations of one sweep's nodes in one cell after another.
 struct Row<'a, V> {
-    set: &'a NodeSet,
+    /// The values of a record, and its [`parts`].
+    width: usize,
+    step: usize,
+    parts: usize,
     first: usize,
     /// The velocity within the mesh's axes, and the radius of the node's ring.
     velocities: &'a [[V; 4]],
+    /// The least and the largest component along each axis.
+    bounds: [[f64; 2]; 3],
     inflows: &'a mut [V],
     diagonals: &'a mut [V],
     sums: &'a mut [V],
@@ -250,8 +260,8 @@ struct Row<'a, V> {
 
 impl<'a, V: Lane> Row<'a, V> {
     #[inline(always)]
-    fn new(set: &'a NodeSet, places: Range<usize>, speed: f64, mut arena: Arena<'a, V>) -> Self {
-        let count = places.len() / V::LANES;
+    fn new(set: &NodeSet, places: Range<usize>, speed: f64, mut arena: Arena<'a, V>) -> Self {
+        let (count, (step, parts)) = (places.len() / V::LANES, parts(set));
         let velocities = arena.take(4 * count).as_chunks_mut::<4>().0;
         for (k, velocity) in velocities.iter_mut().enumerate() {
             for d in 0..3 {
@@ -263,18 +273,34 @@ impl<'a, V: Lane> Row<'a, V> {
             }
             velocity[3] = velocity[1].fma(velocity[1], velocity[2] * velocity[2]).sqrt();
         }
-        let (inflows, diagonals, sums) =
-            (arena.take(count), arena.take(count), arena.take(count * set.parts.count));
-        Self { set, first: places.start, velocities, inflows, diagonals, sums }
+        let mut bounds = [[0.0; 2]; 3];
+        for velocity in velocities.iter() {
+            for (&component, [least, largest]) in velocity.iter().zip(&mut bounds) {
+                (*least, *largest) =
+                    (Lane::min(*least, -(-component).largest()), Lane::max(*largest, component.largest()));
+            }
+        }
+        let (inflows, diagonals, sums) = (arena.take(count), arena.take(count), arena.take(count * parts));
+        Self {
+            width: set.values(),
+            step,
+            parts,
+            first: places.start,
+            velocities,
+            bounds,
+            inflows,
+            diagonals,
+            sums,
+        }
     }
 
     /// Starts to fetch the nodes' share of a cell's `rate` and `z`. They lie too far apart for the processor to follow.
     #[inline(always)]
     fn prefetch(&self, rate: &[f64], (z, cell): (Disjoint, usize)) {
         let length = self.velocities.len() * V::LANES;
-        for start in (self.first..self.set.values()).step_by(self.set.places) {
+        for start in (0..self.parts).map(|part| self.first + part * self.step) {
             prefetch(rate.as_ptr(), start, length);
-            prefetch(z.as_ptr(), cell * self.set.values() + start, length);
+            prefetch(z.as_ptr(), cell * self.width + start, length);
         }
     }
 
@@ -283,7 +309,7 @@ impl<'a, V: Lane> Row<'a, V> {
     fn gain(&mut self, z: Disjoint, first: usize) {
         for (part, sums) in self.sums.chunks_exact_mut(self.velocities.len()).enumerate() {
             for (k, (sum, inflow)) in sums.iter_mut().zip(self.inflows.iter()).enumerate() {
-                *sum = inflow.fma(z.load(first + part * self.set.places + k * V::LANES), *sum);
+                *sum = inflow.fma(z.load(first + part * self.step + k * V::LANES), *sum);
             }
         }
     }
@@ -291,14 +317,17 @@ impl<'a, V: Lane> Row<'a, V> {
     /// Sums the rate and what comes in through a cell's faces. What flows out is what flows in, so the inflows alone give the diagonal.
     #[inline(always)]
     fn take_in(&mut self, (inlets, diagonal): (&[Inlet], f64), (rate, scale): (&[f64], f64), z: Disjoint) {
-        let (count, places, width) = (self.velocities.len(), self.set.places, self.set.values());
+        let (count, places, width) = (self.velocities.len(), self.step, self.width);
         self.diagonals.fill(V::splat(diagonal));
         for (part, sums) in self.sums.chunks_exact_mut(count).enumerate() {
             for (sum, rate) in sums.iter_mut().zip(vectors::<V>(&rate[part * places + self.first..])) {
                 *sum = rate.get() * scale;
             }
         }
-        for &Inlet { neighbour, area: [x, y, z_area] } in inlets {
+        for &Inlet { neighbour, area: area @ [x, y, z_area] } in inlets {
+            if (0..3).all(|d| area[d] * self.bounds[d][usize::from(area[d] > 0.0)] == 0.0) {
+                continue;
+            }
             let mut largest = V::zero();
             for ((inflow, diagonal), [u, v, w, _]) in
                 self.inflows.iter_mut().zip(self.diagonals.iter_mut()).zip(self.velocities)
@@ -316,13 +345,13 @@ impl<'a, V: Lane> Row<'a, V> {
     /// Adds what turns into the nodes of a `run`, in a cell of this `gap`, and writes their z.
     #[inline(always)]
     fn solve(&mut self, run: &Run, gap: f64, (z, cell): (Disjoint, usize)) {
-        let (count, start) = (self.velocities.len(), cell * self.set.values());
+        let (count, start) = (self.velocities.len(), cell * self.width);
         for offset in (0..run.places.len() / V::LANES).map(|vector| vector * V::LANES) {
             let k = (run.places.start - self.first + offset) / V::LANES;
             let inflow = self.velocities[k][3] * run.upwind.map_or(0.0, |(_, speed)| speed * gap);
             let inverse = (self.diagonals[k] + inflow).recip();
-            for part in 0..self.set.parts.count {
-                let (at, mut sum) = (start + part * self.set.places + offset, self.sums[part * count + k]);
+            for part in 0..self.parts {
+                let (at, mut sum) = (start + part * self.step + offset, self.sums[part * count + k]);
                 if let Some((first, _)) = run.upwind {
                     sum = inflow.fma(z.load(at + first), sum);
                 }
