@@ -7,9 +7,10 @@
 //! The cut at 0 keeps fast molecules from carrying a negative mass into a vacuum. The last factor mends the sums. If it is far
 //! from constant, it first moves into the exponent, which is Newton's method for the discrete Maxwellian of Mieussens (2000).
 
+use super::images::{Images, Orthants, each_image, sum_over_axes};
 use super::{Equilibrium, NodeSet};
 use crate::mesh::{Vector, length};
-use crate::simd::{Lane, Loose, MAX_LANES, exp_of_each, vectors, vectors_mut};
+use crate::simd::{Lane, Loose, MAX_LANES, exp_of_each, vectors};
 
 /// Up to this size of λ/λ₀, the last factor stays positive wherever the Maxwellian is above round-off.
 const LINEAR: f64 = 0.02;
@@ -51,6 +52,20 @@ impl<'a, V: Lane, const DIM: usize> Peculiar<'a, V, DIM> {
         }
         (z, x)
     }
+
+    /// The two values of z along each axis, among the images of a vector of the first orthant.
+    #[inline(always)]
+    fn sides(&self, k: usize) -> [[V; 2]; DIM] {
+        let mut sides = [[V::zero(); 2]; DIM];
+        for d in 0..DIM {
+            let (component, offset) = (self.axes[d][k].get(), V::splat(self.offsets[d]));
+            sides[d] = [
+                component.fma(V::splat(self.per_speed), offset),
+                component.fma(V::splat(-self.per_speed), offset),
+            ];
+        }
+        sides
+    }
 }
 
 /// `factors` · (1, x, z)
@@ -61,6 +76,18 @@ pub fn polynomial<V: Lane, const DIM: usize>(factors: &[f64; 5], (z, x): ([V; DI
         sum = z[d].fma(V::splat(factors[2 + d]), sum);
     }
     sum
+}
+
+/// The same for each image, given their [`Peculiar::sides`].
+#[inline(always)]
+fn polynomials<V: Lane, const DIM: usize>(factors: &[f64; 5], mut sides: [[V; 2]; DIM]) -> Images<V> {
+    for d in 0..DIM {
+        for z in &mut sides[d] {
+            let slope = z.fma(V::splat(factors[1]), V::splat(factors[2 + d]));
+            *z = if d == 0 { slope.fma(*z, V::splat(factors[0])) } else { slope * *z };
+        }
+    }
+    sum_over_axes(sides)
 }
 
 /// Solves the first `size` rows of a positive definite system, given by its upper triangle. It runs in every collision, and a
@@ -97,18 +124,14 @@ fn write_gaussian<V: Lane, const DIM: usize>(
     if DIM == 3 && write_mirrored_gaussian((set, nodes), (exponent, scale), gaussian) {
         return;
     }
-    // Every set has an even number of orthants.
-    let pairs = vectors_mut::<V>(&mut gaussian[..set.places]).as_chunks_mut::<2>().0;
-    for (pair, (values, weights)) in pairs.iter_mut().zip(weights.as_chunks::<2>().0).enumerate() {
-        let mut powers = [V::zero(); 2];
-        // The later index first: one bounds check then serves both, and none parts the two exponentials.
-        for k in [1, 0] {
-            powers[k] = V::splat(LEAST_EXPONENT).max(polynomial(&exponent, nodes.at(2 * pair + k)));
+    let mut values = Orthants::<_, V, DIM>::new(gaussian, set.orthant);
+    for k in 0..values.len() {
+        let (mut powers, weight) = (polynomials(&exponent, nodes.sides(k)), weights[k].get() * scale);
+        for [first, second] in powers[..1 << DIM].as_chunks_mut::<2>().0 {
+            [*first, *second] =
+                exp_of_each([V::splat(LEAST_EXPONENT).max(*first), V::splat(LEAST_EXPONENT).max(*second)]);
         }
-        let powers = exp_of_each(powers);
-        for k in 0..2 {
-            values[k].set(powers[k] * (weights[k].get() * scale));
-        }
+        each_image!(DIM, image => { values.set(k, image, powers[image] * weight) });
     }
 }
 
@@ -130,8 +153,8 @@ fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
         return false;
     }
     let (at_rest, bend) = (polynomial(&exponent, (offsets, square)), exponent[1] * per_speed * per_speed);
-    let (weights, values) =
-        (vectors::<V>(&set.weights[..set.orthant]), vectors_mut::<V>(&mut gaussian[..set.places]));
+    let (weights, mut values) =
+        (vectors::<V>(&set.weights[..set.orthant]), Orthants::<_, V, DIM>::new(gaussian, set.orthant));
     for (k, weight) in weights.iter().enumerate() {
         let (mut powers, mut square) = ([V::zero(); 4], V::zero());
         for d in 0..DIM {
@@ -147,9 +170,7 @@ fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
                 images[image + (1 << d)] = images[image] * factors[d];
             }
         }
-        for (orthant, image) in images.into_iter().enumerate() {
-            values[orthant * weights.len() + k].set(image);
-        }
+        each_image!(DIM, image => { values.set(k, image, images[image]) });
     }
     true
 }
@@ -164,37 +185,43 @@ fn skew_and_sum<V: Lane, const DIM: usize, const FURTHER: bool>(
 ) -> ([[V; 5]; 5], [V; 3]) {
     let share = nodes.per_speed.powi(3) / (set.shape.degrees_of_freedom + 2.0);
     let skew = [gas.heat[0] * share, gas.heat[1] * share, gas.heat[2] * share];
-    let (mass, spread) =
-        (vectors_mut::<V>(&mut mass[..set.places]), vectors_mut::<V>(&mut spread[..set.places]));
-    let (gaussian, weighted) =
-        (vectors::<V>(&gaussian[..set.places]), vectors_mut::<V>(&mut weighted[..set.places]));
+    let [mut mass, mut spread, gaussian, mut weighted] = [mass, spread, gaussian, weighted].map(
+        #[inline(always)]
+        |field| Orthants::<_, V, DIM>::new(field, set.orthant),
+    );
     let (mut sums, mut others) = ([[V::zero(); 5]; 5], [V::zero(); 3]);
     for k in 0..mass.len() {
-        let ((z, x), plain) = (nodes.at(k), gaussian[k].get());
-        let mut tilt = z[0] * skew[0];
-        for d in 1..DIM {
-            tilt = z[d].fma(V::splat(skew[d]), tilt);
-        }
-        tilt = tilt * plain;
-        let across = tilt.fma(x + -(DIM as f64), plain);
-        let (own, across) = (tilt.fma(V::splat(-2.0), across).max(V::zero()), across.max(V::zero()));
-        mass[k].set(own);
-        (sums[0][0], sums[1][1]) = (sums[0][0] + own, (own * x).fma(x, sums[1][1]));
-        if FURTHER {
-            spread[k].set(across);
-            others[0] = others[0] + across;
-        }
-        for j in 0..DIM {
-            let carried = own * z[j];
-            (sums[0][2 + j], sums[1][2 + j]) = (sums[0][2 + j] + carried, carried.fma(x, sums[1][2 + j]));
-            for i in 0..=j {
-                sums[2 + i][2 + j] = carried.fma(z[i], sums[2 + i][2 + j]);
+        let (sides, plains) = (nodes.sides(k), gaussian.get(k));
+        let (mut squares, mut tilts) = (sides, sides);
+        for d in 0..DIM {
+            for (side, z) in sides[d].into_iter().enumerate() {
+                (squares[d][side], tilts[d][side]) = (z * z, z * skew[d]);
             }
         }
-        if DIM < 3 && set.parts.moving > 0 {
-            weighted[k].set(plain * x);
-            (others[1], others[2]) = (others[1] + plain, plain.fma(x, others[2]));
-        }
+        let (squares, tilts) = (sum_over_axes(squares), sum_over_axes(tilts));
+        each_image!(DIM, image => {
+            let (x, plain) = (squares[image], plains[image]);
+            let tilt = tilts[image] * plain;
+            let own = tilt.fma(x + -(DIM as f64 + 2.0), plain).max(V::zero());
+            mass.set(k, image, own);
+            (sums[0][0], sums[1][1]) = (sums[0][0] + own, (own * x).fma(x, sums[1][1]));
+            if FURTHER {
+                let across = tilt.fma(x + -(DIM as f64), plain).max(V::zero());
+                spread.set(k, image, across);
+                others[0] = others[0] + across;
+            }
+            for j in 0..DIM {
+                let carried = own * sides[j][image >> j & 1];
+                (sums[0][2 + j], sums[1][2 + j]) = (sums[0][2 + j] + carried, carried.fma(x, sums[1][2 + j]));
+                for i in 0..=j {
+                    sums[2 + i][2 + j] = carried.fma(sides[i][image >> i & 1], sums[2 + i][2 + j]);
+                }
+            }
+            if DIM < 3 && set.parts.moving > 0 {
+                weighted.set(k, image, plain * x);
+                (others[1], others[2]) = (others[1] + plain, plain.fma(x, others[2]));
+            }
+        });
     }
     for j in 0..DIM {
         sums[0][1] = sums[0][1] + sums[2 + j][2 + j];
@@ -268,10 +295,10 @@ pub fn fit<V: Lane, const DIM: usize>(
                     Peculiar::<V, DIM>::new(set, gas.frame.velocity, per_speeds[lane]),
                     fields_of(set, scratch, lane),
                 );
-                let mass = vectors_mut::<V>(&mut fields[0][..set.places]);
+                let mut mass = Orthants::<_, V, DIM>::new(&mut *fields[0], set.orthant);
                 for k in 0..mass.len() {
-                    let mended = mass[k].get() * polynomial(&factors, nodes.at(k)).max(V::zero());
-                    mass[k].set(mended);
+                    let (values, mending) = (mass.get(k), polynomials(&factors, nodes.sides(k)));
+                    each_image!(DIM, image => { mass.set(k, image, values[image] * mending[image].max(V::zero())) });
                 }
                 if is_plain || others[lane][0] > 0.0 {
                     take(lane, gas, fields, others[lane]);

@@ -10,6 +10,7 @@ mod fit;
 mod force;
 mod harmonics;
 mod hermite;
+mod images;
 mod parts;
 mod positivity;
 mod resampling;

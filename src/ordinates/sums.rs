@@ -1,6 +1,7 @@
 //! Moments, as sums over the nodes.
 
 use super::fit::Peculiar;
+use super::images::Orthants;
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, Moments, STRESS_AXES};
@@ -59,13 +60,24 @@ fn add_part<V: Lane, const DIM: usize, const DEGREE: usize>(
 
 #[inline(always)]
 fn conserved<V: Lane, const DIM: usize>(set: &NodeSet, f: &[f64]) -> [f64; 5] {
-    let (parts, axes, mass) = (&set.parts, set.axes::<V, DIM>(), vectors::<V>(&f[..set.places]));
+    let (parts, axes, mass) = (&set.parts, set.axes::<V, DIM>(), Orthants::<_, V, DIM>::new(f, set.orthant));
     let (mut sums, mut squares, mut totals) = ([V::zero(); 4], [V::zero(); DIM], [0.0; 5]);
     for k in 0..mass.len() {
-        sums[0] = sums[0] + mass[k].get();
+        // Each axis in turn folds the images onto its positive side.
+        let mut folded = mass.get(k);
+        for d in (0..DIM).rev() {
+            let mut excess = folded[0] - folded[1 << d];
+            for image in 1..1 << d {
+                excess = excess + (folded[image] - folded[image + (1 << d)]);
+            }
+            for image in 0..1 << d {
+                folded[image] = folded[image] + folded[image + (1 << d)];
+            }
+            sums[1 + d] = axes[d][k].get().fma(excess, sums[1 + d]);
+        }
+        sums[0] = sums[0] + folded[0];
         for d in 0..DIM {
-            let momentum = axes[d][k].get() * mass[k].get();
-            (sums[1 + d], squares[d]) = (sums[1 + d] + momentum, momentum.fma(axes[d][k].get(), squares[d]));
+            squares[d] = (axes[d][k].get() * folded[0]).fma(axes[d][k].get(), squares[d]);
         }
     }
     let mut energy = V::zero();
