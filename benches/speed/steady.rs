@@ -119,6 +119,9 @@ pub fn axisymmetric() {
         );
         let [plane, round] = ["planar", "axisymmetric"].map(|geometry| half(geometry).stable_dt().unwrap());
         judge(&format!("{scheme}: the explicit step, over the plane flow's"), round / plane, 0.5..);
+        let [plane, round] = ["planar", "axisymmetric"]
+            .map(|geometry| configured(half(geometry), "viscosity=2e-4").stable_dt().unwrap());
+        judge(&format!("{scheme}: the same in a gas 100 times as dense"), round / plane, 0.5..);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use super::pending::moments_of;
-use crate::boundary::FaceGroup;
+use crate::boundary::{FaceGroup, Ghost};
 use crate::error::Result;
 use crate::hermite::{Frame, Moments};
 use crate::mesh::Vector;
@@ -24,6 +24,15 @@ impl Solver {
         let reflecting = self.outer_groups().filter(|(_, group)| group.reflects());
         let faces = reflecting.flat_map(|(patch, group)| self.setup.distinct_faces(patch, group));
         faces.fold([0.0; 3], |shares, (_, normal)| [0, 1, 2].map(|d| normal[d].abs().max(shares[d])))
+    }
+
+    /// Of this process's walls, or 1 if it has none.
+    pub(super) fn least_accommodation(&self) -> f64 {
+        let walls = self.outer_groups().filter(|(_, group)| group.ghost() == Ghost::Absent);
+        let faces = walls.flat_map(|(patch, group)| {
+            self.setup.distinct_faces(patch, group).map(|(face, _)| group.openness(face))
+        });
+        faces.fold(1.0, f64::min)
     }
 
     pub(super) fn has_oblique_mirrors(&self) -> bool {

@@ -60,6 +60,7 @@ impl Range {
 struct Shared {
     cfl_metrics: CflMetrics,
     curvature: f64,
+    specularity: f64,
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
@@ -85,6 +86,7 @@ impl Solver {
         let mut shared = Shared {
             cfl_metrics,
             curvature: if revolves { mesh.innermost().0.recip() } else { 0.0 },
+            specularity: 1.0 - self.least_accommodation(),
             bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
             acceleration: self
                 .setup
@@ -134,6 +136,7 @@ impl Solver {
             reflects: [0, 1, 2].map(|d| shared.reflects[d] > GRAZING || revolves && d > 0),
             curvature: shared.curvature,
             has_walls,
+            least_accommodation: 1.0 - shared.specularity,
             has_oblique_mirrors,
         };
         let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);

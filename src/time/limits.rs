@@ -23,6 +23,13 @@ const AXIS_SHARE: f64 = 0.25;
 /// In a frame that swirls, they also turn at up to twice u/r.
 const SWIRL_SHARE: f64 = 1.5;
 
+/// In a fixed frame, a wall that mirrors most molecules damps the shortest waves in its cell faster than an inner face does. This many
+/// times the rate covers that: runs of noise in 1D to 3D need up to 1.67 at order 3, and 1.25 at the orders from 4 to 31.
+fn wall_margin(order: usize, accommodation: f64) -> f64 {
+    let (onset, slope) = if order == 3 { (0.8, 0.9) } else { (0.65, 0.5) };
+    1.0 + slope * (onset - accommodation).max(0.0)
+}
+
 /// The whole domain, over all ranks.
 #[derive(Clone, Copy, Debug)]
 pub struct Extent {
@@ -37,6 +44,7 @@ pub struct Extent {
     /// Whether molecules turn back along each axis: at a wall or symmetry plane, or as they pass the axis of the flow.
     pub reflects: [bool; 3],
     pub has_walls: bool,
+    pub least_accommodation: f64,
     /// Whether some molecules are mirrored in a face that is normal to no axis.
     pub has_oblique_mirrors: bool,
 }
@@ -67,6 +75,24 @@ impl Waves {
         let (along, fastest) = set.fastest();
         Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
     }
+
+    /// What `cfl` is divided by. Sweeping one axis at a time allows the step of 1D.
+    fn crossing_rate(&self, scheme: Scheme, extent: &Extent, has_sweeps: bool) -> f64 {
+        let CflMetrics { crossings, node_crossings, .. } = extent.cfl_metrics;
+        let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * crossings[axis]);
+        let turning = extent.curvature * (AXIS_SHARE * self.along[1] + SWIRL_SHARE * self.swirl);
+        let (rate, gain) = if extent.is_grid {
+            let [x, y, z] = along(self.along);
+            let rate = if has_sweeps { x.max(y + turning).max(z) } else { x + (y + turning) + z };
+            (rate, along(extent.acceleration).iter().sum())
+        } else {
+            let crossings = if scheme == Scheme::Ordinates { node_crossings } else { crossings[0] };
+            (self.fastest * crossings + turning, length(extent.acceleration) * crossings)
+        };
+        // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
+        let gain = if scheme == Scheme::Nrxx || has_sweeps { gain } else { 2.0 * gain };
+        (0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt())).max(self.force_rate)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -75,11 +101,15 @@ pub struct Limits {
     order: f64,
     cfl: f64,
     extent: Extent,
+    /// Whether transport takes one sweep along each axis.
+    pub has_sweeps: bool,
     /// Cells crossed per time by the fastest wave.
     crossing_rate: f64,
     extrema: Extrema,
     /// A lower bound on the mean free path.
     shortest_path: f64,
+    /// A bound on the frequency of collisions, if they are trapezoidal; otherwise 0.
+    trapezoidal_rate: f64,
 }
 
 impl Limits {
@@ -91,33 +121,31 @@ impl Limits {
         extrema: Extrema,
         waves: Waves,
     ) -> Self {
-        let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * extent.cfl_metrics.crossings[axis]);
-        let has_sweeps = extent.is_grid && scheme.is_linear();
-        let turning = extent.curvature * (AXIS_SHARE * waves.along[1] + SWIRL_SHARE * waves.swirl);
-        let mut rates = along(waves.along);
-        rates[1] += turning;
-        let (rate, gain) = if !extent.is_grid {
-            let CflMetrics { crossings, node_crossings, .. } = extent.cfl_metrics;
-            let crossings = if scheme == Scheme::Ordinates { node_crossings } else { crossings[0] };
-            (waves.fastest * crossings + turning, length(extent.acceleration) * crossings)
-        } else if has_sweeps {
-            // Sweeping one axis at a time allows the step of 1D.
-            (rates.into_iter().fold(0.0, f64::max), along(extent.acceleration).iter().sum())
-        } else {
-            (rates.iter().sum(), along(extent.acceleration).iter().sum())
+        let shortest_path = extrema.shortest_path(gas);
+        let trapezoidal_rate = match gas.collision {
+            Collision::Trapezoidal => extrema.theta.sqrt() / shortest_path * gas.prandtl.max(1.0),
+            Collision::Exact => 0.0,
         };
-        // Transport follows half the acceleration, or in Heun's second stage all of it: solve r = rate + gain/(2r).
-        let gain = if scheme == Scheme::Nrxx || has_sweeps { gain } else { 2.0 * gain };
-        let crossing_rate =
-            (0.5 * rate * (1.0 + (1.0 + 2.0 * gain / rate / rate).sqrt())).max(waves.force_rate);
+        let margin = if scheme == Scheme::Spectral {
+            wall_margin(basis.shape.order, extent.least_accommodation)
+        } else {
+            1.0
+        };
+        let [whole, swept] =
+            [false, true].map(|has_sweeps| margin * waves.crossing_rate(scheme, &extent, has_sweeps));
+        // A sweep along a radius may span one collision time. Beyond that it sees stresses far off the true one, and lets swirl grow.
+        let swept = if extent.curvature > 0.0 { swept.max(cfl * trapezoidal_rate) } else { swept };
+        let has_sweeps = extent.is_grid && scheme.is_linear() && (extent.curvature == 0.0 || swept < whole);
         Self {
             scheme,
             order: basis.shape.order as f64,
             cfl,
             extent,
-            crossing_rate,
+            has_sweeps,
+            crossing_rate: if has_sweeps { swept } else { whole },
             extrema,
-            shortest_path: extrema.shortest_path(gas),
+            shortest_path,
+            trapezoidal_rate,
         }
     }
 
@@ -139,12 +167,12 @@ impl Limits {
     pub fn upwinding(&self, gas: Gas, shape: Shape, dt: f64) -> Option<Upwinding> {
         let stepping = match self.scheme {
             Scheme::Nrxx => return None,
-            Scheme::Spectral | Scheme::Ordinates if self.extent.is_grid => Stepping::Hancock,
-            Scheme::Split if self.extent.is_grid => {
+            _ if self.has_sweeps => Stepping::Hancock,
+            _ if self.extent.is_grid => {
                 let [x, y, z] = self.extent.cfl_metrics.crossings;
                 Stepping::Heun { axes: (x + y + z) / x.max(y).max(z) }
             }
-            Scheme::Spectral | Scheme::Split | Scheme::Ordinates => Stepping::Heun { axes: shape.dim as f64 },
+            _ => Stepping::Heun { axes: shape.dim as f64 },
         };
         let width = if self.scheme == Scheme::Ordinates { UPWIND_WIDTH } else { KINETIC_WIDTH };
         Upwinding::new(
@@ -156,13 +184,9 @@ impl Limits {
     }
 
     /// Whether a Heun step of `dt` meets a wall or turns about an axis, and may span a collision time.
-    pub fn relaxes_between_stages(&self, gas: &Gas, dt: f64) -> bool {
-        let is_heun = self.scheme == Scheme::Split || self.scheme.is_linear() && !self.extent.is_grid;
-        let fastest = self.extrema.theta.sqrt() / self.shortest_path * gas.prandtl.max(1.0);
-        is_heun
-            && (self.extent.has_walls || self.extent.curvature > 0.0)
-            && gas.collision == Collision::Trapezoidal
-            && fastest * dt > 1.0
+    pub fn relaxes_between_stages(&self, dt: f64) -> bool {
+        let is_heun = self.scheme != Scheme::Nrxx && !self.has_sweeps;
+        is_heun && (self.extent.has_walls || self.extent.curvature > 0.0) && self.trapezoidal_rate * dt > 1.0
     }
 
     pub fn initial_rkc(&self, dt: f64) -> Rkc {
@@ -220,6 +244,7 @@ mod tests {
             acceleration: [0.0; 3],
             reflects: [false; 3],
             has_walls: false,
+            least_accommodation: 1.0,
             has_oblique_mirrors: false,
         };
         let limits = |scheme: Scheme, diffusivity: f64| {

@@ -1,5 +1,5 @@
 //! Discrete velocities. Like the spectral method, they take one sweep along each axis of a grid, and a Heun
-//! step on any other mesh.
+//! step on any other mesh or in a dense gas about an axis.
 
 use super::spectral::attempt_by_heun;
 use super::step::Attempt;
@@ -10,7 +10,9 @@ use crate::space::Driver;
 use crate::velocity::Ordinates;
 
 pub fn attempt<V: Lane>(step: &Step<Ordinates>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
-    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. } = work else {
+    let (true, Work { driver: Driver::Grid(grid), next, spare: [spare, ..], .. }) =
+        (step.limits.has_sweeps, &mut *work)
+    else {
         return attempt_by_heun::<V>(step, state, work);
     };
     let context = &step.context;

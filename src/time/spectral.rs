@@ -1,6 +1,6 @@
 //! The Hermite spectral method: one frame for all cells, and order M + 1 set to zero. Transport is
 //! then linear and hyperbolic. A grid takes one MUSCL-Hancock sweep along each axis, or the midpoint
-//! rule along a radius. Any other mesh takes a Heun step.
+//! rule along a radius. Any other mesh, and a dense gas about an axis, takes a Heun step.
 
 use super::convection::Convection;
 use super::heun::heun;
@@ -18,7 +18,9 @@ use crate::state::Extrema;
 use crate::velocity::{Distribution, FixedHermite, VelocitySpace};
 
 pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
-    let Work { driver: Driver::Grid(grid), next, spare: [spare, ..], boundary_flux, .. } = work else {
+    let (true, Work { driver: Driver::Grid(grid), next, spare: [spare, ..], boundary_flux, .. }) =
+        (step.limits.has_sweeps, &mut *work)
+    else {
         return attempt_by_heun::<V>(step, state, work);
     };
     let (context, dim) = (&step.context, step.context.space.dim());

@@ -70,7 +70,7 @@ impl<'a, S: Copy> Step<'a, S> {
     }
 
     fn is_staged(&self) -> bool {
-        self.limits.relaxes_between_stages(self.context.gas, self.dt)
+        self.limits.relaxes_between_stages(self.dt)
     }
 
     /// Collides Heun's predicted `field`, if the step needs that.

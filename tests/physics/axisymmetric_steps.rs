@@ -1,20 +1,23 @@
 //! Unsteady flow near the axis, where explicit steps slow the fastest turns of the velocity.
 
+use std::f64::consts::TAU;
+
 use nrxx::{Boundary, Moments, Solver};
 
 use crate::axisymmetric::{can, every_mesh_and_scheme};
-use crate::support::meshes::{Cell, Random, lattice};
+use crate::support::meshes::{Cell, lattice};
 use crate::support::problems::*;
 use crate::support::*;
 
+/// The cells are about a mean free path wide.
 #[test]
 fn a_step_is_at_least_half_as_long_as_in_the_plane() {
     for (kind, scheme) in every_mesh_and_scheme() {
         for order in [3, 4, 7, 12] {
-            let (mut round, centres, _) = can(kind, 6, (order, 0.05), &format!("scheme={scheme}"));
+            let (mut round, centres, _) = can(kind, 6, (order, 0.1), &format!("scheme={scheme}"));
             let plane = match kind {
-                None => unit_box(&[6, 6], order, 0.05, ""),
-                Some(kind) => Solver::unstructured(lattice(kind, 6, 0.15), order, 0.05).unwrap(),
+                None => unit_box(&[6, 6], order, 0.1, ""),
+                Some(kind) => Solver::unstructured(lattice(kind, 6, 0.15), order, 0.1).unwrap(),
             };
             let mut plane = configured(plane, &format!("scheme={scheme}"));
             (0..4).for_each(|patch| plane.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
@@ -29,21 +32,15 @@ fn a_step_is_at_least_half_as_long_as_in_the_plane() {
 
 /// In a can with no friction, at the longest step. Near the Euler limit the swirl is the first to grow.
 fn check_noise(kinds: &[Option<Cell>], orders: &[usize], steps: f64) {
-    let size = |solver: &Solver| velocities(solver).concat().iter().map(|u| u * u).sum::<f64>().sqrt();
     for (kind, scheme) in every_mesh_and_scheme().filter(|case| kinds.contains(&case.0)) {
         // The closure's diffusion would take thousands of stages in a thinner gas.
         let thinnest = if scheme.starts_with("nrxx") { 0.1 } else { 1e3 };
         for (&order, viscosity) in orders.iter().flat_map(|order| [(order, 1e-5), (order, thinnest)]) {
             let options = format!("scheme={scheme} cfl=1 reconstruction=mc");
-            let ((mut solver, centres, _), mut random) =
-                (can(kind, 12, (order, viscosity), &options), Random(1));
+            let (mut solver, centres, _) = can(kind, 12, (order, viscosity), &options);
             solver.set_boundary(3, Boundary::Symmetry).unwrap();
-            let mut noise = || 1e-6 * (random.next() - 0.5);
-            let mut cell = || Moments::maxwellian(1.0 + noise(), [noise(), noise(), noise()], 1.0 + noise());
-            solver.set_moments(&centres.iter().map(|_| cell()).collect::<Vec<_>>()).unwrap();
-            let (before, duration) = (size(&solver), steps * solver.stable_dt().unwrap());
             let what = format!("{scheme}, {kind:?}, order {order}, viscosity {viscosity}");
-            assert_below(&what, size(&advanced(solver, duration)) / before, 0.5);
+            assert_below(&what, growth_of_noise(solver, centres.len(), steps), 0.5);
         }
     }
 }
@@ -103,7 +100,7 @@ fn what_long_steps_change_falls_faster_than_at_first_order() {
     }
 }
 
-/// At δ = 300 a step spans several collisions, and the wall's cell must not feel that. Steps move a plane channel by about 1% too.
+/// At δ = 300 a step spans several collisions, and the wall's cell must not feel that.
 #[test]
 fn steps_keep_the_steady_flow_through_a_tube() {
     let faces: Vec<_> = (0..=8).map(|face| f64::from(face) / 8.0).collect();
@@ -117,6 +114,41 @@ fn steps_keep_the_steady_flow_through_a_tube() {
         let solver = iterated(&what, solver, 1e-5, 100);
         let steady = velocities(&solver)[0][0];
         let stepped = velocities(&advanced(solver, 5.0 + 0.5 * rarefaction))[0][0];
-        assert_close(&what, stepped, steady, 0.015);
+        assert_close(&what, stepped, steady, 0.01);
+    }
+}
+
+/// A step spans thousands of collisions, and nothing but the scheme damps sound or swirl.
+#[test]
+fn noise_dies_out_at_any_boundary_of_a_dense_gas() {
+    for scheme in SCHEMES {
+        for (inner, outer) in [(0.0, "pressure"), (0.0, "wall"), (0.05, "slippery")] {
+            let solver = Solver::new(&[1, 12], &[0.0, inner], &[1.0, inner + 1.0], 4, 1e-6).unwrap();
+            let mut solver = configured(solver, &format!("geometry=axisymmetric scheme={scheme}"));
+            solver.set_boundary(2, Boundary::Symmetry).unwrap();
+            match outer {
+                "pressure" => solver.set_pressure_boundary(3, &[1.0], &[1.0]).unwrap(),
+                "wall" => solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap(),
+                _ => (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[0.0]).unwrap()),
+            }
+            assert_below(&format!("{scheme}, {outer}"), growth_of_noise(solver, 12, 20_000.0), 1.0);
+        }
+    }
+}
+
+/// Without slip, the torque is 4π μ Ω a²b²/(b² − a²) for each length.
+#[test]
+fn steps_keep_the_torque_on_a_wire() {
+    const VISCOSITY: f64 = 2e-3;
+    const RADII: [f64; 2] = [0.125, 0.625];
+    for scheme in &SCHEMES[1..] {
+        let solver = Solver::new(&[1, 16], &[0.0, RADII[0]], &[1.0, RADII[1]], 4, VISCOSITY).unwrap();
+        let mut solver = configured(solver, &format!("geometry=axisymmetric scheme={scheme}"));
+        solver.set_wall(2, &[[0.0, 0.0, 0.1]], &[1.0], &[1.0]).unwrap();
+        solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 16]).unwrap();
+        let [a, b] = RADII;
+        let exact = 2.0 * TAU * VISCOSITY * 0.1 * a * b * b / (b * b - a * a);
+        assert_close(scheme, leaving(&advanced(advanced(solver, 100.0), 1.0), 3)[3] * b, exact, 0.08);
     }
 }

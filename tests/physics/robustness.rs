@@ -120,3 +120,22 @@ fn most_random_riemann_problems_finish_and_the_rest_break_down_cleanly() {
         assert!(finished >= least, "{scheme}: {finished}");
     }
 }
+
+#[test]
+fn noise_dies_out_between_walls_of_any_accommodation() {
+    for (cells, order) in
+        [(&[12][..], 3), (&[8, 8], 3), (&[8, 8], 4), (&[12], 5), (&[4, 4, 4], 5), (&[12], 9)]
+    {
+        for (viscosity, accommodation) in
+            [1e-6, 10.0].into_iter().flat_map(|mu| [0.0, 0.3, 0.5, 0.65, 0.8].map(|share| (mu, share)))
+        {
+            let mut solver = unit_box(cells, order, viscosity, "scheme=spectral cfl=1");
+            for patch in 0..2 * cells.len() as i32 {
+                solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[accommodation]).unwrap();
+            }
+            let what =
+                format!("{cells:?}, order {order}, viscosity {viscosity}, accommodation {accommodation}");
+            assert_below(&what, growth_of_noise(solver, cells.iter().product(), 2000.0), 1.0);
+        }
+    }
+}

@@ -352,3 +352,14 @@ pub fn tube(faces: &[f64], (order, rarefaction): (usize, f64), acceleration: f64
     solver.set_moments(&vec![at_rest(1.0, 1.0); faces.len() - 1]).unwrap();
     solver
 }
+
+/// By what factor the velocities of a noisy gas at rest change in so many of the longest `steps`.
+pub fn growth_of_noise(mut solver: Solver, cells: usize, steps: f64) -> f64 {
+    let mut random = super::meshes::Random(1);
+    let mut noise = || 1e-6 * (random.next() - 0.5);
+    let mut cell = || Moments::maxwellian(1.0 + noise(), [noise(), noise(), noise()], 1.0 + noise());
+    solver.set_moments(&(0..cells).map(|_| cell()).collect::<Vec<_>>()).unwrap();
+    let size = |solver: &Solver| velocities(solver).concat().iter().map(|u| u * u).sum::<f64>().sqrt();
+    let (before, duration) = (size(&solver), steps * solver.stable_dt().unwrap());
+    size(&advanced(solver, duration)) / before
+}

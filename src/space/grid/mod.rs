@@ -73,8 +73,8 @@ impl GridDriver {
 
     /// Advances the `field` of an axisymmetric flow by `dt` along the radius with the midpoint rule, by way of the `spare` one.
     ///
-    /// Once a step spans many collisions, the first stage sees a stress far off the true one. A wall would hold that back and shake its
-    /// cell, so the stage ignores walls, as Hancock's predictor does. That predictor itself lets the swirl grow at the axis.
+    /// With trapezoidal collisions the first stage sees less than the true stress. A wall would turn that into a slip, so the stage
+    /// ignores walls, as Hancock's predictor does.
     pub fn sweep_radius<V: Lane, S: VelocitySpace>(
         &self,
         context: &KernelContext<S>,
