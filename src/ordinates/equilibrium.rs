@@ -1,6 +1,7 @@
 //! Adding a Maxwellian, Shakhov's target, or the change of a Maxwellian to a record.
 
-use super::fit::{FIELDS, Fields, Peculiar, fit, polynomial};
+use super::fit::{FIELDS, Fields, fit};
+use super::gaussian::{Peculiar, polynomial};
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, is_positive};

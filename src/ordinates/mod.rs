@@ -8,6 +8,7 @@ mod choice;
 mod equilibrium;
 mod fit;
 mod force;
+mod gaussian;
 mod harmonics;
 mod hermite;
 mod images;

@@ -1,6 +1,6 @@
 //! Moments, as sums over the nodes.
 
-use super::fit::Peculiar;
+use super::gaussian::Peculiar;
 use super::images::Orthants;
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
