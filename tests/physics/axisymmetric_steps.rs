@@ -41,10 +41,10 @@ fn check_noise(kinds: &[Option<Cell>], orders: &[usize], (steps, limit): (f64, f
                 continue;
             }
             let options = format!("scheme={scheme} cfl=1 reconstruction=mc");
-            let (mut solver, centres, _) = can(kind, 12, (order, viscosity), &options);
+            let (mut solver, ..) = can(kind, 12, (order, viscosity), &options);
             solver.set_boundary(3, Boundary::Symmetry).unwrap();
             let what = format!("{scheme}, {kind:?}, order {order}, viscosity {viscosity}");
-            assert_below(&what, growth_of_noise(solver, centres.len(), steps), limit);
+            assert_below(&what, growth_of_noise(solver, steps), limit);
         }
     }
 }
@@ -141,7 +141,7 @@ fn noise_dies_out_at_any_boundary_of_a_dense_gas() {
                 "wall" => solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap(),
                 _ => (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[0.0]).unwrap()),
             }
-            assert_below(&format!("{scheme}, {outer}"), growth_of_noise(solver, 12, 20_000.0), 1.0);
+            assert_below(&format!("{scheme}, {outer}"), growth_of_noise(solver, 20_000.0), 1.0);
         }
     }
 }

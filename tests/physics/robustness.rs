@@ -135,7 +135,7 @@ fn noise_dies_out_between_walls_of_any_accommodation() {
             }
             let what =
                 format!("{cells:?}, order {order}, viscosity {viscosity}, accommodation {accommodation}");
-            assert_below(&what, growth_of_noise(solver, cells.iter().product(), 2000.0), 1.0);
+            assert_below(&what, growth_of_noise(solver, 2000.0), 1.0);
         }
     }
 }

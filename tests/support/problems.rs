@@ -354,8 +354,8 @@ pub fn tube(faces: &[f64], (order, rarefaction): (usize, f64), acceleration: f64
 }
 
 /// By what factor the velocities of a noisy gas at rest change in so many of the longest `steps`.
-pub fn growth_of_noise(mut solver: Solver, cells: usize, steps: f64) -> f64 {
-    let mut random = super::meshes::Random(1);
+pub fn growth_of_noise(mut solver: Solver, steps: f64) -> f64 {
+    let (mut random, cells) = (super::meshes::Random(1), solver.statistic("cells").unwrap() as usize);
     let mut noise = || 1e-6 * (random.next() - 0.5);
     let mut cell = || Moments::maxwellian(1.0 + noise(), [noise(), noise(), noise()], 1.0 + noise());
     solver.set_moments(&(0..cells).map(|_| cell()).collect::<Vec<_>>()).unwrap();
