@@ -174,7 +174,10 @@ impl Solver {
     }
 
     fn set_condition(&mut self, patch: usize, condition: Condition) {
-        if !condition.same_kind(&self.setup.conditions[patch]) {
+        let old = &self.setup.conditions[patch];
+        let alters_gradients = self.mesh().grid().is_none()
+            && condition.group().zip(old.group()).is_some_and(|(new, old)| !new.has_the_say_of(old));
+        if alters_gradients || !condition.same_kind(old) {
             self.engine = None;
         }
         if condition != self.setup.conditions[patch] {

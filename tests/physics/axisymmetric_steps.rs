@@ -36,10 +36,6 @@ fn check_noise(kinds: &[Option<Cell>], orders: &[usize], (steps, limit): (f64, f
         // The closure's diffusion would take thousands of stages in a thinner gas.
         let thinnest = if scheme.starts_with("nrxx") { 0.1 } else { 1e3 };
         for (&order, viscosity) in orders.iter().flat_map(|order| [(order, 1e-5), (order, thinnest)]) {
-            // There the split scheme lets noise grow slowly, in a plane flow too. docs/host-meshes.md gives that limit.
-            if (kind, scheme) == (Some(Cell::Triangle), "nrxx-split") && viscosity < thinnest {
-                continue;
-            }
             let options = format!("scheme={scheme} cfl=1 reconstruction=mc");
             let (mut solver, ..) = can(kind, 12, (order, viscosity), &options);
             solver.set_boundary(3, Boundary::Symmetry).unwrap();

@@ -5,6 +5,7 @@ use nrxx::{Boundary, Error, HostMesh, Solver};
 use crate::devices::open_duct;
 use crate::host_meshes::{periodic, solver_on};
 use crate::support::meshes::*;
+use crate::support::problems::growth_of_noise;
 use crate::support::*;
 
 const NOISE: f64 = 1e-8;
@@ -85,6 +86,42 @@ fn noise_decays_in_long_prisms_between_walls() {
         let mut solver = solver_on(&mesh, 3, 0.1, &format!("scheme={scheme} cfl=1"));
         (0..6).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
         assert_below(&format!("{scheme}, jitter {jitter}"), growth(solver, 300.0), 1.0);
+    }
+}
+
+/// A wall that mirrors damps nothing, so its cells must be stable by themselves. It is diffuse in the first step.
+#[test]
+fn noise_decays_in_simplices_between_slippery_walls() {
+    for (kind, n) in [(Cell::Triangle, 4), (Cell::Tetrahedron, 2)] {
+        for (scheme, order, viscosity, steps) in
+            [("spectral", 4, 1e3, 2000.0), ("nrxx-split", 3, 3.0, 400.0), ("ordinates", 3, 1e3, 400.0)]
+        {
+            for accommodation in [0.0, 0.3, 0.7] {
+                let mesh = lattice(kind, n, 0.0);
+                let mut solver = solver_on(&mesh, order, viscosity, &format!("scheme={scheme}"));
+                solver.set_moments(&vec![at_rest(1.0, 1.0); mesh.cell_volumes.len()]).unwrap();
+                for share in [1.0, accommodation] {
+                    (0..mesh.patches)
+                        .for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[share]).unwrap());
+                    solver.step(1e-3).unwrap();
+                }
+                let what = format!("{scheme}, {kind:?}, accommodation {accommodation}");
+                assert_below(&what, growth_of_noise(solver, steps), 0.1);
+            }
+        }
+    }
+}
+
+/// Nothing but the scheme damps eddies and spots of entropy, and shorter steps damp less.
+#[test]
+fn noise_decays_on_irregular_simplices_near_the_euler_limit() {
+    for (kind, n) in [(Cell::Triangle, 6), (Cell::Tetrahedron, 2)] {
+        for scheme in SCHEMES {
+            let mesh = lattice(kind, n, 0.15);
+            let mut solver = solver_on(&mesh, 3, 1e-5, &format!("scheme={scheme} cfl=0.4"));
+            (0..mesh.patches).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+            assert_below(&format!("{scheme}, {kind:?}"), growth_of_noise(solver, 3000.0), 1.0);
+        }
     }
 }
 

@@ -111,11 +111,8 @@ impl<'a> CellFit<'a> {
         if halves.iter().any(|half| half.is_wall() && half.is_unopposed(dim, halves))
             || !fit.neighbours.is_firm()
         {
-            fit.with_ghosts = Some(LeastSquares::new(
-                dim,
-                stretch,
-                halves.iter().map(|half| (fit.offset(half), share(half))),
-            ));
+            fit.with_ghosts =
+                Some(LeastSquares::new(dim, stretch, halves.iter().map(|half| (fit.offset(half), half.say))));
         }
         fit
     }
@@ -131,7 +128,7 @@ impl<'a> CellFit<'a> {
 
     pub fn weight(&self, half: &HalfFace) -> Vector {
         match &self.with_ghosts {
-            Some(fit) => fit.weight(self.offset(half)).map(|x| share(half) * x),
+            Some(fit) => fit.weight(self.offset(half)).map(|x| half.say * x),
             None if half.is_wall() => [0.0; 3],
             None => self.neighbours.weight(half.cell_to_neighbour),
         }
@@ -150,15 +147,10 @@ impl<'a> CellFit<'a> {
             .iter()
             .filter(|half| half.is_wall() && self.with_ghosts.is_some() && self.neighbours.is_firm());
         ghosts.fold(wall.cell_to_face, |cell_to_face, ghost| {
-            let reach = share(ghost) * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
+            let reach = ghost.say * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
             [0, 1, 2].map(|d| cell_to_face[d] + reach * self.offset(ghost)[d])
         })
     }
-}
-
-/// How much a half face counts in a gradient. The less a wall's ghost does, the less it flattens and damps.
-fn share(half: &HalfFace) -> f64 {
-    if half.is_wall() { 0.3 } else { 1.0 }
 }
 
 /// Adds the share of a neighbour, with its `weight` and its `difference` from the cell.

@@ -204,14 +204,16 @@ impl Slopes {
                 if !allowances.are_none() {
                     let mut small = allowance.small;
                     for (order, indices) in context.orders().enumerate() {
-                        let smooth = Some(match order {
-                            1 => allowance.momentum,
-                            // At a face with no opposite one, an unlimited slope of stress costs accuracy and settles nothing.
-                            2 => small * (V::one() - row.scalars[3]),
-                            _ => small,
-                        });
+                        let smooth = if order == 1 { allowance.momentum } else { small };
                         for k in indices {
-                            face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], smooth);
+                            // At a face with no opposite one, an unlimited slope of shear stress costs accuracy and settles nothing.
+                            // The temperature must share the density's rule, or a spot of entropy would get a pressure there.
+                            let is_shear = order == 2
+                                && space
+                                    .closure()
+                                    .is_some_and(|local| !local.basis.multi_indices[k].contains(&2));
+                            let smooth = if is_shear { smooth * (V::one() - row.scalars[3]) } else { smooth };
+                            face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], Some(smooth));
                         }
                         small = small * allowances.speed();
                     }
