@@ -50,9 +50,6 @@ impl Kind {
     }
 }
 
-/// Of a diffuse wall: see [`FaceGroup::say`].
-pub const LEAST_SAY: f64 = 0.3;
-
 #[derive(Debug, PartialEq)]
 pub struct FaceGroup {
     pub kind: Kind,
@@ -133,17 +130,6 @@ impl FaceGroup {
 
     pub fn openness(&self, face: usize) -> f64 {
         with_kind!(self.kind, K => K::openness(self.face::<K>(face)))
-    }
-
-    /// How much a face's ghost counts in a gradient on a host mesh. The less a wall's does, the less it flattens, but the less it
-    /// damps too. Only the molecules that the wall takes up make good for that.
-    pub fn say(&self, face: usize) -> f64 {
-        if self.ghost() == Ghost::Absent { LEAST_SAY.max(1.0 - self.openness(face)) } else { 1.0 }
-    }
-
-    /// Whether the faces of two groups of one kind have the same [`Self::say`].
-    pub fn has_the_say_of(&self, other: &Self) -> bool {
-        (0..self.rows().len().max(other.rows().len())).all(|face| self.say(face) == other.say(face))
     }
 
     #[inline(always)]

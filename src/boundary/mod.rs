@@ -21,7 +21,7 @@ mod wall;
 pub use batch::{FaceBatch, extrapolate};
 pub use flux_sum::BoundaryFluxSum;
 pub use given_state::GivenState;
-pub use group::{FaceGroup, Kind, LEAST_SAY};
+pub use group::{FaceGroup, Kind};
 pub use heat_flux_wall::{HeatFluxWall, HeatedFace};
 pub use mass_flow::{Inlet, MassFlow};
 pub use outflow::Outflow;

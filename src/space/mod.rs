@@ -16,6 +16,7 @@ mod turning;
 
 pub use cells::{accelerations, each_pack, each_run};
 pub use connectivity::{Beyond, Connectivity, Face};
+pub use faces::LEAST_WALL_SHARES;
 pub use grid::{GridDriver, LineEnd, Sweep, TOGETHER, TileHook, find_neighbours};
 pub use reconstruction::Limiter;
 pub use residual::Residual;

@@ -125,6 +125,16 @@ fn noise_decays_on_irregular_simplices_near_the_euler_limit() {
     }
 }
 
+/// A wall hardly holds the gas in a cell this wide.
+#[test]
+fn no_eddy_grows_in_a_corner_of_wide_tetrahedra() {
+    for scheme in ["spectral", "nrxx-split"] {
+        let mut solver = solver_on(&lattice(Cell::Tetrahedron, 2, 0.0), 3, 1e-5, &format!("scheme={scheme}"));
+        (0..6).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        assert_below(scheme, growth_of_noise(solver, 4000.0), 0.5);
+    }
+}
+
 /// Exact upwinding does not damp a jump across a face that a node flies along.
 #[test]
 fn noise_decays_on_irregular_triangles_at_every_node() {

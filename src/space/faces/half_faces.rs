@@ -4,7 +4,7 @@ use super::InteriorFace;
 use super::links::Partner;
 use super::patches::BoundaryFace;
 use crate::allocation::{TryVec, copied, filled, with_capacity};
-use crate::boundary::{FaceGroup, Ghost, LEAST_SAY};
+use crate::boundary::{FaceGroup, Ghost};
 use crate::error::Result;
 use crate::mesh::{Unstructured, Vector, difference, dot, is_unopposed, length};
 use crate::space::Plan;
@@ -23,8 +23,8 @@ pub struct HalfFace {
     pub ghost: Option<Ghost>,
     /// Whether a boundary makes what enters from the gas inside.
     pub copies: bool,
-    /// How much what lies beyond counts in a gradient that has ghosts of walls.
-    pub say: f64,
+    /// The share of the molecules that a wall mirrors.
+    pub specularity: f64,
     /// Where its state is stored.
     pub index: u32,
     /// The half face behind the face's normal: this one, or the neighbour's.
@@ -74,12 +74,7 @@ impl HalfFace {
 
     pub fn as_wall(&self) -> Self {
         let normal = self.area.map(|x| x / length(self.area));
-        Self {
-            ghost: Some(Ghost::Absent),
-            say: LEAST_SAY,
-            cell_to_neighbour: to_image(self.cell_to_face, normal),
-            ..*self
-        }
+        Self { ghost: Some(Ghost::Absent), cell_to_neighbour: to_image(self.cell_to_face, normal), ..*self }
     }
 
     pub fn is_wall(&self) -> bool {
@@ -163,7 +158,7 @@ pub fn build(
                 depth: depth(records[side], face),
                 ghost: None,
                 copies: false,
-                say: 1.0,
+                specularity: 0.0,
                 index: 0,
                 behind: indices[0],
             };
@@ -205,9 +200,9 @@ pub fn build(
                 depth: depth(cell, face),
                 ghost,
                 copies: condition.group().is_some_and(FaceGroup::copies),
-                say: condition
+                specularity: condition
                     .group()
-                    .map_or(1.0, |group| group.say(number - plan.mesh.patch_faces(patch).start)),
+                    .map_or(0.0, |group| 1.0 - group.openness(number - plan.mesh.patch_faces(patch).start)),
                 index: 0,
                 behind: half,
             };

@@ -15,6 +15,9 @@ const DEGENERATE: f64 = 1e-9;
 /// The least [`HalfFace::alignment`] in a well-shaped cell: 39°.
 const WELL_SHAPED: f64 = 0.78;
 
+/// Of [`CellFit::share`], in 2D and 3D.
+pub const LEAST_WALL_SHARES: [f64; 2] = [0.3, 0.4];
+
 type Matrix = [Vector; 3];
 
 /// Σ c v vᵀ over pairs (v, c), with 1 on the diagonal beyond `dim`.
@@ -86,6 +89,7 @@ impl LeastSquares {
 /// the wall, that fit is exact, which leaves no jumps to damp and is unstable. There, and where the neighbours
 /// are too few, the ghost behind the wall counts too: a copy, which flattens the gradient.
 pub struct CellFit<'a> {
+    dim: usize,
     halves: &'a [HalfFace],
     /// The least of the half faces'.
     pub alignment: f64,
@@ -107,14 +111,23 @@ impl<'a> CellFit<'a> {
             stretch,
             halves.iter().filter(|half| !half.is_wall()).map(|half| (half.cell_to_neighbour, 1.0)),
         );
-        let mut fit = Self { halves, alignment, neighbours, with_ghosts: None };
+        let mut fit = Self { dim, halves, alignment, neighbours, with_ghosts: None };
         if halves.iter().any(|half| half.is_wall() && half.is_unopposed(dim, halves))
             || !fit.neighbours.is_firm()
         {
-            fit.with_ghosts =
-                Some(LeastSquares::new(dim, stretch, halves.iter().map(|half| (fit.offset(half), half.say))));
+            fit.with_ghosts = Some(LeastSquares::new(
+                dim,
+                stretch,
+                halves.iter().map(|half| (fit.offset(half), fit.share(half))),
+            ));
         }
         fit
+    }
+
+    /// How much a half face counts in a gradient. The less a wall's ghost does, the less it flattens, but the less it damps too.
+    /// Only the molecules that the wall takes up make good for that.
+    fn share(&self, half: &HalfFace) -> f64 {
+        if half.is_wall() { half.specularity.max(LEAST_WALL_SHARES[usize::from(self.dim == 3)]) } else { 1.0 }
     }
 
     /// Where a neighbour lies. A wall's ghost stretches with a cell that is not well shaped.
@@ -128,7 +141,7 @@ impl<'a> CellFit<'a> {
 
     pub fn weight(&self, half: &HalfFace) -> Vector {
         match &self.with_ghosts {
-            Some(fit) => fit.weight(self.offset(half)).map(|x| half.say * x),
+            Some(fit) => fit.weight(self.offset(half)).map(|x| self.share(half) * x),
             None if half.is_wall() => [0.0; 3],
             None => self.neighbours.weight(half.cell_to_neighbour),
         }
@@ -147,7 +160,8 @@ impl<'a> CellFit<'a> {
             .iter()
             .filter(|half| half.is_wall() && self.with_ghosts.is_some() && self.neighbours.is_firm());
         ghosts.fold(wall.cell_to_face, |cell_to_face, ghost| {
-            let reach = ghost.say * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
+            let reach =
+                self.share(ghost) * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
             [0, 1, 2].map(|d| cell_to_face[d] + reach * self.offset(ghost)[d])
         })
     }

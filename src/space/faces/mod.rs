@@ -16,6 +16,7 @@ mod states;
 mod table;
 
 pub use connectivity::connectivity;
+pub use least_squares::LEAST_WALL_SHARES;
 
 use super::{KernelContext, Plan, TopLayout, Turning};
 use crate::error::Result;
