@@ -6,6 +6,7 @@ use crate::gas::Gas;
 use crate::hermite::Frame;
 use crate::ordinates::{Nodes, Shares};
 use crate::simd::{Arena, Lane, MAX_LANES};
+use crate::state::Extrema;
 use crate::velocity::Ordinates;
 
 /// So many values a record.
@@ -57,15 +58,16 @@ impl Gas {
 }
 
 impl Collide {
-    /// [`Self::apply`] for up to [`Nodes::together`] records. Returns the largest collision frequency.
+    /// [`Self::apply`] for up to [`Nodes::together`] records. The `extrema` get their collision frequency.
     #[inline(always)]
     pub fn apply_to_nodes<V: Lane>(
         &self,
         gas: &Gas,
         space @ &Ordinates { nodes, .. }: &Ordinates,
         (records, stride): Records,
+        extrema: &mut Extrema<V>,
         mut arena: Arena<f64>,
-    ) -> f64 {
+    ) {
         let mut largest = f64::MIN;
         let shares = gas.collide_nodes::<V>(
             nodes,
@@ -84,6 +86,6 @@ impl Collide {
                 nodes.repair(record, arena.nested());
             }
         }
-        largest
+        extrema.frequency = extrema.frequency.max(V::splat(largest));
     }
 }

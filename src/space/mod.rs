@@ -17,7 +17,9 @@ mod turning;
 pub use cells::{accelerations, each_pack, each_run};
 pub use connectivity::{Beyond, Connectivity, Face};
 pub use faces::LEAST_WALL_SHARES;
-pub use grid::{GridDriver, LineEnd, Sweep, TOGETHER, TileHook, find_neighbours};
+pub use grid::{
+    GridDriver, LineEnd, Preparation, Sweep, TOGETHER, TileHook, WINDOW_RECORDS, find_neighbours,
+};
 pub use reconstruction::Limiter;
 pub use residual::Residual;
 pub use top_order::{TopOrder, TopSink};

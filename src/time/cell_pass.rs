@@ -55,9 +55,13 @@ impl CellPass<'_> {
                     records.chunks_exact_mut(stride).for_each(|record| nodes.repair(record, arena.nested()));
                 }
                 if let Some(collide) = self.collide {
-                    let frequency =
-                        collide.apply_to_nodes::<V>(context.gas, space, (records, stride), arena.nested());
-                    extrema.frequency = extrema.frequency.max(V::splat(frequency));
+                    collide.apply_to_nodes::<V>(
+                        context.gas,
+                        space,
+                        (records, stride),
+                        extrema,
+                        arena.nested(),
+                    );
                 }
                 for (record, cell) in records.chunks_exact_mut(stride).zip(batch.items()) {
                     let Some(acceleration) = accelerations(self.acceleration, |_| cell) else { break };

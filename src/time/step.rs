@@ -11,7 +11,7 @@ use crate::parallel::{Exchange, Merge};
 use crate::simd::Buffer;
 use crate::simd::Lane;
 use crate::space::each_pack;
-use crate::space::{Driver, KernelContext, Plan, TopOrder};
+use crate::space::{Driver, KernelContext, Plan, TopOrder, WINDOW_RECORDS};
 use crate::state::{Extrema, Layout};
 use crate::velocity::Stabilizer;
 use crate::velocity::VelocitySpace;
@@ -204,7 +204,7 @@ pub fn scratch(layout: Layout, packs: usize) -> usize {
     const VALUES_BESIDE_A_PACK: usize = 32;
     let record = layout.stride + VALUES_BESIDE_A_PACK;
     if layout.lanes == 1 {
-        (FURTHER_PACKS + SCRATCH_RECORDS) * record + SCRATCH_TOGETHER
+        (FURTHER_PACKS + WINDOW_RECORDS + SCRATCH_RECORDS) * record + SCRATCH_TOGETHER
     } else {
         (packs + FURTHER_PACKS) * layout.lanes * record
     }

@@ -129,12 +129,11 @@ impl<'a> Bundle<'a> {
         gather(field, &offsets, into);
     }
 
-    /// The record of a pack, where it has one lane.
+    /// Where the record of a pack starts, if it has one lane.
     #[inline(always)]
-    pub fn record<'b>(&self, field: &'b [f64], pack: usize) -> &'b [f64] {
+    pub fn record_start(&self, pack: usize) -> usize {
         let position = (self.start[0] + pack) as isize - MARGIN as isize;
-        &field[self.lines.record_from(self.line[0], self.line_start[0], position) * self.stride..]
-            [..self.stride]
+        self.lines.record_from(self.line[0], self.line_start[0], position) * self.stride
     }
 
     /// Calls `fetch` with the start of each of a pack's records, if fields are too large for the cache.

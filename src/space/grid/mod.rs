@@ -7,11 +7,14 @@ mod hancock;
 mod lines;
 mod lookahead;
 mod neighbours;
+mod settler;
 mod streaming;
 mod walk;
+mod window;
 
 pub use hancock::{Sweep, TOGETHER, TileHook};
 pub use neighbours::{LineEnd, find as find_neighbours};
+pub use window::{Preparation, WINDOW_RECORDS};
 
 use super::{KernelContext, Plan, TopLayout, Turning};
 use crate::allocation::TryVec;
@@ -19,10 +22,12 @@ use crate::error::Result;
 use crate::mesh::Grid;
 use crate::parallel::{Exchange, Spread};
 use crate::simd::{Buffer, Lane};
+use crate::state::Extrema;
 use crate::state::Update;
 use crate::velocity::{LocalHermite, Ordinates, VelocitySpace};
 use diffusion::Diffusion;
 use lines::Lines;
+use streaming::Stream;
 
 /// A rank with no cells has no axes.
 #[derive(Default)]
@@ -93,23 +98,19 @@ impl GridDriver {
         stage(spare, (Update::sum(dt), false), field)
     }
 
-    /// Takes a step of `dt` along each axis in turn, in the `field` and by way of the `spare` one.
+    /// Takes a step of `dt` along one `axis`, from one field to another. Its records may be prepared `before`, and settled after.
+    /// Returns what those two found.
     pub fn stream<V: Lane>(
         &self,
-        context: &KernelContext<Ordinates>,
-        exchange: &Exchange,
-        dt: f64,
-        [field, spare]: [&mut Buffer; 2],
-    ) -> Result {
-        for lines in &self.axes {
-            if lines.axis == 1 && context.space.basis.shape.revolves {
-                return self.sweep_radius::<V, _>(context, exchange, dt, [field, spare]);
-            }
-            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), field)?;
-            streaming::sweep::<V>(lines, context, (field, dt, false), (Some(1.0), dt), spare);
-            std::mem::swap(field, spare);
-        }
-        Ok(())
+        (context, exchange): (&KernelContext<Ordinates>, &Exchange),
+        (axis, dt): (usize, f64),
+        (before, settles): (Option<Preparation<V>>, bool),
+        [from, to]: [&mut Buffer; 2],
+    ) -> Result<Extrema> {
+        let Some(lines) = self.axes.get(axis) else { return Ok(Extrema::empty()) };
+        exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), from)?;
+        let stream = Stream { lead: dt, predicts: false, keep: Some(1.0), scale: dt, before, settles };
+        Ok(streaming::sweep::<V>(lines, context, &stream, from, to))
     }
 
     pub(super) fn top_layout(&self) -> &TopLayout {
@@ -169,7 +170,8 @@ fn convect_along<V: Lane, S: VelocitySpace>(
             update.apply::<V>(context.workers, w, out);
         }
         let keep = (writes && update.is_euler()).then_some(update.keep);
-        streaming::sweep::<V>(lines, context, (w, 0.0, predicts), (keep, update.scale), out);
+        let stream = Stream { lead: 0.0, predicts, keep, scale: update.scale, before: None, settles: false };
+        streaming::sweep::<V>(lines, context, &stream, w, out);
     } else {
         convection::sweep::<V>(lines, context, w, (update, predicts), out);
     }

@@ -5,6 +5,8 @@
 
 use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
+use super::settler::Settler;
+use super::window::{Place, Preparation, Window};
 use crate::boundary::BoundaryFluxSum;
 use crate::hermite::Axis;
 use crate::ordinates::{NodeSet, Nodes, upwind};
@@ -13,8 +15,8 @@ use crate::simd::{
 };
 use crate::space::reconstruction::keep_positive;
 use crate::space::{KernelContext, Limiter};
-
-use crate::velocity::{Expansion, Upwinding, VelocitySpace};
+use crate::state::Extrema;
+use crate::velocity::{Expansion, Ordinates, Upwinding, VelocitySpace};
 
 /// Evaluates an expression with the limiter. The default gets a copy of its own, with no branch in it.
 macro_rules! with_limiter {
@@ -29,65 +31,71 @@ macro_rules! with_limiter {
     };
 }
 
-/// Writes `keep` times `w` plus `scale` times that rate to `out`; or with no `keep`, adds the latter. A sweep that `predicts` lets
-/// the gas pass through walls.
+pub struct Stream<'a, V> {
+    pub lead: f64,
+    /// Whether the gas passes through walls.
+    pub predicts: bool,
+    /// The result is `keep` times the field plus `scale` times the rate. With no `keep`, the latter is added to what is there.
+    pub keep: Option<f64>,
+    pub scale: f64,
+    pub before: Option<Preparation<'a, V>>,
+    /// Whether to repair and inspect each new record, while it is in the cache.
+    pub settles: bool,
+}
+
+/// Takes the field `w` to `out`. Returns what was found before and after.
 pub fn sweep<V: Lane>(
     lines: &Lines,
     context: &KernelContext<impl VelocitySpace>,
-    (w, lead, predicts): (&Buffer, f64, bool),
-    (keep, scale): (Option<f64>, f64),
+    stream: &Stream<V>,
+    w: &Buffer,
     out: &mut Buffer,
-) {
+) -> Extrema {
     let sums = context.layout.flux_start()..context.layout.values();
-    if let Some(keep) = keep {
+    if let Some(keep) = stream.keep {
         out[sums.clone()].iter_mut().zip(&w[sums]).for_each(|(sum, old)| *sum = keep * old);
     }
     // SAFETY: every cell and every boundary face belongs to one segment.
     let out = unsafe { Disjoint::new(out) };
     context.workers.run(Bundle::count::<f64>(lines), 4 * w.len(), &|segments, scratch| {
-        for [segment, _] in Bundle::pairs::<f64>(lines, context.layout.stride, segments) {
-            sweep_segment::<V>(
-                &segment,
-                context,
-                (w, lead, predicts),
-                (keep, scale, out),
-                Arena::new(scratch),
-            );
-        }
-    });
+        vectorized!(V, {
+            let mut extrema = Extrema::<V>::empty();
+            for [segment, _] in Bundle::pairs::<f64>(lines, context.layout.stride, segments) {
+                sweep_segment::<V>(&segment, context, stream, (w, out), &mut extrema, Arena::new(scratch));
+            }
+            extrema.over_lanes()
+        })
+    })
 }
 
 #[inline(never)]
 fn sweep_segment<V: Lane>(
     segment: &Bundle,
     context: &KernelContext<impl VelocitySpace>,
-    (w, lead, predicts): (&[f64], f64, bool),
-    (keep, scale, out): (Option<f64>, f64, Disjoint),
+    &Stream { lead, predicts, keep, scale, before, settles }: &Stream<V>,
+    (w, out): (&[f64], Disjoint),
+    extrema: &mut Extrema<V>,
     mut arena: Arena<f64>,
 ) {
     vectorized!(V, {
         let (space, layout, packs, axis) =
             (&context.space, context.layout, segment.lines.tile_packs(), segment.lines.axis);
-        let Some(Nodes { set, .. }) = space.nodes() else { return };
-        let (ends, mut ghosts) = ([0, 1].map(|side| segment.end::<f64>(context, side)), [None; 2]);
-        for side in End::in_turn(&ends).into_iter().filter(|&side| ends[side].is_some()) {
-            let ghost = arena.take(layout.stride);
-            segment.make_ghost(
-                context,
-                (&ends, side),
-                |pack| record(segment, w, ghosts, pack),
-                ghost,
-                arena.nested(),
-            );
-            ghosts[side] = Some(&*ghost);
-        }
-
+        let Some(ordinates @ Ordinates { nodes: nodes @ Nodes { set, .. }, .. }) = space.ordinates() else {
+            return;
+        };
+        let ends = [0, 1].map(|side| segment.end::<f64>(context, side));
+        let mut window = Window::new((segment, &ends), w, (before, nodes.together()), &mut arena);
+        let mut settler = settles.then(|| Settler::<V>::new(ordinates));
         let [mut left, lower, mut upper, mut inflow, mut flux] =
             [0; 5].map(|_| Expansion { f: arena.take(set.values()), frame: space.frame(w) });
-        let (mut left_ratio, mut cells) =
-            (0.0, [w, record(segment, w, ghosts, 0), record(segment, w, ghosts, 1)]);
-        for pack in 1..packs - 1 {
-            cells = [cells[1], cells[2], record(segment, w, ghosts, pack + 1)];
+        let (mut left_ratio, mut places) = (0.0, [Place::Field(0); 3]);
+        for last in 0..packs {
+            places = [places[1], places[2], window.reach(context, last, extrema, arena.nested())];
+            if last < 2 {
+                continue;
+            }
+            let (pack, cells) =
+                (last - 1, [window.record(places[0]), window.record(places[1]), window.record(places[2])]);
             let [behind, ahead, per_width] = segment.weights(context, pack, cells[1]);
             let smooth = Upwinding::smooth_share(space.upwinding(), per_width);
             let slope = Slope { behind, ahead, smooth, courant: lead * per_width };
@@ -100,11 +108,20 @@ fn sweep_segment<V: Lane>(
             });
             if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < packs - MARGIN) {
                 let step = segment.lines.step * layout.stride;
-                let later = [cells[2].as_ptr().wrapping_add(step), out.as_ptr().wrapping_add(offset + step)];
+                let later = [window.upcoming(last), out.as_ptr().wrapping_add(offset + step)];
                 advance.write((out, offset), (set, cells[0]), #[inline(always)] |values| {
                     let carried = [&mut *left.f, inflow.f, values];
-                    with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), (cells, later), carried))
+                    // A plane time step with the default limiter gets a copy with no branch in it.
+                    let plain = Advance { keep: Some(1.0), flare: None, ..advance };
+                    if (context.limiter, advance) == (Limiter::Minmod, plain) {
+                        slope.stream::<V>((Limiter::Minmod, plain), (set, axis), (cells, later), carried)
+                    } else {
+                        with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), (cells, later), carried))
+                    }
                 });
+                if let Some(settler) = &mut settler {
+                    settler.settle((out, offset, layout.stride), extrema, arena.nested());
+                }
                 continue;
             }
             if !(0..2).any(|side| ends[side].is_some() && pack == segment.outside(side)) {
@@ -146,22 +163,18 @@ fn sweep_segment<V: Lane>(
                             }
                         },
                     );
+                    if let Some(settler) = &mut settler {
+                        settler.settle((out, offset, layout.stride), extrema, arena.nested());
+                    }
                 }
                 std::mem::swap(&mut inflow, &mut flux);
             }
             std::mem::swap(&mut left, &mut upper);
         }
+        if let Some(settler) = &settler {
+            settler.inspect(extrema);
+        }
     })
-}
-
-/// The record of a pack, which may be one of the `ghosts`.
-#[inline(always)]
-fn record<'a>(segment: &Bundle, w: &'a [f64], ghosts: [Option<&'a [f64]>; 2], pack: usize) -> &'a [f64] {
-    match ghosts {
-        [Some(ghost), _] if pack == segment.outside(0) => ghost,
-        [_, Some(ghost)] if pack == segment.outside(1) => ghost,
-        _ => segment.record(w, pack),
-    }
 }
 
 struct Slope {
@@ -184,8 +197,7 @@ impl Slope {
         speed: V,
         [behind, own, ahead]: [V; 3],
     ) -> [V; 2] {
-        let change =
-            limiter.limit_beyond([(own - behind) * self.behind, (ahead - own) * self.ahead], size.abs());
+        let change = limiter.limit_beyond([(own - behind) * self.behind, (ahead - own) * self.ahead], size);
         let change = if is_positive { keep_positive(change, own) } else { change };
         let centre = (speed * -self.courant).fma(change, own);
         [centre - change, centre + change]
@@ -216,7 +228,7 @@ impl Slope {
             for k in 0..speeds.len() {
                 let faces = self.faces(
                     limiter,
-                    (is_positive, sizes[k].get() * smooth),
+                    (is_positive, sizes[k].get().abs() * smooth),
                     speeds[k].get(),
                     [behind[k].get(), own[k].get(), ahead[k].get()],
                 );
@@ -238,27 +250,31 @@ impl Slope {
     ) {
         let speeds = vectors::<V>(&set.component(axis)[..set.places]);
         for part in 0..set.parts.count {
-            let ([behind, own, ahead], is_positive) =
-                (parts::<V>(set, part, cells), set.parts.is_positive(part));
+            let [behind, own, ahead] = parts::<V>(set, part, cells);
             let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
             let (left, inflow) = (part_mut::<V>(set, part, left), part_mut::<V>(set, part, inflow));
             let values = part_mut::<V>(set, part, values);
-            for k in 0..speeds.len() {
-                for record in later {
-                    prefetch(record, part * set.places + k * V::LANES, 1);
-                }
-                let (speed, first) = (speeds[k].get(), behind[k].get());
-                let [lower, upper] = self.faces(
-                    limiter,
-                    (is_positive, sizes[k].get() * smooth),
-                    speed,
-                    [first, own[k].get(), ahead[k].get()],
-                );
-                let outflow = upwind(speed, left[k].get(), lower);
-                advance.apply(&mut values[k], first, [inflow[k].get(), outflow]);
-                left[k].set(upper);
-                inflow[k].set(outflow);
-            }
+            // Each kind of part gets a loop of its own. A positive one is its own yardstick.
+            let mut walk = std::convert::identity(
+                #[inline(always)]
+                |is_positive: bool| {
+                    for k in 0..speeds.len() {
+                        for record in later {
+                            prefetch(record, part * set.places + k * V::LANES, 1);
+                        }
+                        let (speed, in_view) =
+                            (speeds[k].get(), [behind[k].get(), own[k].get(), ahead[k].get()]);
+                        let size = if is_positive { in_view[1] } else { sizes[k].get() };
+                        let [lower, upper] =
+                            self.faces(limiter, (is_positive, size.abs() * smooth), speed, in_view);
+                        let outflow = upwind(speed, left[k].get(), lower);
+                        advance.apply(&mut values[k], in_view[0], [inflow[k].get(), outflow]);
+                        left[k].set(upper);
+                        inflow[k].set(outflow);
+                    }
+                },
+            );
+            if set.parts.is_positive(part) { walk(true) } else { walk(false) }
         }
     }
 }
@@ -283,7 +299,7 @@ fn part_mut<'a, V: Lane>(set: &NodeSet, part: usize, record: &'a mut [f64]) -> &
 }
 
 /// What the fluxes through its two faces make of a cell.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Advance {
     keep: Option<f64>,
     /// The weights of their difference, and along a radius of their sum.

@@ -1,0 +1,155 @@
+//! The records that a sweep of nodes has in view as it walks along a segment: cells of a field, and the ghosts at its ends.
+
+use std::ops::Range;
+
+use super::bundle::{Bundle, End};
+use super::lines::MARGIN;
+use crate::simd::{Arena, Lane, MAX_LANES};
+use crate::space::KernelContext;
+use crate::state::Extrema;
+use crate::velocity::VelocitySpace;
+
+/// The most records that a window keeps of its own: two ghosts, and a ring.
+pub const WINDOW_RECORDS: usize = 2 + 2 * MAX_LANES;
+
+/// Work on copies of a few records as they come into view, which spares it a pass over memory of its own.
+pub type Preparation<'a, V> = &'a (dyn Fn(&mut [f64], &mut Extrema<V>, Arena<f64>) + Sync);
+
+/// Where a record starts: in the field, or among the window's own.
+#[derive(Clone, Copy)]
+pub enum Place {
+    Field(usize),
+    Own(usize),
+}
+
+pub struct Window<'a, V> {
+    segment: &'a Bundle<'a>,
+    ends: &'a [Option<End<'a, f64>>; 2],
+    field: &'a [f64],
+    preparation: Option<Preparation<'a, V>>,
+    /// The ghosts, and then a ring of so many `slots`. It is filled `together` records at a time, and keeps the two before those.
+    own: &'a mut [f64],
+    slots: usize,
+    together: usize,
+    /// The packs that are cells, the first that is not prepared yet, and whether each ghost is made.
+    cells: Range<usize>,
+    next: usize,
+    has_ghost: [bool; 2],
+}
+
+impl<'a, V: Lane> Window<'a, V> {
+    #[inline(always)]
+    pub fn new<'b: 'a>(
+        (segment, ends): (&'a Bundle, &'a [Option<End<f64>>; 2]),
+        field: &'a [f64],
+        (preparation, together): (Option<Preparation<'a, V>>, usize),
+        arena: &mut Arena<'b, f64>,
+    ) -> Self {
+        let slots = if preparation.is_some() { (together + 2).next_multiple_of(together) } else { 0 };
+        let [first, beyond] = [0, 1].map(|side| MARGIN * usize::from(ends[side].is_some()));
+        Self {
+            segment,
+            ends,
+            field,
+            preparation,
+            own: arena.take((2 + slots) * segment.stride),
+            slots,
+            together,
+            cells: first..segment.lines.tile_packs() - beyond,
+            next: first,
+            has_ghost: [false; 2],
+        }
+    }
+
+    /// Brings a `pack` into view. The two before it stay there. Packs come in their order.
+    #[inline(always)]
+    pub fn reach(
+        &mut self,
+        context: &KernelContext<impl VelocitySpace>,
+        pack: usize,
+        extrema: &mut Extrema<V>,
+        mut arena: Arena<f64>,
+    ) -> Place {
+        let segment = self.segment;
+        let is_due =
+            |side: usize| self.ends[side].is_some() && !self.has_ghost[side] && pack == segment.outside(side);
+        let due = [is_due(0), is_due(1)];
+        // A ghost follows from the three cells next to it.
+        self.prepare(if due[0] { pack + 3 } else { pack }, extrema, arena.nested());
+        if due[0] || due[1] {
+            // In a line of one cell, a wall's ghost needs the other.
+            let is_single = due[0] && segment.lines.length == 1;
+            for side in End::in_turn(self.ends) {
+                if due[side] || is_single && self.ends[side].is_some() {
+                    self.make_ghost(context, side, arena.nested());
+                }
+            }
+        }
+        self.place(pack)
+    }
+
+    #[inline(always)]
+    pub fn record(&self, place: Place) -> &[f64] {
+        match place {
+            Place::Field(start) => &self.field[start..][..self.segment.stride],
+            Place::Own(start) => &self.own[start..][..self.segment.stride],
+        }
+    }
+
+    /// The record of the field that is worth fetching while a `pack` is the last in view.
+    #[inline(always)]
+    pub fn upcoming(&self, pack: usize) -> *const f64 {
+        let (segment, ahead) = (self.segment, if self.preparation.is_some() { self.together } else { 1 });
+        self.field
+            .as_ptr()
+            .wrapping_add(segment.offset[0] + (pack + ahead - MARGIN) * segment.lines.step * segment.stride)
+    }
+
+    #[inline(always)]
+    fn place(&self, pack: usize) -> Place {
+        let (segment, cell) = (self.segment, pack.max(self.cells.start).min(self.cells.end - 1));
+        match (0..2).find(|&side| self.has_ghost[side] && pack == segment.outside(side)) {
+            Some(side) => Place::Own(side * segment.stride),
+            None if self.preparation.is_some() => Place::Own(self.slot(cell)),
+            None => Place::Field(segment.record_start(pack)),
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, pack: usize) -> usize {
+        (2 + (pack - self.cells.start) % self.slots) * self.segment.stride
+    }
+
+    /// Prepares the cells up to this `pack`.
+    #[inline(always)]
+    fn prepare(&mut self, pack: usize, extrema: &mut Extrema<V>, mut arena: Arena<f64>) {
+        let (Some(preparation), stride) = (self.preparation, self.segment.stride) else { return };
+        while self.next < self.cells.end.min(pack + 1) {
+            let (start, count) = (self.slot(self.next), self.together.min(self.cells.end - self.next));
+            let records = &mut self.own[start..][..count * stride];
+            for (pack, record) in (self.next..).zip(records.chunks_exact_mut(stride)) {
+                record.copy_from_slice(&self.field[self.segment.record_start(pack)..][..stride]);
+            }
+            preparation(records, extrema, arena.nested());
+            self.next += count;
+        }
+    }
+
+    fn make_ghost(
+        &mut self,
+        context: &KernelContext<impl VelocitySpace>,
+        side: usize,
+        mut arena: Arena<f64>,
+    ) {
+        let (stride, ghost) = (self.segment.stride, arena.take(self.segment.stride));
+        self.segment.make_ghost(
+            context,
+            (self.ends, side),
+            |pack| self.record(self.place(pack)),
+            ghost,
+            arena,
+        );
+        self.own[side * stride..][..stride].copy_from_slice(ghost);
+        self.has_ghost[side] = true;
+    }
+}
