@@ -150,8 +150,12 @@ pub fn ordinates() {
         let mut timing = per_evaluation(solver(side, order), 10.0);
         (nodes, move || timing() / nodes)
     };
-    let [baseline, own] = take_turns(5, [&mut crate::baseline_cell_step(), &mut per_node(48, 3).1]);
-    judge("a cell-step, in baseline cell-steps with as many nodes", &own / &baseline * 64.0, ..=1.5);
+    for (order, velocities) in [(3, 8), (8, 16)] {
+        let (nodes, mut own) = per_node(48, order);
+        let [baseline, own] = take_turns(5, [&mut crate::cell_step_with(velocities), &mut own]);
+        let ratio = &own / &baseline * (velocities * velocities) as f64;
+        judge(&format!("a cell-step of {nodes} nodes, in baseline cell-steps with as many"), ratio, ..=1.5);
+    }
     for order in [16, 40] {
         let ((few, mut small), (many, mut large)) = (per_node(16, 8), per_node(16, order));
         let [small, large] = take_turns(5, [&mut small, &mut large]);

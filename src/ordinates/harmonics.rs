@@ -53,7 +53,7 @@ impl Nodes<'_> {
     /// Adds to `out` what a `slowing` adds to `f`. Each ring is slowed for its own speed.
     pub fn add_slowing(self, f: &[f64], slowing: Slowing<f64>, out: &mut [f64], mut arena: Arena<f64>) {
         let (set, levels) = (self.set, self.set.levels());
-        let length = set.orthant / levels;
+        let length = set.level_length();
         dispatch!(self.simd_of_levels(), V => vectorized!(V, {
             let slowing = Slowing { reach: V::splat(slowing.reach), is_inverse: slowing.is_inverse };
             let [given, added] = [0; 2].map(|_| vectors_mut::<V>(arena.take(4 * levels * V::LANES)).as_chunks_mut::<4>().0);

@@ -34,12 +34,17 @@ impl NodeSet {
         self.design.levels(self.shape)
     }
 
+    /// The places of a level.
+    pub fn level_length(&self) -> usize {
+        self.orthant / self.levels()
+    }
+
     /// The first place of an `angle` with ξ_x > 0. Angles count round the ring, from the one just above ω = 0.
     pub fn level_start(&self, angle: usize) -> usize {
         let levels = self.levels();
         let (quadrant, within) = (angle / levels % 4, angle % levels);
         let level = if quadrant % 2 == 0 { within } else { levels - 1 - within };
-        [0, 2, 6, 4][quadrant] * self.orthant + level * (self.orthant / levels)
+        [0, 2, 6, 4][quadrant] * self.orthant + level * self.level_length()
     }
 
     /// The highest frequency of the term, for a ring of speed 1 at r = 1.
@@ -88,13 +93,13 @@ impl NodeSet {
 impl Nodes<'_> {
     /// The instruction set whose vectors fill a level.
     pub fn simd_of_levels(self) -> Level {
-        let fits = (self.set.orthant / self.set.levels()).is_multiple_of(self.simd.lanes());
+        let fits = self.set.level_length().is_multiple_of(self.simd.lanes());
         if fits { self.simd } else { Level::avx2().unwrap_or(Level::Scalar) }
     }
 
     /// Adds the term to `rate`, with `curvature` for 1/r.
     pub fn add_turning(self, f: &[f64], curvature: f64, rate: &mut [f64]) {
-        let (set, length) = (self.set, self.set.orthant / self.set.levels());
+        let (set, length) = (self.set, self.set.level_length());
         dispatch!(self.simd_of_levels(), V => vectorized!(V, {
             let speeds = vectors::<V>(&set.ring_speeds[..length]);
             let (f, rate) = (&f[..set.values()], &mut rate[..set.values()]);

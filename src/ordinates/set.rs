@@ -85,7 +85,7 @@ impl NodeSet {
         };
         if shape.revolves {
             (set.turning, set.harmonics) = (set.turning_rows()?, set.slowed_harmonics()?);
-            set.ring_speeds = (0..orthant / levels)
+            set.ring_speeds = (0..set.level_length())
                 .map(|place| set.velocity(place))
                 .map(|[_, y, z]| y.hypot(z))
                 .try_vec()?;
@@ -129,7 +129,7 @@ impl NodeSet {
     pub(super) fn occupied(&self) -> impl Iterator<Item = usize> {
         let levels = self.levels();
         (0..self.places)
-            .step_by(self.orthant / levels)
+            .step_by(self.level_length())
             .flat_map(move |start| start..start + self.order.len() / levels)
     }
 

@@ -96,7 +96,7 @@ impl Sweeps {
         }
         starts.push(inlets.len() as u32);
         let (lags, diagonals) = (!is_grid || !level.cuts.is_empty(), filled(0.0, level.cells())?);
-        let (levels, length) = (set.levels(), set.orthant / set.levels());
+        let (levels, length) = (set.levels(), set.level_length());
         let chain = if set.shape.revolves { 2 * levels } else { 1 };
         let mut sweeps =
             Self { inlets, starts, runs: Vec::new(), chain, orders: Vec::new(), lags, diagonals };
