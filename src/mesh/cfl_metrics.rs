@@ -23,6 +23,8 @@ pub struct CflMetrics {
     pub squares: f64,
     /// The distance between neighbouring centres, along their face's normal.
     pub widest: f64,
+    /// 1 if some face has no opposite one.
+    pub unopposed: f64,
 }
 
 /// Sums over one cell's faces.
@@ -60,7 +62,14 @@ impl FaceSums {
 impl CflMetrics {
     pub fn of_grid(crossings: Vector, widest: f64) -> Self {
         let finest = crossings.into_iter().fold(0.0, f64::max).powi(2);
-        Self { crossings, node_crossings: 0.0, finest, squares: dot(crossings, crossings), widest }
+        Self {
+            crossings,
+            node_crossings: 0.0,
+            finest,
+            squares: dot(crossings, crossings),
+            widest,
+            unopposed: 0.0,
+        }
     }
 
     pub fn add_cell(&mut self, dim: usize, sums: &FaceSums, volume: f64) {
@@ -68,6 +77,7 @@ impl CflMetrics {
         let areas = sums.areas.into_iter().take(sums.faces);
         let unopposed: f64 =
             areas.clone().filter(|&area| is_unopposed(dim, area, areas.clone())).map(length).sum();
+        self.unopposed = self.unopposed.max(f64::from(unopposed > 0.0));
         let crossings = |margin: f64| (sums.surface + (margin - 1.0) * unopposed) / (2.0 * volume);
         self.crossings[0] = self.crossings[0].max(crossings(UNOPPOSED_MARGIN));
         self.node_crossings = self.node_crossings.max(crossings(LEANING_MARGIN));

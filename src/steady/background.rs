@@ -11,6 +11,7 @@ use crate::gas::Gas;
 use crate::hermite::{Basis, Frame};
 use crate::mesh::{Vector, dot};
 use crate::state::Common;
+use crate::velocity::Upwinding;
 
 #[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
@@ -61,6 +62,7 @@ pub struct Model {
     pub is_upwind: bool,
     /// α, if the flux sheds dissipation near the continuum.
     pub kinetic_width: Option<f64>,
+    pub kept_compression: f64,
     /// The closure's κ is at most this length times √θ.
     pub longest_path: f64,
 }
@@ -68,7 +70,7 @@ pub struct Model {
 impl Model {
     pub fn new(
         (basis, gas, common): (&Basis, &Gas, &Common),
-        kinetic_width: Option<f64>,
+        upwinding: Option<&Upwinding>,
         longest_path: f64,
         units: Units,
     ) -> Self {
@@ -84,7 +86,8 @@ impl Model {
             largest_root: basis.largest_root,
             fixed_frame: common.frame().map(scaled),
             is_upwind: common.nodes().is_some(),
-            kinetic_width,
+            kinetic_width: upwinding.map(|upwinding| upwinding.kinetic_width),
+            kept_compression: upwinding.map_or(0.0, |upwinding| upwinding.kept_compression),
             longest_path: longest_path / units.length,
         }
     }

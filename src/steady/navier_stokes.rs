@@ -63,7 +63,7 @@ impl<'a> Passage<'a> {
         } else if model.fixed_frame.is_some() {
             (0.5 * (spread + (mean.theta + drift * drift) / spread), mean.theta / spread)
         } else {
-            (spread, 0.0)
+            (spread, spread * model.kept_compression)
         };
         // On a coarse level, the fine flux's dissipation counts as a viscosity.
         let share = (fine_spacing / spacing).min(1.0);

@@ -8,7 +8,7 @@ use crate::hermite::{Basis, Frame, Shape};
 use crate::mesh::{CflMetrics, Vector, length};
 use crate::ordinates::NodeSet;
 use crate::state::Extrema;
-use crate::velocity::{KINETIC_WIDTH, Stepping, UPWIND_WIDTH, Upwinding};
+use crate::velocity::{KEPT_COMPRESSION, KINETIC_WIDTH, Stepping, UPWIND_WIDTH, Upwinding};
 
 /// The closure takes the mean free path to be at most this many domain sizes. Its diffusion is as
 /// good as instant there, and the cost of a step stays bounded towards vacuum.
@@ -180,6 +180,11 @@ impl Limits {
             shape.degrees_of_freedom,
             (stepping, dt),
             [width, self.extent.cfl_metrics.widest, self.shortest_path],
+            if self.scheme == Scheme::Spectral {
+                0.0
+            } else {
+                KEPT_COMPRESSION * self.extent.cfl_metrics.unopposed
+            },
         )
     }
 

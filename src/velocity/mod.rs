@@ -19,7 +19,9 @@ pub use fixed_hermite::{FixedHermite, Parabolic};
 pub use local_hermite::{LocalHermite, Stabilizer};
 pub use normal::FaceNormal;
 pub use ordinates::Ordinates;
-pub use upwinding::{KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, UPWIND_WIDTH, Upwinding};
+pub use upwinding::{
+    KEPT_COMPRESSION, KINETIC_WIDTH, SHOCK_GAIN, Smoothing, Stepping, UPWIND_WIDTH, Upwinding,
+};
 pub use wall::MaxwellWall;
 
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing, StorableRange};

@@ -26,6 +26,9 @@ pub const KINETIC_WIDTH: f64 = 0.25;
 pub const UPWIND_WIDTH: f64 = 2.0;
 /// K: a relative jump of 1/K keeps it too.
 pub const SHOCK_GAIN: f64 = 5.0;
+/// On irregular simplices, the divergence is not the adjoint of the gradient, and eddies grow unless a jump of the normal velocity is
+/// damped. A parabola does that; the other fluxes keep this share of their damping there.
+pub const KEPT_COMPRESSION: f64 = 0.05;
 /// The mean free path of a face, or of a later stage, may be this much shorter than any cell's.
 const PATH_MARGIN: f64 = 1.25;
 /// No change of velocity above this share of √θ counts as smooth.
@@ -56,6 +59,8 @@ pub struct Upwinding {
     /// α, and a lower bound on the mean free path.
     pub kinetic_width: f64,
     shortest_path: f64,
+    /// The share of the jump in normal velocity that is not given back.
+    pub kept_compression: f64,
 }
 
 /// A kinetic flux between the states of one frame: ξ (f_L + (`curvature` ξ + `right`) Δ) + `jump` Δ.
@@ -91,6 +96,7 @@ impl Upwinding {
         degrees_of_freedom: f64,
         (stepping, dt): (Stepping, f64),
         [kinetic_width, widest, shortest_path]: [f64; 3],
+        kept_compression: f64,
     ) -> Option<Self> {
         // With less, a von Neumann analysis finds growing waves once a step spans many collisions.
         let step_terms = match stepping {
@@ -104,6 +110,7 @@ impl Upwinding {
             step_terms,
             kinetic_width,
             shortest_path,
+            kept_compression,
         })
     }
 
@@ -175,10 +182,11 @@ impl Upwinding {
 
         let heating = (square * 0.5).fma(jump[0], jump[4] - velocity.component(&[du, dv, dw]));
         let acoustic = heating * self.per_freedom[1] * per_theta;
-        let compression = (-along).fma(jump[0], normal.component(&[du, dv, dw])).abs();
+        let compression = (-along).fma(jump[0], normal.component(&[du, dv, dw]));
         // α κ/(h√θ) + K s, with the terms in 1/√θ, which is known last, taken together.
         let sensitivity = per_sum * (2.0 * SHOCK_GAIN);
-        let per_path = (viscosity * per_spacing).fma(V::splat(self.kinetic_width / SHOCK_GAIN), compression);
+        let per_path =
+            (viscosity * per_spacing).fma(V::splat(self.kinetic_width / SHOCK_GAIN), compression.abs());
         let unsensed = (-sensitivity).fma(acoustic.abs() + jump[0].abs(), V::one());
 
         let KineticWeights { curvature, right: share, jump: constant } = kinetic;
@@ -201,6 +209,12 @@ impl Upwinding {
             Some(curvature) => (jump[0] - acoustic).fma(curvature * theta * 2.0 / damping, -acoustic),
             None => -acoustic,
         };
+        if self.kept_compression > 0.0 {
+            let ([x, y, z], kept) = (normal.vector(), compression * -self.kept_compression);
+            for (jump, share) in jump[1..].iter_mut().zip([x, y, z, along]) {
+                *jump = kept.fma(share, *jump);
+            }
+        }
         for k in 0..5 {
             jump[k] = V::select(applies, wave.fma(per_mass[k], jump[k]) * (excess * 0.5), V::zero());
         }

@@ -125,6 +125,17 @@ fn noise_decays_on_irregular_simplices_near_the_euler_limit() {
     }
 }
 
+/// Walls make the stages of a step see the gas in equilibrium, which leaves the least damping.
+#[test]
+fn no_eddy_grows_on_very_irregular_triangles() {
+    for (scheme, jitter, steps) in [("nrxx-split", 0.28, 9000.0), ("ordinates", 0.2, 6000.0)] {
+        let mut solver =
+            solver_on(&lattice(Cell::Triangle, 12, jitter), 3, 1e-6, &format!("scheme={scheme}"));
+        (0..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        assert_below(scheme, growth_of_noise(solver, steps), 0.6);
+    }
+}
+
 /// A wall hardly holds the gas in a cell this wide.
 #[test]
 fn no_eddy_grows_in_a_corner_of_wide_tetrahedra() {

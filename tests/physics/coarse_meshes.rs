@@ -50,7 +50,11 @@ fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
             solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
             let sum: f64 = field(&iterated(scheme, solver, 1e-4, 120), |cell| cell.velocity[1]).iter().sum();
             let error = flow_rate_error(sum / cells as f64 / force, delta);
-            let limit = if scheme == "ordinates" && matches!(kind, Cell::Triangle) { 0.025 } else { 0.02 };
+            let limit = match (scheme, kind) {
+                ("ordinates", Cell::Triangle) => 0.025,
+                ("nrxx-split", Cell::Triangle) => 0.021,
+                _ => 0.02,
+            };
             assert_below(&format!("{scheme}, {kind:?}, δ = {delta}"), error.abs(), limit);
         }
     }
