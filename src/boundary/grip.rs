@@ -36,10 +36,9 @@ impl<V: Lane> Grip<V> {
         let upwinding = space.upwinding().filter(|_| wall.normal.is_turned())?;
         let (density, own) = (space.density(state.f), space.comoving_frame(state.f, &state.frame));
         let normal = faces.axis::<S>();
-        let pull = wall.accommodation * (own.theta * (1.0 / TAU)).sqrt();
         let jump = normal.component(&own.velocity).abs() / own.theta.sqrt()
             + (own.theta - wall.frame.theta).abs() / (own.theta + wall.frame.theta);
-        let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, pull, jump);
+        let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, wall.accommodation, jump);
         let kept =
             V::select(V::both(is_positive(density, own.theta), V::one().greater(kept)), kept, V::one());
         if !V::any(V::one().greater(kept)) {

@@ -112,6 +112,23 @@ fn noise_decays_in_simplices_between_slippery_walls() {
     }
 }
 
+/// The cells are from 2 to 100 mean free paths wide, but many are narrower than the slip length.
+#[test]
+fn noise_decays_in_wide_cells_between_slippery_walls() {
+    for (kind, n) in [(Cell::Quadrilateral, 4), (Cell::Triangle, 4), (Cell::Tetrahedron, 2)] {
+        for scheme in ["spectral", "nrxx-split", "ordinates"] {
+            for (viscosity, accommodation) in [(0.1, 0.1), (0.02, 0.25), (0.003, 0.02), (0.003, 0.1)] {
+                let mesh = lattice(kind, n, 0.0);
+                let mut solver = solver_on(&mesh, 3, viscosity, &format!("scheme={scheme}"));
+                (0..mesh.patches)
+                    .for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[accommodation]).unwrap());
+                let what = format!("{scheme}, {kind:?}, μ = {viscosity}, accommodation {accommodation}");
+                assert_below(&what, growth_of_noise(solver, 800.0), 0.5);
+            }
+        }
+    }
+}
+
 /// Nothing but the scheme damps eddies and spots of entropy, and shorter steps damp less.
 #[test]
 fn noise_decays_on_irregular_simplices_near_the_euler_limit() {

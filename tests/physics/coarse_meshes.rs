@@ -1,6 +1,6 @@
 //! Cells that are many mean free paths wide, as in the mesh of a Navier–Stokes code.
 
-use std::f64::consts::SQRT_2;
+use std::f64::consts::{FRAC_PI_2, SQRT_2};
 
 use nrxx::{Boundary, Moments, Solver};
 
@@ -56,6 +56,34 @@ fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
                 _ => 0.02,
             };
             assert_below(&format!("{scheme}, {kind:?}, δ = {delta}"), error.abs(), limit);
+        }
+    }
+}
+
+/// Maxwell's slip length ζ at both walls cuts the shear to μU/(1 + 2ζ). It ranges from a fraction of a cell to many.
+#[test]
+fn slippery_walls_give_couettes_shear_on_wide_host_cells() {
+    for (scheme, kind) in ["spectral", "nrxx-split", "ordinates"]
+        .into_iter()
+        .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
+    {
+        for (viscosity, accommodation) in
+            [(0.035, 0.05), (0.005, 0.05), (0.005, 0.2), (0.001, 0.05), (0.001, 0.2)]
+        {
+            let mesh = lattice(kind, 16, 0.0);
+            let (cells, options) =
+                (mesh.cell_volumes.len(), format!("scheme={scheme} velocity_components=2"));
+            let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
+            solver.set_periodic_pair(2, 3).unwrap();
+            for (patch, speed) in [(0, 0.0), (1, 0.01)] {
+                solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0], &[accommodation]).unwrap();
+            }
+            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+            let what = format!("{scheme}, {kind:?}, μ = {viscosity}, accommodation {accommodation}");
+            let slip = (2.0 - accommodation) / accommodation * viscosity * FRAC_PI_2.sqrt();
+            let shear = leaving(&iterated(&what, solver, 1e-4, 60), 0)[2];
+            let limit = if kind == Cell::Triangle { 0.055 } else { 0.005 };
+            assert_close(&what, shear, 0.01 * viscosity / (1.0 + 2.0 * slip), limit);
         }
     }
 }
