@@ -223,10 +223,14 @@ impl Upwinding {
             None => -acoustic,
         };
         if self.kept_compression > 0.0 {
-            let ([x, y, z], kept) = (normal.vector(), compression * -self.kept_compression);
-            for (jump, share) in jump[1..].iter_mut().zip([x, y, z, along]) {
-                *jump = kept.fma(share, *jump);
+            let kept = compression * -self.kept_compression;
+            // The normal is taken in the axes of the states, which are turned at an oblique mirror.
+            for d in 0..3 {
+                let mut push = [V::zero(); 3];
+                push[d] = kept;
+                jump[1 + d] = jump[1 + d] + normal.component(&push);
             }
+            jump[4] = kept.fma(along, jump[4]);
         }
         for k in 0..5 {
             jump[k] = V::select(applies, wave.fma(per_mass[k], jump[k]) * (excess * 0.5), V::zero());
