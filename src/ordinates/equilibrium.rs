@@ -162,6 +162,27 @@ impl Nodes<'_> {
         })
     }
 
+    /// Replaces the Maxwellian of this `density` in the first frame by that in the second, if the set holds both.
+    pub fn exchange_maxwellian(
+        self,
+        f: &mut [f64],
+        density: f64,
+        [old, new]: [Frame; 2],
+        mut arena: Arena<f64>,
+    ) {
+        let difference = arena.take(self.set.values());
+        let gases =
+            [Some(Equilibrium::maxwellian(-density, old)), Some(Equilibrium::maxwellian(density, new))];
+        difference.fill(0.0);
+        let is_held = |gases: &[_]| {
+            !self.blend_each((difference, 0), &[1.0; 2], gases, arena.nested())[..gases.len()]
+                .contains(&false)
+        };
+        if gases.chunks(self.together()).all(is_held) {
+            dispatch!(self.simd, V => vectorized!(V, scale_and_add::<V>(f, 1.0, difference, 1.0)));
+        }
+    }
+
     /// What a collision adds to f, which is a gas of this density and frame, if that is physical.
     #[inline(always)]
     pub fn target(

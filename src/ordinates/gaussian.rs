@@ -2,11 +2,15 @@
 
 use super::NodeSet;
 use super::images::{Images, Orthants, each_image, sum_over_axes};
-use crate::mesh::{Vector, length};
+use crate::mesh::{Vector, dot};
 use crate::simd::{Lane, Loose, exp_of_each, vectors};
 
-/// Keeps products of the tail clear of subnormal numbers, which are slow.
-const LEAST_EXPONENT: f64 = -200.0;
+/// Keeps products of the tail clear of subnormal numbers, which are slow, and those of a failing fit finite.
+#[inline(always)]
+fn bounded<V: Lane>(exponent: V) -> V {
+    const LARGEST: f64 = 200.0;
+    V::splat(LARGEST).min(V::splat(-LARGEST).max(exponent))
+}
 
 /// The nodes' velocities, as one gas sees them: less its velocity, and times `per_speed`.
 #[derive(Clone, Copy)]
@@ -83,21 +87,20 @@ pub fn write_gaussian<V: Lane, const DIM: usize>(
     gaussian: &mut [f64],
 ) {
     let (weights, scale) = (vectors::<V>(&set.weights[..set.places]), nodes.per_speed.powi(DIM as i32));
-    if DIM == 3 && write_mirrored_gaussian((set, nodes), (exponent, scale), gaussian) {
+    if DIM > 1 && write_mirrored_gaussian((set, nodes), (exponent, scale), gaussian) {
         return;
     }
     let mut values = Orthants::<_, V, DIM>::new(gaussian, set.orthant);
     for k in 0..values.len() {
         let (mut powers, weight) = (polynomials(&exponent, nodes.sides(k)), weights[k].get() * scale);
         for [first, second] in powers[..1 << DIM].as_chunks_mut::<2>().0 {
-            [*first, *second] =
-                exp_of_each([V::splat(LEAST_EXPONENT).max(*first), V::splat(LEAST_EXPONENT).max(*second)]);
+            [*first, *second] = exp_of_each([bounded(*first), bounded(*second)]);
         }
         each_image!(DIM, image => { values.set(k, image, powers[image] * weight) });
     }
 }
 
-/// The same for eight mirror images at once, which take four exponentials: the value at the first, and the ratio across each axis.
+/// The same for all mirror images at once. They take an exponential for the value at the first, and one for the ratio across each axis.
 /// Returns false, and writes nothing, if the gas is so fast that these would cancel.
 #[inline(always)]
 fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
@@ -110,7 +113,7 @@ fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
     for d in 0..DIM {
         tilts[d] = per_speed * (2.0 * exponent[1] * offsets[d] + exponent[2 + d]);
     }
-    let is_slow = length(tilts) * set.fastest().1 <= LARGEST_TILT;
+    let is_slow = dot(tilts, tilts) * set.fastest_square <= LARGEST_TILT * LARGEST_TILT;
     if !is_slow {
         return false;
     }
@@ -123,11 +126,11 @@ fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
             let component = axes[d][k].get();
             (powers[d], square) = (component * (-2.0 * tilts[d]), component.fma(component, square));
         }
-        let even = V::splat(LEAST_EXPONENT).max(square.fma(V::splat(bend), V::splat(at_rest)));
+        let even = bounded(square.fma(V::splat(bend), V::splat(at_rest)));
         powers[3] = (powers[0] + powers[1] + powers[2]).fma(V::splat(-0.5), even);
         let (factors, mut images) = (exp_of_each(powers), [V::zero(); 8]);
         images[0] = factors[3] * (weight.get() * scale);
-        for d in 0..3 {
+        for d in 0..DIM {
             for image in 0..1 << d {
                 images[image + (1 << d)] = images[image] * factors[d];
             }

@@ -37,21 +37,23 @@ impl Rule {
     /// The part of Gauss and Legendre's rule on [0, 2] that lies below 1, for functions that have died out there.
     pub fn half_legendre(count: usize) -> Self {
         let degree = 2 * count;
-        let legendre = |x: f64| {
-            let (value, before) = (1..degree).map(|n| n as f64).fold((x, 1.0), |(value, before), n| {
-                (((2.0 * n + 1.0) * x * value - n * before) * (n + 1.0).recip(), value)
-            });
-            (value, degree as f64 * (x * value - before) / (x * x - 1.0))
-        };
-        Self::of((0..count).map(|k| {
-            let (mut x, mut slope) = ((PI * (k as f64 + 0.75) / (degree as f64 + 0.5)).cos(), 0.0);
-            for _ in 0..4 {
-                let value;
-                (value, slope) = legendre(x);
-                x -= value / slope;
+        let guess = |k: usize| (PI * (k as f64 + 0.75) / (degree as f64 + 0.5)).cos();
+        let (mut roots, mut slopes): (Vec<_>, _) = ((0..count).map(guess).collect(), vec![0.0; count]);
+        // Newton's method. The recurrence runs for all roots side by side, or each term would wait for the last.
+        for _ in 0..4 {
+            let (mut values, mut before) = (roots.clone(), vec![1.0; count]);
+            for n in (1..degree).map(|n| n as f64) {
+                for ((value, before), x) in values.iter_mut().zip(&mut before).zip(&roots) {
+                    (*value, *before) =
+                        (((2.0 * n + 1.0) * x * *value - n * *before) * (n + 1.0).recip(), *value);
+                }
             }
-            (1.0 - x, 2.0 / ((1.0 - x * x) * slope * slope))
-        }))
+            for (k, x) in roots.iter_mut().enumerate() {
+                slopes[k] = degree as f64 * (*x * values[k] - before[k]) / (*x * *x - 1.0);
+                *x -= values[k] / slopes[k];
+            }
+        }
+        Self::of(roots.iter().zip(slopes).map(|(x, slope)| (1.0 - x, 2.0 / ((1.0 - x * x) * slope * slope))))
     }
 
     /// Exact for xᵖ exp(−x²/2) times a polynomial below the degree 2 `count`, with p the `power`. Its weights include xᵖ.

@@ -28,6 +28,8 @@ pub struct NodeSet {
     /// The components along the mesh's axes.
     components: [Buffer; 3],
     pub weights: Buffer,
+    /// The largest |ξ|².
+    pub(super) fastest_square: f64,
     /// The place within an orthant of each node of the product, the first rule's index running fastest.
     pub(super) order: Vec<u32>,
     /// Of the term that turns the velocity, if the flow is axisymmetric.
@@ -78,11 +80,13 @@ impl NodeSet {
             places,
             components,
             weights,
+            fastest_square: 0.0,
             order,
             turning: Vec::new(),
             harmonics: Vec::new(),
             ring_speeds: Vec::new(),
         };
+        set.fastest_square = set.fastest().1.powi(2);
         if shape.revolves {
             (set.turning, set.harmonics) = (set.turning_rows()?, set.slowed_harmonics()?);
             set.ring_speeds = (0..set.level_length())

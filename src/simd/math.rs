@@ -4,8 +4,8 @@ use std::f64::consts::{LN_2, LOG2_E, SQRT_2};
 
 use super::Lane;
 
-/// Adding and subtracting this rounds to a whole number.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+/// Adding this rounds to a whole number n, and leaves the exponent field of 2ⁿ in the lowest bits.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64 + 1023.0;
 
 /// Σ terms[k] x^k of each x, as an even and an odd half that run side by side.
 #[inline(always)]
@@ -29,10 +29,10 @@ fn polynomial<V: Lane, const N: usize, const COUNT: usize>(
 /// e^x, with x clamped to ±700.
 #[inline(always)]
 pub fn exp<V: Lane>(x: V) -> V {
-    exp_of_each([V::splat(-700.0).max(x)])[0]
+    exp_of_each([V::splat(700.0).min(V::splat(-700.0).max(x))])[0]
 }
 
-/// The same for several x that are at least −700. Their operations take turns, which hides the wait for each.
+/// The same for several x that lie within ±700. Their operations take turns, which hides the wait for each.
 #[inline(always)]
 pub fn exp_of_each<V: Lane, const COUNT: usize>(mut x: [V; COUNT]) -> [V; COUNT] {
     const INVERSE_FACTORIALS: [f64; 14] = {
@@ -47,15 +47,15 @@ pub fn exp_of_each<V: Lane, const COUNT: usize>(mut x: [V; COUNT]) -> [V; COUNT]
     const LN_2_HEAD: f64 = 0.693_359_375;
     const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
 
-    let mut wholes = x;
-    for (x, whole) in x.iter_mut().zip(&mut wholes) {
-        *x = V::splat(700.0).min(*x);
-        *whole = x.fma(V::splat(LOG2_E), V::splat(ROUNDER)) + -ROUNDER;
+    let mut rounded = x;
+    for (x, rounded) in x.iter_mut().zip(&mut rounded) {
+        *rounded = x.fma(V::splat(LOG2_E), V::splat(ROUNDER));
+        let whole = *rounded + -ROUNDER;
         *x = whole.fma(V::splat(-LN_2_TAIL), whole.fma(V::splat(-LN_2_HEAD), *x));
     }
     let mut powers = polynomial(x, &INVERSE_FACTORIALS);
-    for (power, whole) in powers.iter_mut().zip(wholes) {
-        *power = *power * whole.power_of_two();
+    for (power, rounded) in powers.iter_mut().zip(rounded) {
+        *power = *power * rounded.map_bits(|bits| bits << 52);
     }
     powers
 }

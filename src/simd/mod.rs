@@ -53,8 +53,6 @@ pub trait Lane:
     fn largest(self) -> f64;
     /// The sum of the lanes.
     fn total(self) -> f64;
-    /// 2^self, for whole numbers from -1022 to 1023.
-    fn power_of_two(self) -> Self;
     /// The exponent, and the mantissa in [1, 2), of a positive normal number.
     fn split_exponent(self) -> (Self, Self);
     /// Replaces the bits of each lane. Shifts and masks become vector instructions.

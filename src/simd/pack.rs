@@ -155,13 +155,6 @@ impl<S: InstructionSet> Lane for Pack<S> {
     }
 
     #[inline(always)]
-    fn power_of_two(self) -> Self {
-        let simd = S::token();
-        let biased = (self + (1023.0 + EXPONENT_RANGE)).with_bits(MANTISSA_BITS, 0);
-        cast(simd.wrapping_dyn_shl_u32s(cast(biased), simd.splat_u32s(11)))
-    }
-
-    #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
         let simd = S::token();
         let field = self.with_bits(!MANTISSA_BITS, 0);

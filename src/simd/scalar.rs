@@ -77,11 +77,6 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
-    fn power_of_two(self) -> Self {
-        f64::from_bits(((self + 1023.0) as u64) << 52)
-    }
-
-    #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
         let bits = self.to_bits();
         ((bits >> 52) as f64 - 1023.0, f64::from_bits(bits & ((1 << 52) - 1) | 1f64.to_bits()))

@@ -83,6 +83,14 @@ pub fn each_run<V: Lane>(
                                 record.copy_from_slice(&from[cell * layout.stride..][..width]);
                             }
                         }
+                        if let Some(from) = from {
+                            prefetch(
+                                from.as_ptr(),
+                                (first + together) * layout.stride,
+                                together * layout.stride,
+                            );
+                        }
+                        prefetch(records.as_ptr(), records.len(), records.len());
                         kernel(batch, records, &mut extrema, Arena::new(scratch));
                     },
                 );

@@ -23,6 +23,12 @@ impl Limiter {
         }
     }
 
+    /// Of each one-sided estimate times the gain, in the unlimited change.
+    #[inline(always)]
+    pub fn central_weight(self) -> f64 {
+        if matches!(self, Self::VanLeer | Self::Mc) { 0.25 } else { 0.5 }
+    }
+
     /// The change from a cell's centre to its face, given both one-sided estimates times the gain.
     #[inline(always)]
     pub fn limit<V: Lane>(self, behind: V, ahead: V) -> V {
@@ -33,10 +39,16 @@ impl Limiter {
     /// [`Self::limit`], but what stays within `smooth` is not limited.
     #[inline(always)]
     pub fn limit_beyond<V: Lane>(self, [behind, ahead]: [V; 2], smooth: V) -> V {
+        self.restrain(self.central(behind, ahead), [behind, ahead], smooth)
+    }
+
+    /// The same, given the `unlimited` change.
+    #[inline(always)]
+    pub fn restrain<V: Lane>(self, unlimited: V, [behind, ahead]: [V; 2], smooth: V) -> V {
         if self == Self::VanLeer {
-            return spare(self.limit(behind, ahead), (behind + ahead) * 0.25, smooth);
+            return spare(self.limit(behind, ahead), unlimited, smooth);
         }
-        self.mean(behind, ahead).max(behind.max(ahead).min(-smooth)).min(behind.min(ahead).max(smooth))
+        unlimited.max(behind.max(ahead).min(-smooth)).min(behind.min(ahead).max(smooth))
     }
 
     /// [`Self::limit_beyond`] with only a `share` of the gain, and for a given `unlimited` change.
@@ -62,7 +74,12 @@ impl Limiter {
             let agree = (behind * ahead).greater(V::zero());
             return V::select(agree, behind * (ahead / (behind + ahead)), V::zero());
         }
-        let weight = V::splat(if self == Self::Mc { 0.25 } else { 0.5 });
+        self.central(behind, ahead)
+    }
+
+    #[inline(always)]
+    fn central<V: Lane>(self, behind: V, ahead: V) -> V {
+        let weight = V::splat(self.central_weight());
         behind.fma(weight, ahead * weight)
     }
 }

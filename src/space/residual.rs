@@ -9,7 +9,7 @@ use super::{Driver, KernelContext, TopOrder, Turning, accelerations, each_pack, 
 use crate::error::Result;
 
 use crate::parallel::Exchange;
-use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, vectorized};
+use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, prefetch, vectorized};
 use crate::state::{Batch, Layout, Unknowns, Update};
 use crate::velocity::{Ordinates, VelocitySpace};
 
@@ -114,6 +114,7 @@ fn write_rates_of_nodes<V: Lane>(
         (Some(field), rate.values_mut(), width),
         #[inline(always)]
         |batch, sums, _, mut arena| {
+            prefetch(carried.as_ptr(), batch.first * layout.stride, batch.count * layout.stride);
             context.gas.rates_of_nodes::<V>(nodes, (sums, width), arena.nested());
             for (sum, cell) in sums.chunks_exact_mut(width).zip(batch.items()) {
                 let (at, own) = (cell * layout.stride, Batch { first: cell, count: 1 });

@@ -6,7 +6,7 @@ use crate::boundary::FaceBatch;
 use crate::hermite::{Basis, Frame, MAX_CHAIN};
 use crate::mesh::{Mesh, Vector, difference, dot, length};
 use crate::ordinates::Nodes;
-use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
+use crate::simd::{Arena, Lane, dispatch, prefetch, vectorized, vectors, vectors_mut};
 use crate::space::{Beyond, Face, KernelContext};
 use crate::velocity::{Expansion, FaceNormal, Stabilizer, VelocitySpace};
 
@@ -56,6 +56,13 @@ impl<S: VelocitySpace> Cells<'_, S> {
         &field[record * self.context.layout.stride..][..self.context.layout.stride]
     }
 
+    /// Starts to fetch what follows a `record` of nodes. Sums read its orthants side by side, which the processor does not foresee.
+    pub fn fetch_after(&self, record: &[f64]) {
+        if S::HAS_NODES {
+            prefetch(record.as_ptr(), record.len(), record.len());
+        }
+    }
+
     /// With no inertia.
     pub fn sample(&self, record: &[f64]) -> Sample {
         let (space, Units { length, density: unit, speed }) = (&self.context.space, self.units);
@@ -81,6 +88,7 @@ impl<S: VelocitySpace> Cells<'_, S> {
     /// Mass, momentum and energy in this `volume`, of a record or of its `rate`.
     pub fn totals(&self, record: &[f64], rate: Option<&[f64]>, volume: f64) -> [f64; 5] {
         let (space, time) = (&self.context.space, rate.map_or(1.0, |_| self.units.time()));
+        self.fetch_after(rate.unwrap_or(record));
         self.units.totals(space.conserved(rate.unwrap_or(record), &space.frame(record)), volume * time)
     }
 
@@ -161,6 +169,7 @@ impl<S: VelocitySpace> Cells<'_, S> {
 
     /// The same for a record on these `nodes`.
     pub fn add_swept(&self, nodes: Nodes, record: &mut [f64], z: &[f64]) -> [f64; 2] {
+        [&*record, z].into_iter().for_each(|values| self.fetch_after(values));
         let ((density, gas), totals) = (nodes.gas(record), nodes.conserved(z));
         let size = relative_change(nodes.relative(totals, (density, &gas)), gas.theta);
         let share = (0.5 * LARGEST_CHANGE / size).min(1.0);
@@ -194,6 +203,7 @@ impl<S: VelocitySpace> Cells<'_, S> {
     /// Changes a settled record by [δρ/ρ, δu, δθ], or by a part of that. Returns the relative change that was asked for.
     pub fn shift(&self, record: &mut [f64], change: [f64; 5], arena: Arena<f64>) -> f64 {
         let (space, speed) = (&self.context.space, self.units.speed);
+        self.fetch_after(record);
         let size = relative_change(change, space.gas(record).theta / (speed * speed));
         let [growth, x, y, z, heating] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
         record[..space.len()].iter_mut().for_each(|value| *value += growth * *value);

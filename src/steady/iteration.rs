@@ -145,6 +145,7 @@ impl Iteration {
             Largest([f64::from(records.any(|record| {
                 let ([own, mapped], space) =
                     ([state, &self.mapped].map(|field| cells.record(field, record)), &context.space);
+                [own, mapped].into_iter().for_each(|record| cells.fetch_after(record));
                 let ratios = [
                     space.density(own) / space.density(mapped),
                     space.gas(own).theta / space.gas(mapped).theta,

@@ -345,13 +345,7 @@ impl VelocitySpace for Ordinates<'_> {
             velocity: [0, 1, 2].map(|d| old.velocity[d] + change.velocity[d]),
             theta: old.theta + change.theta,
         };
-        let (mut arena, gas) = (arena.plain(), |density, frame| Equilibrium::maxwellian(density, frame));
-        let difference = arena.take(self.len());
-        if self.nodes.blend(difference, 0.0, &gas(-density, old), arena.nested())
-            && self.nodes.blend(difference, 1.0, &gas(density, new), arena)
-        {
-            f.iter_mut().zip(difference).for_each(|(value, difference)| *value += *difference);
-        }
+        self.nodes.exchange_maxwellian(f, density, [old, new], arena.plain());
     }
 
     fn accelerate<V: Lane>(

@@ -1,6 +1,6 @@
 //! Repairs the new records of a sweep of nodes one by one, and inspects them a vector at a time.
 
-use crate::simd::{Arena, Disjoint, Lane, vectorized};
+use crate::simd::{Arena, Lane, vectorized};
 use crate::state::Extrema;
 use crate::velocity::Ordinates;
 
@@ -18,22 +18,9 @@ impl<'a, V: Lane> Settler<'a, V> {
     }
 
     #[inline(always)]
-    pub fn settle(
-        &mut self,
-        (out, offset, stride): (Disjoint, usize, usize),
-        extrema: &mut Extrema<V>,
-        arena: Arena<f64>,
-    ) {
-        let (nodes, mut own) = (self.space.nodes, [0.0; 5]);
-        out.with(
-            offset,
-            stride,
-            #[inline(always)]
-            |record| {
-                nodes.repair(record, arena);
-                own = nodes.conserved(record);
-            },
-        );
+    pub fn settle(&mut self, record: &mut [f64], extrema: &mut Extrema<V>, arena: Arena<f64>) {
+        self.space.nodes.repair(record, arena);
+        let own = self.space.nodes.conserved(record);
         for k in 0..5 {
             // No lane may be left without a gas.
             match self.count {

@@ -18,19 +18,6 @@ use crate::space::{KernelContext, Limiter};
 use crate::state::Extrema;
 use crate::velocity::{Expansion, Ordinates, Upwinding, VelocitySpace};
 
-/// Evaluates an expression with the limiter. The default gets a copy of its own, with no branch in it.
-macro_rules! with_limiter {
-    ($chosen:expr, $limiter:ident => $body:expr) => {
-        if $chosen == Limiter::Minmod {
-            let $limiter = Limiter::Minmod;
-            $body
-        } else {
-            let $limiter = $chosen;
-            $body
-        }
-    };
-}
-
 pub struct Stream<'a, V> {
     pub lead: f64,
     /// Whether the gas passes through walls.
@@ -98,7 +85,7 @@ fn sweep_segment<V: Lane>(
                 (last - 1, [window.record(places[0]), window.record(places[1]), window.record(places[2])]);
             let [behind, ahead, per_width] = segment.weights(context, pack, cells[1]);
             let smooth = Upwinding::smooth_share(space.upwinding(), per_width);
-            let slope = Slope { behind, ahead, smooth, courant: lead * per_width };
+            let slope = Slope::new(context.limiter, [behind, ahead], smooth, lead * per_width);
             let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
             let ratio = std::mem::replace(&mut left_ratio, per_width * scale);
             let advance = (offset != NO_RECORD).then(|| Advance {
@@ -109,23 +96,24 @@ fn sweep_segment<V: Lane>(
             if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < packs - MARGIN) {
                 let step = segment.lines.step * layout.stride;
                 let later = [window.upcoming(last), out.as_ptr().wrapping_add(offset + step)];
-                advance.write((out, offset), (set, cells[0]), #[inline(always)] |values| {
-                    let carried = [&mut *left.f, inflow.f, values];
-                    // A plane time step with the default limiter gets a copy with no branch in it.
-                    let plain = Advance { keep: Some(1.0), flare: None, ..advance };
-                    if (context.limiter, advance) == (Limiter::Minmod, plain) {
-                        slope.stream::<V>((Limiter::Minmod, plain), (set, axis), (cells, later), carried)
-                    } else {
-                        with_limiter!(context.limiter, limiter => slope.stream::<V>((limiter, advance), (set, axis), (cells, later), carried))
-                    }
-                });
-                if let Some(settler) = &mut settler {
-                    settler.settle((out, offset, layout.stride), extrema, arena.nested());
-                }
+                advance.write(
+                    (out, offset),
+                    (set, cells[0]),
+                    (&mut settler, extrema, arena.nested()),
+                    #[inline(always)]
+                    |values| {
+                        slope.stream::<V>(
+                            advance,
+                            (set, axis),
+                            (cells, later),
+                            [&mut *left.f, inflow.f, values],
+                        )
+                    },
+                );
                 continue;
             }
             if !(0..2).any(|side| ends[side].is_some() && pack == segment.outside(side)) {
-                with_limiter!(context.limiter, limiter => slope.reconstruct::<V>(limiter, (set, axis), cells, [&mut *lower.f, upper.f]));
+                slope.reconstruct::<V>((set, axis), cells, [&mut *lower.f, upper.f]);
             }
             if pack > 1 {
                 // The face between this pack and the one before.
@@ -153,6 +141,7 @@ fn sweep_segment<V: Lane>(
                     advance.write(
                         (out, offset),
                         (set, cells[0]),
+                        (&mut settler, extrema, arena.nested()),
                         #[inline(always)]
                         |values| {
                             let fluxes = vectors::<V>(inflow.f).iter().zip(vectors::<V>(flux.f));
@@ -163,9 +152,6 @@ fn sweep_segment<V: Lane>(
                             }
                         },
                     );
-                    if let Some(settler) = &mut settler {
-                        settler.settle((out, offset, layout.stride), extrema, arena.nested());
-                    }
                 }
                 std::mem::swap(&mut inflow, &mut flux);
             }
@@ -178,27 +164,38 @@ fn sweep_segment<V: Lane>(
 }
 
 struct Slope {
-    /// The weights of the two differences.
-    behind: f64,
-    ahead: f64,
+    limiter: Limiter,
+    /// The weights of the two differences: in the limiter's estimates, and in the unlimited change.
+    weights: [f64; 2],
+    central: [f64; 2],
     /// The relative change that needs no limiter, and Δt/Δx.
     smooth: f64,
     courant: f64,
 }
 
 impl Slope {
+    #[inline(always)]
+    fn new(limiter: Limiter, weights: [f64; 2], smooth: f64, courant: f64) -> Self {
+        let central = [weights[0] * limiter.central_weight(), weights[1] * limiter.central_weight()];
+        Self { limiter, weights, central, smooth, courant }
+    }
+
     /// The values at the lower and the upper face of the middle one of three cells, for nodes of this `speed`. A change up to the
     /// `size` is not limited.
     #[inline(always)]
     fn faces<V: Lane>(
         &self,
-        limiter: Limiter,
         (is_positive, size): (bool, V),
         speed: V,
         [behind, own, ahead]: [V; 3],
     ) -> [V; 2] {
-        let change = limiter.limit_beyond([(own - behind) * self.behind, (ahead - own) * self.ahead], size);
-        let change = if is_positive { keep_positive(change, own) } else { change };
+        let (behind, ahead) = (own - behind, ahead - own);
+        let mut change = behind.fma(V::splat(self.central[0]), ahead * self.central[1]);
+        // Most nodes are smooth, and the limiter is half of all the work.
+        if V::any(change.abs().greater(size)) {
+            change = self.limiter.restrain(change, [behind * self.weights[0], ahead * self.weights[1]], size);
+            change = if is_positive { keep_positive(change, own) } else { change };
+        }
         let centre = (speed * -self.courant).fma(change, own);
         [centre - change, centre + change]
     }
@@ -214,7 +211,6 @@ impl Slope {
     #[inline(always)]
     fn reconstruct<V: Lane>(
         &self,
-        limiter: Limiter,
         (set, axis): (&NodeSet, usize),
         cells: [&[f64]; 3],
         [lower, upper]: [&mut [f64]; 2],
@@ -227,7 +223,6 @@ impl Slope {
             let (lower, upper) = (part_mut::<V>(set, part, lower), part_mut::<V>(set, part, upper));
             for k in 0..speeds.len() {
                 let faces = self.faces(
-                    limiter,
                     (is_positive, sizes[k].get().abs() * smooth),
                     speeds[k].get(),
                     [behind[k].get(), own[k].get(), ahead[k].get()],
@@ -243,7 +238,7 @@ impl Slope {
     #[inline(always)]
     fn stream<V: Lane>(
         &self,
-        (limiter, advance): (Limiter, Advance),
+        advance: Advance,
         (set, axis): (&NodeSet, usize),
         (cells, later): ([&[f64]; 3], [*const f64; 2]),
         [left, inflow, values]: [&mut [f64]; 3],
@@ -254,27 +249,18 @@ impl Slope {
             let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
             let (left, inflow) = (part_mut::<V>(set, part, left), part_mut::<V>(set, part, inflow));
             let values = part_mut::<V>(set, part, values);
-            // Each kind of part gets a loop of its own. A positive one is its own yardstick.
-            let mut walk = std::convert::identity(
-                #[inline(always)]
-                |is_positive: bool| {
-                    for k in 0..speeds.len() {
-                        for record in later {
-                            prefetch(record, part * set.places + k * V::LANES, 1);
-                        }
-                        let (speed, in_view) =
-                            (speeds[k].get(), [behind[k].get(), own[k].get(), ahead[k].get()]);
-                        let size = if is_positive { in_view[1] } else { sizes[k].get() };
-                        let [lower, upper] =
-                            self.faces(limiter, (is_positive, size.abs() * smooth), speed, in_view);
-                        let outflow = upwind(speed, left[k].get(), lower);
-                        advance.apply(&mut values[k], in_view[0], [inflow[k].get(), outflow]);
-                        left[k].set(upper);
-                        inflow[k].set(outflow);
-                    }
-                },
-            );
-            if set.parts.is_positive(part) { walk(true) } else { walk(false) }
+            let is_positive = set.parts.is_positive(part);
+            for k in 0..speeds.len() {
+                for record in later {
+                    prefetch(record, part * set.places + k * V::LANES, 1);
+                }
+                let (speed, in_view) = (speeds[k].get(), [behind[k].get(), own[k].get(), ahead[k].get()]);
+                let [lower, upper] = self.faces((is_positive, sizes[k].get().abs() * smooth), speed, in_view);
+                let outflow = upwind(speed, left[k].get(), lower);
+                advance.apply(&mut values[k], in_view[0], [inflow[k].get(), outflow]);
+                left[k].set(upper);
+                inflow[k].set(outflow);
+            }
         }
     }
 }
@@ -299,7 +285,7 @@ fn part_mut<'a, V: Lane>(set: &NodeSet, part: usize, record: &'a mut [f64]) -> &
 }
 
 /// What the fluxes through its two faces make of a cell.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 struct Advance {
     keep: Option<f64>,
     /// The weights of their difference, and along a radius of their sum.
@@ -308,12 +294,13 @@ struct Advance {
 }
 
 impl Advance {
-    /// Lends a `job` the new values of the cell whose old record is `own`.
+    /// Lends a `job` the new values of the cell whose old record is `own`, and then settles it.
     #[inline(always)]
-    fn write(
+    fn write<V: Lane>(
         &self,
         (out, offset): (Disjoint, usize),
         (set, own): (&NodeSet, &[f64]),
+        (settler, extrema, arena): (&mut Option<Settler<V>>, &mut Extrema<V>, Arena<f64>),
         job: impl FnOnce(&mut [f64]),
     ) {
         out.with(
@@ -324,6 +311,9 @@ impl Advance {
                 let (values, tail) = record.split_at_mut(set.values());
                 job(values);
                 self.keep.into_iter().for_each(|keep| tail[0] = keep * own[set.values()]);
+                if let Some(settler) = settler {
+                    settler.settle(record, extrema, arena);
+                }
             },
         );
     }

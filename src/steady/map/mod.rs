@@ -77,7 +77,9 @@ pub struct Map {
     /// Σ A/(2V) of each cell, and the largest in the domain.
     crossings: Vec<f64>,
     pub fastest_crossing: f64,
+    /// How each boundary face's flux changes with its cell, and whether that is of the present state.
     boundary: Vec<Block<5>>,
+    is_boundary_fresh: bool,
     kinetic: KineticSolver,
     /// A first-order matrix damps short waves far more than the residual does, so in thin cells one round corrects them too little.
     rounds: usize,
@@ -149,6 +151,7 @@ impl Map {
                 background: Background::new(&hierarchy)?,
                 crossings,
                 boundary: filled(Block::ZERO, fine.boundary().len())?,
+                is_boundary_fresh: false,
                 kinetic: KineticSolver::new(
                     &hierarchy,
                     (space, basis),
@@ -205,7 +208,9 @@ impl Map {
         state: &[f64],
         courant: f64,
     ) -> Result {
-        self.linearize_boundary(problem, state);
+        if !std::mem::take(&mut self.is_boundary_fresh) {
+            self.linearize_boundary(problem, state);
+        }
         let (hierarchy, cells, team, model) =
             (&self.hierarchy, &problem.cells, problem.team(), &problem.model);
         let record = |cell: usize| hierarchy.records[cell] as usize;

@@ -22,9 +22,10 @@ impl Map {
         self.regions.all.iter().any(|region| region.kept.0[4][4] > 0.0)
     }
 
-    /// Finds what each region keeps, and how much of it the `state` has. Collective.
+    /// Finds what each region keeps, and how much of it the `state` has. The first iteration starts from that state. Collective.
     pub fn hold_totals(&mut self, problem: &Problem<impl VelocitySpace>, state: &[f64]) -> Result {
         self.linearize_boundary(problem, state);
+        self.is_boundary_fresh = true;
         let fine = &self.hierarchy.levels[0];
         let faces = fine
             .boundary()
