@@ -93,10 +93,11 @@ pub fn scaling() {
 
 /// Half of a cavity, and the can that it sweeps out. Both store three components of the velocity.
 pub fn axisymmetric() {
-    for scheme in SCHEMES {
+    for (scheme, order) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 3), (scheme, 4)]) {
+        let name = format!("{scheme}, order {order}");
         let half = |geometry: &str| {
             let options = format!("scheme={scheme} {CAVITY_GAS} steady_method=implicit geometry={geometry}");
-            let mut solver = enclose(unit_box(&[64, 64], 4, 0.02, &options), [1.0, 0.0, 0.0]);
+            let mut solver = enclose(unit_box(&[64, 64], order, 0.02, &options), [1.0, 0.0, 0.0]);
             solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
             solver
         };
@@ -113,15 +114,15 @@ pub fn axisymmetric() {
         let [plane, round] =
             take_turns(5, [&mut || per_unknown("planar"), &mut || per_unknown("axisymmetric")]);
         judge(
-            &format!("{scheme}: an iteration for each unknown, over the plane flow's"),
+            &format!("{name}: an iteration for each unknown, over the plane flow's"),
             &round / &plane,
             ..=1.3,
         );
         let [plane, round] = ["planar", "axisymmetric"].map(|geometry| half(geometry).stable_dt().unwrap());
-        judge(&format!("{scheme}: the explicit step, over the plane flow's"), round / plane, 0.5..);
+        judge(&format!("{name}: the explicit step, over the plane flow's"), round / plane, 0.5..);
         let [plane, round] = ["planar", "axisymmetric"]
             .map(|geometry| configured(half(geometry), "viscosity=2e-4").stable_dt().unwrap());
-        judge(&format!("{scheme}: the same in a gas 100 times as dense"), round / plane, 0.5..);
+        judge(&format!("{name}: the same in a gas 100 times as dense"), round / plane, 0.5..);
     }
 }
 

@@ -53,6 +53,14 @@ impl Layout {
         Self { stride, lanes: 1, ..Self::new(mesh, values, 0) }
     }
 
+    /// Adds the boundary fluxes at the end of a `field` to their `totals`.
+    pub fn add_boundary_flux(&self, field: &[f64], totals: &mut [f64]) {
+        totals
+            .iter_mut()
+            .zip(&field[self.flux_start()..self.values()])
+            .for_each(|(total, flux)| *total += flux);
+    }
+
     /// The same records on another mesh.
     pub fn on(self, mesh: &Mesh) -> Self {
         Self {

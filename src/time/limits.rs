@@ -53,6 +53,8 @@ pub struct Extent {
 #[derive(Clone, Copy)]
 pub struct Waves {
     along: Vector,
+    /// Along each axis, about the speed at which the flux damps what is fastest along another.
+    across: Vector,
     fastest: f64,
     /// The nodes that the force moves a molecule past in unit time.
     force_rate: f64,
@@ -68,12 +70,19 @@ impl Waves {
         });
         let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
         let swirl = extrema.velocity[0][2].max(extrema.velocity[1][2]);
-        Self { along: extrema.speed, fastest, force_rate: 0.0, swirl }
+        Self { along: extrema.speed, across: extrema.speed, fastest, force_rate: 0.0, swirl }
+    }
+
+    /// The same with a parabola in the flux. That halves the damping of the waves that keep pace with the `frame`.
+    pub fn with_parabola(self, frame: &Frame) -> Self {
+        Self { across: [0, 1, 2].map(|d| 0.5 * (self.along[d] + frame.velocity[d].abs())), ..self }
     }
 
     pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
         let (along, fastest) = set.fastest();
-        Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
+        // On a sphere, |ξ_x|/Δx + |ξ_y|/Δy is at most the larger of their bounds plus half the smaller.
+        let across = along.map(|speed| if set.design.is_polar { 0.5 * speed } else { speed });
+        Self { along, across, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
     }
 
     /// What `cfl` is divided by. Sweeping one axis at a time allows the step of 1D.
@@ -83,7 +92,12 @@ impl Waves {
         let turning = extent.curvature * (AXIS_SHARE * self.along[1] + SWIRL_SHARE * self.swirl);
         let (rate, gain) = if extent.is_grid {
             let [x, y, z] = along(self.along);
-            let rate = if has_sweeps { x.max(y + turning).max(z) } else { x + (y + turning) + z };
+            let [across_x, across_y, _] = along(self.across);
+            let rate = match has_sweeps {
+                true => x.max(y + turning).max(z),
+                // What is slow across an axis leaves room for the turning. The estimate is too rough to go below the plain sum.
+                false => (x + (across_y + turning)).max(across_x + (y + turning)).max(x + y) + z,
+            };
             (rate, along(extent.acceleration).iter().sum())
         } else {
             let crossings = if scheme == Scheme::Ordinates { node_crossings } else { crossings[0] };
@@ -157,6 +171,10 @@ impl Limits {
         dt
     }
 
+    pub fn revolves(&self) -> bool {
+        self.extent.curvature > 0.0
+    }
+
     pub fn longest_path(&self) -> f64 {
         (LONGEST_PATH * self.extent.size)
             .min((PATH_RANGE * self.shortest_path).max(PATH_IN_CELLS / self.extent.cfl_metrics.finest.sqrt()))
@@ -191,7 +209,7 @@ impl Limits {
     /// Whether a Heun step of `dt` meets a wall or turns about an axis, and may span a collision time.
     pub fn relaxes_between_stages(&self, dt: f64) -> bool {
         let is_heun = self.scheme != Scheme::Nrxx && !self.has_sweeps;
-        is_heun && (self.extent.has_walls || self.extent.curvature > 0.0) && self.trapezoidal_rate * dt > 1.0
+        is_heun && (self.extent.has_walls || self.revolves()) && self.trapezoidal_rate * dt > 1.0
     }
 
     pub fn initial_rkc(&self, dt: f64) -> Rkc {

@@ -13,6 +13,7 @@ mod scheme;
 mod spectral;
 mod split;
 mod step;
+mod sweeps;
 
 pub use cell_pass::CellPass;
 pub use limits::{Extent, Limits, Waves};

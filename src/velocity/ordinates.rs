@@ -9,7 +9,7 @@ use super::{
 };
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing, StorableRange};
 use crate::mesh::Vector;
-use crate::ordinates::{Equilibrium, NodeSet, Nodes, Shares};
+use crate::ordinates::{NodeSet, Nodes, Shares};
 use crate::simd::{Arena, Lane, Offsets};
 use crate::state::Extrema;
 

@@ -354,12 +354,19 @@ pub fn tube(faces: &[f64], (order, rarefaction): (usize, f64), acceleration: f64
 }
 
 /// By what factor the velocities of a noisy gas at rest change in so many of the longest `steps`.
-pub fn growth_of_noise(mut solver: Solver, steps: f64) -> f64 {
+pub fn growth_of_noise(solver: Solver, steps: f64) -> f64 {
+    growth_of_noise_along(&[0, 1, 2], solver, steps)
+}
+
+/// The same for some `axes` alone.
+pub fn growth_of_noise_along(axes: &[usize], mut solver: Solver, steps: f64) -> f64 {
     let (mut random, cells) = (super::meshes::Random(1), solver.statistic("cells").unwrap() as usize);
     let mut noise = || 1e-6 * (random.next() - 0.5);
     let mut cell = || Moments::maxwellian(1.0 + noise(), [noise(), noise(), noise()], 1.0 + noise());
     solver.set_moments(&(0..cells).map(|_| cell()).collect::<Vec<_>>()).unwrap();
-    let size = |solver: &Solver| velocities(solver).concat().iter().map(|u| u * u).sum::<f64>().sqrt();
+    let size = |solver: &Solver| {
+        velocities(solver).iter().flat_map(|u| axes.iter().map(|&d| u[d] * u[d])).sum::<f64>().sqrt()
+    };
     let (before, duration) = (size(&solver), steps * solver.stable_dt().unwrap());
     size(&advanced(solver, duration)) / before
 }

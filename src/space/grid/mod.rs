@@ -98,19 +98,22 @@ impl GridDriver {
         stage(spare, (Update::sum(dt), false), field)
     }
 
-    /// Takes a step of `dt` along one `axis`, from one field to another. Its records may be prepared `before`, and settled after.
-    /// Returns what those two found.
+    /// Takes a step of `dt` along one `axis`, from one field to another, and adds what left the block to `boundary_flux`. Its records may be
+    /// prepared `before`, and settled after. Returns what those two found.
     pub fn stream<V: Lane>(
         &self,
         (context, exchange): (&KernelContext<Ordinates>, &Exchange),
         (axis, dt): (usize, f64),
         (before, settles): (Option<Preparation<V>>, bool),
-        [from, to]: [&mut Buffer; 2],
+        [from, to, boundary_flux]: [&mut Buffer; 3],
     ) -> Result<Extrema> {
         let Some(lines) = self.axes.get(axis) else { return Ok(Extrema::empty()) };
         exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), from)?;
         let stream = Stream { lead: dt, predicts: false, keep: Some(1.0), scale: dt, before, settles };
-        Ok(streaming::sweep::<V>(lines, context, &stream, from, to))
+        from[context.layout.flux_start()..].fill(0.0);
+        let found = streaming::sweep::<V>(lines, context, &stream, from, to);
+        context.layout.add_boundary_flux(to, boundary_flux);
+        Ok(found)
     }
 
     pub(super) fn top_layout(&self) -> &TopLayout {
