@@ -38,7 +38,7 @@ impl<V: Lane> Grip<V> {
         let normal = faces.axis::<S>();
         let jump = normal.component(&own.velocity).abs() / own.theta.sqrt()
             + (own.theta - wall.frame.theta).abs() / (own.theta + wall.frame.theta);
-        let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, wall.accommodation, jump);
+        let kept = upwinding.kept_at_wall((density, own.theta), faces.spacing, wall, jump);
         let kept =
             V::select(V::both(is_positive(density, own.theta), V::one().greater(kept)), kept, V::one());
         if !V::any(V::one().greater(kept)) {
@@ -94,9 +94,7 @@ impl<V: Lane> Grip<V> {
             return;
         }
         // The shear grows with the gas's velocity at ρ times this speed.
-        let pull = wall.accommodation / (V::splat(2.0) - wall.accommodation)
-            * (self.theta * (4.0 / TAU)).sqrt()
-            * wall.normal.outward;
+        let pull = wall.hold() * (self.theta * (4.0 / TAU)).sqrt() * wall.normal.outward;
         let mut change =
             Expansion { f: arena.take(space.len()), frame: Frame { theta: self.theta, ..wall.frame } };
         let (momentum, unit) = space.momentum();

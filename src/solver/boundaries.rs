@@ -8,7 +8,7 @@ use crate::boundary::{
 };
 use crate::error::{Error, Result, ensure};
 use crate::hermite::Moments;
-use crate::space::LEAST_WALL_SHARES;
+use crate::space::wall_share;
 use crate::state::{Layout, Standing};
 
 /// A boundary condition that needs no values.
@@ -178,7 +178,7 @@ impl Solver {
         // On a host mesh, the accommodation enters the weights of a wall cell's gradient.
         let alters_gradients = self.mesh().grid().is_none()
             && condition.group().zip(old.group()).is_some_and(|(new, old)| {
-                let share = |group: &FaceGroup, face| LEAST_WALL_SHARES[0].max(1.0 - group.openness(face));
+                let share = |group: &FaceGroup, face| wall_share(self.mesh().dim(), group.openness(face));
                 (0..new.rows().len().max(old.rows().len())).any(|face| share(new, face) != share(old, face))
             });
         if alters_gradients || !condition.same_kind(old) {

@@ -16,7 +16,7 @@ mod turning;
 
 pub use cells::{accelerations, each_pack, each_run};
 pub use connectivity::{Beyond, Connectivity, Face};
-pub use faces::LEAST_WALL_SHARES;
+pub use faces::wall_share;
 pub use grid::{
     GridDriver, LineEnd, Preparation, Sweep, TOGETHER, TileHook, WINDOW_RECORDS, find_neighbours,
 };

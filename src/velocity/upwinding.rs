@@ -18,6 +18,7 @@
 
 use std::f64::consts::TAU;
 
+use super::MaxwellWall;
 use crate::gas::Gas;
 use crate::hermite::{Direction, is_positive};
 use crate::simd::Lane;
@@ -147,23 +148,23 @@ impl Upwinding {
         speed * courant * (courant * cubic).fma(courant, V::splat(linear))
     }
 
-    /// D_needed/D_kinetic at a wall of this `accommodation` χ, given the relative `jump` to the gas.
+    /// D_needed/D_kinetic at a `wall`, given the relative `jump` to the gas.
     /// A wide cell keeps the share that an inner face of an expansion does. One of a mean free path resolves the Knudsen layer, and
     /// keeps all, as does one whose inner faces do.
     ///
-    /// The slip length is (2 − χ)/χ mean free paths, and the correction is as many times stiffer. So that factor counts twice.
+    /// A longer slip length makes the correction as many times stiffer. So that factor counts twice.
     #[inline(always)]
     pub fn kept_at_wall<V: Lane>(
         &self,
         (density, theta): (V, V),
         spacing: V,
-        accommodation: V,
+        wall: &MaxwellWall<V>,
         jump: V,
     ) -> V {
-        let slip = (V::splat(2.0) - accommodation) / accommodation;
+        let slip = wall.hold().recip();
         let rarefaction = self.rarefaction(density, theta, spacing) * slip * slip;
         // The speed at which the wall damps slip.
-        let pull = accommodation * (theta * (1.0 / TAU)).sqrt();
+        let pull = wall.accommodation * (theta * (1.0 / TAU)).sqrt();
         let knudsen = rarefaction * self.kinetic_width.recip();
         let resolved = knudsen.max(rarefaction);
         (knudsen * KINETIC_WIDTH).max(resolved * resolved)

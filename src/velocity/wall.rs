@@ -18,6 +18,12 @@ pub struct MaxwellWall<V> {
 }
 
 impl<V: Lane> MaxwellWall<V> {
+    /// χ/(2 − χ), by which the wall pulls on a gas that slips. Its inverse is the slip length in mean free paths.
+    #[inline(always)]
+    pub fn hold(&self) -> V {
+        self.accommodation / (V::splat(2.0) - self.accommodation)
+    }
+
     /// Replaces the arriving gas `f` by the gas at the wall, or by its flux out of the domain.
     #[inline(always)]
     pub(super) fn both_halves(

@@ -33,23 +33,41 @@ fn flow_rate_error(velocity: f64, delta: f64) -> f64 {
     SQRT_2 * velocity / (delta / 6.0 + 1.0162 + 1.0653 / delta - 2.1354 / (delta * delta)) - 1.0
 }
 
+fn relieved_on_host_cells() -> impl Iterator<Item = (&'static str, Cell)> {
+    RELIEVED
+        .into_iter()
+        .chain(["ordinates"])
+        .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
+}
+
+/// A gas at rest between two walls, `rows` cells apart. The second slides at this `speed`.
+fn host_channel(
+    (scheme, kind): (&str, Cell),
+    rows: usize,
+    viscosity: f64,
+    [speed, accommodation]: [f64; 2],
+) -> Solver {
+    let mesh = lattice(kind, rows, 0.0);
+    let (cells, options) = (mesh.cell_volumes.len(), format!("scheme={scheme} velocity_components=2"));
+    let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
+    solver.set_periodic_pair(2, 3).unwrap();
+    for (patch, speed) in [(0, 0.0), (1, speed)] {
+        solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0], &[accommodation]).unwrap();
+    }
+    solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+    solver
+}
+
 #[test]
 fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
-    for (scheme, kind) in ["spectral", "nrxx-split", "ordinates"]
-        .into_iter()
-        .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
-    {
+    for (scheme, kind) in relieved_on_host_cells() {
         for delta in [100.0, 1000.0] {
-            let (viscosity, mesh) = (1.0 / (SQRT_2 * delta), lattice(kind, 16, 0.0));
-            let (force, cells) = (0.01 * viscosity, mesh.cell_volumes.len());
-            let options = format!("scheme={scheme} velocity_components=2");
-            let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
-            solver.set_periodic_pair(2, 3).unwrap();
-            (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+            let viscosity = 1.0 / (SQRT_2 * delta);
+            let (force, mut solver) =
+                (0.01 * viscosity, host_channel((scheme, kind), 16, viscosity, [0.0, 1.0]));
             solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
-            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
-            let sum: f64 = field(&iterated(scheme, solver, 1e-4, 120), |cell| cell.velocity[1]).iter().sum();
-            let error = flow_rate_error(sum / cells as f64 / force, delta);
+            let speeds = field(&iterated(scheme, solver, 1e-4, 120), |cell| cell.velocity[1]);
+            let error = flow_rate_error(speeds.iter().sum::<f64>() / speeds.len() as f64 / force, delta);
             let limit = match (scheme, kind) {
                 ("ordinates", Cell::Triangle) => 0.025,
                 ("nrxx-split", Cell::Triangle) => 0.021,
@@ -60,30 +78,39 @@ fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
     }
 }
 
-/// Maxwell's slip length ζ at both walls cuts the shear to μU/(1 + 2ζ). It ranges from a fraction of a cell to many.
+/// The relative error of Couette's shear. Maxwell's slip length ζ at both walls cuts it to μU/(1 + 2ζ).
+fn couette_error(case: (&str, Cell), rows: usize, viscosity: f64, accommodation: f64) -> f64 {
+    let solver = host_channel(case, rows, viscosity, [0.01, accommodation]);
+    let slip = (2.0 - accommodation) / accommodation * viscosity * FRAC_PI_2.sqrt();
+    let shear = leaving(&iterated(&format!("{case:?}"), solver, 1e-4, 60), 0)[2];
+    (shear * (1.0 + 2.0 * slip) / (0.01 * viscosity) - 1.0).abs()
+}
+
+/// The slip length ranges from a fraction of a cell to many.
 #[test]
 fn slippery_walls_give_couettes_shear_on_wide_host_cells() {
-    for (scheme, kind) in ["spectral", "nrxx-split", "ordinates"]
-        .into_iter()
-        .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
-    {
+    for case in relieved_on_host_cells() {
         for (viscosity, accommodation) in
             [(0.035, 0.05), (0.005, 0.05), (0.005, 0.2), (0.001, 0.05), (0.001, 0.2)]
         {
-            let mesh = lattice(kind, 16, 0.0);
-            let (cells, options) =
-                (mesh.cell_volumes.len(), format!("scheme={scheme} velocity_components=2"));
-            let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
-            solver.set_periodic_pair(2, 3).unwrap();
-            for (patch, speed) in [(0, 0.0), (1, 0.01)] {
-                solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0], &[accommodation]).unwrap();
-            }
-            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
-            let what = format!("{scheme}, {kind:?}, μ = {viscosity}, accommodation {accommodation}");
-            let slip = (2.0 - accommodation) / accommodation * viscosity * FRAC_PI_2.sqrt();
-            let shear = leaving(&iterated(&what, solver, 1e-4, 60), 0)[2];
-            let limit = if kind == Cell::Triangle { 0.055 } else { 0.005 };
-            assert_close(&what, shear, 0.01 * viscosity / (1.0 + 2.0 * slip), limit);
+            assert_below(
+                &format!("{case:?}, μ = {viscosity}, accommodation {accommodation}"),
+                couette_error(case, 16, viscosity, accommodation),
+                if case.1 == Cell::Triangle { 0.055 } else { 0.005 },
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "slow; run by make test-long"]
+fn the_shear_at_slippery_walls_converges_on_triangles() {
+    for case in relieved_on_host_cells().filter(|case| case.1 == Cell::Triangle) {
+        for (viscosity, accommodation) in [(0.001, 0.05), (0.001, 0.2)] {
+            let errors = [16, 32, 64].map(|rows| couette_error(case, rows, viscosity, accommodation));
+            println!("{case:?}, accommodation {accommodation}: {errors:.4?}");
+            // First order would give a quarter.
+            assert_below("on 64 rows, over 16", errors[2] / errors[0], 0.35);
         }
     }
 }

@@ -23,8 +23,8 @@ pub struct HalfFace {
     pub ghost: Option<Ghost>,
     /// Whether a boundary makes what enters from the gas inside.
     pub copies: bool,
-    /// The share of the molecules that a wall mirrors.
-    pub specularity: f64,
+    /// The share of the molecules that a wall takes up.
+    pub accommodation: f64,
     /// Where its state is stored.
     pub index: u32,
     /// The half face behind the face's normal: this one, or the neighbour's.
@@ -158,7 +158,7 @@ pub fn build(
                 depth: depth(records[side], face),
                 ghost: None,
                 copies: false,
-                specularity: 0.0,
+                accommodation: 1.0,
                 index: 0,
                 behind: indices[0],
             };
@@ -200,9 +200,9 @@ pub fn build(
                 depth: depth(cell, face),
                 ghost,
                 copies: condition.group().is_some_and(FaceGroup::copies),
-                specularity: condition
+                accommodation: condition
                     .group()
-                    .map_or(0.0, |group| 1.0 - group.openness(number - plan.mesh.patch_faces(patch).start)),
+                    .map_or(1.0, |group| group.openness(number - plan.mesh.patch_faces(patch).start)),
                 index: 0,
                 behind: half,
             };

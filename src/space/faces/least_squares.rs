@@ -15,8 +15,11 @@ const DEGENERATE: f64 = 1e-9;
 /// The least [`HalfFace::alignment`] in a well-shaped cell: 39°.
 const WELL_SHAPED: f64 = 0.78;
 
-/// Of [`CellFit::share`], in 2D and 3D.
-pub const LEAST_WALL_SHARES: [f64; 2] = [0.3, 0.4];
+/// How much the ghost of a wall with this `accommodation` counts in a gradient. The less it does, the less it flattens, but the less it
+/// damps too. Only the molecules that the wall takes up make good for that.
+pub fn wall_share(dim: usize, accommodation: f64) -> f64 {
+    Lane::max(1.0 - accommodation, if dim == 3 { 0.4 } else { 0.3 })
+}
 
 type Matrix = [Vector; 3];
 
@@ -124,10 +127,9 @@ impl<'a> CellFit<'a> {
         fit
     }
 
-    /// How much a half face counts in a gradient. The less a wall's ghost does, the less it flattens, but the less it damps too.
-    /// Only the molecules that the wall takes up make good for that.
+    /// How much a half face counts in a gradient.
     fn share(&self, half: &HalfFace) -> f64 {
-        if half.is_wall() { half.specularity.max(LEAST_WALL_SHARES[usize::from(self.dim == 3)]) } else { 1.0 }
+        if half.is_wall() { wall_share(self.dim, half.accommodation) } else { 1.0 }
     }
 
     /// Where a neighbour lies. A wall's ghost stretches with a cell that is not well shaped.

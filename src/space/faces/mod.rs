@@ -16,7 +16,7 @@ mod states;
 mod table;
 
 pub use connectivity::connectivity;
-pub use least_squares::LEAST_WALL_SHARES;
+pub use least_squares::wall_share;
 
 use super::{KernelContext, Plan, TopLayout, Turning};
 use crate::error::Result;

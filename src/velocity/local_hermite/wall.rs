@@ -49,7 +49,7 @@ impl<V: Lane> MaxwellWall<V> {
             arena,
         );
         let density = f[0] / emitted[0];
-        let weight = self.accommodation * 2.0 / (V::splat(2.0) - self.accommodation);
+        let weight = self.hold() * 2.0;
         for (index, alpha) in basis.multi_indices.iter().enumerate() {
             f[index] = match alpha[self.normal.axis] % 2 {
                 0 => weight * (f[index] - density * emitted[index]),
