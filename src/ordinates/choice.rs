@@ -217,11 +217,8 @@ impl Design {
                 .as_ref()
                 .map_or_else(|| any.polar(order), |turns| along.spherical(&across, order, turns))
             {
-                return Ok(Self {
-                    rules: rules.into_iter().chain(turns).collect(),
-                    is_polar: true,
-                    resolved: coldest,
-                });
+                let rules = rules.into_iter().chain(turns).collect();
+                return Ok(Self { rules, is_polar: true, resolved: coldest }.with_padding_used(shape));
             }
         }
         // The range shrinks towards one gas at rest, which the half-range rule integrates exactly.
@@ -235,7 +232,7 @@ impl Design {
                     rules[1] = rules[1].mapped(|radius| [radius, radius]);
                     rules.push(trial(speed[1], [coldest, hottest]).turns(order));
                 }
-                return Ok(Self { rules, is_polar: false, resolved: coldest });
+                return Ok(Self { rules, is_polar: false, resolved: coldest }.with_padding_used(shape));
             }
             // Far from what can be resolved, the trials are not worth their time.
             let hopeless = 1e-12 * hottest.max(length(speed).powi(2));
@@ -245,6 +242,15 @@ impl Design {
         Err(Error::Breakdown(
             "no set of velocities holds the gas; check the units of its temperatures and velocities".into(),
         ))
+    }
+
+    /// With one more angle about x, if that takes no more places.
+    fn with_padding_used(self, shape: Shape) -> Self {
+        let mut finer = self.clone();
+        if shape.revolves {
+            finer.rules[2] = Rule::even(self.levels(shape) + 1, FRAC_PI_2);
+        }
+        if finer.orthant_places(shape) <= self.orthant_places(shape) { finer } else { self }
     }
 
     /// The nodes that have positive components.
