@@ -169,7 +169,7 @@ impl Solver {
                 let mut waves = Extrema::empty();
                 waves.add_waves(basis, frame);
                 waves.add(basis, frame, &frame.velocity);
-                Waves::of_frames(basis, &waves).with_parabola(frame)
+                Waves::of_frames(basis, &waves)
             }
             Common::Nodes(set) => Waves::of_nodes(set, step_context.extent.acceleration),
         };

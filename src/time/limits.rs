@@ -53,8 +53,6 @@ pub struct Extent {
 #[derive(Clone, Copy)]
 pub struct Waves {
     along: Vector,
-    /// Along each axis, about the speed at which the flux damps what is fastest along another.
-    across: Vector,
     fastest: f64,
     /// The nodes that the force moves a molecule past in unit time.
     force_rate: f64,
@@ -70,33 +68,28 @@ impl Waves {
         });
         let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
         let swirl = extrema.velocity[0][2].max(extrema.velocity[1][2]);
-        Self { along: extrema.speed, across: extrema.speed, fastest, force_rate: 0.0, swirl }
-    }
-
-    /// The same with a parabola in the flux. That halves the damping of the waves that keep pace with the `frame`.
-    pub fn with_parabola(self, frame: &Frame) -> Self {
-        Self { across: [0, 1, 2].map(|d| 0.5 * (self.along[d] + frame.velocity[d].abs())), ..self }
+        Self { along: extrema.speed, fastest, force_rate: 0.0, swirl }
     }
 
     pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
         let (along, fastest) = set.fastest();
-        // On a sphere, |ξ_x|/Δx + |ξ_y|/Δy is at most the larger of their bounds plus half the smaller.
-        let across = along.map(|speed| if set.design.is_polar { 0.5 * speed } else { speed });
-        Self { along, across, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
+        Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
     }
 
     /// What `cfl` is divided by. Sweeping one axis at a time allows the step of 1D.
     fn crossing_rate(&self, scheme: Scheme, extent: &Extent, has_sweeps: bool) -> f64 {
         let CflMetrics { crossings, node_crossings, .. } = extent.cfl_metrics;
         let along = |vector: Vector| [0, 1, 2].map(|axis| vector[axis] * crossings[axis]);
-        let turning = extent.curvature * (AXIS_SHARE * self.along[1] + SWIRL_SHARE * self.swirl);
+        let swirling = extent.curvature * SWIRL_SHARE * self.swirl;
+        let turning = extent.curvature * AXIS_SHARE * self.along[1] + swirling;
         let (rate, gain) = if extent.is_grid {
             let [x, y, z] = along(self.along);
-            let [across_x, across_y, _] = along(self.across);
             let rate = match has_sweeps {
                 true => x.max(y + turning).max(z),
-                // What is slow across an axis leaves room for the turning. The estimate is too rough to go below the plain sum.
-                false => (x + (across_y + turning)).max(across_x + (y + turning)).max(x + y) + z,
+                // What turns fastest moves slowly along the radius. So the turning fits in, as long as no Courant number exceeds ½.
+                // Beyond that, limiters let swirl grow in the cell at the axis.
+                false if scheme.is_linear() => (x + (y + turning)).min(2.0 * x.max(y) + swirling) + z,
+                false => x + (y + turning) + z,
             };
             (rate, along(extent.acceleration).iter().sum())
         } else {

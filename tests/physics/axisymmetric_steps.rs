@@ -74,8 +74,8 @@ fn noise_does_not_grow_on_triangles() {
 #[test]
 fn noise_dies_out_in_a_thin_gas_that_takes_the_steps_of_a_dense_one() {
     for scheme in ["spectral", "ordinates"] {
-        for (inner, aspect) in [(0.0, 0.25), (0.0, 1.0), (20.0, 0.25), (20.0, 1.0)] {
-            let solver = Solver::new(&[4, 12], &[0.0, inner], &[aspect / 3.0, inner + 1.0], 4, 10.0).unwrap();
+        for (inner, aspect) in [(0.0, 0.25), (0.0, 0.75), (0.0, 1.0), (20.0, 1.0)] {
+            let solver = Solver::new(&[6, 12], &[0.0, inner], &[aspect / 2.0, inner + 1.0], 6, 10.0).unwrap();
             let options =
                 format!("geometry=axisymmetric scheme={scheme} prandtl=1e4 cfl=1 reconstruction=mc");
             let mut solver = configured(solver, &options);
