@@ -4,6 +4,9 @@
 //! The derivative is a central difference that is exact for the first three harmonics, less an upwind damping Aᵀ |sin ω| A/(60 Δω).
 //! A is a third difference that removes 1, cos ω and sin ω. So the term is exact for a gas at rest, conserves mass, energy and axial
 //! momentum, and gives the exact rates of the other two momenta.
+//!
+//! It is a difference of fluxes between neighbouring angles. A flux is cut to a multiple of the node that it leaves. Otherwise a beam would
+//! make the nodes beside it negative.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -11,9 +14,9 @@ use super::fit::solve;
 use super::{NodeSet, Nodes};
 use crate::allocation::TryVec;
 use crate::error::Result;
-use crate::simd::{Lane, Level, dispatch, vectorized, vectors, vectors_mut};
+use crate::simd::{Lane, Level, dispatch, vectorized, vectors_mut};
 
-/// Neighbours on either side in a row.
+/// Neighbours on either side in the difference.
 const REACH: usize = 3;
 const WIDTH: usize = 2 * REACH + 1;
 /// The damping takes |sin ω| to be at least this many Δω. With less, the singular solution 1/(r sin ω) shows at the axis; with twice as
@@ -22,10 +25,29 @@ const LEAST_DAMPING: f64 = 0.5;
 /// The largest eigenvalue of the central difference, times Δω.
 const FASTEST_TURN: f64 = 1.6;
 
-/// One angle of all rings that have ξ_x > 0: its first place, and the first places and weights of its row.
+/// A flux carries at most this many times the value of the node that it leaves.
+const LARGEST_FACE_VALUE: f64 = 4.0;
+
+/// One angle of all rings that have ξ_x > 0, and the flux that it gets from the next.
 pub struct Row {
+    /// The first place of this angle, and of the last one that the flux reads.
     place: usize,
-    terms: [(usize, f64); WIDTH],
+    onward: usize,
+    weights: [f64; 2 * REACH],
+    bound: f64,
+}
+
+impl Row {
+    /// Given the `values` at the angles on both sides.
+    #[inline(always)]
+    fn flux<V: Lane>(&self, values: &[V; 2 * REACH]) -> V {
+        let mut sum = V::zero();
+        for k in 0..2 * REACH {
+            sum = values[k].fma(V::splat(self.weights[k]), sum);
+        }
+        let (own, next) = (values[REACH - 1].max(V::zero()), values[REACH].max(V::zero()));
+        sum.min(next * self.bound).max(own * -self.bound)
+    }
 }
 
 impl NodeSet {
@@ -74,17 +96,24 @@ impl NodeSet {
         let central = [-third, -second, -first, 0.0, first, second, third];
         let bend = 1.0 + 2.0 * step.cos();
         let difference = [-1.0, bend, -bend, 1.0];
-        let row = |angle: usize| {
+        let least = |sine: f64| sine.abs().max(LEAST_DAMPING * step);
+        let stencil = |angle: usize| {
             let sine = |offset: f64| ((angle as f64 + offset - REACH as f64) * step).sin();
             let mut weights: [f64; WIDTH] = std::array::from_fn(|k| central[k] * sine(k as f64 + 0.5));
             for start in 0..=REACH {
-                let damping = sine(start as f64 + 2.0).abs().max(LEAST_DAMPING * step)
-                    * difference[REACH - start]
-                    / (60.0 * step);
+                let damping = least(sine(start as f64 + 2.0)) * difference[REACH - start] / (60.0 * step);
                 (0..=REACH).for_each(|k| weights[start + k] -= damping * difference[k]);
             }
-            let terms = std::array::from_fn(|k| (self.level_start(angle + count + k - REACH), weights[k]));
-            Row { place: self.level_start(angle), terms }
+            weights
+        };
+        // A value's weight in the flux is what it gives to all angles up to this one.
+        let row = |angle: usize| Row {
+            place: self.level_start(angle),
+            onward: self.level_start(angle + REACH),
+            weights: std::array::from_fn(|k| {
+                (0..2 * REACH - k).map(|back| stencil(angle + count - back)[k + 1 + back]).sum()
+            }),
+            bound: LARGEST_FACE_VALUE * least(((angle + 1) as f64 * step).sin()) / step,
         };
         (0..count).map(row).try_vec()
     }
@@ -101,23 +130,22 @@ impl Nodes<'_> {
     pub fn add_turning(self, f: &[f64], curvature: f64, rate: &mut [f64]) {
         let (set, length) = (self.set, self.set.level_length());
         dispatch!(self.simd_of_levels(), V => vectorized!(V, {
-            let speeds = vectors::<V>(&set.ring_speeds[..length]);
-            let (f, rate) = (&f[..set.values()], &mut rate[..set.values()]);
-            for Row { place, terms } in &set.turning {
-                let (mut levels, mut weights) = ([f.as_ptr(); WIDTH], [V::zero(); WIDTH]);
-                for k in 0..WIDTH {
-                    (levels[k], weights[k]) = (f[terms[k].0..].as_ptr(), V::splat(terms[k].1));
-                }
-                for start in set.half_starts() {
-                    let rate = vectors_mut::<V>(&mut rate[start + place..][..length]);
-                    for (ring, (rate, speed)) in rate.iter_mut().zip(speeds).enumerate() {
-                        let mut sum = V::zero();
-                        for k in 0..WIDTH {
-                            // SAFETY: each term starts a level with ξ_x > 0 of the first part, so this is within that level of one half.
-                            let value = unsafe { levels[k].add(start + ring * V::LANES).cast::<V>().read_unaligned() };
-                            sum = value.fma(weights[k], sum);
-                        }
-                        rate.set(sum.fma(speed.get() * curvature, rate.get()));
+            let (f, rows) = (&f[..set.values()], &set.turning[..]);
+            let last = &rows[rows.len() - 2 * REACH..];
+            for start in set.half_starts() {
+                for first in (0..length).step_by(V::LANES) {
+                    let (at, speed) = (start + first, V::load(&set.ring_speeds, first) * curvature);
+                    let mut values = [V::zero(); 2 * REACH];
+                    for k in 0..2 * REACH {
+                        values[k] = V::load(f, at + last[k].onward);
+                    }
+                    let mut before = last[2 * REACH - 1].flux(&values);
+                    for row in rows {
+                        let [_, a, b, c, d, e] = values;
+                        values = [a, b, c, d, e, V::load(f, at + row.onward)];
+                        let (flux, rate) = (row.flux(&values), &mut vectors_mut::<V>(&mut rate[at + row.place..][..V::LANES])[0]);
+                        rate.set((flux - before).fma(speed, rate.get()));
+                        before = flux;
                     }
                 }
             }

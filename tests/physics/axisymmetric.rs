@@ -78,6 +78,26 @@ fn mass_axial_momentum_and_energy_balance_the_fluxes() {
     }
 }
 
+/// The jet is a narrow beam on each ring of nodes. If those beside it went negative, their repair would upset the balance.
+#[test]
+fn the_steady_fluxes_of_a_jet_into_thin_gas_balance() {
+    for (order, viscosity) in [(3, 1.0), (4, 0.1)] {
+        let solver = Solver::new(&[12, 8], &[0.0; 2], &[2.0, 1.0], order, viscosity).unwrap();
+        let (mut solver, thin) =
+            (configured(solver, "geometry=axisymmetric scheme=ordinates"), at_rest(0.01, 1.0));
+        solver.set_wall(0, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        let nozzle = solver.split_patch(0, &[0, 1]).unwrap();
+        solver.set_boundary_state(nozzle, &[Moments::maxwellian(1.0, [1.3, 0.0, 0.0], 1.0)]).unwrap();
+        [1, 3].into_iter().for_each(|patch| solver.set_boundary_state(patch, &[thin]).unwrap());
+        solver.set_boundary(2, Boundary::Symmetry).unwrap();
+        solver.set_moments(&[thin; 96]).unwrap();
+        let solver = iterated("jet", solver, 1e-4, 100);
+        let out = [nozzle, 0, 1, 3].map(|patch| leaving(&solver, patch));
+        let losses = [0, 1, 4].map(|k| (out.iter().map(|out| out[k]).sum::<f64>() / out[0][k]).abs());
+        assert_below(&format!("order {order}, μ = {viscosity}"), largest(losses), 1e-4);
+    }
+}
+
 /// It is a Maxwellian at any Knudsen number, whose density grows as exp(Ω²r²/2θ).
 #[test]
 fn rigid_rotation_has_no_stress_and_errors_fall_at_second_order_up_to_the_axis() {
