@@ -98,9 +98,13 @@ impl<'a> Passage<'a> {
     }
 
     /// `mobility` is the velocity that a unit of force per mass would give a cell against the drag of its faces.
+    ///
+    /// Along the normal, the damping of compression resists too, and in wide cells most of all. Without it, D_p would grow with the cell's
+    /// width in mean free paths, and hold back sound far more than the residual does.
     #[inline(always)]
     fn stabilized(mut self, mobility: f64) -> Self {
-        self.pressure = self.pressure.max(self.sound * mobility / self.spacing);
+        self.pressure =
+            self.pressure.max(self.sound * mobility / (self.spacing + mobility * self.compression));
         self
     }
 

@@ -136,6 +136,27 @@ fn the_split_scheme_settles_on_wide_triangles() {
     }
 }
 
+/// The cells are up to 800 mean free paths wide. The gas conducts 5μ/2 for each unit of the gradient.
+#[test]
+fn heat_conduction_across_wide_cells() {
+    const RISE: f64 = 0.01;
+    for scheme in ["spectral", "nrxx-split", "ordinates"] {
+        for (cells, viscosity) in
+            [&[12][..], &[12, 12]].into_iter().flat_map(|cells| [(cells, 1e-3), (cells, 1e-4)])
+        {
+            let mut solver = unit_box(cells, 4, viscosity, &format!("scheme={scheme}"));
+            (0..2).for_each(|patch| {
+                solver.set_wall(patch, &[[0.0; 3]], &[[1.0 + RISE, 1.0][patch as usize]], &[1.0]).unwrap()
+            });
+            (2..2 * cells.len() as i32)
+                .for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+            solver.set_moments(&vec![at_rest(1.0, 1.0 + 0.5 * RISE); cells.iter().product()]).unwrap();
+            let what = format!("{scheme}, {cells:?}, μ = {viscosity}");
+            assert_close(&what, leaving(&solved(&what, solver, 60), 1)[4], 2.5 * viscosity * RISE, 0.03);
+        }
+    }
+}
+
 #[test]
 fn the_cavity_at_kn_1() {
     for (n, order) in [(32, 4), (64, 4), (32, 8)] {
