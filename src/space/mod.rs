@@ -32,7 +32,7 @@ use crate::mesh::{Geometry, Mesh, Vector};
 use crate::parallel::{Exchange, Workers};
 use crate::simd::{Buffer, Lane, Level};
 use crate::state::{Layout, Update};
-use crate::velocity::{LocalHermite, VelocitySpace};
+use crate::velocity::{LocalHermite, Upwinding, VelocitySpace};
 use closure::TopLayout;
 use faces::FaceDriver;
 use turning::Turning;
@@ -67,6 +67,19 @@ impl<S: VelocitySpace> KernelContext<'_, S> {
     pub fn gravity(&self) -> Option<&Vector> {
         Some(&self.largest_acceleration)
             .filter(|&&pull| self.limiter == Limiter::Minmod && !S::HAS_NODES && pull != [0.0; 3])
+    }
+
+    /// The share by which the value at a node may change over half a cell and need no limiter, where a force has at most this `pull`.
+    ///
+    /// That covers twice the slope of the barometric law. Limiting it would heat the atmosphere.
+    #[inline(always)]
+    pub fn smooth_share(&self, pull: f64, per_spacing: f64) -> f64 {
+        const STEEPEST: f64 = 0.5;
+        let viscous = Upwinding::smooth_share(self.space.upwinding(), per_spacing);
+        match self.space.nodes().filter(|_| pull > 0.0) {
+            Some(nodes) => viscous.max((pull / (nodes.set.design.resolved * per_spacing)).min(STEEPEST)),
+            None => viscous,
+        }
     }
 
     /// The indices of the coefficients of each order. Nodes have none.

@@ -282,6 +282,23 @@ fn an_atmosphere_between_symmetry_planes_keeps_its_temperature() {
     }
 }
 
+/// Little heat is conducted across cells this wide, so a little numerical heating goes far.
+#[test]
+fn ordinates_keep_a_dense_atmosphere_at_the_temperature_of_its_walls() {
+    for kind in [None, Some(Cell::Quadrilateral)] {
+        let solver = match kind {
+            None => unit_box(&[16, 16], 4, 1e-3, ""),
+            Some(kind) => Solver::unstructured(lattice(kind, 16, 0.0), 4, 1e-3).unwrap(),
+        };
+        let mut solver = configured(solver, "scheme=ordinates velocity_components=2");
+        (0..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        solver.set_acceleration(&[[-1.0, 0.0, 0.0]]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 256]).unwrap();
+        let errors = field(&iterated("atmosphere", solver, 1e-4, 100), |cell| (cell.temperature - 1.0).abs());
+        assert_below(&format!("{kind:?}"), largest(errors), 0.01);
+    }
+}
+
 #[test]
 fn minmod_does_not_warm_an_atmosphere_on_a_host_mesh() {
     for scheme in RELIEVED {

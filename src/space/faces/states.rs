@@ -7,13 +7,14 @@ use super::slope::{CellSlopes, Slope, flatness, geometry, lean};
 use super::table::{NO_INDEX, Table};
 use crate::allocation::TryVec;
 use crate::error::Result;
+use crate::mesh::length;
 use crate::ordinates::Nodes;
 use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
 use crate::space::Plan;
 use crate::space::allowance::{Allowance, Allowances};
 use crate::space::reconstruction::keep_positive;
 use crate::state::Batch;
-use crate::velocity::{Upwinding, VelocitySpace};
+use crate::velocity::VelocitySpace;
 
 pub struct Slopes {
     table: Table<4, 3>,
@@ -73,6 +74,7 @@ impl Slopes {
             // The density times the mean free path.
             let reach = pass.context.gas.rough_viscosity(theta) / theta.sqrt();
             let gravity = pass.context.gravity().filter(|_| first == 0);
+            let pull = length(pass.context.largest_acceleration);
             let is_density = V::one().greater(V::from_fn(|lane| lane as f64));
             let is_momentum: [f64; MAX_LANES] =
                 std::array::from_fn(|k| space.momentum().0.contains(&(first + k)).into());
@@ -132,8 +134,7 @@ impl Slopes {
                         for k in 0..SIZE {
                             let smooth = if S::HAS_NODES {
                                 V::load(pass.w, cell * layout.stride + yardsticks[k].0).abs()
-                                    * (yardsticks[k].1
-                                        * Upwinding::smooth_share(space.upwinding(), row.scalars[2]))
+                                    * (yardsticks[k].1 * pass.context.smooth_share(pull, row.scalars[2]))
                             } else if k * V::LANES < 4 {
                                 // Density and momentum are the first four values.
                                 (scales[k] * small).max(V::load(&is_momentum, k * V::LANES) * momentum)

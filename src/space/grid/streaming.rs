@@ -16,7 +16,7 @@ use crate::simd::{
 use crate::space::reconstruction::keep_positive;
 use crate::space::{KernelContext, Limiter};
 use crate::state::Extrema;
-use crate::velocity::{Expansion, Ordinates, Upwinding, VelocitySpace};
+use crate::velocity::{Expansion, Ordinates, VelocitySpace};
 
 pub struct Stream<'a, V> {
     pub lead: f64,
@@ -84,7 +84,7 @@ fn sweep_segment<V: Lane>(
             let (pack, cells) =
                 (last - 1, [window.record(places[0]), window.record(places[1]), window.record(places[2])]);
             let [behind, ahead, per_width] = segment.weights(context, pack, cells[1]);
-            let smooth = Upwinding::smooth_share(space.upwinding(), per_width);
+            let smooth = context.smooth_share(context.largest_acceleration[axis], per_width);
             let slope = Slope::new(context.limiter, [behind, ahead], smooth, lead * per_width);
             let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
             let ratio = std::mem::replace(&mut left_ratio, per_width * scale);
