@@ -123,6 +123,10 @@ impl Solver {
             Ok(false) if is_finite && goal.is_spent() => {
                 return Err(goal.missed(residual, "call again to go on"));
             }
+            // A gas that the iteration has made unfit to store has diverged, whatever the units.
+            Err(Error::Breakdown(_)) if goal.steps > 0 && residual > NEARLY_STEADY => {
+                Ok(Ending::Failed(self.stall(residual, goal.steps)?))
+            }
             Ok(_) => Ok(Ending::Failed(self.stall(residual, goal.steps)?)),
             Err(error @ Error::Callback(_)) if is_finite => return Err(error),
             Err(error @ Error::Callback(_)) => Err(error),

@@ -266,3 +266,15 @@ fn every_kind_of_boundary_converges() {
         }
     }
 }
+
+/// The iteration diverges in these cells, which are 300 mean free paths wide, until the gas cannot be stored.
+#[test]
+fn a_diverging_iteration_does_not_blame_the_units() {
+    let mut solver =
+        unit_box(&[12, 8], 4, 3e-4, "scheme=spectral geometry=axisymmetric steady_method=implicit");
+    [0, 1, 3].into_iter().for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+    solver.set_boundary(2, Boundary::Symmetry).unwrap();
+    solver.set_moments(&[at_rest(1.0, 0.3); 96]).unwrap();
+    let result = solver.solve_steady(1e-4, 1000);
+    assert!(matches!(result, Ok(()) | Err(Error::NotConverged(_))), "{result:?}");
+}
