@@ -69,7 +69,8 @@ macro_rules! with_problem {
         let (flow, setup, units) = ($solver.flow.as_mut().ok_or_else(no_state)?, &$solver.setup, $run.units);
         let (gas, common, basis) = (setup.options.gas(), &$run.common, &flow.basis);
         let upwinding = $run.limits.upwinding(gas, basis.shape, 0.0);
-        let model = $crate::steady::Model::new((basis, &gas, common), upwinding.as_ref(), $run.limits.longest_path(), units);
+        let domain = ($run.limits.longest_path(), $run.context.extent.cfl_metrics.unopposed == 0.0);
+        let model = $crate::steady::Model::new((basis, &gas, common), upwinding.as_ref(), domain, units);
         let stabilizer = $crate::velocity::Stabilizer { bound: setup.options.stabilizer_bound, has_walls: $run.context.extent.has_walls };
         let (mesh, exchange, slowest_time) = (&*setup.mesh, &$solver.exchange, $run.observer.slowest_time / units.time());
         $crate::velocity::with_space!(setup.space(basis, flow.layout, common).with_upwinding(upwinding.as_ref()), space => {

@@ -63,6 +63,8 @@ pub struct Model {
     /// α, if the flux sheds dissipation near the continuum.
     pub kinetic_width: Option<f64>,
     pub kept_compression: f64,
+    /// Whether every face has an opposite one.
+    pub is_opposed: bool,
     /// The closure's κ is at most this length times √θ.
     pub longest_path: f64,
 }
@@ -71,7 +73,7 @@ impl Model {
     pub fn new(
         (basis, gas, common): (&Basis, &Gas, &Common),
         upwinding: Option<&Upwinding>,
-        longest_path: f64,
+        (longest_path, is_opposed): (f64, bool),
         units: Units,
     ) -> Self {
         let scaled = |frame: Frame| Frame {
@@ -88,6 +90,7 @@ impl Model {
             is_upwind: common.nodes().is_some(),
             kinetic_width: upwinding.map(|upwinding| upwinding.kinetic_width),
             kept_compression: upwinding.map_or(0.0, |upwinding| upwinding.kept_compression),
+            is_opposed,
             longest_path: longest_path / units.length,
         }
     }

@@ -99,12 +99,12 @@ impl<'a> Passage<'a> {
 
     /// `mobility` is the velocity that a unit of force per mass would give a cell against the drag of its faces.
     ///
-    /// Along the normal, the damping of compression resists too, and in wide cells most of all. Without it, D_p would grow with the cell's
-    /// width in mean free paths, and hold back sound far more than the residual does.
+    /// Between two opposite faces, their damping of compression resists too, and in wide cells most of all. Without it, D_p would grow with
+    /// the cell's width in mean free paths, and hold back sound far more than the residual does. On simplices the smoother needs that D_p.
     #[inline(always)]
     fn stabilized(mut self, mobility: f64) -> Self {
-        self.pressure =
-            self.pressure.max(self.sound * mobility / (self.spacing + mobility * self.compression));
+        let resistance = if self.model.is_opposed { self.compression } else { 0.0 };
+        self.pressure = self.pressure.max(self.sound * mobility / (self.spacing + mobility * resistance));
         self
     }
 
