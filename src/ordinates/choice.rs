@@ -246,10 +246,11 @@ impl Design {
 
     /// With one more angle about x, if that takes no more places.
     fn with_padding_used(self, shape: Shape) -> Self {
-        let mut finer = self.clone();
-        if shape.revolves {
-            finer.rules[2] = Rule::even(self.levels(shape) + 1, FRAC_PI_2);
+        if !shape.revolves {
+            return self;
         }
+        let mut finer = self.clone();
+        finer.rules[2] = Rule::even(self.levels(shape) + 1, FRAC_PI_2);
         if finer.orthant_places(shape) <= self.orthant_places(shape) { finer } else { self }
     }
 

@@ -6,7 +6,7 @@
 //! momentum, and gives the exact rates of the other two momenta.
 //!
 //! It is a difference of fluxes between neighbouring angles. A flux is cut to a multiple of the node that it leaves. Otherwise a beam would
-//! make the nodes beside it negative.
+//! make the nodes beside it negative. Where the cut acts, the rates of those two momenta are not exact.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -107,13 +107,16 @@ impl NodeSet {
             weights
         };
         // A value's weight in the flux is what it gives to all angles up to this one.
-        let row = |angle: usize| Row {
-            place: self.level_start(angle),
-            onward: self.level_start(angle + REACH),
-            weights: std::array::from_fn(|k| {
-                (0..2 * REACH - k).map(|back| stencil(angle + count - back)[k + 1 + back]).sum()
-            }),
-            bound: LARGEST_FACE_VALUE * least(((angle + 1) as f64 * step).sin()) / step,
+        let row = |angle: usize| {
+            let stencils: [_; 2 * REACH] = std::array::from_fn(|back| stencil(angle + count - back));
+            Row {
+                place: self.level_start(angle),
+                onward: self.level_start(angle + REACH),
+                weights: std::array::from_fn(|k| {
+                    (0..2 * REACH - k).map(|back| stencils[back][k + 1 + back]).sum()
+                }),
+                bound: LARGEST_FACE_VALUE * least(((angle + 1) as f64 * step).sin()) / step,
+            }
         };
         (0..count).map(row).try_vec()
     }

@@ -66,8 +66,7 @@ impl<R, F: FnOnce() -> R> WithSimd for Kernel<F> {
     }
 }
 
-/// Adding this puts a whole number below it into the top 11 bits of the mantissa, from where a
-/// 32-bit shift reaches the exponent field.
+/// In a number of this size, the top 11 bits of the mantissa count whole units. A 32-bit shift takes the exponent field there.
 const EXPONENT_RANGE: f64 = 2048.0;
 const MANTISSA_BITS: u64 = (1 << 52) - 1;
 

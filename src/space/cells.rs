@@ -82,8 +82,6 @@ pub fn each_run<V: Lane>(
                             for (record, cell) in records.chunks_exact_mut(width).zip(batch.items()) {
                                 record.copy_from_slice(&from[cell * layout.stride..][..width]);
                             }
-                        }
-                        if let Some(from) = from {
                             prefetch(
                                 from.as_ptr(),
                                 (first + together) * layout.stride,

@@ -88,8 +88,9 @@ impl<S: VelocitySpace> Cells<'_, S> {
     /// Mass, momentum and energy in this `volume`, of a record or of its `rate`.
     pub fn totals(&self, record: &[f64], rate: Option<&[f64]>, volume: f64) -> [f64; 5] {
         let (space, time) = (&self.context.space, rate.map_or(1.0, |_| self.units.time()));
-        self.fetch_after(rate.unwrap_or(record));
-        self.units.totals(space.conserved(rate.unwrap_or(record), &space.frame(record)), volume * time)
+        let values = rate.unwrap_or(record);
+        self.fetch_after(values);
+        self.units.totals(space.conserved(values, &space.frame(record)), volume * time)
     }
 
     /// Writes the source of the kinetic correction, and returns whether the stabiliser acts.

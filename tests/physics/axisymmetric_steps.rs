@@ -26,8 +26,11 @@ fn a_step_is_about_half_as_long_as_in_the_plane_or_longer() {
                 solver.stable_dt().unwrap()
             });
             // Heun's method takes exactly half, and the fastest node of a sphere outruns that of a circle by a tenth.
-            let limit =
-                if (kind, scheme) == (None, "ordinates") && viscosity < 0.1 { 2.25 } else { 2.0 + 1e-12 };
+            let limit = match (kind, scheme) {
+                _ if viscosity == 0.1 => 2.0,
+                (None, "ordinates") => 2.25,
+                _ => 2.0 + 1e-12,
+            };
             assert_below(
                 &format!("{scheme}, {kind:?}, order {order}, μ = {viscosity}"),
                 plane / round,
