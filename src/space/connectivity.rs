@@ -34,6 +34,8 @@ pub struct Connectivity {
     pub volumes: Vec<f64>,
     pub centres: Vec<Vector>,
     pub faces: Vec<Face>,
+    /// The cells that have one more face, on the axis.
+    pub on_axis: Vec<u32>,
 }
 
 impl Connectivity {
@@ -50,6 +52,8 @@ impl Connectivity {
             *volume *= plan.mesh.depth(plan.geometry, record, unit);
         }
         // The axis has no area.
+        let on_axis = all.faces.iter().filter(|face| face.area == [0.0; 3]).map(|face| face.cell);
+        all.on_axis = exchange.agree(on_axis.try_vec())?;
         all.faces.retain(|face| face.area != [0.0; 3]);
         Ok(all)
     }
@@ -108,6 +112,6 @@ impl Connectivity {
                 extend(&mut faces, (0..grid.lines(axis)).filter_map(end))?;
             }
         }
-        Ok(Self { volumes, centres, faces })
+        Ok(Self { volumes, centres, faces, on_axis: Vec::new() })
     }
 }

@@ -64,7 +64,7 @@ impl Hierarchy {
     /// `width` is the most values that a cell will send. Collective: every rank gets the same status.
     pub fn new(mesh: Connectivity, dim: usize, width: usize, exchange: &Exchange) -> Result<Self> {
         let start = || {
-            let Connectivity { volumes, centres, faces } = mesh;
+            let Connectivity { volumes, centres, faces, on_axis } = mesh;
             let (records, mut cells) = (spatial_order(&centres)?, filled(0, volumes.len())?);
             (0..).zip(&records).for_each(|(cell, &record)| cells[record as usize] = cell);
             let mut sorted = with_capacity(faces.len())?;
@@ -78,7 +78,9 @@ impl Hierarchy {
             }
             let spacings = sorted.iter().map(|face| face.spacing).try_vec()?;
             let volumes = records.iter().map(|&record| volumes[record as usize]).try_vec()?;
-            let levels = [Level::new(volumes, sorted, spacings, width, exchange)?].into_iter().try_vec()?;
+            let on_axis = on_axis.iter().map(|&record| cells[record as usize]).try_vec()?;
+            let levels =
+                [Level::new(volumes, (sorted, on_axis), spacings, width, exchange)?].into_iter().try_vec()?;
             Ok(Self { levels, transfers: Vec::new(), records, cells })
         };
         let mut all = exchange.agree(start())?;
@@ -266,7 +268,10 @@ fn merge(
     let faces =
         merged.iter().map(|&(face, [size, _], _)| Face { trust: face.trust / size, ..face }).try_vec()?;
     let fine_spacings = merged.iter().map(|entry| entry.1[1] / entry.1[0]).try_vec()?;
-    let mut coarse = Level::new(volumes, faces, fine_spacings, width, exchange)?;
+    let mut on_axis = level.on_axis.iter().map(|&cell| parents[cell as usize]).try_vec()?;
+    on_axis.sort_unstable();
+    on_axis.dedup();
+    let mut coarse = Level::new(volumes, (faces, on_axis), fine_spacings, width, exchange)?;
 
     // The depth of a cell behind a face is V/Σ|A·n|, which in a box is half its width.
     let mut depths = filled([0.0; 2], coarse.faces.len())?;

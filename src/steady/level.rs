@@ -32,6 +32,8 @@ pub struct Level {
     pub gaps: Vec<f64>,
     /// Those between cells, then those between ranks, then those of the boundary.
     pub faces: Vec<Face>,
+    /// The cells that have one more face, on the axis.
+    pub on_axis: Vec<u32>,
     /// Of each face: the mean spacing of the finest level's faces within it.
     pub fine_spacings: Vec<f64>,
     pub cuts: Range<usize>,
@@ -50,7 +52,7 @@ impl Level {
     /// `faces` are in their final order. Ghosts can then be filled with up to `width` values each.
     pub fn new(
         volumes: Vec<f64>,
-        faces: Vec<Face>,
+        (faces, on_axis): (Vec<Face>, Vec<u32>),
         fine_spacings: Vec<f64>,
         width: usize,
         exchange: &Exchange,
@@ -106,7 +108,9 @@ impl Level {
                 add(other, -face.area[1]);
             }
         }
+        on_axis.iter().for_each(|&cell| add(cell, 0.0));
         Ok(Self {
+            on_axis,
             volumes,
             gaps,
             faces,

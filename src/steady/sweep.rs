@@ -26,8 +26,8 @@ const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
 const SECTORS: usize = 4;
 /// In triangles, tetrahedra and prisms the residual transports short waves up to this many times as fast as a first-order flux
-/// does. A sweep that took less would overshoot them.
-const UNPAIRED_TRANSPORT: f64 = 2.5;
+/// does. So it does at the axis, where it turns a beam. A sweep that took less would overshoot them.
+const FASTEST_TRANSPORT: f64 = 2.5;
 /// How many cells ahead memory is asked for.
 const LOOKAHEAD: usize = 4;
 const OUTSIDE: u32 = u32::MAX;
@@ -74,6 +74,8 @@ pub struct Sweeps {
     pub lags: bool,
     /// V (ν + 1/Δt) of each cell.
     diagonals: Vec<f64>,
+    /// Of each cell: the weight of all other terms, where transport has 1.
+    shares: Vec<f64>,
 }
 
 impl Sweeps {
@@ -98,8 +100,18 @@ impl Sweeps {
         let (lags, diagonals) = (!is_grid || !level.cuts.is_empty(), filled(0.0, level.cells())?);
         let (levels, length) = (set.levels(), set.level_length());
         let chain = if set.shape.revolves { 2 * levels } else { 1 };
-        let mut sweeps =
-            Self { inlets, starts, runs: Vec::new(), chain, orders: Vec::new(), lags, diagonals };
+        let mut sweeps = Self {
+            inlets,
+            starts,
+            runs: Vec::new(),
+            chain,
+            orders: Vec::new(),
+            lags,
+            diagonals,
+            shares: Vec::new(),
+        };
+        sweeps.shares =
+            (0..level.cells()).map(|cell| sweeps.transport(level, set, cell).recip()).try_vec()?;
         let longest = if is_grid {
             LONGEST_RUN
         } else {
@@ -143,6 +155,19 @@ impl Sweeps {
 
     fn inlets_of(&self, cell: usize) -> &[Inlet] {
         &self.inlets[self.starts[cell] as usize..self.starts[cell + 1] as usize]
+    }
+
+    /// How many times a `cell` counts transport. That of the axis fades as the cell's width over its radius.
+    fn transport(&self, level: &Level, set: &NodeSet, cell: usize) -> f64 {
+        let (revolves, inlets) = (set.shape.revolves, self.inlets_of(cell));
+        match level.is_paired(set.shape.dim - usize::from(revolves), cell) {
+            false => FASTEST_TRANSPORT,
+            true if !revolves => 1.0,
+            true => {
+                let outer = inlets.iter().fold(0.0, |sum, inlet| sum + (-inlet.area[1]).max(0.0));
+                1.0 + (FASTEST_TRANSPORT - 1.0) * (level.gaps[cell] / outer).clamp(0.0, 1.0)
+            }
+        }
     }
 
     /// The cells, each after those that send it molecules in this `direction`. A loop, as in a periodic domain, is cut anywhere.
@@ -228,7 +253,7 @@ impl Sweeps {
                     row.prefetch(rate_of(later as usize), (z, later as usize));
                 }
                 let cell = cell as usize;
-                let share = if level.is_paired(set.shape.dim, cell) { 1.0 } else { 1.0 / UNPAIRED_TRANSPORT };
+                let share = self.shares[cell];
                 row.take_in(
                     (self.inlets_of(cell), self.diagonals[cell] * share),
                     (rate_of(cell), level.volumes[cell] * time * share),

@@ -45,6 +45,7 @@ pub fn connectivity(mesh: &Unstructured, plan: Plan, unit: f64, exchange: &Excha
             )?;
         }
         Ok(Connectivity {
+            on_axis: Vec::new(),
             volumes: (0..halves.cells()).map(|record| plan.mesh.volume(record, unit)).try_vec()?,
             centres: mesh.cells.iter().map(|&cell| mesh.host.cell_centres[cell as usize]).try_vec()?,
             faces,

@@ -25,7 +25,6 @@ const STIFF_IN_A_STAGE: f64 = 32.0;
 /// Each of these ratios that the finest level exceeds adds a round.
 const FURTHER_ROUNDS: [f64; 3] = [2.0, 30.0, 100.0];
 
-#[expect(clippy::large_enum_variant, reason = "a solver has only one")]
 pub enum KineticSolver {
     Hermite(Smoother),
     Nodes(Sweeps),
