@@ -119,11 +119,7 @@ fn rigid_rotation_has_no_stress_and_errors_fall_at_second_order_up_to_the_axis()
             distance(&cells, &centres.iter().map(exact).collect::<Vec<_>>())
         });
         println!("{scheme}, {kind:?}: {errors:?}");
-        // On jittered cells, the worst cell falls more slowly.
-        assert!(
-            errors[2] < errors[0] / if kind.is_some() { 2.5 } else { 9.0 } && errors[2] < 1e-3,
-            "{scheme}, {kind:?}: {errors:?}"
-        );
+        assert!(errors[2] < errors[0] / 9.0 && errors[2] < 2e-4, "{scheme}, {kind:?}: {errors:?}");
     }
 }
 
@@ -264,26 +260,32 @@ fn rotating_cylinders_are_those_of_the_plane_mesh() {
 }
 
 /// A cavity whose side slides along the axis, and the same half of a plane one.
+fn check_iterations(kind: Option<Cell>, scheme: &str, viscosity: f64) {
+    let what = format!("{scheme}, {kind:?}, μ = {viscosity}");
+    let [plane, round] = ["planar", "axisymmetric"].map(|geometry| {
+        let solver = match kind {
+            None => unit_box(&[20, 20], 4, viscosity, ""),
+            Some(kind) => Solver::unstructured(lattice(kind, 10, 0.15), 4, viscosity).unwrap(),
+        };
+        let options = format!("scheme={scheme} geometry={geometry} {CAVITY_GAS}");
+        let mut solver = enclose(configured(solver, &options), [1.0, 0.0, 0.0]);
+        solver.set_boundary(2, Boundary::Symmetry).unwrap();
+        iterated(&format!("{what}, {geometry}"), solver, 1e-4, 100).statistic("steps").unwrap()
+    });
+    assert_below(&what, round / plane, 1.5);
+}
+
 #[test]
 fn the_iteration_takes_about_as_long_as_for_the_plane_flow() {
-    for (scheme, viscosity) in
-        SCHEMES.into_iter().flat_map(|scheme| [(scheme, KN_TENTH), (scheme, 4.0 * RE_100)])
-    {
-        let [plane, round] = ["planar", "axisymmetric"].map(|geometry| {
-            let mut solver = enclose(
-                unit_box(
-                    &[20, 20],
-                    4,
-                    viscosity,
-                    &format!("scheme={scheme} geometry={geometry} {CAVITY_GAS}"),
-                ),
-                [1.0, 0.0, 0.0],
-            );
-            solver.set_boundary(2, Boundary::Symmetry).unwrap();
-            iterated(&format!("{scheme}, {geometry}"), solver, 1e-4, 100).statistic("steps").unwrap()
-        });
-        assert_below("ratio", round / plane, 1.5);
+    for (kind, scheme) in every_mesh_and_scheme() {
+        for viscosity in [1.0, KN_TENTH, 4.0 * RE_100] {
+            // There the plane flow stalls too.
+            if (kind, scheme, viscosity) != (Some(Cell::Triangle), "nrxx-split", 1.0) {
+                check_iterations(kind, scheme, viscosity);
+            }
+        }
     }
+    check_iterations(None, "ordinates", 10.0);
 }
 
 /// Under a force f along the radius, the density of a gas at rest grows as exp(f r/θ).

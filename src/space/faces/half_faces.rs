@@ -19,6 +19,8 @@ pub struct HalfFace {
     pub area: Vector,
     /// What the area is multiplied by in a flux, over what the volume is. It is 1 in a planar flow, and 0 on the axis.
     pub depth: f64,
+    /// From the face's centre to the centroid of the surface that it sweeps out about the axis, where a linear state has its mean.
+    pub to_centroid: Vector,
     /// None where a cell lies beyond.
     pub ghost: Option<Ghost>,
     /// Whether a boundary makes what enters from the gas inside.
@@ -143,6 +145,11 @@ pub fn build(
         let radius = plan.mesh.radius(record as usize);
         plan.geometry.face_depth([radius, host.face_centres[face][1]], 1.0) / plan.geometry.depth(radius, 1.0)
     };
+    let to_centroid = |record: u32, face: usize| {
+        let [x, y, _] = host.face_areas[face];
+        let is_swept = plan.geometry.revolves() && depth(record, face) > 0.0;
+        [-y, x, 0.0].map(|side| if is_swept { side * x / (12.0 * host.face_centres[face][1]) } else { 0.0 })
+    };
     let mut interior = with_capacity(pairs.len())?;
     for (records, face) in pairs {
         let (indices, cells_to_face) = (
@@ -156,6 +163,7 @@ pub fn build(
                 cell_to_neighbour: difference(cells_to_face[side], cells_to_face[1 - side]),
                 area: host.face_areas[face].map(|component| sign * component),
                 depth: depth(records[side], face),
+                to_centroid: to_centroid(records[side], face),
                 ghost: None,
                 copies: false,
                 accommodation: 1.0,
@@ -198,6 +206,7 @@ pub fn build(
                 cell_to_neighbour,
                 area,
                 depth: depth(cell, face),
+                to_centroid: to_centroid(cell, face),
                 ghost,
                 copies: condition.group().is_some_and(FaceGroup::copies),
                 accommodation: condition

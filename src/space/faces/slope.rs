@@ -8,7 +8,7 @@ use super::gradient_damping::GradientDamping;
 use super::half_faces::HalfFace;
 use super::least_squares::{CellFit, along};
 use super::table::Row;
-use crate::mesh::Vector;
+use crate::mesh::{Vector, is_paired, length};
 use crate::simd::Lane;
 use crate::space::Limiter;
 use crate::space::reconstruction::barometric_change;
@@ -22,19 +22,28 @@ pub struct CellSlopes<'a> {
     halves: &'a [HalfFace],
     fit: CellFit<'a>,
     pub damping: GradientDamping,
+    /// Whether a face's state is that at [`HalfFace::to_centroid`]. In a parallelogram the errors without it cancel, as on a grid. A
+    /// triangle at the axis would be unstable with it.
+    takes_centroids: bool,
 }
 
 impl<'a> CellSlopes<'a> {
     pub fn new(dim: usize, halves: &'a [HalfFace]) -> Self {
         let fit = CellFit::new(dim, halves);
-        Self { dim, halves, damping: GradientDamping::new(dim, halves, &fit), fit }
+        let takes_centroids = halves.iter().any(|half| half.to_centroid != [0.0; 3])
+            && is_paired(dim, halves.len())
+            && !is_parallelogram(halves);
+        Self { dim, halves, damping: GradientDamping::new(dim, halves, &fit), fit, takes_centroids }
     }
 
     fn entry(&self, half: &HalfFace) -> Entry {
-        let Self { dim, halves, fit, damping } = self;
+        let Self { dim, halves, fit, damping, .. } = self;
         let (fraction, skew) = match half.crossing() {
             _ if half.is_wall() => (0.0, fit.cell_to_wall(half).map(|x| damping.wall * x)),
-            (fraction, skew) => (damping.slope * fraction, skew.map(|x| damping.skew * x)),
+            (fraction, skew) => {
+                let onward = if self.takes_centroids { half.to_centroid } else { [0.0; 3] };
+                (damping.slope * fraction, [0, 1, 2].map(|d| damping.skew * (skew[d] + onward[d])))
+            }
         };
         // A wall's ghost is a copy of the cell, and adds nothing.
         let weight = if half.is_wall() { [0.0; 3] } else { fit.weight(half) };
@@ -44,6 +53,14 @@ impl<'a> CellSlopes<'a> {
             [weight, skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
         )
     }
+}
+
+fn is_parallelogram(halves: &[HalfFace]) -> bool {
+    const ROUNDING: f64 = 1e-4;
+    let opposes = |half: &HalfFace, other: &HalfFace| {
+        length([0, 1, 2].map(|d| half.area[d] + other.area[d])) < ROUNDING * length(half.area)
+    };
+    halves.iter().all(|half| halves.iter().any(|other| opposes(half, other)))
 }
 
 /// Gives the entry of each of a cell's `halves`.
