@@ -22,6 +22,9 @@ const PATH_IN_CELLS: f64 = 16.0;
 const AXIS_SHARE: f64 = 0.25;
 /// In a frame that swirls, they also turn at up to twice u/r.
 const SWIRL_SHARE: f64 = 1.5;
+/// No node of a sphere is the fastest along both axes, so their sum is at most √2 times the larger. The rest is room for the turning:
+/// runs of noise are stable from 1.6 on.
+const ROUND_DIAGONAL: f64 = 1.8;
 
 /// In a fixed frame, a wall that mirrors most molecules damps the shortest waves in its cell faster than an inner face does. This many
 /// times the rate covers that: runs of noise in 1D to 3D need up to 1.67 at order 3, and 1.25 at the orders from 4 to 31.
@@ -58,6 +61,8 @@ pub struct Waves {
     force_rate: f64,
     /// The largest |u_z| of a frame.
     swirl: f64,
+    /// The most that the Courant numbers along x and y count for together, over the larger.
+    diagonal: f64,
 }
 
 impl Waves {
@@ -68,12 +73,13 @@ impl Waves {
         });
         let fastest = length(drift) + basis.wave_spread(&Frame { velocity: [0.0; 3], theta: extrema.theta });
         let swirl = extrema.velocity[0][2].max(extrema.velocity[1][2]);
-        Self { along: extrema.speed, fastest, force_rate: 0.0, swirl }
+        Self { along: extrema.speed, fastest, force_rate: 0.0, swirl, diagonal: 2.0 }
     }
 
     pub fn of_nodes(set: &NodeSet, acceleration: Vector) -> Self {
         let (along, fastest) = set.fastest();
-        Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0 }
+        let diagonal = if set.design.is_polar { ROUND_DIAGONAL } else { 2.0 };
+        Self { along, fastest, force_rate: set.force_rate(acceleration), swirl: 0.0, diagonal }
     }
 
     /// What `cfl` is divided by. Sweeping one axis at a time allows the step of 1D.
@@ -88,7 +94,9 @@ impl Waves {
                 true => x.max(y + turning).max(z),
                 // What turns fastest moves slowly along the radius. So the turning fits in, as long as no Courant number exceeds ½.
                 // Beyond that, limiters let swirl grow in the cell at the axis.
-                false if scheme.is_linear() => (x + (y + turning)).min(2.0 * x.max(y) + swirling) + z,
+                false if scheme.is_linear() => {
+                    (x + (y + turning)).min(self.diagonal * x.max(y) + swirling) + z
+                }
                 false => x + (y + turning) + z,
             };
             (rate, along(extent.acceleration).iter().sum())

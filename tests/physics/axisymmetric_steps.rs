@@ -11,7 +11,7 @@ use crate::support::*;
 
 /// The cells are about one mean free path wide, or thousands.
 #[test]
-fn a_step_is_about_half_as_long_as_in_the_plane_or_longer() {
+fn a_step_is_at_least_half_as_long_as_in_the_plane() {
     for (kind, scheme) in every_mesh_and_scheme() {
         for (order, viscosity) in [3, 4, 7, 12].into_iter().flat_map(|order| [(order, 0.1), (order, 1e-4)]) {
             let (mut round, centres, _) = can(kind, 6, (order, viscosity), &format!("scheme={scheme}"));
@@ -25,16 +25,11 @@ fn a_step_is_about_half_as_long_as_in_the_plane_or_longer() {
                 fill(solver, &centres, |_| at_rest(1.0, 1.0));
                 solver.stable_dt().unwrap()
             });
-            // Heun's method takes exactly half, and the fastest node of a sphere outruns that of a circle by a tenth.
-            let limit = match (kind, scheme) {
-                _ if viscosity == 0.1 => 2.0,
-                (None, "ordinates") => 2.25,
-                _ => 2.0 + 1e-12,
-            };
+            // Heun's method takes exactly half.
             assert_below(
                 &format!("{scheme}, {kind:?}, order {order}, μ = {viscosity}"),
                 plane / round,
-                limit,
+                2.0 + 1e-12,
             );
         }
     }
@@ -77,7 +72,7 @@ fn noise_does_not_grow_on_triangles() {
 #[test]
 fn noise_dies_out_in_a_thin_gas_that_takes_the_steps_of_a_dense_one() {
     for scheme in ["spectral", "ordinates"] {
-        for (inner, aspect) in [(0.0, 0.25), (0.0, 0.75), (0.0, 1.0), (20.0, 1.0)] {
+        for (inner, aspect) in [(0.0, 0.25), (0.0, 0.75), (0.0, 1.0), (0.0, 1.5), (20.0, 1.0)] {
             let solver = Solver::new(&[6, 12], &[0.0, inner], &[aspect / 2.0, inner + 1.0], 6, 10.0).unwrap();
             let options =
                 format!("geometry=axisymmetric scheme={scheme} prandtl=1e4 cfl=1 reconstruction=mc");
