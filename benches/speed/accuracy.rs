@@ -141,7 +141,6 @@ pub fn against_the_baseline() {
     }
 }
 
-/// A grid step sums the terms of one residual, so it stands for that.
 pub fn ordinates() {
     let solver =
         |side: usize, order: usize| square_cavity(side, 0.0, (order, CAVITY_VISCOSITY), "scheme=ordinates");
@@ -150,17 +149,30 @@ pub fn ordinates() {
         let mut timing = per_evaluation(solver(side, order), 10.0);
         (nodes, move || timing() / nodes)
     };
-    for (order, velocities) in [(3, 8), (8, 16)] {
-        let (nodes, mut own) = per_node(48, order);
-        let [baseline, own] = take_turns(5, [&mut crate::cell_step_with(velocities), &mut own]);
-        let ratio = &own / &baseline * (velocities * velocities) as f64;
-        judge(&format!("a cell-step of {nodes} nodes, in baseline cell-steps with as many"), ratio, ..=1.5);
+    let residual = |side: usize, order: usize| {
+        let mut solver = solver(side, order);
+        solver.solve_steady(0.1, 100).unwrap();
+        let nodes = solver.statistic("velocities").unwrap();
+        (nodes, move || solver.time_residual(10).unwrap() / (side * side) as f64 / nodes)
+    };
+    for (order, velocities) in [(3, 8), (4, 12), (8, 16)] {
+        let ((nodes, mut residual), (_, mut step)) = (residual(48, order), per_node(48, order));
+        let [baseline, residual, step] =
+            take_turns(7, [&mut crate::cell_step_with(velocities), &mut residual, &mut step]);
+        let [residual, step] =
+            [residual, step].map(|own| &own / &baseline * (velocities * velocities) as f64);
+        judge(
+            &format!("a cell's residual on {nodes} nodes, in baseline cell-steps with as many"),
+            residual,
+            ..=1.5,
+        );
+        show("the same for an explicit step", step);
     }
     for order in [16, 40] {
-        let ((few, mut small), (many, mut large)) = (per_node(16, 8), per_node(16, order));
+        let ((few, mut small), (many, mut large)) = (residual(16, 8), residual(16, order));
         let [small, large] = take_turns(5, [&mut small, &mut large]);
         judge(
-            &format!("the time for each of {many} nodes, over that for each of {few}"),
+            &format!("a residual's time for each of {many} nodes, over that for each of {few}"),
             &large / &small,
             ..=1.25,
         );

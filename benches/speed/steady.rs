@@ -95,14 +95,14 @@ pub fn scaling() {
 pub fn axisymmetric() {
     for (scheme, order) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 3), (scheme, 4)]) {
         let name = format!("{scheme}, order {order}");
-        let half = |geometry: &str| {
+        let half = |geometry: &str, swirl: f64| {
             let options = format!("scheme={scheme} {CAVITY_GAS} steady_method=implicit geometry={geometry}");
-            let mut solver = enclose(unit_box(&[64, 64], order, 0.02, &options), [1.0, 0.0, 0.0]);
+            let mut solver = enclose(unit_box(&[64, 64], order, 0.02, &options), [1.0, 0.0, swirl]);
             solver.set_boundary(2, nrxx::Boundary::Symmetry).unwrap();
             solver
         };
-        let per_unknown = |geometry: &str| {
-            let mut solver = half(geometry);
+        let per_unknown = |geometry: &str, swirl: f64| {
+            let mut solver = half(geometry, swirl);
             let seconds = solving(&mut solver, 1e-2);
             // A node of the plane flow holds four values.
             let values =
@@ -111,17 +111,20 @@ pub fn axisymmetric() {
                 / solver.statistic("steps").unwrap()
                 / values.max(solver.statistic("coefficients").unwrap())
         };
+        for (swirl, what) in
+            [(0.0, "an iteration for each unknown, over the plane flow's"), (0.5, "the same with swirl")]
+        {
+            let [plane, round] = take_turns(
+                9,
+                [&mut || per_unknown("planar", swirl), &mut || per_unknown("axisymmetric", swirl)],
+            );
+            judge(&format!("{name}: {what}"), &round / &plane, ..=1.3);
+        }
         let [plane, round] =
-            take_turns(5, [&mut || per_unknown("planar"), &mut || per_unknown("axisymmetric")]);
-        judge(
-            &format!("{name}: an iteration for each unknown, over the plane flow's"),
-            &round / &plane,
-            ..=1.3,
-        );
-        let [plane, round] = ["planar", "axisymmetric"].map(|geometry| half(geometry).stable_dt().unwrap());
+            ["planar", "axisymmetric"].map(|geometry| half(geometry, 0.0).stable_dt().unwrap());
         judge(&format!("{name}: the explicit step, over the plane flow's"), round / plane, 0.5..);
         let [plane, round] = ["planar", "axisymmetric"]
-            .map(|geometry| configured(half(geometry), "viscosity=2e-4").stable_dt().unwrap());
+            .map(|geometry| configured(half(geometry, 0.0), "viscosity=2e-4").stable_dt().unwrap());
         judge(&format!("{name}: the same in a gas 100 times as dense"), round / plane, 0.5..);
     }
 }

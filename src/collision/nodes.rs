@@ -4,7 +4,7 @@
 use super::Collide;
 use crate::gas::Gas;
 use crate::hermite::Frame;
-use crate::ordinates::{Nodes, Shares};
+use crate::ordinates::{Equilibrium, Nodes, Shares, scale_and_add};
 use crate::simd::{Arena, Lane, MAX_LANES};
 use crate::state::Extrema;
 use crate::velocity::Ordinates;
@@ -13,45 +13,49 @@ use crate::velocity::Ordinates;
 type Records<'a> = (&'a mut [f64], usize);
 
 impl Gas {
-    /// Collides up to [`Nodes::together`] records. `shares` gets each with its comoving frame and collision frequency.
-    /// Returns those shares, or none for a gas that the set cannot hold, which stays as it is.
+    /// What collisions keep of up to [`Nodes::together`] records, and what they add. `shares` gets each with its comoving frame and
+    /// collision frequency.
     #[inline(always)]
-    fn collide_nodes<V: Lane>(
+    fn targets<V: Lane>(
         &self,
         nodes: Nodes,
-        (records, stride): Records,
+        (records, stride): (&[f64], usize),
         mut shares: impl FnMut(&[f64], &Frame, f64) -> Shares,
-        arena: Arena<f64>,
-    ) -> [Option<Shares>; MAX_LANES] {
-        let ((densities, frames), count) = (nodes.gases::<V>(records, stride), records.len() / stride);
+    ) -> ([f64; MAX_LANES], [Option<Equilibrium>; MAX_LANES]) {
+        let (densities, frames) = nodes.gases::<V>(records, stride);
         let frequencies = self.collision_frequency(densities, frames.theta);
-        let (mut all, mut keeps, mut targets) = ([None; MAX_LANES], [0.0; MAX_LANES], [None; MAX_LANES]);
+        let (mut keeps, mut targets) = ([0.0; MAX_LANES], [None; MAX_LANES]);
         for (lane, record) in records.chunks_exact(stride).enumerate() {
             let frame = frames.lane(lane);
             let own = shares(record, &frame, frequencies.lanes()[lane]);
-            (all[lane], keeps[lane]) = (Some(own), own.keep);
-            targets[lane] = nodes.target(record, (densities.lanes()[lane], frame), own);
+            (keeps[lane], targets[lane]) =
+                (own.keep, nodes.target(record, (densities.lanes()[lane], frame), own));
         }
-        let held = nodes.blend_each((records, stride), &keeps, &targets[..count], arena);
-        for lane in 0..count {
-            all[lane] = all[lane].filter(|_| held[lane]);
-        }
-        all
+        (keeps, targets)
     }
 
-    /// Replaces each of the `records` by ν (f_S − f).
+    /// Adds ν (f_S − f) of each of the `records` to its rate. A gas that the set cannot hold does not collide.
     #[inline(always)]
-    pub fn rates_of_nodes<V: Lane>(&self, nodes: Nodes, (records, stride): Records, arena: Arena<f64>) {
-        let shares = self.collide_nodes::<V>(
+    pub fn add_rates_of_nodes<V: Lane>(
+        &self,
+        nodes: Nodes,
+        records: &[f64],
+        (rates, stride): Records,
+        arena: Arena<f64>,
+    ) {
+        let (keeps, targets) = self.targets::<V>(
             nodes,
             (records, stride),
             #[inline(always)]
             |_, _, frequency| Shares::of_rate(frequency, self.prandtl),
-            arena,
         );
-        for (record, shares) in records.chunks_exact_mut(stride).zip(shares) {
-            if shares.is_none() {
-                record.fill(0.0);
+        let held =
+            nodes.blend_each((rates, stride), &[1.0; MAX_LANES], &targets[..records.len() / stride], arena);
+        for (lane, (rate, record)) in
+            rates.chunks_exact_mut(stride).zip(records.chunks_exact(stride)).enumerate()
+        {
+            if held[lane] {
+                scale_and_add::<V>(&mut rate[..nodes.set.values()], 1.0, record, keeps[lane]);
             }
         }
     }
@@ -69,7 +73,7 @@ impl Collide {
         mut arena: Arena<f64>,
     ) {
         let mut largest = f64::MIN;
-        let shares = gas.collide_nodes::<V>(
+        let (keeps, targets) = gas.targets::<V>(
             nodes,
             (records, stride),
             #[inline(always)]
@@ -79,10 +83,11 @@ impl Collide {
                 let decay = self.decay(gas, space, (record, [own, own]), frequency, Arena::new(&mut []));
                 Shares::of_decay(decay.rest, decay.heat_flux)
             },
-            arena.nested(),
         );
-        for (record, shares) in records.chunks_exact_mut(stride).zip(shares) {
-            if shares.is_some_and(Shares::overshoots) {
+        let targets = &targets[..records.len() / stride];
+        let held = nodes.blend_each((records, stride), &keeps, targets, arena.nested());
+        for (lane, record) in records.chunks_exact_mut(stride).enumerate() {
+            if held[lane] && Shares::overshoots(keeps[lane]) {
                 nodes.repair(record, arena.nested());
             }
         }

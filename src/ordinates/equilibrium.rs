@@ -1,8 +1,9 @@
 //! Adding a Maxwellian, Shakhov's target, or the change of a Maxwellian to a record.
 
-use super::fit::{FIELDS, Fields, fit};
+use super::fit::fit;
 use super::gaussian::{Peculiar, polynomial};
 use super::parts::Column;
+use super::shakhov::{FIELDS, Fields};
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, is_positive};
 use crate::mesh::Vector;
@@ -49,10 +50,10 @@ impl Shares {
         Self { keep: -frequency, gain: frequency, heat: frequency * (1.0 - prandtl) }
     }
 
-    /// Whether a decay passes the equilibrium, which can make nodes negative.
+    /// Whether a decay that would `keep` so much passes the equilibrium, which can make nodes negative.
     #[inline(always)]
-    pub fn overshoots(self) -> bool {
-        self.keep < 0.0
+    pub fn overshoots(keep: f64) -> bool {
+        keep < 0.0
     }
 }
 
@@ -62,11 +63,27 @@ fn kept<V: Lane>(value: &Loose<V>, keep: f64) -> V {
     if keep == 0.0 { V::zero() } else { value.get() * keep }
 }
 
+/// The `values` become `keep` times themselves, plus `factor` times the `field`.
 #[inline(always)]
-fn scale_and_add<V: Lane>(values: &mut [f64], keep: f64, field: &[f64], factor: f64) {
-    for (value, term) in vectors_mut::<V>(values).iter_mut().zip(vectors::<V>(field)) {
-        let sum = term.get().fma(V::splat(factor), kept(value, keep));
-        value.set(sum);
+pub fn scale_and_add<V: Lane>(values: &mut [f64], keep: f64, field: &[f64], factor: f64) {
+    let pairs = vectors_mut::<V>(values)
+        .as_chunks_mut::<2>()
+        .0
+        .iter_mut()
+        .zip(vectors::<V>(field).as_chunks::<2>().0);
+    if keep == 0.0 {
+        for (values, terms) in pairs {
+            (0..2).for_each(
+                #[inline(always)]
+                |j| values[j].set(terms[j].get() * factor),
+            );
+        }
+        return;
+    }
+    for (values, terms) in pairs {
+        for j in 0..2 {
+            values[j].set(terms[j].get().fma(V::splat(factor), values[j].get() * keep));
+        }
     }
 }
 

@@ -7,8 +7,9 @@
 //! The cut at 0 keeps fast molecules from carrying a negative mass into a vacuum. The last factor mends the sums. If it is far
 //! from constant, it first moves into the exponent, which is Newton's method for the discrete Maxwellian of Mieussens (2000).
 
-use super::gaussian::{Peculiar, polynomials, write_gaussian};
-use super::images::{Orthants, each_image, sum_over_axes};
+use super::gaussian::{Peculiar, polynomials};
+use super::images::{Orthants, each_image};
+use super::shakhov::{FIELDS, Fields, write_and_sum};
 use super::{Equilibrium, NodeSet};
 use crate::simd::{Lane, MAX_LANES};
 
@@ -16,10 +17,9 @@ use crate::simd::{Lane, MAX_LANES};
 const LINEAR: f64 = 0.02;
 const LONGEST_STEP: f64 = 0.4;
 const MOST_STEPS: usize = 16;
-
-/// The mass at each node; what ∫ η² f is proportional to; the Gaussian; and x times that.
-pub const FIELDS: usize = 4;
-pub type Fields<'a> = [&'a mut [f64]; FIELDS];
+/// A velocity and a heat flux along z below this are round-off. The target is then even in ξ_z, which halves the work, and the last
+/// factor alone carries that momentum.
+const NO_SWIRL: f64 = 1e-12;
 
 /// Solves the first `size` rows of a positive definite system, given by its upper triangle. It runs in every collision, and a
 /// general routine takes longer to start than this to finish.
@@ -44,60 +44,6 @@ pub fn solve<V: Lane>(mut matrix: [[V; 5]; 5], mut values: [V; 5], size: usize) 
     values
 }
 
-/// Fills the other `fields` from the Gaussian. Returns the mass's sums of the products of 1, x and z with each other, and
-/// the plain sums of the other three fields. Those are left out unless the nodes have `FURTHER` parts.
-#[inline(always)]
-fn skew_and_sum<V: Lane, const DIM: usize, const FURTHER: bool>(
-    (set, nodes): (&NodeSet, Peculiar<V, DIM>),
-    gas: &Equilibrium,
-    [mass, spread, gaussian, weighted]: Fields,
-) -> ([[V; 5]; 5], [V; 3]) {
-    let share = nodes.per_speed.powi(3) / (set.shape.degrees_of_freedom + 2.0);
-    let skew = [gas.heat[0] * share, gas.heat[1] * share, gas.heat[2] * share];
-    let [mut mass, mut spread, gaussian, mut weighted] = [mass, spread, gaussian, weighted].map(
-        #[inline(always)]
-        |field| Orthants::<_, V, DIM>::new(field, set.orthant),
-    );
-    let (mut sums, mut others) = ([[V::zero(); 5]; 5], [V::zero(); 3]);
-    for k in 0..mass.len() {
-        let (sides, plains) = (nodes.sides(k), gaussian.get(k));
-        let (mut squares, mut tilts) = (sides, sides);
-        for d in 0..DIM {
-            for (side, z) in sides[d].into_iter().enumerate() {
-                (squares[d][side], tilts[d][side]) = (z * z, z * skew[d]);
-            }
-        }
-        let (squares, tilts) = (sum_over_axes(squares), sum_over_axes(tilts));
-        each_image!(DIM, image => {
-            let (x, plain) = (squares[image], plains[image]);
-            let tilt = tilts[image] * plain;
-            let own = tilt.fma(x + -(DIM as f64 + 2.0), plain).max(V::zero());
-            mass.set(k, image, own);
-            (sums[0][0], sums[1][1]) = (sums[0][0] + own, (own * x).fma(x, sums[1][1]));
-            if FURTHER {
-                let across = tilt.fma(x + -(DIM as f64), plain).max(V::zero());
-                spread.set(k, image, across);
-                others[0] = others[0] + across;
-            }
-            for j in 0..DIM {
-                let carried = own * sides[j][image >> j & 1];
-                (sums[0][2 + j], sums[1][2 + j]) = (sums[0][2 + j] + carried, carried.fma(x, sums[1][2 + j]));
-                for i in 0..=j {
-                    sums[2 + i][2 + j] = carried.fma(sides[i][image >> i & 1], sums[2 + i][2 + j]);
-                }
-            }
-            if DIM < 3 && set.parts.moving > 0 {
-                weighted.set(k, image, plain * x);
-                (others[1], others[2]) = (others[1] + plain, plain.fma(x, others[2]));
-            }
-        });
-    }
-    for j in 0..DIM {
-        sums[0][1] = sums[0][1] + sums[2 + j][2 + j];
-    }
-    (sums, others)
-}
-
 #[inline(always)]
 fn fields_of<'a>(set: &NodeSet, scratch: &'a mut [f64], lane: usize) -> Fields<'a> {
     let (first, second) =
@@ -119,25 +65,32 @@ pub fn fit<V: Lane, const DIM: usize>(
     mut take: impl FnMut(usize, &Equilibrium, Fields, [f64; 3]),
 ) {
     assert!(gases.len() <= V::LANES);
-    let (mut open, mut per_speeds) = ([None; MAX_LANES], [0.0; MAX_LANES]);
+    let (mut open, mut per_speeds, mut is_even) = ([None; MAX_LANES], [0.0; MAX_LANES], [false; MAX_LANES]);
+    // The sums of 1, x and z that the mass must have.
+    let mut wanted = [V::one(), V::splat(DIM as f64), V::zero(), V::zero(), V::zero()];
     for (lane, gas) in gases.iter().enumerate() {
         if let Some(gas) = gas {
-            (open[lane], per_speeds[lane]) = (Some(gas), gas.frame.theta.sqrt().recip());
+            let per_speed = gas.frame.theta.sqrt().recip();
+            let [drift, heat] = [gas.frame.velocity[2] * per_speed, gas.heat[2] * per_speed.powi(3)];
+            (open[lane], per_speeds[lane]) = (Some(gas), per_speed);
+            if DIM == 3 && drift.abs() + heat.abs() < NO_SWIRL {
+                (is_even[lane], wanted[4].lanes_mut()[lane]) = (true, drift);
+            }
         }
     }
+    let nodes_of = |lane: usize, gas: &Equilibrium| {
+        let [u, v, w] = gas.frame.velocity;
+        Peculiar::<V, DIM>::new(set, [u, v, if is_even[lane] { 0.0 } else { w }], per_speeds[lane])
+    };
     let (mut exponents, mut others) = ([[0.0, -0.5, 0.0, 0.0, 0.0]; MAX_LANES], [[0.0; 3]; MAX_LANES]);
-    let (mut gram, is_plain) = ([[V::zero(); 5]; 5], DIM == 3 && set.parts.count == 1);
+    let mut gram = [[V::zero(); 5]; 5];
     for _ in 0..MOST_STEPS {
         for lane in 0..gases.len() {
             let Some(gas) = open[lane] else { continue };
-            let (nodes, fields) = (
-                Peculiar::<V, DIM>::new(set, gas.frame.velocity, per_speeds[lane]),
-                fields_of(set, scratch, lane),
-            );
-            write_gaussian((set, nodes), exponents[lane], fields[2]);
-            let (products, sums) = match is_plain {
-                true => skew_and_sum::<V, DIM, false>((set, nodes), gas, fields),
-                false => skew_and_sum::<V, DIM, true>((set, nodes), gas, fields),
+            let (nodes, fields) = (nodes_of(lane, gas), fields_of(set, scratch, lane));
+            let (products, sums) = match DIM == 3 && is_even[lane] {
+                true => write_and_sum::<V, DIM, 2>((set, nodes), (gas, exponents[lane]), fields),
+                false => write_and_sum::<V, DIM, DIM>((set, nodes), (gas, exponents[lane]), fields),
             };
             for j in 0..DIM + 2 {
                 for i in 0..=j {
@@ -149,8 +102,7 @@ pub fn fit<V: Lane, const DIM: usize>(
                 (others[lane][1], others[lane][2]) = (sums[1].total(), sums[2].total());
             }
         }
-        let solution =
-            solve(gram, [V::one(), V::splat(DIM as f64), V::zero(), V::zero(), V::zero()], DIM + 2);
+        let solution = solve(gram, wanted, DIM + 2);
         let sizes =
             (solution[1].abs() + solution[2].abs() + solution[3].abs() + solution[4].abs()) * gram[0][0];
         for lane in 0..gases.len() {
@@ -160,16 +112,13 @@ pub fn fit<V: Lane, const DIM: usize>(
                 factors[k] = solution[k].lanes()[lane];
             }
             if size <= LINEAR {
-                let (nodes, fields) = (
-                    Peculiar::<V, DIM>::new(set, gas.frame.velocity, per_speeds[lane]),
-                    fields_of(set, scratch, lane),
-                );
+                let (nodes, fields) = (nodes_of(lane, gas), fields_of(set, scratch, lane));
                 let mut mass = Orthants::<_, V, DIM>::new(&mut *fields[0], set.orthant);
                 for k in 0..mass.len() {
                     let (values, mending) = (mass.get(k), polynomials(&factors, nodes.sides(k)));
                     each_image!(DIM, image => { mass.set(k, image, values[image] * mending[image].max(V::zero())) });
                 }
-                if is_plain || others[lane][0] > 0.0 {
+                if DIM == 3 && set.parts.count == 1 || others[lane][0] > 0.0 {
                     take(lane, gas, fields, others[lane]);
                 }
             } else if size.is_finite() {

@@ -3,7 +3,7 @@
 use super::NodeSet;
 use super::images::{Images, Orthants, each_image, sum_over_axes};
 use crate::mesh::{Vector, dot};
-use crate::simd::{Lane, Loose, exp_of_each, vectors};
+use crate::simd::{Lane, Loose, exp_of_each, vectors, vectors_mut};
 
 /// Keeps products of the tail clear of subnormal numbers, which are slow, and those of a failing fit finite.
 #[inline(always)]
@@ -79,31 +79,31 @@ pub fn polynomials<V: Lane, const DIM: usize>(factors: &[f64; 5], mut sides: [[V
     sum_over_axes(sides)
 }
 
-/// Writes w exp(`exponent` · (1, x, z))/√θⁿ.
+/// Writes w exp(`exponent` · (1, x, z))/√θⁿ on both sides of the first `SIDED` axes, and on the positive side of any other.
 #[inline(always)]
-pub fn write_gaussian<V: Lane, const DIM: usize>(
+pub fn write_gaussian<V: Lane, const DIM: usize, const SIDED: usize>(
     (set, nodes): (&NodeSet, Peculiar<V, DIM>),
     exponent: [f64; 5],
     gaussian: &mut [f64],
 ) {
     let (weights, scale) = (vectors::<V>(&set.weights[..set.places]), nodes.per_speed.powi(DIM as i32));
-    if DIM > 1 && write_mirrored_gaussian((set, nodes), (exponent, scale), gaussian) {
+    if DIM > 1 && write_mirrored_gaussian::<V, DIM, SIDED>((set, nodes), (exponent, scale), gaussian) {
         return;
     }
-    let mut values = Orthants::<_, V, DIM>::new(gaussian, set.orthant);
+    let mut values = Orthants::<_, V, SIDED>::new(gaussian, set.orthant);
     for k in 0..values.len() {
         let (mut powers, weight) = (polynomials(&exponent, nodes.sides(k)), weights[k].get() * scale);
-        for [first, second] in powers[..1 << DIM].as_chunks_mut::<2>().0 {
+        for [first, second] in powers[..1 << SIDED].as_chunks_mut::<2>().0 {
             [*first, *second] = exp_of_each([bounded(*first), bounded(*second)]);
         }
-        each_image!(DIM, image => { values.set(k, image, powers[image] * weight) });
+        each_image!(SIDED, image => { values.set(k, image, powers[image] * weight) });
     }
 }
 
 /// The same for all mirror images at once. They take an exponential for the value at the first, and one for the ratio across each axis.
 /// Returns false, and writes nothing, if the gas is so fast that these would cancel.
 #[inline(always)]
-fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
+fn write_mirrored_gaussian<V: Lane, const DIM: usize, const SIDED: usize>(
     (set, Peculiar { axes, offsets, per_speed }): (&NodeSet, Peculiar<V, DIM>),
     (exponent, scale): ([f64; 5], f64),
     gaussian: &mut [f64],
@@ -118,24 +118,51 @@ fn write_mirrored_gaussian<V: Lane, const DIM: usize>(
         return false;
     }
     let (at_rest, bend) = (polynomial(&exponent, (offsets, square)), exponent[1] * per_speed * per_speed);
-    let (weights, mut values) =
-        (vectors::<V>(&set.weights[..set.orthant]), Orthants::<_, V, DIM>::new(gaussian, set.orthant));
-    for (k, weight) in weights.iter().enumerate() {
-        let (mut powers, mut square) = ([V::zero(); 4], V::zero());
+    // The exponents wait in the first orthants. Three short loops overlap their turns better than one long one.
+    let mut values = Orthants::<_, V, SIDED>::new(&mut *gaussian, set.orthant);
+    for k in 0..values.len() {
+        let (mut odd, mut square) = (V::zero(), V::zero());
         for d in 0..DIM {
             let component = axes[d][k].get();
-            (powers[d], square) = (component * (-2.0 * tilts[d]), component.fma(component, square));
-        }
-        let even = bounded(square.fma(V::splat(bend), V::splat(at_rest)));
-        powers[3] = (powers[0] + powers[1] + powers[2]).fma(V::splat(-0.5), even);
-        let (factors, mut images) = (exp_of_each(powers), [V::zero(); 8]);
-        images[0] = factors[3] * (weight.get() * scale);
-        for d in 0..DIM {
-            for image in 0..1 << d {
-                images[image + (1 << d)] = images[image] * factors[d];
+            (odd, square) = (component.fma(V::splat(tilts[d]), odd), component.fma(component, square));
+            if d < SIDED {
+                values.set(k, 1 + d, component * (-2.0 * tilts[d]));
             }
         }
-        each_image!(DIM, image => { values.set(k, image, images[image]) });
+        values.set(k, 0, odd + bounded(square.fma(V::splat(bend), V::splat(at_rest))));
+    }
+    exp_in_place::<V>(&mut gaussian[..(1 + SIDED) * set.orthant]);
+    let (weights, mut values) =
+        (vectors::<V>(&set.weights[..set.orthant]), Orthants::<_, V, SIDED>::new(gaussian, set.orthant));
+    for k in 0..values.len() {
+        let (factors, mut images) = (values.get(k), [V::zero(); 8]);
+        images[0] = factors[0] * (weights[k].get() * scale);
+        for d in 0..SIDED {
+            for image in 0..1 << d {
+                images[image + (1 << d)] = images[image] * factors[1 + d];
+            }
+        }
+        each_image!(SIDED, image => { values.set(k, image, images[image]) });
     }
     true
+}
+
+#[inline(always)]
+fn exp_in_place<V: Lane>(values: &mut [f64]) {
+    /// As many as sixteen registers hold.
+    const TOGETHER: usize = 6;
+    let (groups, rest) = vectors_mut::<V>(values).as_chunks_mut::<TOGETHER>();
+    for group in groups {
+        let mut powers = [V::zero(); TOGETHER];
+        for j in 0..TOGETHER {
+            powers[j] = group[j].get();
+        }
+        powers = exp_of_each(powers);
+        for j in 0..TOGETHER {
+            group[j].set(powers[j]);
+        }
+    }
+    for value in rest {
+        value.set(exp_of_each([value.get()])[0]);
+    }
 }

@@ -18,9 +18,10 @@ impl Polynomials {
 
     /// Up to this `order`, at one node.
     fn move_to(&mut self, nodes: Nodes, place: usize, frame: &Frame, order: usize) {
+        let per_speed = frame.theta.sqrt().recip();
         for (d, values) in self.0[..nodes.set.shape.dim].iter_mut().enumerate() {
-            values[1] = ((nodes.set.component(d)[place] - frame.velocity[d]) / frame.theta.sqrt())
-                .clamp(-FURTHEST, FURTHEST);
+            values[1] =
+                ((nodes.set.component(d)[place] - frame.velocity[d]) * per_speed).clamp(-FURTHEST, FURTHEST);
             (1..order).for_each(|n| values[n + 1] = values[1] * values[n] - n as f64 * values[n - 1]);
         }
     }
@@ -70,30 +71,26 @@ impl Nodes<'_> {
             return false;
         };
         let maxwellian = arena.take(set.values());
-        if !self.blend(maxwellian, 0.0, &Equilibrium::maxwellian(1.0, gas.frame), arena) {
+        if !self.blend(maxwellian, 0.0, &Equilibrium::maxwellian(1.0, gas.frame), arena.nested()) {
             return false;
         }
         basis.scale_by_order(coefficients, basis.unit / gas.frame.theta.sqrt());
         let (units, order, mut polynomials) =
             (part_units(self, gas.frame.theta), basis.multi_indices[last].iter().sum(), Polynomials::new());
-        // Further out the Maxwellian is only its floor, which high powers would raise.
-        for place in set.occupied().filter(|&place| maxwellian[place] > 1e-60) {
-            polynomials.move_to(self, place, &gas.frame, order);
-            let mut column = Column::default();
-            for (alpha, &value) in basis.multi_indices[first..=last]
-                .iter()
-                .zip(&coefficients[first..])
-                .filter(|term| *term.1 != 0.0)
-            {
-                let term = value * polynomials.product(alpha) * maxwellian[place];
-                column
-                    .iter_mut()
-                    .zip(parts.of_hermite(*alpha, 1.0))
-                    .for_each(|(sum, share)| *sum += term * share);
+        let (alphas, weights) = (&basis.multi_indices[first..=last], arena.take(last + 1 - first));
+        for part in 0..parts.count {
+            for ((weight, alpha), value) in weights.iter_mut().zip(alphas).zip(&coefficients[first..]) {
+                let column = parts.of_hermite(*alpha, 1.0);
+                *weight = value
+                    * parts.shifted(std::array::from_fn(|k| column[k] * units[k]), gas.frame.velocity)[part];
             }
-            let column =
-                parts.shifted(std::array::from_fn(|part| column[part] * units[part]), gas.frame.velocity);
-            (0..parts.count).for_each(|part| f[part * set.places + place] += column[part]);
+            // Further out the Maxwellian is only its floor, which high powers would raise.
+            for place in set.occupied().filter(|&place| maxwellian[place] > 1e-60) {
+                polynomials.move_to(self, place, &gas.frame, order);
+                let terms = alphas.iter().zip(weights.iter()).filter(|term| *term.1 != 0.0);
+                f[part * set.places + place] += maxwellian[place]
+                    * terms.map(|(alpha, weight)| weight * polynomials.product(alpha)).sum::<f64>();
+            }
         }
         true
     }

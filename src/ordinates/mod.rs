@@ -18,13 +18,14 @@ mod resampling;
 mod rings;
 mod rule;
 mod set;
+mod shakhov;
 mod sums;
 #[cfg(test)]
 mod tests;
 mod transport;
 
 pub use choice::{Coverage, Design};
-pub use equilibrium::{Equilibrium, SCRATCH_TOGETHER, Shares};
+pub use equilibrium::{Equilibrium, SCRATCH_TOGETHER, Shares, scale_and_add};
 pub use rule::Rule;
 pub use set::NodeSet;
 pub use transport::upwind;

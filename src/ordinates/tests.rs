@@ -125,6 +125,27 @@ fn the_target_has_exact_totals_on_the_coarsest_set_and_far_outside_its_range() {
     }
 }
 
+/// A trace of swirl takes the shortcut for a target that is even in ξ_z, and one a hundred times as large does not.
+#[test]
+fn a_target_with_no_swirl_is_the_limit_of_those_with_some() {
+    let round =
+        shapes(4).filter(|shape| shape.dim == 3).map(|shape| Shape { dim: 2, revolves: true, ..shape });
+    for (shape, speed) in
+        round.chain(shapes(4).filter(|shape| shape.dim == 3)).flat_map(|shape| [(shape, 0.3), (shape, 6.0)])
+    {
+        let set = set(shape, Coverage { speed: [speed; 3], ..SLOW });
+        let [even, general] = [5e-13, 5e-11].map(|swirl| {
+            let (mut f, frame) =
+                (vec![0.0; set.values()], Frame { velocity: [speed, -0.2, swirl], theta: 0.9 });
+            let gas = Equilibrium { density: 0.7, frame, heat: [0.2, -0.1, 0.0] };
+            assert!(on(&set).blend(&mut f, 0.0, &gas, Arena::new(&mut scratch(&set))), "{shape:?}");
+            assert_within(&on(&set).conserved(&f), &on(&set).totals_of(0.7, &frame), 5e-14, shape);
+            f
+        });
+        assert_within(&even, &general, 1e-10, shape);
+    }
+}
+
 #[test]
 fn shakhovs_target_has_its_heat_flux_and_no_stress() {
     for shape in shapes(12) {

@@ -9,7 +9,7 @@ use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
 
 #[inline(always)]
 pub fn upwind<V: Lane>(speed: V, left: V, right: V) -> V {
-    speed * V::select(speed.greater(V::zero()), left, right)
+    speed * V::select(speed.is_negative(), right, left)
 }
 
 impl<'a> Nodes<'a> {

@@ -13,6 +13,16 @@ fn polynomial<V: Lane, const N: usize, const COUNT: usize>(
     mut x: [V; COUNT],
     terms: &[f64; N],
 ) -> [V; COUNT] {
+    // So many fill the processor by themselves, and two halves of each would not fit in its registers.
+    if COUNT > 4 {
+        let mut sums = [V::splat(terms[N - 1]); COUNT];
+        for k in (0..N - 1).rev() {
+            for j in 0..COUNT {
+                sums[j] = sums[j].fma(x[j], V::splat(terms[k]));
+            }
+        }
+        return sums;
+    }
     let mut halves = [[V::splat(terms[N - 2]), V::splat(terms[N - 1])]; COUNT];
     for k in (0..N / 2 - 1).rev() {
         for ([even, odd], &x) in halves.iter_mut().zip(&x) {
@@ -26,6 +36,27 @@ fn polynomial<V: Lane, const N: usize, const COUNT: usize>(
     x
 }
 
+/// Of e^x for |x| ≤ ln 2/2: Taylor's terms up to the degree 13, with the last two economised by Chebyshev's polynomials.
+const EXPONENTIAL: [f64; 12] = {
+    let (mut terms, mut k) = ([1.0; 14], 1);
+    while k < 14 {
+        terms[k] = terms[k - 1] / k as f64;
+        k += 1;
+    }
+    let mut degree = 12;
+    while degree < 14 {
+        // The coefficients of T_n(2x/ln 2), from the highest down, scaled to cancel that one.
+        let (mut term, mut k) = (terms[degree], degree);
+        while k >= 2 {
+            term *= -0.25 * LN_2 * LN_2 * (k * (k - 1)) as f64 / (degree * degree - (k - 2) * (k - 2)) as f64;
+            k -= 2;
+            terms[k] -= term;
+        }
+        degree += 1;
+    }
+    *terms.first_chunk().expect("there are two more")
+};
+
 /// e^x, with x clamped to ±700.
 #[inline(always)]
 pub fn exp<V: Lane>(x: V) -> V {
@@ -35,14 +66,6 @@ pub fn exp<V: Lane>(x: V) -> V {
 /// The same for several x that lie within ±700. Their operations take turns, which hides the wait for each.
 #[inline(always)]
 pub fn exp_of_each<V: Lane, const COUNT: usize>(mut x: [V; COUNT]) -> [V; COUNT] {
-    const INVERSE_FACTORIALS: [f64; 14] = {
-        let (mut terms, mut k) = ([1.0; 14], 1);
-        while k < 14 {
-            terms[k] = terms[k - 1] / k as f64;
-            k += 1;
-        }
-        terms
-    };
     // ln 2 in two parts, the first short enough for its multiples to be exact.
     const LN_2_HEAD: f64 = 0.693_359_375;
     const LN_2_TAIL: f64 = -2.121_944_400_546_905_8e-4;
@@ -53,7 +76,7 @@ pub fn exp_of_each<V: Lane, const COUNT: usize>(mut x: [V; COUNT]) -> [V; COUNT]
         let whole = *rounded + -ROUNDER;
         *x = whole.fma(V::splat(-LN_2_TAIL), whole.fma(V::splat(-LN_2_HEAD), *x));
     }
-    let mut powers = polynomial(x, &INVERSE_FACTORIALS);
+    let mut powers = polynomial(x, &EXPONENTIAL);
     for (power, rounded) in powers.iter_mut().zip(rounded) {
         *power = *power * rounded.map_bits(|bits| bits << 52);
     }

@@ -46,7 +46,13 @@ pub trait Lane:
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     fn greater(self, other: Self) -> Self::Mask;
+    /// The lanes below zero. Those of −0 and NaN may go either way, which spares AVX2 a comparison.
+    #[inline(always)]
+    fn is_negative(self) -> Self::Mask {
+        Self::zero().greater(self)
+    }
     fn both(first: Self::Mask, second: Self::Mask) -> Self::Mask;
+    fn either(first: Self::Mask, second: Self::Mask) -> Self::Mask;
     fn any(mask: Self::Mask) -> bool;
     fn all(mask: Self::Mask) -> bool;
     fn select(mask: Self::Mask, chosen: Self, otherwise: Self) -> Self;

@@ -15,6 +15,11 @@ pub trait InstructionSet: Simd {
     fn bits(mask: Self::m64s) -> u32;
     fn shuffle(values: Pack<Self>, choices: Pack<Self>) -> Pack<Self>;
     fn transpose(square: &mut [Pack<Self>; MAX_LANES]);
+
+    #[inline(always)]
+    fn is_negative(values: Pack<Self>) -> Self::m64s {
+        Pack::zero().greater(values)
+    }
 }
 
 /// `pulp` aligns its vectors only as numbers. On the stack they would then straddle cache lines.
@@ -129,6 +134,16 @@ impl<S: InstructionSet> Lane for Pack<S> {
     }
 
     #[inline(always)]
+    fn either(first: S::m64s, second: S::m64s) -> S::m64s {
+        S::token().or_m64s(first, second)
+    }
+
+    #[inline(always)]
+    fn is_negative(self) -> S::m64s {
+        S::is_negative(self)
+    }
+
+    #[inline(always)]
     fn any(mask: S::m64s) -> bool {
         S::bits(mask) != 0
     }
@@ -232,6 +247,12 @@ impl InstructionSet for pulp::x86::V3 {
     #[inline(always)]
     fn bits(mask: Self::m64s) -> u32 {
         Self::token().avx._mm256_movemask_pd(cast(mask)) as u32
+    }
+
+    /// Of a mask, only the sign bits are read.
+    #[inline(always)]
+    fn is_negative(values: Pack<Self>) -> Self::m64s {
+        cast(values)
     }
 
     #[inline(always)]

@@ -52,6 +52,11 @@ impl Lane for f64 {
     }
 
     #[inline(always)]
+    fn either(first: bool, second: bool) -> bool {
+        first | second
+    }
+
+    #[inline(always)]
     fn any(mask: bool) -> bool {
         mask
     }

@@ -26,6 +26,7 @@ mod steady;
 mod step_context;
 mod stepping;
 mod storage;
+mod timing;
 mod transfer;
 mod wall_temperature;
 mod warnings;

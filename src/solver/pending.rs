@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::hermite::Moments;
 use crate::parallel::Workers;
 use crate::setup::Setup;
-use crate::simd::{Arena, dispatch};
+use crate::simd::{Arena, dispatch, prefetch};
 use crate::state::Flow;
 use crate::time::{CellPass, scratch};
 use crate::velocity::{Distribution, Stabilizer, VelocitySpace, with_space};
@@ -62,7 +62,11 @@ impl Solver {
 #[inline]
 pub fn moments_of(setup: &Setup, flow: &Flow, record: usize) -> Moments {
     let mut moments = match flow.nodes_of(record) {
-        Some(set) => setup.nodes(set).moments(flow.record(record), setup.options.gas_constant),
+        Some(set) => {
+            let values = flow.record(record);
+            prefetch(values.as_ptr(), values.len(), values.len());
+            setup.nodes(set).moments(values, setup.options.gas_constant)
+        }
         None => {
             let (f, frame) = flow.cell(record);
             flow.basis.moments(f, &frame, setup.options.gas_constant)

@@ -15,15 +15,15 @@ use crate::mesh::Vector;
 use crate::parallel::Workers;
 use crate::simd::dispatch;
 use crate::space::{Driver, Plan, Residual};
-use crate::state::Unknowns;
+use crate::state::Rate;
 use crate::time::scratch;
-use crate::velocity::with_space;
+use crate::velocity::{VelocitySpace, with_space};
 
 const SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
 const ACCELERATION: Vector = [0.3, -0.5, 0.2];
 
 /// R of the present state, and the boundary fluxes that go with it.
-fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
+fn residual(solver: &mut Solver) -> (Rate, Vec<[f64; 5]>) {
     // The first step chooses the frames.
     solver.step(1e-30).and_then(|()| solver.complete_collision()).unwrap();
     let mut step_context = solver.step_context(|| Ok(()), [0.0; 2]).unwrap();
@@ -40,7 +40,7 @@ fn residual(solver: &mut Solver) -> (Unknowns, Vec<[f64; 5]>) {
         let workers = Workers::new(2, scratch(layout, driver.packs_in_flight())).unwrap();
         let mut residual = Residual::new(layout, &driver).unwrap();
         let context = setup.context((&gas, step_context.extent.acceleration), space, layout, &workers);
-        let mut rate = Unknowns::zeroed(layout).unwrap();
+        let mut rate = Rate::zeroed(layout, space.nodes().is_some()).unwrap();
         dispatch!(level, V => residual.evaluate::<V, _>((&context, &mut driver, exchange), limits.longest_path(), &mut flow.field, &mut rate)).unwrap();
         (rate, residual.boundary_flux().to_vec())
     })

@@ -60,10 +60,10 @@ pub fn each_pack<V: Lane>(
 }
 
 /// The same for records of nodes, which are long and need no transposition. `kernel` gets up to `together` records of `to` in
-/// place. Each has so many values, which first become those at the start of its record of `from`.
+/// place. They first become those of `from`.
 pub fn each_run<V: Lane>(
     (layout, workers, together): (Layout, &Workers, usize),
-    (from, to, width): (Option<&[f64]>, &mut [f64], usize),
+    (from, to): (Option<&[f64]>, &mut [f64]),
     kernel: impl Fn(Batch, &mut [f64], &mut Extrema<V>, Arena<f64>) + Sync,
 ) -> Extrema {
     // SAFETY: each run has its own cells.
@@ -74,14 +74,12 @@ pub fn each_run<V: Lane>(
             for first in runs.map(|run| run * together) {
                 let batch = Batch { first, count: together.min(layout.cells - first) };
                 to.with(
-                    first * width,
-                    batch.count * width,
+                    first * layout.stride,
+                    batch.count * layout.stride,
                     #[inline(always)]
                     |records| {
                         if let Some(from) = from {
-                            for (record, cell) in records.chunks_exact_mut(width).zip(batch.items()) {
-                                record.copy_from_slice(&from[cell * layout.stride..][..width]);
-                            }
+                            records.copy_from_slice(&from[first * layout.stride..][..records.len()]);
                             prefetch(
                                 from.as_ptr(),
                                 (first + together) * layout.stride,

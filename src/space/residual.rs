@@ -10,7 +10,7 @@ use crate::error::Result;
 
 use crate::parallel::Exchange;
 use crate::simd::{Arena, Buffer, Disjoint, Lane, gather, prefetch, vectorized};
-use crate::state::{Batch, Layout, Unknowns, Update};
+use crate::state::{Batch, Layout, Rate, Update};
 use crate::velocity::{Ordinates, VelocitySpace};
 
 /// The memory that an evaluation works in.
@@ -33,21 +33,27 @@ impl Residual {
 
         longest_path: f64,
         field: &mut Buffer,
-        rate: &mut Unknowns,
+        rate: &mut Rate,
     ) -> Result {
         let (space, layout) = (&context.space, self.layout);
+        if let (true, Some(space)) = (const { S::HAS_NODES }, space.ordinates()) {
+            write_rates_of_nodes::<V>(
+                (&context.with_space(space), driver, exchange),
+                field,
+                &mut rate.values,
+            )?;
+            let fluxes = layout.flux_start()..layout.values();
+            self.transport[fluxes.clone()].copy_from_slice(&rate.values[fluxes]);
+            return Ok(());
+        }
         driver.cross_faces::<V, S>(context, exchange, field, Update::rate(1.0), &mut self.transport)?;
         if let Some(local) = space.closure() {
             let stage = (&context.with_space(local), &mut *driver, exchange);
             self.top.add_rate::<V>(stage, longest_path, (field, 1.0), &mut self.transport)?;
         }
         let turning = driver.turning();
-        if let (true, Some(space)) = (const { S::HAS_NODES }, space.ordinates()) {
-            write_rates_of_nodes::<V>((&context.with_space(space), turning), [field, &self.transport], rate);
-            return Ok(());
-        }
         // SAFETY: each batch has its own cells.
-        let (rate, transport) = (unsafe { Disjoint::new(rate.values_mut()) }, &self.transport);
+        let (rate, transport) = (unsafe { Disjoint::new(&mut rate.values) }, &self.transport);
         each_pack::<S::Cells<V>>(
             (layout, context.workers),
             (Some(field), None),
@@ -58,7 +64,10 @@ impl Residual {
                     gather(transport, &batch.reads(layout.stride), carried);
                     sum[space.len()..].fill(Lane::zero());
                     context.gas.collision_rate(space, (record, &space.frame(record)), sum, arena.nested());
-                    add_other_terms((context, turning), batch, [record, carried], sum, arena);
+                    add_sources((context, turning), batch, record, sum, arena);
+                    for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried.iter()) {
+                        *sum = *sum + carried;
+                    }
                     rate.scatter(&batch.writes(layout.padded()), sum);
                     0
                 })
@@ -79,12 +88,12 @@ impl Residual {
     }
 }
 
-/// Adds the force, the turning and what transport has `carried` to the `sum`, which holds the collisions of a `record`.
+/// Adds the force on a `record` and its turning to the `sum`.
 #[inline(always)]
-fn add_other_terms<V: Lane>(
+fn add_sources<V: Lane>(
     (context, turning): (&KernelContext<impl VelocitySpace>, &Turning),
     batch: Batch,
-    [record, carried]: [&[V]; 2],
+    record: &[V],
     sum: &mut [V],
     mut arena: Arena<V>,
 ) {
@@ -97,29 +106,49 @@ fn add_other_terms<V: Lane>(
         space.add_force(record, &acceleration, sum, arena.nested());
     }
     turning.add_to(space, (batch, record, 1.0), sum, arena);
-    for (sum, &carried) in sum[..space.len()].iter_mut().zip(carried) {
-        *sum = *sum + carried;
-    }
 }
 
-/// Writes the `rate` of all records of a `field` of nodes, which collide a few at a time.
+/// Writes the `rate` of a `field` of nodes. A grid adds each cell's own terms within its first sweep, while the cell is in the cache.
 fn write_rates_of_nodes<V: Lane>(
-    (context, turning): (&KernelContext<Ordinates>, &Turning),
-    [field, carried]: [&[f64]; 2],
-    rate: &mut Unknowns,
-) {
-    let (nodes, layout, width) = (context.space.nodes, context.layout, context.layout.padded());
+    (context, driver, exchange): (&KernelContext<Ordinates>, &mut Driver, &Exchange),
+    field: &mut Buffer,
+    rate: &mut Buffer,
+) -> Result {
+    if let Driver::Grid(grid) = driver {
+        return grid.write_rate::<V>(context, exchange, [field, rate], &|batch, records, rates, arena| {
+            add_rates_of_nodes::<V>((context, &grid.turning), (batch, records), rates, arena)
+        });
+    }
+    driver.cross_faces::<V, _>(context, exchange, field, Update::rate(1.0), rate)?;
+    let (layout, turning, field) = (context.layout, driver.turning(), &**field);
     each_run::<V>(
-        (layout, context.workers, nodes.together()),
-        (Some(field), rate.values_mut(), width),
+        (layout, context.workers, context.space.nodes.together()),
+        (None, rate),
         #[inline(always)]
-        |batch, sums, _, mut arena| {
-            prefetch(carried.as_ptr(), batch.first * layout.stride, batch.count * layout.stride);
-            context.gas.rates_of_nodes::<V>(nodes, (sums, width), arena.nested());
-            for (sum, cell) in sums.chunks_exact_mut(width).zip(batch.items()) {
-                let (at, own) = (cell * layout.stride, Batch { first: cell, count: 1 });
-                add_other_terms((context, turning), own, [&field[at..], &carried[at..]], sum, arena.nested());
-            }
+        |batch, rates, _, arena| {
+            let records = &field[batch.first * layout.stride..][..rates.len()];
+            prefetch(records.as_ptr(), records.len(), records.len());
+            add_rates_of_nodes::<V>((context, turning), (batch, records), rates, arena);
         },
     );
+    Ok(())
+}
+
+/// Adds the collisions and the sources of the `records` of a `batch` to their `rates`.
+#[inline(never)]
+fn add_rates_of_nodes<V: Lane>(
+    (context, turning): (&KernelContext<Ordinates>, &Turning),
+    (batch, records): (Batch, &[f64]),
+    rates: &mut [f64],
+    mut arena: Arena<f64>,
+) {
+    vectorized!(V, {
+        let stride = context.layout.stride;
+        context.gas.add_rates_of_nodes::<V>(context.space.nodes, records, (rates, stride), arena.nested());
+        for ((rate, record), first) in
+            rates.chunks_exact_mut(stride).zip(records.chunks_exact(stride)).zip(batch.items())
+        {
+            add_sources((context, turning), Batch { first, count: 1 }, record, rate, arena.nested());
+        }
+    })
 }

@@ -3,12 +3,11 @@
 mod extrema;
 mod flow;
 mod layout;
-#[cfg_attr(not(test), expect(dead_code, reason = "the steady solver needs only part of its arithmetic"))]
-mod unknowns;
+mod rate;
 mod update;
 
 pub use extrema::Extrema;
 pub use flow::{Common, Counters, Flow, Frames, Standing};
 pub use layout::{Batch, Layout};
-pub use unknowns::Unknowns;
+pub use rate::Rate;
 pub use update::{Target, Update};

@@ -66,7 +66,8 @@ impl<S: VelocitySpace> Cells<'_, S> {
     /// With no inertia.
     pub fn sample(&self, record: &[f64]) -> Sample {
         let (space, Units { length, density: unit, speed }) = (&self.context.space, self.units);
-        let (density, Frame { velocity, theta }) = (space.density(record), space.gas(record));
+        self.fetch_after(record);
+        let (density, Frame { velocity, theta }, _) = space.survey(record);
         let knudsen = self.context.gas.diffusivity(density, theta) / (speed * length);
         Sample {
             density: density / unit,
@@ -205,10 +206,12 @@ impl<S: VelocitySpace> Cells<'_, S> {
     pub fn shift(&self, record: &mut [f64], change: [f64; 5], arena: Arena<f64>) -> f64 {
         let (space, speed) = (&self.context.space, self.units.speed);
         self.fetch_after(record);
-        let size = relative_change(change, space.gas(record).theta / (speed * speed));
+        let is_growth = change[1..] == [0.0; 4];
+        let size =
+            relative_change(change, if is_growth { 1.0 } else { space.gas(record).theta / (speed * speed) });
         let [growth, x, y, z, heating] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
         record[..space.len()].iter_mut().for_each(|value| *value += growth * *value);
-        if [x, y, z, heating] != [0.0; 4] {
+        if !is_growth {
             space.shift(
                 record,
                 &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating * speed * speed },

@@ -146,11 +146,10 @@ impl Iteration {
                 let ([own, mapped], space) =
                     ([state, &self.mapped].map(|field| cells.record(field, record)), &context.space);
                 [own, mapped].into_iter().for_each(|record| cells.fetch_after(record));
-                let ratios = [
-                    space.density(own) / space.density(mapped),
-                    space.gas(own).theta / space.gas(mapped).theta,
-                ];
-                !(ratios.iter().all(|ratio| (ratio - 1.0).abs() < LARGEST_CHANGE) && space.is_sound(own))
+                let [(density, gas, is_sound), (mapped_density, mapped_gas, _)] =
+                    [own, mapped].map(|record| space.survey(record));
+                let ratios = [density / mapped_density, gas.theta / mapped_gas.theta];
+                !(ratios.iter().all(|ratio| (ratio - 1.0).abs() < LARGEST_CHANGE) && is_sound)
             }))])
         });
         problem.exchange.any(strays > 0.0)

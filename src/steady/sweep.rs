@@ -19,7 +19,7 @@ use crate::error::Result;
 use crate::mesh::{Vector, dot};
 use crate::ordinates::{NodeSet, Nodes};
 use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, prefetch, vectorized, vectors};
-use crate::state::Unknowns;
+use crate::state::Rate;
 
 /// The most nodes in a sweep.
 const LONGEST_RUN: usize = 64;
@@ -210,7 +210,7 @@ impl Sweeps {
         &self,
         (hierarchy, team): (&Hierarchy, Team),
         nodes: Nodes,
-        (rate, [speed, time]): (&Unknowns, [f64; 2]),
+        (rate, [speed, time]): (&Rate, [f64; 2]),
         z: &mut [f64],
     ) -> Result {
         let (level, width) = (&hierarchy.levels[0], nodes.set.values());
@@ -237,7 +237,7 @@ impl Sweeps {
     fn sweep<V: Lane>(
         &self,
         (hierarchy, set, runs): (&Hierarchy, &NodeSet, &[Run]),
-        (rate, [speed, time]): (&Unknowns, [f64; 2]),
+        (rate, [speed, time]): (&Rate, [f64; 2]),
         z: Disjoint,
         scratch: &mut [f64],
     ) {

@@ -48,7 +48,7 @@ impl CellPass<'_> {
         let (space, nodes, stride) = (&context.space, context.space.nodes, context.layout.stride);
         each_run::<V>(
             (context.layout, context.workers, nodes.together()),
-            (from, to, stride),
+            (from, to),
             #[inline(always)]
             |batch, records, extrema, mut arena| {
                 if self.settle {

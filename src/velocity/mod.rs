@@ -236,6 +236,11 @@ pub trait VelocitySpace: Distribution + Copy + Sync {
     fn stabilize<V: Lane>(&self, record: &mut [V], stabilizer: Stabilizer, arena: Arena<V>) -> V;
     /// Whether a record is a physical gas that double precision can hold.
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask;
+    /// The density and the gas of a settled record, and whether it is sound. Nodes sum it only once for all three.
+    #[inline(always)]
+    fn survey(&self, record: &[f64]) -> (f64, Frame, bool) {
+        (self.density(record), self.gas(record), self.is_sound(record))
+    }
     /// Takes a settled record's velocity, θ and own waves into `extrema`.
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>);
 

@@ -360,7 +360,7 @@ impl VelocitySpace for Ordinates<'_> {
 
     fn relax<V: Lane>(&self, record: &mut [V], gas: &Frame<V>, decay: Decay<V>, mut arena: Arena<V>) {
         self.relax_about(record, gas, gas, decay, arena.nested());
-        if Shares::of_decay(number(decay.rest), number(decay.heat_flux)).overshoots() {
+        if Shares::overshoots(number(decay.rest)) {
             self.repair(record, arena);
         }
     }
@@ -373,6 +373,11 @@ impl VelocitySpace for Ordinates<'_> {
     fn is_sound<V: Lane>(&self, record: &[V]) -> V::Mask {
         let (density, frame) = self.gas_of(record);
         self.range.holds_gas(density, &frame)
+    }
+
+    fn survey(&self, record: &[f64]) -> (f64, Frame, bool) {
+        let (density, frame) = self.nodes.gas(record);
+        (density, frame, self.range.holds_gas(density, &frame))
     }
 
     fn observe<V: Lane>(&self, record: &[V], extrema: &mut Extrema<V>) {

@@ -129,6 +129,12 @@ impl<'a> Bundle<'a> {
         gather(field, &offsets, into);
     }
 
+    /// The number of the segment's first record, if it has one lane.
+    #[inline(always)]
+    pub fn first_record(&self) -> usize {
+        self.line_start[0] + self.start[0] * self.lines.step
+    }
+
     /// Where the record of a pack starts, if it has one lane.
     #[inline(always)]
     pub fn record_start(&self, pack: usize) -> usize {

@@ -7,6 +7,7 @@ mod hancock;
 mod lines;
 mod lookahead;
 mod neighbours;
+mod node_slopes;
 mod settler;
 mod streaming;
 mod walk;
@@ -27,7 +28,7 @@ use crate::state::Update;
 use crate::velocity::{LocalHermite, Ordinates, VelocitySpace};
 use diffusion::Diffusion;
 use lines::Lines;
-use streaming::Stream;
+use streaming::{Completion, Stream};
 
 /// A rank with no cells has no axes.
 #[derive(Default)]
@@ -76,6 +77,24 @@ impl GridDriver {
         Ok(())
     }
 
+    /// Writes the `rate` at which transport changes a `field` of nodes, with all that the `completion` adds.
+    pub(super) fn write_rate<V: Lane>(
+        &self,
+        context: &KernelContext<Ordinates>,
+        exchange: &Exchange,
+        [field, rate]: [&mut Buffer; 2],
+        completion: Completion,
+    ) -> Result {
+        for lines in &self.axes {
+            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), field)?;
+            let (keep, after) = (lines.axis == 0).then_some((0.0, completion)).unzip();
+            let stream =
+                Stream { lead: 0.0, predicts: false, keep, scale: 1.0, before: None, after, settles: false };
+            streaming::sweep::<V>(lines, context, &stream, field, rate);
+        }
+        Ok(())
+    }
+
     /// Advances the `field` of an axisymmetric flow by `dt` along the radius with the midpoint rule, by way of the `spare` one.
     ///
     /// With trapezoidal collisions the first stage sees less than the true stress. A wall would turn that into a slip, so the stage
@@ -109,7 +128,8 @@ impl GridDriver {
     ) -> Result<Extrema> {
         let Some(lines) = self.axes.get(axis) else { return Ok(Extrema::empty()) };
         exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), from)?;
-        let stream = Stream { lead: dt, predicts: false, keep: Some(1.0), scale: dt, before, settles };
+        let stream =
+            Stream { lead: dt, predicts: false, keep: Some(1.0), scale: dt, before, after: None, settles };
         from[context.layout.flux_start()..].fill(0.0);
         let found = streaming::sweep::<V>(lines, context, &stream, from, to);
         context.layout.add_boundary_flux(to, boundary_flux);
@@ -173,7 +193,15 @@ fn convect_along<V: Lane, S: VelocitySpace>(
             update.apply::<V>(context.workers, w, out);
         }
         let keep = (writes && update.is_euler()).then_some(update.keep);
-        let stream = Stream { lead: 0.0, predicts, keep, scale: update.scale, before: None, settles: false };
+        let stream = Stream {
+            lead: 0.0,
+            predicts,
+            keep,
+            scale: update.scale,
+            before: None,
+            after: None,
+            settles: false,
+        };
         streaming::sweep::<V>(lines, context, &stream, w, out);
     } else {
         convection::sweep::<V>(lines, context, w, (update, predicts), out);

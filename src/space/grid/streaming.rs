@@ -5,18 +5,19 @@
 
 use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
+use super::node_slopes::{Advance, Slope};
 use super::settler::Settler;
 use super::window::{Place, Preparation, Window};
 use crate::boundary::BoundaryFluxSum;
 use crate::hermite::Axis;
-use crate::ordinates::{NodeSet, Nodes, upwind};
-use crate::simd::{
-    Arena, Buffer, Disjoint, Lane, Loose, NO_RECORD, prefetch, vectorized, vectors, vectors_mut,
-};
-use crate::space::reconstruction::keep_positive;
-use crate::space::{KernelContext, Limiter};
-use crate::state::Extrema;
+use crate::ordinates::Nodes;
+use crate::simd::{Arena, Buffer, Disjoint, Lane, NO_RECORD, vectorized, vectors, vectors_mut};
+use crate::space::KernelContext;
+use crate::state::{Batch, Extrema};
 use crate::velocity::{Expansion, Ordinates, VelocitySpace};
+
+/// Work on a batch of new records as soon as they are written, given the old ones. Only along x do they lie in a row.
+pub type Completion<'a> = &'a (dyn Fn(Batch, &[f64], &mut [f64], Arena<f64>) + Sync);
 
 pub struct Stream<'a, V> {
     pub lead: f64,
@@ -26,6 +27,7 @@ pub struct Stream<'a, V> {
     pub keep: Option<f64>,
     pub scale: f64,
     pub before: Option<Preparation<'a, V>>,
+    pub after: Option<Completion<'a>>,
     /// Whether to repair and inspect each new record, while it is in the cache.
     pub settles: bool,
 }
@@ -59,7 +61,7 @@ pub fn sweep<V: Lane>(
 fn sweep_segment<V: Lane>(
     segment: &Bundle,
     context: &KernelContext<impl VelocitySpace>,
-    &Stream { lead, predicts, keep, scale, before, settles }: &Stream<V>,
+    &Stream { lead, predicts, keep, scale, before, after, settles }: &Stream<V>,
     (w, out): (&[f64], Disjoint),
     extrema: &mut Extrema<V>,
     mut arena: Arena<f64>,
@@ -76,7 +78,11 @@ fn sweep_segment<V: Lane>(
         let [mut left, lower, mut upper, mut inflow, mut flux] =
             [0; 5].map(|_| Expansion { f: arena.take(set.values()), frame: space.frame(w) });
         let (mut left_ratio, mut places) = (0.0, [Place::Field(0); 3]);
+        let (mut written, together) = (Batch { first: segment.first_record(), count: 0 }, nodes.together());
         for last in 0..packs {
+            if written.count == together {
+                complete(after, &mut written, (w, out, layout.stride), arena.nested());
+            }
             places = [places[1], places[2], window.reach(context, last, extrema, arena.nested())];
             if last < 2 {
                 continue;
@@ -87,6 +93,7 @@ fn sweep_segment<V: Lane>(
             let smooth = context.smooth_share(context.largest_acceleration[axis], per_width);
             let slope = Slope::new(context.limiter, [behind, ahead], smooth, lead * per_width);
             let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
+            written.count += usize::from(offset != NO_RECORD);
             let ratio = std::mem::replace(&mut left_ratio, per_width * scale);
             let advance = (offset != NO_RECORD).then(|| Advance {
                 keep,
@@ -157,177 +164,24 @@ fn sweep_segment<V: Lane>(
             }
             std::mem::swap(&mut left, &mut upper);
         }
+        complete(after, &mut written, (w, out, layout.stride), arena);
         if let Some(settler) = &settler {
             settler.inspect(extrema);
         }
     })
 }
 
-struct Slope {
-    limiter: Limiter,
-    /// The weights of the two differences: in the limiter's estimates, and in the unlimited change.
-    weights: [f64; 2],
-    central: [f64; 2],
-    /// The relative change that needs no limiter, and Δt/Δx.
-    smooth: f64,
-    courant: f64,
-}
-
-impl Slope {
-    #[inline(always)]
-    fn new(limiter: Limiter, weights: [f64; 2], smooth: f64, courant: f64) -> Self {
-        let central = [weights[0] * limiter.central_weight(), weights[1] * limiter.central_weight()];
-        Self { limiter, weights, central, smooth, courant }
-    }
-
-    /// The values at the lower and the upper face of the middle one of three cells, for nodes of this `speed`. A change up to the
-    /// `size` is not limited.
-    #[inline(always)]
-    fn faces<V: Lane>(
-        &self,
-        (is_positive, size): (bool, V),
-        speed: V,
-        [behind, own, ahead]: [V; 3],
-    ) -> [V; 2] {
-        let (behind, ahead) = (own - behind, ahead - own);
-        let mut change = behind.fma(V::splat(self.central[0]), ahead * self.central[1]);
-        // Most nodes are smooth, and the limiter is half of all the work.
-        if V::any(change.abs().greater(size)) {
-            change = self.limiter.restrain(change, [behind * self.weights[0], ahead * self.weights[1]], size);
-            change = if is_positive { keep_positive(change, own) } else { change };
-        }
-        let centre = (speed * -self.courant).fma(change, own);
-        [centre - change, centre + change]
-    }
-
-    /// Values of a `record`, and the share of them by which one of its parts may change unlimited.
-    #[inline(always)]
-    fn sizes<'a, V: Lane>(&self, set: &NodeSet, part: usize, record: &'a [f64]) -> (&'a [Loose<V>], f64) {
-        let (part, factor) = set.yardstick(part);
-        (vectors(&record[part * set.places..][..set.places]), factor * self.smooth)
-    }
-
-    /// Writes the states at both faces of the middle one of three `cells`.
-    #[inline(always)]
-    fn reconstruct<V: Lane>(
-        &self,
-        (set, axis): (&NodeSet, usize),
-        cells: [&[f64]; 3],
-        [lower, upper]: [&mut [f64]; 2],
-    ) {
-        let speeds = vectors::<V>(&set.component(axis)[..set.places]);
-        for part in 0..set.parts.count {
-            let ([behind, own, ahead], is_positive) =
-                (parts::<V>(set, part, cells), set.parts.is_positive(part));
-            let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
-            let (lower, upper) = (part_mut::<V>(set, part, lower), part_mut::<V>(set, part, upper));
-            for k in 0..speeds.len() {
-                let faces = self.faces(
-                    (is_positive, sizes[k].get().abs() * smooth),
-                    speeds[k].get(),
-                    [behind[k].get(), own[k].get(), ahead[k].get()],
-                );
-                lower[k].set(faces[0]);
-                upper[k].set(faces[1]);
-            }
-        }
-    }
-
-    /// With no relief, no node waits for another. So one loop takes the middle cell's slope, the flux through its lower face, and the
-    /// first cell's new `values`. The `left` state and the `inflow` move on by one face. Meanwhile two `later` records are fetched.
-    #[inline(always)]
-    fn stream<V: Lane>(
-        &self,
-        advance: Advance,
-        (set, axis): (&NodeSet, usize),
-        (cells, later): ([&[f64]; 3], [*const f64; 2]),
-        [left, inflow, values]: [&mut [f64]; 3],
-    ) {
-        let speeds = vectors::<V>(&set.component(axis)[..set.places]);
-        for part in 0..set.parts.count {
-            let [behind, own, ahead] = parts::<V>(set, part, cells);
-            let (sizes, smooth) = self.sizes::<V>(set, part, cells[1]);
-            let (left, inflow) = (part_mut::<V>(set, part, left), part_mut::<V>(set, part, inflow));
-            let values = part_mut::<V>(set, part, values);
-            let is_positive = set.parts.is_positive(part);
-            for k in 0..speeds.len() {
-                for record in later {
-                    prefetch(record, part * set.places + k * V::LANES, 1);
-                }
-                let (speed, in_view) = (speeds[k].get(), [behind[k].get(), own[k].get(), ahead[k].get()]);
-                let [lower, upper] = self.faces((is_positive, sizes[k].get().abs() * smooth), speed, in_view);
-                let outflow = upwind(speed, left[k].get(), lower);
-                advance.apply(&mut values[k], in_view[0], [inflow[k].get(), outflow]);
-                left[k].set(upper);
-                inflow[k].set(outflow);
-            }
-        }
-    }
-}
-
+/// Hands the records that are `written` to the `completion`, and starts the next batch.
 #[inline(always)]
-fn parts<'a, V: Lane>(
-    set: &NodeSet,
-    part: usize,
-    [first, second, third]: [&'a [f64]; 3],
-) -> [&'a [Loose<V>]; 3] {
-    let start = part * set.places;
-    [
-        vectors(&first[start..][..set.places]),
-        vectors(&second[start..][..set.places]),
-        vectors(&third[start..][..set.places]),
-    ]
-}
-
-#[inline(always)]
-fn part_mut<'a, V: Lane>(set: &NodeSet, part: usize, record: &'a mut [f64]) -> &'a mut [Loose<V>] {
-    vectors_mut(&mut record[part * set.places..][..set.places])
-}
-
-/// What the fluxes through its two faces make of a cell.
-#[derive(Clone, Copy)]
-struct Advance {
-    keep: Option<f64>,
-    /// The weights of their difference, and along a radius of their sum.
-    ratio: f64,
-    flare: Option<f64>,
-}
-
-impl Advance {
-    /// Lends a `job` the new values of the cell whose old record is `own`, and then settles it.
-    #[inline(always)]
-    fn write<V: Lane>(
-        &self,
-        (out, offset): (Disjoint, usize),
-        (set, own): (&NodeSet, &[f64]),
-        (settler, extrema, arena): (&mut Option<Settler<V>>, &mut Extrema<V>, Arena<f64>),
-        job: impl FnOnce(&mut [f64]),
-    ) {
-        out.with(
-            offset,
-            own.len(),
-            #[inline(always)]
-            |record| {
-                let (values, tail) = record.split_at_mut(set.values());
-                job(values);
-                self.keep.into_iter().for_each(|keep| tail[0] = keep * own[set.values()]);
-                if let Some(settler) = settler {
-                    settler.settle(record, extrema, arena);
-                }
-            },
-        );
+fn complete(
+    completion: Option<Completion>,
+    written: &mut Batch,
+    (w, out, stride): (&[f64], Disjoint, usize),
+    arena: Arena<f64>,
+) {
+    if let Some(completion) = completion.filter(|_| written.count > 0) {
+        let (start, length) = (written.first * stride, written.count * stride);
+        out.with(start, length, |records| completion(*written, &w[start..][..length], records, arena));
     }
-
-    #[inline(always)]
-    fn apply<V: Lane>(&self, value: &mut Loose<V>, own: V, [inflow, outflow]: [V; 2]) {
-        let base = match self.keep {
-            Some(keep) => own * keep,
-            None => value.get(),
-        };
-        let plane = (inflow - outflow).fma(V::splat(self.ratio), base);
-        value.set(match self.flare {
-            Some(flare) => (inflow + outflow).fma(V::splat(flare), plane),
-            None => plane,
-        });
-    }
+    *written = Batch { first: written.first + written.count, count: 0 };
 }

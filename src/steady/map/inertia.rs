@@ -73,7 +73,7 @@ impl Map {
     pub(super) fn add_inertia(&mut self, problem: &Problem<impl VelocitySpace>, field: &[f64]) {
         let (context, Inertia { frequency, anchor }) = (&problem.cells.context, &self.inertia);
         if *frequency > 0.0 {
-            let rate = (self.rate.values_mut(), context.layout.padded());
+            let rate = (&mut *self.rate.values, self.rate.width);
             dispatch!(self.simd, V => add_difference::<V, _>(context, (-frequency, field, anchor), rate));
         }
     }

@@ -129,7 +129,7 @@ impl Map {
                 let operator = Kinetic { levels, basis: cells.basis, matrices };
                 multigrid.cycle(
                     (hierarchy, team),
-                    (&operator, Vectors { b: source, x }, self.rate.values_mut()),
+                    (&operator, Vectors { b: source, x }, &mut self.rate.values),
                     (if self.is_nonlinear || self.only_smooths { 0 } else { *depth }, None),
                     true,
                 )?;

@@ -24,7 +24,7 @@ use crate::mesh::{Mesh, difference, length};
 use crate::parallel::{Exchange, Largest, Merge};
 use crate::simd::{self, Arena, Buffer, dispatch};
 use crate::space::{Connectivity, Driver, Plan, Residual};
-use crate::state::Unknowns;
+use crate::state::Rate;
 use crate::velocity::VelocitySpace;
 use inertia::Inertia;
 
@@ -70,7 +70,7 @@ pub struct Findings {
 pub struct Map {
     pub driver: Driver,
     residual: Residual,
-    rate: Unknowns,
+    rate: Rate,
     pub inertia: Inertia,
     hierarchy: Hierarchy,
     background: Background,
@@ -143,7 +143,7 @@ impl Map {
                 fastest_crossing: crossings.iter().copied().fold(0.0, f64::max),
                 residual: Residual::new(layout, &driver)?,
                 driver,
-                rate: Unknowns::zeroed(layout)?,
+                rate: Rate::zeroed(layout, space.nodes().is_some())?,
                 inertia: Inertia {
                     frequency: 0.0,
                     anchor: Buffer::zeroed(usize::from(takes_steps) * layout.values())?,
@@ -261,7 +261,7 @@ impl Map {
     }
 
     /// Evaluates the residual, and with it the boundary fluxes. Collective.
-    fn evaluate(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
+    pub fn evaluate(&mut self, problem: &Problem<impl VelocitySpace>, field: &mut Buffer) -> Result {
         self.evaluations += 1;
         let (stage, units) =
             ((&problem.cells.context, &mut self.driver, problem.exchange), problem.cells.units);
@@ -337,9 +337,9 @@ impl Map {
                     change = change.map(|x| x * trust);
                     let asked = cells.shift(values, change, Arena::new(scratch));
                     self.asked[record].fetch_max(asked.to_bits(), Relaxed);
-                    let (gas, speed) = (space.gas(values), cells.units.speed);
+                    let ((density, gas, is_sound), speed) = (space.survey(values), cells.units.speed);
                     let ratios = [
-                        space.density(values) / cells.units.density / background.density,
+                        density / cells.units.density / background.density,
                         gas.theta / (speed * speed * background.theta),
                     ];
                     let scalars = relative_change([ratios[0] - 1.0, 0.0, 0.0, 0.0, ratios[1] - 1.0], 1.0);
@@ -347,7 +347,7 @@ impl Map {
                     let imbalance = self.totals[cell].iter().map(|rate| rate.abs()).sum::<f64>()
                         / (fine.volumes[cell] * self.crossings[cell].max(1.0));
                     found.with([
-                        if space.is_sound(values) { asked } else { f64::INFINITY },
+                        if is_sound { asked } else { f64::INFINITY },
                         scalars,
                         velocity,
                         imbalance / background.density,
