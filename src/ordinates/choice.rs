@@ -133,6 +133,7 @@ impl Trial {
             weights: [half.weights, angles.weights].concat(),
         }
         .mapped(|angle| [angle, angle.sin()]);
+        let angles = isotropic(&angles);
         let speeds = |count: usize| {
             let rule = Rule::gaussian(count, 2).mapped(|x| [scale * x, scale.powi(3)]);
             let rings = || {
@@ -188,6 +189,14 @@ impl Trial {
         let half_range = self.half_range(order, most);
         self.stretched(order, half_range.as_ref().map_or(most, |rule| rule.len() - 1)).or(half_range)
     }
+}
+
+/// The rule for the `angles` to x, with weights that are exact for 1 and cos². Otherwise a gas at rest would have a stress, which an
+/// oblique mirror would turn into a flow.
+fn isotropic(angles: &Rule) -> Rule {
+    let [plain, second, fourth] = [0, 2, 4].map(|power| angles.points().map(|(angle, weight)| weight * angle.cos().powi(power)).sum::<f64>());
+    let [constant, slope] = [fourth - second / 3.0, plain / 3.0 - second].map(|term| term / (plain * fourth - second * second));
+    angles.mapped(|angle| [angle, constant + slope * angle.cos().powi(2)])
 }
 
 fn counts(least: usize, most: usize) -> impl Iterator<Item = usize> {
