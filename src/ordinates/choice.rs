@@ -194,8 +194,10 @@ impl Trial {
 /// The rule for the `angles` to x, with weights that are exact for 1 and cos². Otherwise a gas at rest would have a stress, which an
 /// oblique mirror would turn into a flow.
 fn isotropic(angles: &Rule) -> Rule {
-    let [plain, second, fourth] = [0, 2, 4].map(|power| angles.points().map(|(angle, weight)| weight * angle.cos().powi(power)).sum::<f64>());
-    let [constant, slope] = [fourth - second / 3.0, plain / 3.0 - second].map(|term| term / (plain * fourth - second * second));
+    let [plain, second, fourth] = [0, 2, 4]
+        .map(|power| angles.points().map(|(angle, weight)| weight * angle.cos().powi(power)).sum::<f64>());
+    let [constant, slope] =
+        [fourth - second / 3.0, plain / 3.0 - second].map(|term| term / (plain * fourth - second * second));
     angles.mapped(|angle| [angle, constant + slope * angle.cos().powi(2)])
 }
 

@@ -26,7 +26,7 @@ const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
 const SECTORS: usize = 4;
 /// In triangles, tetrahedra and prisms the residual transports short waves up to this many times as fast as a first-order flux
-/// does. So it does at the axis, where it turns a beam. A sweep that took less would overshoot them.
+/// does. At the axis, where it turns a beam, it is as much faster again. A sweep that took less would overshoot them.
 const FASTEST_TRANSPORT: f64 = 2.5;
 /// How many cells ahead memory is asked for.
 const LOOKAHEAD: usize = 4;
@@ -160,14 +160,10 @@ impl Sweeps {
     /// How many times a `cell` counts transport. That of the axis fades as the cell's width over its radius.
     fn transport(&self, level: &Level, set: &NodeSet, cell: usize) -> f64 {
         let (revolves, inlets) = (set.shape.revolves, self.inlets_of(cell));
-        match level.is_paired(set.shape.dim - usize::from(revolves), cell) {
-            false => FASTEST_TRANSPORT,
-            true if !revolves => 1.0,
-            true => {
-                let outer = inlets.iter().fold(0.0, |sum, inlet| sum + (-inlet.area[1]).max(0.0));
-                1.0 + (FASTEST_TRANSPORT - 1.0) * (level.gaps[cell] / outer).clamp(0.0, 1.0)
-            }
-        }
+        let outer = inlets.iter().fold(0.0, |sum, inlet| sum + (-inlet.area[1]).max(0.0));
+        let nearness = if revolves { (level.gaps[cell] / outer).clamp(0.0, 1.0) } else { 0.0 };
+        let is_paired = level.is_paired(set.shape.dim - usize::from(revolves), cell);
+        (1.0 + (FASTEST_TRANSPORT - 1.0) * nearness) * if is_paired { 1.0 } else { FASTEST_TRANSPORT }
     }
 
     /// The cells, each after those that send it molecules in this `direction`. A loop, as in a periodic domain, is cut anywhere.

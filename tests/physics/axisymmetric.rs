@@ -43,16 +43,26 @@ fn a_gas_at_rest_stays_at_rest() {
     for (kind, scheme) in every_mesh_and_scheme() {
         let (mut solver, centres, _) = can(kind, 5, (4, 0.05), &format!("scheme={scheme}"));
         fill(&mut solver, &centres, |_| at_rest(1.0, 1.0));
-        let cells = advanced(solver, 1.0).moments().unwrap();
-        let states: Vec<_> = cells
-            .iter()
-            .map(|cell| Moments::maxwellian(cell.density, cell.velocity, cell.temperature))
-            .collect();
-        assert_below(
-            &format!("{scheme}, {kind:?}"),
-            distance(&states, &vec![at_rest(1.0, 1.0); cells.len()]),
-            1e-13,
-        );
+        check_rest(&format!("{scheme}, {kind:?}"), solver);
+    }
+}
+
+fn check_rest(what: &str, solver: Solver) {
+    let cells = advanced(solver, 1.0).moments().unwrap();
+    assert_below(what, distance(&cells, &vec![at_rest(1.0, 1.0); cells.len()]), 1e-13);
+}
+
+/// A slanted mirror takes no shear, so any stress of the nodes' own would drive a flow along it.
+#[test]
+fn a_gas_at_rest_stays_at_rest_in_a_slippery_cone() {
+    for (scheme, order) in SCHEMES.into_iter().flat_map(|scheme| [3, 4, 6].map(|order| (scheme, order))) {
+        let mesh = deformed_lattice(Cell::Quadrilateral, 5, 0.0, |[x, y, z]| [x, y * (1.0 - 0.5 * x), z]);
+        let options = format!("geometry=axisymmetric scheme={scheme}");
+        let mut solver = configured(Solver::unstructured(mesh, order, 0.03).unwrap(), &options);
+        (0..3).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+        solver.set_wall(3, &[[0.0; 3]], &[1.0], &[0.5]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 25]).unwrap();
+        check_rest(&format!("{scheme}, order {order}"), solver);
     }
 }
 
