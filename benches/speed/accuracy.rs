@@ -153,7 +153,7 @@ pub fn ordinates() {
         let mut solver = solver(side, order);
         solver.solve_steady(0.1, 100).unwrap();
         let nodes = solver.statistic("velocities").unwrap();
-        (nodes, move || solver.time_residual(10).unwrap() / (side * side) as f64 / nodes)
+        (nodes, move || solver.time_residual(100).unwrap() / (side * side) as f64 / nodes)
     };
     for (order, velocities) in [(3, 8), (4, 12), (8, 16)] {
         let ((nodes, mut residual), (_, mut step)) = (residual(48, order), per_node(48, order));
