@@ -78,6 +78,8 @@ impl<'a> Passage<'a> {
         let needed = along + dot(mean.velocity, mean.velocity) / speed + kinetic * kept;
         let shear = if model.kinetic_width.is_some() { needed.min(kinetic) } else { kinetic };
         let shear = (shear * share).max(along + (along * along / speed).min(sound.sqrt()));
+        // Viscosity would let a source of mass build up far more pressure than molecules do that fly past many cells.
+        let free_flight = if model.is_upwind { mean.viscosity / (mean.density * spacing) } else { 0.0 };
         Self {
             model,
             normal,
@@ -85,7 +87,7 @@ impl<'a> Passage<'a> {
             spacing,
             mean,
             shear,
-            pressure: shear.max(kinetic * share),
+            pressure: shear.max(kinetic * share).max(free_flight),
             sound,
             compression: compression * share,
         }
