@@ -4,7 +4,7 @@
 use super::Collide;
 use crate::gas::Gas;
 use crate::hermite::Frame;
-use crate::ordinates::{Equilibrium, Nodes, Shares, scale_and_add};
+use crate::ordinates::{Base, Equilibrium, Nodes, Shares};
 use crate::simd::{Arena, Lane, MAX_LANES};
 use crate::state::Extrema;
 use crate::velocity::Ordinates;
@@ -49,15 +49,11 @@ impl Gas {
             #[inline(always)]
             |_, _, frequency| Shares::of_rate(frequency, self.prandtl),
         );
-        let held =
-            nodes.blend_each((rates, stride), &[1.0; MAX_LANES], &targets[..records.len() / stride], arena);
-        for (lane, (rate, record)) in
-            rates.chunks_exact_mut(stride).zip(records.chunks_exact(stride)).enumerate()
-        {
-            if held[lane] {
-                scale_and_add::<V>(&mut rate[..nodes.set.values()], 1.0, record, keeps[lane]);
-            }
+        let mut bases = [Base::Kept(1.0); MAX_LANES];
+        for (lane, record) in records.chunks_exact(stride).enumerate() {
+            bases[lane] = Base::Joined(keeps[lane], record);
         }
+        nodes.blend_each((rates, stride), &bases, &targets[..records.len() / stride], arena);
     }
 }
 
@@ -85,7 +81,7 @@ impl Collide {
             },
         );
         let targets = &targets[..records.len() / stride];
-        let held = nodes.blend_each((records, stride), &keeps, targets, arena.nested());
+        let held = nodes.blend_each((records, stride), &keeps.map(Base::Kept), targets, arena.nested());
         for (lane, record) in records.chunks_exact_mut(stride).enumerate() {
             if held[lane] && Shares::overshoots(keeps[lane]) {
                 nodes.repair(record, arena.nested());

@@ -1,5 +1,7 @@
 //! Adding a Maxwellian, Shakhov's target, or the change of a Maxwellian to a record.
 
+use std::ops::Range;
+
 use super::fit::fit;
 use super::gaussian::{Peculiar, polynomial};
 use super::parts::Column;
@@ -7,7 +9,7 @@ use super::shakhov::{FIELDS, Fields};
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, is_positive};
 use crate::mesh::Vector;
-use crate::simd::{Arena, Lane, Loose, MAX_LANES, dispatch, vectorized, vectors, vectors_mut};
+use crate::simd::{Arena, Lane, MAX_LANES, dispatch, vectorized, vectors, vectors_mut};
 
 /// The places of the records that are fitted together. Their fields and values stay in the first-level cache.
 const PLACES_TOGETHER: usize = 512;
@@ -57,53 +59,72 @@ impl Shares {
     }
 }
 
-/// What is not kept may be scratch, and not a number.
-#[inline(always)]
-fn kept<V: Lane>(value: &Loose<V>, keep: f64) -> V {
-    if keep == 0.0 { V::zero() } else { value.get() * keep }
+/// What a gas is added to.
+#[derive(Clone, Copy)]
+pub enum Base<'a> {
+    /// So much of the values that it replaces. With none of them kept, they may be scratch, and not numbers.
+    Kept(f64),
+    /// Those values, and so much of another record.
+    Joined(f64, &'a [f64]),
 }
 
-/// The `values` become `keep` times themselves, plus `factor` times the `field`.
-#[inline(always)]
-pub fn scale_and_add<V: Lane>(values: &mut [f64], keep: f64, field: &[f64], factor: f64) {
-    let pairs = vectors_mut::<V>(values)
-        .as_chunks_mut::<2>()
-        .0
-        .iter_mut()
-        .zip(vectors::<V>(field).as_chunks::<2>().0);
-    if keep == 0.0 {
-        for (values, terms) in pairs {
-            (0..2).for_each(
-                #[inline(always)]
-                |j| values[j].set(terms[j].get() * factor),
-            );
+impl Base<'_> {
+    /// Writes the `part` of f: this base, plus each of the `fields` times its one of the `factors`.
+    #[inline(always)]
+    fn write<V: Lane, const N: usize>(
+        self,
+        f: &mut [f64],
+        part: Range<usize>,
+        fields: [&[f64]; N],
+        factors: [f64; N],
+    ) {
+        // Every part has an even number of vectors.
+        let values = vectors_mut::<V>(&mut f[part.clone()]).as_chunks_mut::<2>().0;
+        let (mut inputs, count) = ([&[][..]; N], values.len());
+        for field in 0..N {
+            inputs[field] = &vectors::<V>(fields[field]).as_chunks::<2>().0[..count];
         }
-        return;
-    }
-    for (values, terms) in pairs {
-        for j in 0..2 {
-            values[j].set(terms[j].get().fma(V::splat(factor), values[j].get() * keep));
+        macro_rules! add_to {
+            ($k:ident, $j:ident => $base:expr) => {
+                for $k in 0..count {
+                    for $j in 0..2 {
+                        let mut sum = $base;
+                        for field in 0..N {
+                            sum = inputs[field][$k][$j].get().fma(V::splat(factors[field]), sum);
+                        }
+                        values[$k][$j].set(sum);
+                    }
+                }
+            };
+        }
+        match self {
+            Self::Kept(0.0) => add_to!(k, j => V::zero()),
+            Self::Kept(keep) => add_to!(k, j => values[k][j].get() * keep),
+            Self::Joined(share, other) => {
+                let other = &vectors::<V>(&other[part]).as_chunks::<2>().0[..count];
+                add_to!(k, j => other[k][j].get().fma(V::splat(share), values[k][j].get()))
+            }
         }
     }
 }
 
-/// f becomes `keep` f plus the `gas`, given its fitted `fields` and their sums.
+/// f becomes the `base` plus the `gas`, given its fitted `fields` and their sums.
 #[inline(always)]
 fn add_fitted<V: Lane>(
     set: &NodeSet,
-    (f, keep): (&mut [f64], f64),
+    (f, base): (&mut [f64], Base),
     &Equilibrium { density, frame: Frame { velocity, theta }, heat }: &Equilibrium,
     ([mass, spread, gaussian, weighted], [of_spread, of_gaussian, of_weighted]): (Fields, [f64; 3]),
 ) {
     let parts = &set.parts;
     if parts.moving == 0 {
-        scale_and_add::<V>(&mut f[set.part(0)], keep, mass, density);
+        base.write::<V, 1>(f, set.part(0), [mass], [density]);
         if let Some(lumped) = parts.lumped() {
-            scale_and_add::<V>(
-                &mut f[set.part(lumped)],
-                keep,
-                spread,
-                parts.lumped_axes * density * theta / of_spread,
+            base.write::<V, 1>(
+                f,
+                set.part(lumped),
+                [spread],
+                [parts.lumped_axes * density * theta / of_spread],
             );
         }
         return;
@@ -121,30 +142,23 @@ fn add_fitted<V: Lane>(
     for column in &mut columns {
         *column = parts.shifted(*column, velocity);
     }
-    combine::<V, FIELDS>(set, (f, keep), [mass, spread, gaussian, weighted], &columns);
+    combine::<V, FIELDS>(set, (f, base), [mass, spread, gaussian, weighted], &columns);
 }
 
-/// Each part becomes `keep` times itself, plus each of the `fields` times its entry of that field's column.
+/// Each part becomes the `base`, plus each of the `fields` times its entry of that field's column.
 #[inline(always)]
 fn combine<V: Lane, const N: usize>(
     set: &NodeSet,
-    (f, keep): (&mut [f64], f64),
+    (f, base): (&mut [f64], Base),
     fields: [&[f64]; N],
     columns: &[Column; N],
 ) {
-    let mut inputs = [&[][..]; N];
-    for field in 0..N {
-        inputs[field] = vectors::<V>(&fields[field][..set.places]);
-    }
     for part in 0..set.parts.count {
-        let values = vectors_mut::<V>(&mut f[part * set.places..][..set.places]);
-        for k in 0..values.len() {
-            let mut sum = kept(&values[k], keep);
-            for field in 0..N {
-                sum = inputs[field][k].get().fma(V::splat(columns[field][part]), sum);
-            }
-            values[k].set(sum);
+        let mut factors = [0.0; N];
+        for field in 0..N {
+            factors[field] = columns[field][part];
         }
+        base.write::<V, N>(f, set.part(part), fields, factors);
     }
 }
 
@@ -157,14 +171,14 @@ impl Nodes<'_> {
     /// f becomes `keep` f plus the `gas`. Returns false, and leaves f alone, if the set cannot hold that gas.
     #[must_use]
     pub fn blend(self, f: &mut [f64], keep: f64, gas: &Equilibrium, arena: Arena<f64>) -> bool {
-        self.blend_each((f, 0), &[keep], &[Some(*gas)], arena)[0]
+        self.blend_each((f, 0), &[Base::Kept(keep)], &[Some(*gas)], arena)[0]
     }
 
-    /// The same for each of the `records` that has a gas.
+    /// The same for each of the `records` that has a gas, and with any `bases`.
     pub fn blend_each(
         self,
         (records, stride): (&mut [f64], usize),
-        keeps: &[f64],
+        bases: &[Base],
         gases: &[Option<Equilibrium>],
         mut arena: Arena<f64>,
     ) -> [bool; MAX_LANES] {
@@ -172,7 +186,7 @@ impl Nodes<'_> {
         kernel!(self, V, DIM => {
             let mut held = [false; MAX_LANES];
             fit::<V, DIM>(set, gases, scratch, #[inline(always)] |lane, gas, fields, sums| {
-                add_fitted::<V>(set, (&mut records[lane * stride..], keeps[lane]), gas, (fields, sums));
+                add_fitted::<V>(set, (&mut records[lane * stride..], bases[lane]), gas, (fields, sums));
                 held[lane] = true;
             });
             held
@@ -192,11 +206,11 @@ impl Nodes<'_> {
             [Some(Equilibrium::maxwellian(-density, old)), Some(Equilibrium::maxwellian(density, new))];
         difference.fill(0.0);
         let is_held = |gases: &[_]| {
-            !self.blend_each((difference, 0), &[1.0; 2], gases, arena.nested())[..gases.len()]
+            !self.blend_each((difference, 0), &[Base::Kept(1.0); 2], gases, arena.nested())[..gases.len()]
                 .contains(&false)
         };
         if gases.chunks(self.together()).all(is_held) {
-            dispatch!(self.simd, V => vectorized!(V, scale_and_add::<V>(f, 1.0, difference, 1.0)));
+            dispatch!(self.simd, V => vectorized!(V, Base::Kept(1.0).write::<V, 1>(f, 0..difference.len(), [difference], [1.0])));
         }
     }
 
@@ -240,7 +254,7 @@ impl Nodes<'_> {
     /// Adds to each part the `fields` times its entry of their `columns`.
     #[inline(always)]
     pub(super) fn add_fields<const N: usize>(self, f: &mut [f64], fields: [&[f64]; N], columns: [Column; N]) {
-        dispatch!(self.simd, V => vectorized!(V, combine::<V, N>(self.set, (f, 1.0), fields, &columns)))
+        dispatch!(self.simd, V => vectorized!(V, combine::<V, N>(self.set, (f, Base::Kept(1.0)), fields, &columns)))
     }
 
     /// Adds the derivative of a Maxwellian in this `frame` along `change`, [δρ/ρ, δu, δθ]. `mass` stands for its mass at each node.

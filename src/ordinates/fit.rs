@@ -9,7 +9,7 @@
 
 use super::gaussian::{Peculiar, polynomials};
 use super::images::{Orthants, each_image};
-use super::shakhov::{FIELDS, Fields, write_and_sum};
+use super::shakhov::{FIELDS, Fields, is_plain, write_and_sum};
 use super::{Equilibrium, NodeSet};
 use crate::simd::{Lane, MAX_LANES};
 
@@ -118,7 +118,7 @@ pub fn fit<V: Lane, const DIM: usize>(
                     let (values, mending) = (mass.get(k), polynomials(&factors, nodes.sides(k)));
                     each_image!(DIM, image => { mass.set(k, image, values[image] * mending[image].max(V::zero())) });
                 }
-                if DIM == 3 && set.parts.count == 1 || others[lane][0] > 0.0 {
+                if is_plain::<DIM>(set) || others[lane][0] > 0.0 {
                     take(lane, gas, fields, others[lane]);
                 }
             } else if size.is_finite() {

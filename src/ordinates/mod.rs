@@ -25,10 +25,9 @@ mod tests;
 mod transport;
 
 pub use choice::{Coverage, Design};
-pub use equilibrium::{Equilibrium, SCRATCH_TOGETHER, Shares, scale_and_add};
+pub use equilibrium::{Base, Equilibrium, SCRATCH_TOGETHER, Shares};
 pub use rule::Rule;
 pub use set::NodeSet;
-pub use transport::upwind;
 
 use crate::simd::Level;
 

@@ -25,7 +25,7 @@ pub struct NodeSet {
     /// Places in an orthant, and in all of them.
     pub orthant: usize,
     pub places: usize,
-    /// The components along the mesh's axes.
+    /// The components along the mesh's axes, once for each part.
     components: [Buffer; 3],
     pub weights: Buffer,
     /// The largest |ξ|².
@@ -57,7 +57,9 @@ impl NodeSet {
         sorted.sort_unstable();
         let (orthant, mut order) = (design.orthant_places(shape), filled(0, count)?);
         let places = orthant << shape.dim;
-        let (mut components, mut weights) = (Buffer::some(shape.dim, places)?, Buffer::zeroed(places)?);
+        let parts = Parts::new(shape);
+        let (mut components, mut weights) =
+            (Buffer::some(shape.dim, parts.count * places)?, Buffer::zeroed(places)?);
         for (level, rank) in (0..count).map(|node| (node / sorted.len(), node % sorted.len())) {
             let (place, index) = (level * orthant / levels + rank, level * sorted.len() + sorted[rank].1);
             let (velocity, weight) = point(index);
@@ -70,7 +72,9 @@ impl NodeSet {
                 }
             }
         }
-        let parts = Parts::new(shape);
+        for component in &mut components[..shape.dim] {
+            (1..parts.count).for_each(|part| component.copy_within(..places, part * places));
+        }
         let mut set = Self {
             shape,
             parts,
@@ -139,6 +143,12 @@ impl NodeSet {
 
     #[inline(always)]
     pub fn component(&self, axis: usize) -> &[f64] {
+        &self.components[axis][..self.places]
+    }
+
+    /// The same for every value of a record.
+    #[inline(always)]
+    pub fn speeds(&self, axis: usize) -> &[f64] {
         &self.components[axis]
     }
 

@@ -14,6 +14,12 @@ pub type Fields<'a> = [&'a mut [f64]; FIELDS];
 /// The mass's sums of the products of 1, x and z with each other, as an upper triangle.
 type Products<V> = [[V; 5]; 5];
 
+/// Whether the nodes hold the mass alone.
+#[inline(always)]
+pub fn is_plain<const DIM: usize>(set: &NodeSet) -> bool {
+    DIM == 3 && set.parts.count == 1
+}
+
 /// Writes the `fields`, with this `exponent` in the Gaussian. Returns the products, and the plain sums of the other three fields.
 #[inline(always)]
 pub fn write_and_sum<V: Lane, const DIM: usize, const SIDED: usize>(
@@ -22,8 +28,7 @@ pub fn write_and_sum<V: Lane, const DIM: usize, const SIDED: usize>(
     [mass, spread, gaussian, weighted]: Fields,
 ) -> (Products<V>, [V; 3]) {
     write_gaussian::<V, DIM, SIDED>((set, nodes), exponent, gaussian);
-    let (fields, is_plain) =
-        ([&mut *mass, &mut *spread, gaussian, weighted], DIM == 3 && set.parts.count == 1);
+    let (fields, is_plain) = ([&mut *mass, &mut *spread, gaussian, weighted], is_plain::<DIM>(set));
     let mut others = match is_plain {
         true => skew::<V, DIM, SIDED, false>((set, nodes), gas, fields),
         false => skew::<V, DIM, SIDED, true>((set, nodes), gas, fields),

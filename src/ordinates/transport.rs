@@ -8,7 +8,7 @@ use crate::mesh::{Vector, dot};
 use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
 
 #[inline(always)]
-pub fn upwind<V: Lane>(speed: V, left: V, right: V) -> V {
+fn upwind<V: Lane>(speed: V, left: V, right: V) -> V {
     speed * V::select(speed.is_negative(), right, left)
 }
 

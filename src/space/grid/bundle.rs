@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use super::bend::Bend;
 use super::lines::{Lines, MARGIN};
 use super::neighbours::LineEnd;
 use crate::boundary::{FaceBatch, Ghost, extrapolate};
@@ -186,6 +187,18 @@ impl<'a> Bundle<'a> {
         [weights[0] * gain, weights[1] * gain, weights[2]]
     }
 
+    /// The width of a pack, if it has one lane.
+    #[inline(always)]
+    pub fn width(&self, pack: usize) -> f64 {
+        self.lines.widths[self.start[0] + pack]
+    }
+
+    /// [`Lines::shares`] of a pack, if it has one lane.
+    #[inline(always)]
+    pub fn shares(&self, pack: usize) -> [f64; 2] {
+        self.lines.shares[self.start[0] + pack - 1]
+    }
+
     /// [`Lines::flares`] of a pack within the segment, if the line is a radius.
     #[inline(always)]
     pub fn flare<V: Lane>(&self, pack: usize) -> Option<V> {
@@ -295,6 +308,12 @@ impl<'a> Bundle<'a> {
         self.edge(side) + 2 * side - 1
     }
 
+    /// The pack so many `cells` inside the edge cell of a `side`.
+    #[inline(always)]
+    pub fn inwards(&self, side: usize, cells: usize) -> usize {
+        [self.edge(0) + cells, self.edge(1).saturating_sub(cells)][side]
+    }
+
     /// Writes the `ghost` on one `side`, given the `record` of each pack.
     #[inline(always)]
     pub fn make_ghost<'b, V: Lane>(
@@ -305,50 +324,23 @@ impl<'a> Bundle<'a> {
         ghost: &mut [V],
         mut arena: Arena<V>,
     ) {
-        let (space, inner, inwards) = (&context.space, record(self.edge(side)), |cells: usize| {
-            [self.edge(0) + cells, self.edge(1).saturating_sub(cells)][side]
-        });
+        let (space, inner) = (&context.space, record(self.edge(side)));
         ghost.copy_from_slice(inner);
         if let Some(end) = ends[side].as_ref().filter(|_| !End::is_wall(&ends[side])) {
             end.side.ghost(context.physics(), inner, ghost, arena);
         } else if self.lines.length > 1 || !End::is_wall(&ends[1 - side]) {
             let next = arena.take(self.stride);
-            next.copy_from_slice(record(inwards(1)));
+            next.copy_from_slice(record(self.inwards(side, 1)));
             space.translate(next, &space.frame(next), &space.frame(inner));
             extrapolate(&mut ghost[..space.len()], next);
-            self.bend(space, side, [inner, next, record(inwards(2))], ghost, arena);
-        }
-    }
-
-    /// Puts a wall's linear `ghost` on the parabola through the first three cells, as far as the edge cell is
-    /// wide against the mean free path. `next` is the second cell, in the frame of the first.
-    ///
-    /// A one-sided slope leaves a jump of order h² at the first inner face, whose damping acts like a viscosity there.
-    #[inline(always)]
-    fn bend<V: Lane>(
-        &self,
-        space: &impl VelocitySpace,
-        side: usize,
-        [inner, next, beyond]: [&[V]; 3],
-        ghost: &mut [V],
-        mut arena: Arena<V>,
-    ) {
-        let Some(upwinding) = space.upwinding().filter(|_| self.lines.has_three_cells()) else {
-            return;
-        };
-        let (edge, third) = (self.edge(side), arena.take(self.stride));
-        let [near, far] = if side == 0 { [edge + 1, edge + 2] } else { [edge, edge - 1] };
-        let (near, far) = (self.spacing::<V>(near), self.spacing::<V>(far));
-        third.copy_from_slice(beyond);
-        space.translate(third, &space.frame(beyond), &space.frame(inner));
-        let share = V::one() - upwinding.rarefaction(space.density(inner), space.gas(inner).theta, near);
-        let (weight, ratio) = (share.max(V::zero()) * near * 2.0 / (near + far), near / far);
-        for k in 0..space.len() {
-            let first = next[k] - inner[k];
-            let curve = (third[k] - next[k]) * ratio - first;
-            // Across a jump there is no parabola.
-            let bound = first.abs() * 0.5;
-            ghost[k] = curve.min(bound).max(-bound).fma(weight, ghost[k]);
+            if space.upwinding().is_some() && self.lines.has_three_cells() {
+                let (bend, third) = (Bend::new(self, space, side, inner), arena.take(self.stride));
+                third.copy_from_slice(record(self.inwards(side, 2)));
+                space.translate(third, &space.frame(third), &space.frame(inner));
+                for k in 0..space.len() {
+                    ghost[k] = bend.curve([inner[k], next[k], third[k]]).fma(bend.of_wide_cells, ghost[k]);
+                }
+            }
         }
     }
 }

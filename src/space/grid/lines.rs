@@ -32,6 +32,8 @@ pub struct Lines {
     /// From position −1 on: the weights that turn the differences behind and ahead of a cell into
     /// changes over half its width, and 1/width.
     pub weights: Vec<[f64; 3]>,
+    /// From position −1 on: the widths of the cells behind and ahead, over that of all three.
+    pub shares: Vec<[f64; 2]>,
     /// Along a radius, from position 0 on: 1/2r, by which the weight of a cell's outer face exceeds 1/width.
     pub flares: Vec<f64>,
     /// Whether the lower end is the axis.
@@ -65,6 +67,10 @@ impl Lines {
             weights: widths
                 .windows(3)
                 .map(|h| [h[1] / (h[0] + h[1]), h[1] / (h[1] + h[2]), 1.0 / h[1]])
+                .try_vec()?,
+            shares: widths
+                .windows(3)
+                .map(|h| [h[0], h[2]].map(|width| width / (h[0] + h[1] + h[2])))
                 .try_vec()?,
             flares: (0..if is_radius { length } else { 0 })
                 .map(|position| radii(position).iter().sum::<f64>().recip())

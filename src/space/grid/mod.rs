@@ -1,5 +1,6 @@
 //! Transport on a grid, as sweeps along lines of cells. 1D has one line.
 
+mod bend;
 mod bundle;
 mod convection;
 mod diffusion;
@@ -8,9 +9,11 @@ mod lines;
 mod lookahead;
 mod neighbours;
 mod node_slopes;
+mod part;
 mod settler;
 mod streaming;
 mod walk;
+mod wall_cell;
 mod window;
 
 pub use hancock::{Sweep, TOGETHER, TileHook};
@@ -72,7 +75,7 @@ impl GridDriver {
         out: &mut Buffer,
     ) -> Result {
         for lines in &self.axes {
-            convect_along::<V, S>(lines, (context, exchange), w, (update, false), out)?;
+            convect_along::<V, S>(lines, (context, exchange), w, (update, false, None), out)?;
         }
         Ok(())
     }
@@ -86,11 +89,14 @@ impl GridDriver {
         completion: Completion,
     ) -> Result {
         for lines in &self.axes {
-            exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), field)?;
-            let (keep, after) = (lines.axis == 0).then_some((0.0, completion)).unzip();
-            let stream =
-                Stream { lead: 0.0, predicts: false, keep, scale: 1.0, before: None, after, settles: false };
-            streaming::sweep::<V>(lines, context, &stream, field, rate);
+            let after = (lines.axis == 0).then_some(completion);
+            convect_along::<V, _>(
+                lines,
+                (context, exchange),
+                field,
+                (Update::rate(1.0), false, after),
+                rate,
+            )?;
         }
         Ok(())
     }
@@ -109,7 +115,7 @@ impl GridDriver {
         let Some(lines) = self.axes.get(1) else { return Ok(()) };
         let stage = |w: &mut Buffer, (update, predicts): (Update, bool), out: &mut Buffer| {
             self.turning.open::<V, S>(context, (w, update, dt), out);
-            convect_along::<V, S>(lines, (context, exchange), w, (update, predicts), out)?;
+            convect_along::<V, S>(lines, (context, exchange), w, (update, predicts, None), out)?;
             self.turning.close::<V, S>(context, (w, update, dt), out);
             Ok(())
         };
@@ -178,11 +184,12 @@ impl GridDriver {
 }
 
 /// The share of one axis in an `update`. That of x writes `out`, as does one that `predicts`, and the others add to it.
+/// Only nodes take a completion `after` it.
 fn convect_along<V: Lane, S: VelocitySpace>(
     lines: &Lines,
     (context, exchange): (&KernelContext<S>, &Exchange),
     w: &mut Buffer,
-    (update, predicts): (Update, bool),
+    (update, predicts, after): (Update, bool, Option<Completion>),
     out: &mut Buffer,
 ) -> Result {
     exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), w)?;
@@ -193,15 +200,8 @@ fn convect_along<V: Lane, S: VelocitySpace>(
             update.apply::<V>(context.workers, w, out);
         }
         let keep = (writes && update.is_euler()).then_some(update.keep);
-        let stream = Stream {
-            lead: 0.0,
-            predicts,
-            keep,
-            scale: update.scale,
-            before: None,
-            after: None,
-            settles: false,
-        };
+        let stream =
+            Stream { lead: 0.0, predicts, keep, scale: update.scale, before: None, after, settles: false };
         streaming::sweep::<V>(lines, context, &stream, w, out);
     } else {
         convection::sweep::<V>(lines, context, w, (update, predicts), out);

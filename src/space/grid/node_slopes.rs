@@ -1,82 +1,150 @@
-//! The slopes of discrete velocities in one cell of a line, and what their fluxes make of it. Vectors run along the nodes.
+//! The face states of discrete velocities in one cell of a line, and what their fluxes make of it. Vectors run along the nodes.
+//!
+//! Unless it is limited, a state lies on the parabola that has the means of the cell and its two neighbours. That is of third order.
 
+use super::part::{Part, Place};
 use super::settler::Settler;
-use crate::ordinates::{NodeSet, upwind};
-use crate::simd::{Arena, Disjoint, Lane, Loose, prefetch, vectors, vectors_mut};
+use super::wall_cell::WallCell;
+use crate::ordinates::NodeSet;
+use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, prefetch};
 use crate::space::Limiter;
-use crate::space::reconstruction::keep_positive;
 use crate::state::Extrema;
 
 #[derive(Clone, Copy)]
 pub struct Slope {
     limiter: Limiter,
-    /// The weights of the two differences: in the limiter's estimates, and in the unlimited change.
+    /// The weights of the two differences: in the limiter's estimates, and in the unlimited change at the lower and the upper face.
     weights: [f64; 2],
-    central: [f64; 2],
+    parabola: [[f64; 2]; 2],
     /// The relative change that needs no limiter, and Δt/Δx if the states move ahead in time.
     smooth: f64,
     courant: Option<f64>,
 }
 
 impl Slope {
+    /// `shares` are the widths of the cells behind and ahead, over that of all three.
     #[inline(always)]
-    pub fn new(limiter: Limiter, weights: [f64; 2], smooth: f64, courant: f64) -> Self {
-        let central = [weights[0] * limiter.central_weight(), weights[1] * limiter.central_weight()];
-        Self { limiter, weights, central, smooth, courant: (courant != 0.0).then_some(courant) }
+    pub fn new(limiter: Limiter, [weights, shares]: [[f64; 2]; 2], smooth: f64, courant: f64) -> Self {
+        let per_gain = 2.0 * limiter.central_weight();
+        let [behind, ahead] = [weights[0] * per_gain, weights[1] * per_gain];
+        let parabola = [
+            [behind * (1.0 - shares[0]), ahead * shares[0]],
+            [behind * shares[1], ahead * (1.0 - shares[1])],
+        ];
+        Self { limiter, weights, parabola, smooth, courant: (courant != 0.0).then_some(courant) }
     }
 
-    /// The values at the lower and the upper face of the middle one of three cells, for the `k`-th pair of vectors of a `part`.
+    /// The limited changes along the axis over half of the middle cell, at its lower or upper `face`, for each vector of a `block`.
     #[inline(always)]
-    fn faces<V: Lane>(&self, part: &Part<V>, k: usize) -> [[V; 2]; 2] {
-        let (mut changes, mut room) = ([V::zero(); 2], [V::zero(); 2]);
-        for j in 0..2 {
-            let (_, [behind, ahead], size) = part.at(k, j);
-            changes[j] = behind.fma(V::splat(self.central[0]), ahead * self.central[1]);
-            room[j] = size.fma(V::splat(part.smooth), -changes[j].abs());
+    fn changes<V: Lane>(&self, part: &Part, block: usize, face: usize) -> [V; MAX_LANES] {
+        let (mut changes, mut is_rough) = ([V::zero(); MAX_LANES], V::zero().is_negative());
+        for at in Place::all::<V>(block) {
+            let ([behind, ahead], weights) = (part.differences::<V>(at), self.parabola[face]);
+            changes[at.vector] = behind.fma(V::splat(weights[0]), ahead * weights[1]);
+            is_rough = V::either(is_rough, part.is_rough(at, changes[at.vector]));
         }
         // Most nodes are smooth, and the limiter is half of all the work.
-        if V::any(V::either(room[0].is_negative(), room[1].is_negative())) {
-            for j in 0..2 {
-                let (own, [behind, ahead], size) = part.at(k, j);
+        if V::any(is_rough) {
+            for at in Place::all::<V>(block) {
+                let [behind, ahead] = part.differences::<V>(at);
                 let estimates = [behind * self.weights[0], ahead * self.weights[1]];
-                let change = self.limiter.restrain(changes[j], estimates, size.abs() * part.smooth);
-                changes[j] = if part.is_positive { keep_positive(change, own) } else { change };
+                changes[at.vector] = part.limited(self.limiter, at, changes[at.vector], estimates);
             }
         }
-        let mut faces = [[V::zero(); 2]; 2];
-        for j in 0..2 {
-            let centre = match (self.courant, part.cells[1][k][j].get()) {
-                (Some(courant), own) => (part.speeds[k][j].get() * -courant).fma(changes[j], own),
-                (None, own) => own,
-            };
-            faces[j] = [centre - changes[j], centre + changes[j]];
+        changes
+    }
+
+    /// A cell's `own` values half a step later, given their `change` at the face downwind.
+    #[inline(always)]
+    fn centre<V: Lane>(&self, own: V, speed: V, change: V) -> V {
+        match self.courant {
+            Some(courant) => (speed * -courant).fma(change, own),
+            None => own,
         }
-        faces
     }
 
     /// Writes the states at both faces of the middle one of three `cells`.
     #[inline(always)]
     pub fn reconstruct<V: Lane>(
         &self,
-        (set, axis): (&NodeSet, usize),
+        along: (&NodeSet, usize),
         cells: [&[f64]; 3],
         [lower, upper]: [&mut [f64]; 2],
     ) {
-        for part in 0..set.parts.count {
-            let part = Part::<V>::new((set, axis), part, cells, self.smooth);
-            let (lower, upper) = (part.of(lower), part.of(upper));
-            for k in 0..part.speeds.len() {
-                let faces = self.faces(&part, k);
-                for j in 0..2 {
-                    lower[k][j].set(faces[j][0]);
-                    upper[k][j].set(faces[j][1]);
-                }
-            }
-        }
+        Part::each(
+            along,
+            cells,
+            self.smooth,
+            #[inline(always)]
+            |part| {
+                let (lower, upper) = (part.of_mut(lower), part.of_mut(upper));
+                part.each_block(
+                    #[inline(always)]
+                    |block, downwind| {
+                        let changes =
+                            [self.changes::<V>(&part, block, 0), self.changes::<V>(&part, block, 1)];
+                        for at in Place::all::<V>(block) {
+                            let centre =
+                                self.centre(part.own(at), at.get(part.speeds), changes[downwind][at.vector]);
+                            at.set(lower, centre - changes[0][at.vector]);
+                            at.set(upper, centre + changes[1][at.vector]);
+                        }
+                    },
+                );
+            },
+        );
+    }
+
+    /// Gives the nodes that leave a `wall` another `state` at the far face of its cell, the middle one of three `cells`. Their value at
+    /// the wall is its `flux` over their speed.
+    #[inline(always)]
+    pub fn anchor<V: Lane>(
+        &self,
+        along: (&NodeSet, usize),
+        (cells, wall): ([&[f64]; 3], &WallCell),
+        flux: &[f64],
+        state: &mut [f64],
+    ) {
+        let (side, inwards) = (wall.side, [1.0, -1.0][wall.side]);
+        let (weight, [of_behind, of_ahead]) = (self.weights[1 - side], self.parabola[1 - side]);
+        let unit = 2.0 * self.limiter.central_weight() * weight;
+        let (of_wall, of_next) = (unit * wall.width_ratio, unit / (1.0 + wall.width_ratio));
+        Part::each(
+            along,
+            cells,
+            self.smooth,
+            #[inline(always)]
+            |part| {
+                let (state, flux) = (part.of_mut(state), part.of(flux));
+                part.each_block(
+                    #[inline(always)]
+                    |block, downwind| {
+                        if downwind == side {
+                            return;
+                        }
+                        for at in Place::all::<V>(block) {
+                            let (own, [behind, ahead]) = (part.own::<V>(at), part.differences::<V>(at));
+                            let (speed, rise) =
+                                (at.get::<V>(part.speeds) * inwards, [-behind, ahead][downwind]);
+                            let free = behind.fma(V::splat(of_behind), ahead * of_ahead) * inwards;
+                            let excess = (own.fma(V::splat(of_wall), rise * of_next) - free)
+                                .fma(speed, at.get::<V>(flux) * (-inwards * of_wall));
+                            let change = part.limited(
+                                self.limiter,
+                                at,
+                                free + excess / wall.hold(speed),
+                                [rise * weight; 2],
+                            );
+                            at.set(state, self.centre(own, speed, change) + change);
+                        }
+                    },
+                );
+            },
+        );
     }
 
     /// With no relief, no node waits for another. So one loop takes the middle cell's slope, the flux through its lower face, and the
-    /// first cell's new `values`. The `left` state and the `inflow` move on by one face. Meanwhile two `later` records are fetched.
+    /// first cell's new `values`. The `inflow` moves on by one face, and so does the `left` state of the nodes that move forwards. Meanwhile two `later` records are fetched.
     #[inline(always)]
     pub fn stream<V: Lane>(
         &self,
@@ -108,76 +176,45 @@ impl Slope {
     fn stream_parts<V: Lane>(
         self,
         advance: Advance,
-        (set, axis): (&NodeSet, usize),
+        along: (&NodeSet, usize),
         (cells, later): ([&[f64]; 3], [*const f64; 2]),
         [left, inflow, values]: [&mut [f64]; 3],
     ) {
-        for part in 0..set.parts.count {
-            let part = Part::<V>::new((set, axis), part, cells, self.smooth);
-            let (left, inflow, values) = (part.of(left), part.of(inflow), part.of(values));
-            let later = later.map(|record| record.wrapping_add(part.start));
-            for k in 0..part.speeds.len() {
-                for record in later {
-                    prefetch(record, 2 * k * V::LANES, 2 * V::LANES);
-                }
-                let faces = self.faces(&part, k);
-                for j in 0..2 {
-                    let outflow = upwind(part.speeds[k][j].get(), left[k][j].get(), faces[j][0]);
-                    advance.apply(
-                        &mut values[k][j],
-                        part.cells[0][k][j].get(),
-                        [inflow[k][j].get(), outflow],
-                    );
-                    left[k][j].set(faces[j][1]);
-                    inflow[k][j].set(outflow);
-                }
-            }
-        }
-    }
-}
-
-/// Two vectors share the work of a loop. Every part has an even number of them.
-type Pairs<V> = [[Loose<V>; 2]];
-
-/// One part of three records in a row.
-struct Part<'a, V> {
-    start: usize,
-    cells: [&'a Pairs<V>; 3],
-    speeds: &'a Pairs<V>,
-    /// The values by which a change of the middle cell is judged, and the share of them that needs no limiter.
-    sizes: &'a Pairs<V>,
-    smooth: f64,
-    is_positive: bool,
-}
-
-impl<'a, V: Lane> Part<'a, V> {
-    #[inline(always)]
-    fn new((set, axis): (&'a NodeSet, usize), part: usize, cells: [&'a [f64]; 3], smooth: f64) -> Self {
-        let (places, (yardstick, factor)) = (set.places, set.yardstick(part));
-        let pairs =
-            |record: &'a [f64], part: usize| vectors::<V>(&record[part * places..][..places]).as_chunks().0;
-        Self {
-            start: part * places,
-            cells: [pairs(cells[0], part), pairs(cells[1], part), pairs(cells[2], part)],
-            speeds: pairs(set.component(axis), 0),
-            sizes: pairs(cells[1], yardstick),
-            smooth: factor * smooth,
-            is_positive: set.parts.is_positive(part),
-        }
-    }
-
-    /// The middle cell's values in a vector of a pair, their differences behind and ahead, and their sizes.
-    #[inline(always)]
-    fn at(&self, k: usize, j: usize) -> (V, [V; 2], V) {
-        let ([behind, own, ahead], size) = (self.cells, self.sizes[k][j].get());
-        let own = own[k][j].get();
-        (own, [own - behind[k][j].get(), ahead[k][j].get() - own], size)
-    }
-
-    /// The same part of another `record`.
-    #[inline(always)]
-    fn of<'b>(&self, record: &'b mut [f64]) -> &'b mut Pairs<V> {
-        &mut vectors_mut::<V>(&mut record[self.start..]).as_chunks_mut().0[..self.speeds.len()]
+        Part::each(
+            along,
+            cells,
+            self.smooth,
+            #[inline(always)]
+            |part| {
+                let (left, inflow, values) = (part.of_mut(left), part.of_mut(inflow), part.of_mut(values));
+                let later = [later[0].wrapping_add(part.start), later[1].wrapping_add(part.start)];
+                part.each_block(
+                    #[inline(always)]
+                    |block, downwind| {
+                        for record in later {
+                            prefetch(record, block * MAX_LANES, MAX_LANES);
+                        }
+                        let changes = self.changes::<V>(&part, block, downwind);
+                        for at in Place::all::<V>(block) {
+                            let (speed, change) = (at.get::<V>(part.speeds), changes[at.vector]);
+                            let centre = self.centre(part.own(at), speed, change);
+                            let outflow = speed * if downwind == 0 { centre - change } else { at.get(left) };
+                            if downwind == 1 {
+                                at.set(left, centre + change);
+                            }
+                            at.set(
+                                values,
+                                advance.apply(
+                                    [at.get(values), at.get(part.cells[0])],
+                                    [at.get(inflow), outflow],
+                                ),
+                            );
+                            at.set(inflow, outflow);
+                        }
+                    },
+                );
+            },
+        );
     }
 }
 
@@ -215,17 +252,18 @@ impl Advance {
         );
     }
 
+    /// The new value, given what is `written` there and the cell's `own` old one.
     #[inline(always)]
-    pub fn apply<V: Lane>(&self, value: &mut Loose<V>, own: V, [inflow, outflow]: [V; 2]) {
+    pub fn apply<V: Lane>(&self, [written, own]: [V; 2], [inflow, outflow]: [V; 2]) -> V {
         let base = match self.keep {
             Some(0.0) => V::zero(),
             Some(keep) => own * keep,
-            None => value.get(),
+            None => written,
         };
         let plane = (inflow - outflow).fma(V::splat(self.ratio), base);
-        value.set(match self.flare {
+        match self.flare {
             Some(flare) => (inflow + outflow).fma(V::splat(flare), plane),
             None => plane,
-        });
+        }
     }
 }

@@ -7,7 +7,8 @@ use super::bundle::{Bundle, End};
 use super::lines::{Lines, MARGIN};
 use super::node_slopes::{Advance, Slope};
 use super::settler::Settler;
-use super::window::{Place, Preparation, Window};
+use super::wall_cell::WallCell;
+use super::window::{Preparation, Window};
 use crate::boundary::BoundaryFluxSum;
 use crate::hermite::Axis;
 use crate::ordinates::Nodes;
@@ -73,25 +74,36 @@ fn sweep_segment<V: Lane>(
             return;
         };
         let ends = [0, 1].map(|side| segment.end::<f64>(context, side));
+        let anchors = [0, 1].map(|side| End::is_wall(&ends[side]) && !predicts && segment.lines.length > 1);
+        // A boundary takes the whole state of its cell.
+        let streamed = packs - MARGIN - usize::from(ends[1].is_some());
         let mut window = Window::new((segment, &ends), w, (before, nodes.together()), &mut arena);
         let mut settler = settles.then(|| Settler::<V>::new(ordinates));
-        let [mut left, lower, mut upper, mut inflow, mut flux] =
-            [0; 5].map(|_| Expansion { f: arena.take(set.values()), frame: space.frame(w) });
-        let (mut left_ratio, mut places) = (0.0, [Place::Field(0); 3]);
+        let [mut left, mut lower, mut upper, mut inflow, mut flux, mut at_wall] =
+            [0; 6].map(|_| Expansion { f: arena.take(set.values()), frame: space.frame(w) });
+        let slope_of = |pack: usize, record: &[f64]| {
+            let [behind, ahead, per_width] = segment.weights(context, pack, record);
+            let smooth = context.smooth_share(context.largest_acceleration[axis], per_width);
+            let weights = [[behind, ahead], segment.shares(pack)];
+            (Slope::new(context.limiter, weights, smooth, lead * per_width), per_width)
+        };
+        let (mut left_ratio, mut known_flag, mut known) = (0.0, f64::NAN, slope_of(MARGIN, w));
         let (mut written, together) = (Batch { first: segment.first_record(), count: 0 }, nodes.together());
         for last in 0..packs {
             if written.count == together {
                 complete(after, &mut written, (w, out, layout.stride), arena.nested());
             }
-            places = [places[1], places[2], window.reach(context, last, extrema, arena.nested())];
+            let upcoming = window.upcoming(last);
+            let cells = window.view(context, last, extrema, arena.nested());
             if last < 2 {
                 continue;
             }
-            let (pack, cells) =
-                (last - 1, [window.record(places[0]), window.record(places[1]), window.record(places[2])]);
-            let [behind, ahead, per_width] = segment.weights(context, pack, cells[1]);
-            let smooth = context.smooth_share(context.largest_acceleration[axis], per_width);
-            let slope = Slope::new(context.limiter, [behind, ahead], smooth, lead * per_width);
+            // Even cells differ only in their flags.
+            let (pack, flag) = (last - 1, cells[1][layout.flag()]);
+            if !segment.lines.uniform || flag != known_flag {
+                (known_flag, known) = (flag, slope_of(pack, cells[1]));
+            }
+            let (slope, per_width) = (&known.0, known.1);
             let offset = if pack > MARGIN { segment.writes::<f64>(pack - 1)[0] } else { NO_RECORD };
             written.count += usize::from(offset != NO_RECORD);
             let ratio = std::mem::replace(&mut left_ratio, per_width * scale);
@@ -100,9 +112,9 @@ fn sweep_segment<V: Lane>(
                 ratio,
                 flare: segment.flare::<f64>(pack - 1).map(|flare| -flare * scale),
             });
-            if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < packs - MARGIN) {
+            if let Some(advance) = advance.filter(|_| space.upwinding().is_none() && pack < streamed) {
                 let step = segment.lines.step * layout.stride;
-                let later = [window.upcoming(last), out.as_ptr().wrapping_add(offset + step)];
+                let later = [upcoming, out.as_ptr().wrapping_add(offset + step)];
                 advance.write(
                     (out, offset),
                     (set, cells[0]),
@@ -122,11 +134,25 @@ fn sweep_segment<V: Lane>(
             if !(0..2).any(|side| ends[side].is_some() && pack == segment.outside(side)) {
                 slope.reconstruct::<V>((set, axis), cells, [&mut *lower.f, upper.f]);
             }
+            let wall = (0..2).find(|&side| anchors[side] && pack == segment.edge(side));
+            if let Some((side, end)) = wall.and_then(|side| Some((side, ends[side].as_ref()?))) {
+                let (near, far) = if side == 0 { (&lower, &mut upper) } else { (&upper, &mut lower) };
+                end.side.flux(context.physics(), near, &mut at_wall, arena.nested());
+                if let Some(cell) = WallCell::new(
+                    context,
+                    (nodes, cells[1]),
+                    side,
+                    [0, 1].map(|cells| segment.width(segment.inwards(side, cells))),
+                ) {
+                    slope.anchor::<V>((set, axis), (cells, &cell), at_wall.f, far.f);
+                }
+            }
             if pack > 1 {
                 // The face between this pack and the one before.
                 let side = [MARGIN, packs - MARGIN].iter().position(|&end| end == pack);
                 let passed = side.filter(|&side| predicts && End::is_wall(&ends[side]));
                 match side.and_then(|side| Some((side, ends[side].as_ref()?))) {
+                    Some((side, _)) if anchors[side] => std::mem::swap(&mut flux, &mut at_wall),
                     Some((side, end)) if passed.is_none() => {
                         end.side.flux(context.physics(), [&lower, &left][side], &mut flux, arena.nested())
                     }
@@ -155,7 +181,9 @@ fn sweep_segment<V: Lane>(
                             for ((value, own), (inflow, outflow)) in
                                 vectors_mut::<V>(values).iter_mut().zip(vectors::<V>(cells[0])).zip(fluxes)
                             {
-                                advance.apply(value, own.get(), [inflow.get(), outflow.get()]);
+                                value.set(
+                                    advance.apply([value.get(), own.get()], [inflow.get(), outflow.get()]),
+                                );
                             }
                         },
                     );

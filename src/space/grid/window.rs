@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::bend::Bend;
 use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
-use crate::simd::{Arena, Lane, MAX_LANES};
+use crate::simd::{Arena, Lane, MAX_LANES, vectorized};
 use crate::space::KernelContext;
 use crate::state::Extrema;
 use crate::velocity::VelocitySpace;
@@ -17,7 +18,7 @@ pub type Preparation<'a, V> = &'a (dyn Fn(&mut [f64], &mut Extrema<V>, Arena<f64
 
 /// Where a record starts: in the field, or among the window's own.
 #[derive(Clone, Copy)]
-pub enum Place {
+enum Place {
     Field(usize),
     Own(usize),
 }
@@ -35,6 +36,9 @@ pub struct Window<'a, V> {
     cells: Range<usize>,
     next: usize,
     has_ghost: [bool; 2],
+    /// Of the three packs in view. They are not kept up while the last is `plain`: then all three are the field's, and need no search.
+    places: [Place; 3],
+    plain: Range<usize>,
 }
 
 impl<'a, V: Lane> Window<'a, V> {
@@ -58,12 +62,36 @@ impl<'a, V: Lane> Window<'a, V> {
             cells: first..segment.lines.tile_packs() - beyond,
             next: first,
             has_ghost: [false; 2],
+            places: [Place::Field(0); 3],
+            plain: if preparation.is_some() { 0..0 } else { segment.edge(0) + 2..segment.edge(1) + 1 },
         }
     }
 
-    /// Brings a `pack` into view. The two before it stay there. Packs come in their order.
+    /// The records of a `pack` and of the two before it. Packs come in their order.
     #[inline(always)]
-    pub fn reach(
+    pub fn view(
+        &mut self,
+        context: &KernelContext<impl VelocitySpace>,
+        pack: usize,
+        extrema: &mut Extrema<V>,
+        arena: Arena<f64>,
+    ) -> [&[f64]; 3] {
+        if self.plain.contains(&pack) {
+            let (stride, step) = (self.segment.stride, self.segment.lines.step * self.segment.stride);
+            let records =
+                &self.field[self.segment.offset[0] + (pack - 2 - MARGIN) * step..][..2 * step + stride];
+            return [&records[..stride], &records[step..][..stride], &records[2 * step..]];
+        }
+        if pack == self.plain.end && !self.plain.is_empty() {
+            (self.places[1], self.places[2]) = (self.place(pack - 2), self.place(pack - 1));
+        }
+        self.places = [self.places[1], self.places[2], self.reach(context, pack, extrema, arena)];
+        [self.record(self.places[0]), self.record(self.places[1]), self.record(self.places[2])]
+    }
+
+    /// Brings a `pack` into view. The two before it stay there.
+    #[inline(always)]
+    fn reach(
         &mut self,
         context: &KernelContext<impl VelocitySpace>,
         pack: usize,
@@ -89,7 +117,7 @@ impl<'a, V: Lane> Window<'a, V> {
     }
 
     #[inline(always)]
-    pub fn record(&self, place: Place) -> &[f64] {
+    fn record(&self, place: Place) -> &[f64] {
         match place {
             Place::Field(start) => &self.field[start..][..self.segment.stride],
             Place::Own(start) => &self.own[start..][..self.segment.stride],
@@ -100,9 +128,9 @@ impl<'a, V: Lane> Window<'a, V> {
     #[inline(always)]
     pub fn upcoming(&self, pack: usize) -> *const f64 {
         let (segment, ahead) = (self.segment, if self.preparation.is_some() { self.together } else { 1 });
-        self.field
-            .as_ptr()
-            .wrapping_add(segment.offset[0] + (pack + ahead - MARGIN) * segment.lines.step * segment.stride)
+        self.field.as_ptr().wrapping_add(
+            segment.offset[0] + (pack + ahead).saturating_sub(MARGIN) * segment.lines.step * segment.stride,
+        )
     }
 
     #[inline(always)]
@@ -141,14 +169,16 @@ impl<'a, V: Lane> Window<'a, V> {
         side: usize,
         mut arena: Arena<f64>,
     ) {
-        let (stride, ghost) = (self.segment.stride, arena.take(self.segment.stride));
-        self.segment.make_ghost(
-            context,
-            (self.ends, side),
-            |pack| self.record(self.place(pack)),
-            ghost,
-            arena,
-        );
+        let (segment, space, stride) = (self.segment, &context.space, self.segment.stride);
+        let (ghost, record) = (arena.take(stride), |pack| self.record(self.place(pack)));
+        match space.nodes().filter(|_| End::is_wall(&self.ends[side]) && segment.lines.has_three_cells()) {
+            Some(nodes) => {
+                let cells = [0, 1, 2].map(|cells| record(segment.inwards(side, cells)));
+                let (bend, ghost) = (Bend::new(segment, space, side, cells[0]), &mut *ghost);
+                vectorized!(V, bend.write_nodes::<V>((nodes.set, segment.lines.axis, side), cells, ghost));
+            }
+            None => segment.make_ghost(context, (self.ends, side), record, ghost, arena),
+        }
         self.own[side * stride..][..stride].copy_from_slice(ghost);
         self.has_ghost[side] = true;
     }

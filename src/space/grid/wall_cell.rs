@@ -1,0 +1,48 @@
+//! The discrete velocities that leave a wall, in the cell of a grid next to it.
+//!
+//! They carry the wall's layer: at the distance x they are a + b x + c exp(−νx/|ξ|). Fitting that to the value at the wall and to two
+//! cells gives their state at the first inner face. The share w of it is that of the parabola through the same three values, and the
+//! rest that of the cells alone. With τ = νh/|ξ|, 1/w = max(1 + τ/3, τ − 3/2) is within 20% of the fit for every τ.
+
+use crate::hermite::is_positive;
+use crate::ordinates::Nodes;
+use crate::simd::Lane;
+use crate::space::KernelContext;
+use crate::velocity::VelocitySpace;
+
+/// Of w. With more, the steady iteration overshoots from wall to wall in a thin gas.
+const LARGEST_SHARE: f64 = 2.0 / 3.0;
+
+pub struct WallCell {
+    pub side: usize,
+    /// The next cell's width over this one's.
+    pub width_ratio: f64,
+    /// νh. It is never 0, because the padding has no speed either.
+    thickness: f64,
+}
+
+impl WallCell {
+    /// `widths` are this cell's and the next one's. None if the `record` holds no gas, as in a stage that is not checked.
+    #[inline(always)]
+    pub fn new(
+        context: &KernelContext<impl VelocitySpace>,
+        (nodes, record): (Nodes, &[f64]),
+        side: usize,
+        widths: [f64; 2],
+    ) -> Option<Self> {
+        let (density, frame) = nodes.gas(record);
+        is_positive(density, frame.theta).then(|| Self {
+            side,
+            width_ratio: widths[1] / widths[0],
+            thickness: (context.gas.collision_frequency(density, frame.theta) * widths[0]).max(1e-300),
+        })
+    }
+
+    /// |ξ|/w of the nodes that leave the wall at this `speed`.
+    #[inline(always)]
+    pub fn hold<V: Lane>(&self, speed: V) -> V {
+        (speed + self.thickness / 3.0)
+            .max(speed * LARGEST_SHARE.recip())
+            .max(speed.fma(V::splat(-1.5), V::splat(self.thickness)))
+    }
+}
