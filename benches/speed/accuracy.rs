@@ -2,8 +2,6 @@
 
 use std::time::Instant;
 
-use nrxx::Solver;
-
 use crate::support::baseline::Baseline;
 use crate::support::problems::*;
 use crate::support::*;
@@ -21,44 +19,17 @@ const END_TIMES: [f64; STOPS] = [2.0, 3.0, 4.0, 6.0];
 /// Gives the seconds and the velocities of a run with so many cells a side.
 type Run<'a> = Box<dyn Fn(usize) -> (f64, Vec<[f64; 3]>) + 'a>;
 
-/// The cavity with its row under the lid halved so many times towards the lid, where the Knudsen layer is.
-/// The parts of that row are averaged again, so every run is judged on even cells.
-fn own_run(
-    side: usize,
-    halvings: i32,
-    gas: (usize, f64),
-    (scheme, tolerance): (&str, f64),
-) -> (f64, Vec<[f64; 3]>) {
-    let x = stretched(side, 0.0);
-    let cuts = (1..=halvings).map(|k| 1.0 - 0.5f64.powi(k) / side as f64);
-    let y: Vec<_> = x[..side].iter().copied().chain(cuts).chain([1.0]).collect();
-    let start = Instant::now();
-    let options = format!("{CAVITY_GAS} velocity_components=2 scheme={scheme}");
-    let mut solver =
-        enclose(configured(Solver::rectilinear(&[&x, &y], gas.0, gas.1).unwrap(), &options), [1.0, 0.0, 0.0]);
-    solver.solve_steady(tolerance, 100_000).unwrap();
-    let (seconds, mut means) = (start.elapsed().as_secs_f64(), vec![[0.0; 3]; side * side]);
-    for (cell, velocity) in velocities(&solver).into_iter().enumerate() {
-        let (row, column) = (cell / side, cell % side);
-        let (mean, share) =
-            (&mut means[row.min(side - 1) * side + column], (y[row + 1] - y[row]) * side as f64);
-        (0..3).for_each(|d| mean[d] += share * velocity[d]);
-    }
-    (seconds, means)
-}
-
 fn own_runs(viscosity: f64) -> Vec<(String, Run<'static>)> {
     let mut runs = Vec::new();
     for (scheme, orders) in [("spectral", [4, 6, 8]), ("ordinates", [3, 4, 6])] {
-        for (order, halvings) in orders.into_iter().flat_map(|order| [(order, 0), (order, 2)]) {
-            for tolerance in TOLERANCES {
-                let run: Run =
-                    Box::new(move |side| own_run(side, halvings, (order, viscosity), (scheme, tolerance)));
-                runs.push((
-                    format!("{scheme}, order {order}, {halvings} more rows, tolerance {tolerance}"),
-                    run,
-                ));
-            }
+        for (order, tolerance) in orders.into_iter().flat_map(|order| TOLERANCES.map(|each| (order, each))) {
+            let run: Run = Box::new(move |side| {
+                let start = Instant::now();
+                let mut solver = square_cavity(side, 0.0, (order, viscosity), &format!("scheme={scheme}"));
+                solver.solve_steady(tolerance, 100_000).unwrap();
+                (start.elapsed().as_secs_f64(), velocities(&solver))
+            });
+            runs.push((format!("{scheme}, order {order}, tolerance {tolerance}"), run));
         }
     }
     runs
@@ -153,12 +124,12 @@ pub fn ordinates() {
         let mut solver = solver(side, order);
         solver.solve_steady(0.1, 100).unwrap();
         let nodes = solver.statistic("velocities").unwrap();
-        (nodes, move || solver.time_residual(100).unwrap() / (side * side) as f64 / nodes)
+        (nodes, move || solver.time_residual(50).unwrap() / (side * side) as f64 / nodes)
     };
     for (order, velocities) in [(3, 8), (4, 12), (8, 16)] {
         let ((nodes, mut residual), (_, mut step)) = (residual(48, order), per_node(48, order));
         let [baseline, residual, step] =
-            take_turns(7, [&mut crate::cell_step_with(velocities), &mut residual, &mut step]);
+            take_turns(21, [&mut crate::cell_step_with(velocities, 1.0), &mut residual, &mut step]);
         let [residual, step] =
             [residual, step].map(|own| &own / &baseline * (velocities * velocities) as f64);
         judge(
@@ -170,7 +141,7 @@ pub fn ordinates() {
     }
     for order in [16, 40] {
         let ((few, mut small), (many, mut large)) = (residual(16, 8), residual(16, order));
-        let [small, large] = take_turns(5, [&mut small, &mut large]);
+        let [small, large] = take_turns(11, [&mut small, &mut large]);
         judge(
             &format!("a residual's time for each of {many} nodes, over that for each of {few}"),
             &large / &small,

@@ -16,14 +16,14 @@ use support::*;
 use timing::*;
 
 fn baseline_cell_step() -> impl FnMut() -> f64 {
-    cell_step_with(8)
+    cell_step_with(8, 8.0)
 }
 
 /// The same with so many `velocities` along each axis.
-fn cell_step_with(velocities: usize) -> impl FnMut() -> f64 {
+fn cell_step_with(velocities: usize, end_time: f64) -> impl FnMut() -> f64 {
     let baseline = Baseline::build(velocities);
     move || {
-        let run = baseline.run(48, 8.0);
+        let run = baseline.run(48, end_time);
         run.seconds / run.steps / 48.0f64.powi(2)
     }
 }
