@@ -93,8 +93,40 @@ fn groups(host: &HostMesh) -> Result<(Vec<usize>, usize)> {
     Ok((parents, count))
 }
 
+/// A group of irregular cells can be so concave that a face points back into it. Such groups stay apart.
 fn agglomerate(fine: &Unstructured, parallel: f64, are_linked: &dyn Fn(usize) -> bool) -> Result<Coarse> {
-    let (host, (parents, count)) = (&fine.host, groups(&fine.host)?);
+    let (mut parents, mut count) = groups(&fine.host)?;
+    loop {
+        let (coarse, face_parents) = merge(fine, (&parents, count), parallel, are_linked)?;
+        let (mut is_unfit, before) = (filled(false, count)?, count);
+        for face in (0..coarse.owner.len()).filter(|&face| !coarse.points_out(face)) {
+            coarse
+                .neighbour_of(face)
+                .into_iter()
+                .chain([coarse.owner_of(face)])
+                .for_each(|cell| is_unfit[cell] = true);
+        }
+        let mut is_seen = filled(false, count)?;
+        for parent in &mut parents {
+            if is_unfit[*parent] && std::mem::replace(&mut is_seen[*parent], true) {
+                (*parent, count) = (count, count + 1);
+            }
+        }
+        if count == before {
+            let mesh = Mesh::Unstructured(Box::new(Unstructured::derived(coarse)?));
+            return Ok(Coarse { mesh, parents, face_parents });
+        }
+    }
+}
+
+/// The mesh of so many groups, given the `parents` of the cells; and [`Coarse::face_parents`].
+fn merge(
+    fine: &Unstructured,
+    (parents, count): (&[usize], usize),
+    parallel: f64,
+    are_linked: &dyn Fn(usize) -> bool,
+) -> Result<(HostMesh, Vec<usize>)> {
+    let host = &fine.host;
     let (mut volumes, mut centres) = (filled(0.0, count)?, filled([0.0; 3], count)?);
     for ((&parent, &volume), &centre) in parents.iter().zip(&host.cell_volumes).zip(&host.cell_centres) {
         take_in((&mut centres[parent], &mut volumes[parent]), (centre, volume));
@@ -151,8 +183,7 @@ fn agglomerate(fine: &Unstructured, parallel: f64, are_linked: &dyn Fn(usize) ->
         patch: merged.iter().map(|face| face.1.saturating_sub(count) as i32).try_vec()?,
         index_base: 0,
     };
-    let face_parents = fine.boundary.iter().map(within).try_vec()?;
-    Ok(Coarse { mesh: Mesh::Unstructured(Box::new(Unstructured::derived(coarse)?)), parents, face_parents })
+    Ok((coarse, fine.boundary.iter().map(within).try_vec()?))
 }
 
 /// Adds a part to a whole, each with its centroid and size.

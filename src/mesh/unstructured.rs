@@ -134,13 +134,17 @@ impl HostMesh {
             Argument,
             "face {number} has centre {centre:?} and area vector {area:?}; both must be finite, and the area not zero"
         );
-        let front = self.neighbour_of(face).map_or(centre, |cell| self.cell_centres[cell]);
         ensure!(
-            dot(area, difference(front, self.cell_centres[self.owner_of(face)])) > 0.0,
+            self.points_out(face),
             Argument,
             "the area vector of face {number} points into its owner, cell {owner}; it must point out"
         );
         Ok(())
+    }
+
+    pub(super) fn points_out(&self, face: usize) -> bool {
+        let front = self.neighbour_of(face).map_or(self.face_centres[face], |cell| self.cell_centres[cell]);
+        dot(self.face_areas[face], difference(front, self.cell_centres[self.owner_of(face)])) > 0.0
     }
 
     fn check_geometry(&self) -> Result<CflMetrics> {

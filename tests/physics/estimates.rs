@@ -2,7 +2,7 @@
 
 use crate::support::flows::Kind::*;
 use crate::support::flows::{Flow, Kind, Setting};
-use crate::support::meshes::Random;
+use crate::support::meshes::{Cell, Random, lattice};
 use crate::support::*;
 
 impl Setting {
@@ -102,6 +102,18 @@ fn the_other_half_of_the_sweep() {
     let (runs, counts) = sweep(2, 4, 10, &ALL);
     assert!(runs >= 250);
     assert_rates(counts);
+}
+
+/// Some groups of such cells are too concave to merge.
+#[test]
+fn irregular_cells_get_a_true_estimate() {
+    for (kind, side) in
+        [(Cell::Quadrilateral, 16), (Cell::Triangle, 10), (Cell::Triangle, 16), (Cell::Tetrahedron, 4)]
+    {
+        let solver = problems::meshed_cavity(lattice(kind, side, 0.25), (4, 0.005), "scheme=spectral");
+        let warnings = iterated("cavity", solver, 1e-3, 100).warnings().join("\n");
+        assert!(warnings.contains("too coarse") && !warnings.contains("a rough sign"), "{side}: {warnings}");
+    }
 }
 
 /// The solves on coarser meshes let the shock drift, which is no error.

@@ -91,7 +91,20 @@ impl Solver {
             Result::Ok(Estimate { error: fields.error.max(own.load_gap(survey, [first, second])), ..fields })
         };
         let mut same = coarse.solved_from(self, order)?;
-        let mesh = distance([&own, &same.0], &coarse, &parents)?;
+        let mut mesh = distance([&own, &same.0], &coarse, &parents)?;
+        // Merged simplices have other shapes than their parts, and may err just as much. Two meshes of merged cells are more alike.
+        if self.mesh().cfl_metrics().unopposed > 0.0 && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] {
+            let next = || {
+                let (coarser, further) = coarse.halved()?;
+                let merged =
+                    same.1.answer(coarse.averaged(&same.0.cells, (&further, coarser.mesh().cells()))?)?;
+                let ancestors = parents.iter().map(|&parent| further[parent]).try_vec()?;
+                distance([&merged, &coarser.solved_from(&same.1, order)?.0], &coarser, &ancestors)
+            };
+            if let Some(next) = next().ok().filter(|next| RICHARDSON * next.error > mesh.error) {
+                mesh = Estimate { error: RICHARDSON * next.error, ..next };
+            }
+        }
 
         while SAVING * coarse.mesh().cells() > self.mesh().cells()
             && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] << dim
