@@ -6,7 +6,7 @@ use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, Moments, STRESS_AXES};
 use crate::mesh::Vector;
-use crate::simd::{Lane, dispatch, vectorized, vectors};
+use crate::simd::{Lane, dispatch, prefetch, vectorized, vectors};
 
 /// Of each part, with c the node's velocity against some centre: its sums times 1, c, |c|² and c |c|².
 #[derive(Default)]
@@ -63,6 +63,10 @@ fn conserved<V: Lane, const DIM: usize>(set: &NodeSet, f: &[f64]) -> [f64; 5] {
     let (parts, axes, mass) = (&set.parts, set.axes::<V, DIM>(), Orthants::<_, V, DIM>::new(f, set.orthant));
     let (mut sums, mut squares, mut totals) = ([V::zero(); 4], [V::zero(); DIM], [0.0; 5]);
     for k in 0..mass.len() {
+        // The processor does not foresee eight short streams, and drops most of a whole record that is asked for at once.
+        if DIM == 3 {
+            prefetch(f.as_ptr(), f.len() + 8 * k * V::LANES, 8 * V::LANES);
+        }
         // Each axis in turn folds the images onto its positive side.
         let mut folded = mass.get(k);
         for d in (0..DIM).rev() {
