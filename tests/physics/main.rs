@@ -21,6 +21,7 @@ mod host_meshes;
 mod implicit_steps;
 mod invariance;
 mod node_sets;
+mod node_states;
 mod paper;
 mod rarefied;
 mod restart;

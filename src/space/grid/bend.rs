@@ -8,8 +8,8 @@ use crate::simd::{Lane, vectors, vectors_mut};
 use crate::velocity::VelocitySpace;
 
 pub struct Bend<V> {
-    /// The weights of the curve: the whole one, and that as far as the edge cell is wide against the mean free path.
-    whole: V,
+    /// The weights of the curve: for nodes that arrive, and otherwise as far as the edge cell is wide against the mean free path.
+    of_arriving: V,
     pub of_wide_cells: V,
     /// The distance between the first two cells, over that between the next two.
     ratio: V,
@@ -28,8 +28,9 @@ impl<V: Lane> Bend<V> {
             }
             None => V::zero(),
         };
-        let whole = near * 2.0 / (near + far);
-        Self { whole, of_wide_cells: share.max(V::zero()) * whole, ratio: near / far }
+        let (share, whole) = (share.max(V::zero()), near * 2.0 / (near + far));
+        let of_arriving = share.max(V::splat(bundle.lines.evenness[side])) * whole;
+        Self { of_arriving, of_wide_cells: share * whole, ratio: near / far }
     }
 
     /// The second difference of a value in the first three cells.
@@ -53,11 +54,11 @@ impl Bend<f64> {
         ghost: &mut [f64],
     ) {
         let bend = Bend {
-            whole: V::splat(self.whole),
+            of_arriving: V::splat(self.of_arriving),
             of_wide_cells: V::splat(self.of_wide_cells),
             ratio: V::splat(self.ratio),
         };
-        let (weights, speeds) = ([bend.whole, bend.of_wide_cells], vectors::<V>(set.component(axis)));
+        let (weights, speeds) = ([bend.of_arriving, bend.of_wide_cells], vectors::<V>(set.component(axis)));
         let [backwards, forwards] = [weights[side], weights[1 - side]];
         for part in 0..set.parts.count {
             let of = |cell: usize| vectors::<V>(&cells[cell][set.part(part)]);

@@ -32,8 +32,10 @@ pub struct Lines {
     /// From position −1 on: the weights that turn the differences behind and ahead of a cell into
     /// changes over half its width, and 1/width.
     pub weights: Vec<[f64; 3]>,
-    /// From position −1 on: the widths of the cells behind and ahead, over that of all three.
+    /// From position −1 on: [`upwind_shares`].
     pub shares: Vec<[f64; 2]>,
+    /// At either end: [`evenness`].
+    pub evenness: [f64; 2],
     /// Along a radius, from position 0 on: 1/2r, by which the weight of a cell's outer face exceeds 1/width.
     pub flares: Vec<f64>,
     /// Whether the lower end is the axis.
@@ -68,10 +70,8 @@ impl Lines {
                 .windows(3)
                 .map(|h| [h[1] / (h[0] + h[1]), h[1] / (h[1] + h[2]), 1.0 / h[1]])
                 .try_vec()?,
-            shares: widths
-                .windows(3)
-                .map(|h| [h[0], h[2]].map(|width| width / (h[0] + h[1] + h[2])))
-                .try_vec()?,
+            shares: widths.windows(3).map(upwind_shares).try_vec()?,
+            evenness: [0, 1].map(|side| evenness(grid, axis, side)),
             flares: (0..if is_radius { length } else { 0 })
                 .map(|position| radii(position).iter().sum::<f64>().recip())
                 .try_vec()?,
@@ -144,6 +144,26 @@ impl Lines {
     pub fn tile_packs(&self) -> usize {
         self.segment_length + 2 * MARGIN
     }
+}
+
+/// The share of the slope upwind in the change to the lower and the upper face, for the middle one of three cells of these `widths`.
+/// It is that of their parabola. But in front of a thin cell, that would take the state from downwind and damp nothing.
+fn upwind_shares(widths: &[f64]) -> [f64; 2] {
+    /// Of the difference downwind in the change. Even cells have 1/3.
+    const LARGEST_WEIGHT: f64 = 0.4;
+    let (own, span) = (widths[1], widths[0] + widths[1] + widths[2]);
+    [widths[0], widths[2]].map(|next| (next / span).max(1.0 - LARGEST_WEIGHT * (own + next) / own))
+}
+
+/// How far parabolas hold at a wall on this `side`, from 0 to 1. They amplify noise where the cells narrow inwards, or reach the other wall.
+fn evenness(grid: &Grid, axis: usize, side: usize) -> f64 {
+    const NARROWING: [f64; 2] = [1.25, 2.0];
+    let count = grid.global[axis];
+    if count < 4 {
+        return 0.0;
+    }
+    let [first, second, third] = [0, 1, 2].map(|cell| grid.width(axis, [cell, count - 1 - cell][side]));
+    ((NARROWING[1] - (first / second).max(second / third)) / (NARROWING[1] - NARROWING[0])).clamp(0.0, 1.0)
 }
 
 /// The messages of one axis. Where one rank lies on both sides, what it sends from its lower side

@@ -22,7 +22,7 @@ pub struct Slope {
 }
 
 impl Slope {
-    /// `shares` are the widths of the cells behind and ahead, over that of all three.
+    /// `shares` are those of the slope upwind, at the lower and the upper face.
     #[inline(always)]
     pub fn new(limiter: Limiter, [weights, shares]: [[f64; 2]; 2], smooth: f64, courant: f64) -> Self {
         let per_gain = 2.0 * limiter.central_weight();
@@ -132,7 +132,7 @@ impl Slope {
                             let change = part.limited(
                                 self.limiter,
                                 at,
-                                free + excess / wall.hold(speed),
+                                free + excess * wall.evenness / wall.hold(speed),
                                 [rise * weight; 2],
                             );
                             at.set(state, self.centre(own, speed, change) + change);

@@ -74,7 +74,8 @@ fn sweep_segment<V: Lane>(
             return;
         };
         let ends = [0, 1].map(|side| segment.end::<f64>(context, side));
-        let anchors = [0, 1].map(|side| End::is_wall(&ends[side]) && !predicts && segment.lines.length > 1);
+        let anchors =
+            [0, 1].map(|side| End::is_wall(&ends[side]) && !predicts && segment.lines.evenness[side] > 0.0);
         // A boundary takes the whole state of its cell.
         let streamed = packs - MARGIN - usize::from(ends[1].is_some());
         let mut window = Window::new((segment, &ends), w, (before, nodes.together()), &mut arena);
@@ -138,12 +139,7 @@ fn sweep_segment<V: Lane>(
             if let Some((side, end)) = wall.and_then(|side| Some((side, ends[side].as_ref()?))) {
                 let (near, far) = if side == 0 { (&lower, &mut upper) } else { (&upper, &mut lower) };
                 end.side.flux(context.physics(), near, &mut at_wall, arena.nested());
-                if let Some(cell) = WallCell::new(
-                    context,
-                    (nodes, cells[1]),
-                    side,
-                    [0, 1].map(|cells| segment.width(segment.inwards(side, cells))),
-                ) {
+                if let Some(cell) = WallCell::new(context, (nodes, cells[1]), (segment, side)) {
                     slope.anchor::<V>((set, axis), (cells, &cell), at_wall.f, far.f);
                 }
             }

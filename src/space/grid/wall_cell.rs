@@ -4,6 +4,7 @@
 //! cells gives their state at the first inner face. The share w of it is that of the parabola through the same three values, and the
 //! rest that of the cells alone. With τ = νh/|ξ|, 1/w = max(1 + τ/3, τ − 3/2) is within 20% of the fit for every τ.
 
+use super::bundle::Bundle;
 use crate::hermite::is_positive;
 use crate::ordinates::Nodes;
 use crate::simd::Lane;
@@ -15,6 +16,8 @@ const LARGEST_SHARE: f64 = 2.0 / 3.0;
 
 pub struct WallCell {
     pub side: usize,
+    /// A factor on w.
+    pub evenness: f64,
     /// The next cell's width over this one's.
     pub width_ratio: f64,
     /// νh. It is never 0, because the padding has no speed either.
@@ -22,17 +25,18 @@ pub struct WallCell {
 }
 
 impl WallCell {
-    /// `widths` are this cell's and the next one's. None if the `record` holds no gas, as in a stage that is not checked.
+    /// At one `side` of a `segment`. None if its `record` holds no gas, as in a stage that is not checked.
     #[inline(always)]
     pub fn new(
         context: &KernelContext<impl VelocitySpace>,
         (nodes, record): (Nodes, &[f64]),
-        side: usize,
-        widths: [f64; 2],
+        (segment, side): (&Bundle, usize),
     ) -> Option<Self> {
+        let widths = [0, 1].map(|cells| segment.width(segment.inwards(side, cells)));
         let (density, frame) = nodes.gas(record);
         is_positive(density, frame.theta).then(|| Self {
             side,
+            evenness: segment.lines.evenness[side],
             width_ratio: widths[1] / widths[0],
             thickness: (context.gas.collision_frequency(density, frame.theta) * widths[0]).max(1e-300),
         })

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::bend::Bend;
 use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
+use crate::boundary::Ghost;
 use crate::simd::{Arena, Lane, MAX_LANES, vectorized};
 use crate::space::KernelContext;
 use crate::state::Extrema;
@@ -178,6 +179,18 @@ impl<'a, V: Lane> Window<'a, V> {
                 vectorized!(V, bend.write_nodes::<V>((nodes.set, segment.lines.axis, side), cells, ghost));
             }
             None => segment.make_ghost(context, (self.ends, side), record, ghost, arena),
+        }
+        let is_continued =
+            self.ends[side].as_ref().is_some_and(|end| end.side.group.ghost() == Ghost::Continued);
+        if let Some(nodes) = space.nodes().filter(|_| is_continued && segment.lines.length > 1) {
+            // The state outside says nothing of the nodes that leave. With it as their neighbour downwind, they would zigzag.
+            let [edge, next] = [0, 1].map(|cells| segment.inwards(side, cells));
+            let (inner, outwards) = (record(edge), [-1.0, 1.0][side]);
+            let reach = 2.0 * segment.width(edge) / (segment.width(edge) + segment.width(next));
+            let nodes = nodes.set.speeds(segment.lines.axis).iter().zip(inner.iter().zip(record(next)));
+            for (ghost, (speed, (inner, next))) in ghost.iter_mut().zip(nodes) {
+                *ghost = if speed * outwards > 0.0 { inner + reach * (inner - next) } else { *ghost };
+            }
         }
         self.own[side * stride..][..stride].copy_from_slice(ghost);
         self.has_ghost[side] = true;
