@@ -65,6 +65,14 @@ impl Wall {
         [0, 1, 2].map(|d| vector[d] - dot(vector, normal) * normal[d])
     }
 
+    /// The velocity and θ of all that a grid's `face` sends back, if it is such a wall and mirrors nothing.
+    #[inline(always)]
+    pub fn diffuse_frame(face: &FaceBatch<f64>, (space, gas): (&impl VelocitySpace, &Gas)) -> Option<Frame> {
+        let (velocity, Some(temperature)) = face.group.sliding(face.faces[0])? else { return None };
+        (face.group.openness(face.faces[0]) == 1.0)
+            .then(|| Self::at(face, space, velocity, temperature * gas.gas_constant, 1.0).frame)
+    }
+
     /// The wall in the axes of the `faces`.
     #[inline(always)]
     pub(super) fn at<V: Lane>(

@@ -39,8 +39,18 @@ impl<'a> Nodes<'a> {
         speeds
     }
 
-    /// Writes the flux between `left` and `scale` × `right`.
-    pub fn upwind(self, speeds: &[f64], [left, right]: [&[f64]; 2], scale: f64, flux: &mut [f64]) {
+    /// Writes the flux between the states on both `sides`.
+    pub fn upwind(self, speeds: &[f64], sides: [&[f64]; 2], flux: &mut [f64]) {
+        self.weighted_upwind(speeds, sides, [1.0; 2], flux);
+    }
+
+    fn weighted_upwind(
+        self,
+        speeds: &[f64],
+        [left, right]: [&[f64]; 2],
+        weights: [f64; 2],
+        flux: &mut [f64],
+    ) {
         let places = self.set.places;
         dispatch!(self.simd, V => vectorized!(V, {
             let speeds = vectors::<V>(&speeds[..places]);
@@ -48,7 +58,7 @@ impl<'a> Nodes<'a> {
                 let (left, right) = (vectors::<V>(&left[start..][..places]), vectors::<V>(&right[start..][..places]));
                 let flux = vectors_mut::<V>(&mut flux[start..][..places]);
                 for k in 0..speeds.len() {
-                    flux[k].set(upwind(speeds[k].get(), left[k].get(), right[k].get() * scale));
+                    flux[k].set(upwind(speeds[k].get(), left[k].get() * weights[0], right[k].get() * weights[1]));
                 }
             }
         }))
@@ -97,12 +107,16 @@ impl<'a> Nodes<'a> {
     ) {
         let emitted = arena.take(self.set.values());
         self.write_maxwellian(emitted, 1.0, frame, arena);
-        self.upwind(
-            speeds,
-            [f, emitted],
-            self.crossing(speeds, f, 1.0) / self.crossing(speeds, emitted, -1.0),
-            flux,
-        );
+        self.return_as((speeds, 1.0), [f, emitted], flux);
+    }
+
+    /// The same along the direction of the `speeds`, which is `outward` times the normal, given the shape of what is `emitted`.
+    pub fn return_as(self, (speeds, outward): (&[f64], f64), [f, emitted]: [&[f64]; 2], flux: &mut [f64]) {
+        let density = self.crossing(speeds, f, outward) / self.crossing(speeds, emitted, -outward);
+        match outward > 0.0 {
+            true => self.weighted_upwind(speeds, [f, emitted], [1.0, density], flux),
+            false => self.weighted_upwind(speeds, [emitted, f], [density, 1.0], flux),
+        }
     }
 
     /// Adds this much momentum along a wall to its `flux`, and no mass, as a drift of the arriving molecules would. The gas is
@@ -145,12 +159,12 @@ impl<'a> Nodes<'a> {
         let (set, parts, image) = (self.set, &self.set.parts, arena.take(self.set.values()));
         self.mirror(image, f, normal, arena.nested());
         if NodeSet::axis_of(normal).is_some() {
-            return self.upwind(speeds, [f, image], 1.0, flux);
+            return self.upwind(speeds, [f, image], flux);
         }
         for part in parts.squares().chain([0]) {
             image[set.part(part)].iter_mut().for_each(|value| *value = value.max(0.0));
         }
-        self.upwind(speeds, [f, image], 1.0, flux);
+        self.upwind(speeds, [f, image], flux);
         // What interpolation lets through returns in the shape of a Maxwellian that is broad enough to reach back from the face.
         let (density, Frame { velocity, theta }) = self.gas(f);
         let across = dot(velocity, normal);

@@ -156,7 +156,7 @@ impl Distribution for Ordinates<'_> {
         mut arena: Arena<V>,
     ) {
         let speeds = self.nodes.speeds(numbers(&normal.vector()), &mut arena.plain());
-        self.nodes.upwind(speeds, sides.map(|side| plain(side.f)), 1.0, plain_mut(flux.f));
+        self.nodes.upwind(speeds, sides.map(|side| plain(side.f)), plain_mut(flux.f));
     }
 
     #[inline(always)]
@@ -293,7 +293,7 @@ impl VelocitySpace for Ordinates<'_> {
         let (mut arena, normal, sides) =
             (arena.plain(), numbers(&normal.vector()), sides.map(|side| plain(side.f)));
         let speeds = self.nodes.speeds(normal, &mut arena);
-        self.nodes.upwind(speeds, sides, 1.0, plain_mut(flux.f));
+        self.nodes.upwind(speeds, sides, plain_mut(flux.f));
         self.relieve((normal, speeds, number(spacing)), sides, plain_mut(flux.f), arena);
     }
 

@@ -4,6 +4,7 @@ mod bend;
 mod bundle;
 mod convection;
 mod diffusion;
+mod emitted;
 mod hancock;
 mod lines;
 mod lookahead;

@@ -4,6 +4,7 @@
 //! With a `lead` of Δt, the face states first move by −(Δt/2) ξ Δf/Δx. That is the MUSCL-Hancock step.
 
 use super::bundle::{Bundle, End};
+use super::emitted::Emitted;
 use super::lines::{Lines, MARGIN};
 use super::node_slopes::{Advance, Slope};
 use super::settler::Settler;
@@ -49,9 +50,17 @@ pub fn sweep<V: Lane>(
     let out = unsafe { Disjoint::new(out) };
     context.workers.run(Bundle::count::<f64>(lines), 4 * w.len(), &|segments, scratch| {
         vectorized!(V, {
-            let mut extrema = Extrema::<V>::empty();
+            let (mut extrema, mut arena) = (Extrema::<V>::empty(), Arena::new(scratch));
+            let mut emitted = [0, 1].map(|_| Emitted::new(arena.take(context.layout.stride)));
             for [segment, _] in Bundle::pairs::<f64>(lines, context.layout.stride, segments) {
-                sweep_segment::<V>(&segment, context, stream, (w, out), &mut extrema, Arena::new(scratch));
+                sweep_segment::<V>(
+                    &segment,
+                    context,
+                    stream,
+                    (w, out),
+                    (&mut extrema, &mut emitted),
+                    arena.nested(),
+                );
             }
             extrema.over_lanes()
         })
@@ -64,7 +73,7 @@ fn sweep_segment<V: Lane>(
     context: &KernelContext<impl VelocitySpace>,
     &Stream { lead, predicts, keep, scale, before, after, settles }: &Stream<V>,
     (w, out): (&[f64], Disjoint),
-    extrema: &mut Extrema<V>,
+    (extrema, emitted): (&mut Extrema<V>, &mut [Emitted; 2]),
     mut arena: Arena<f64>,
 ) {
     vectorized!(V, {
@@ -138,7 +147,7 @@ fn sweep_segment<V: Lane>(
             let wall = (0..2).find(|&side| anchors[side] && pack == segment.edge(side));
             if let Some((side, end)) = wall.and_then(|side| Some((side, ends[side].as_ref()?))) {
                 let (near, far) = if side == 0 { (&lower, &mut upper) } else { (&upper, &mut lower) };
-                end.side.flux(context.physics(), near, &mut at_wall, arena.nested());
+                emitted[side].flux((context, nodes), &end.side, near, &mut at_wall, arena.nested());
                 if let Some(cell) = WallCell::new(context, (nodes, cells[1]), (segment, side)) {
                     slope.anchor::<V>((set, axis), (cells, &cell), at_wall.f, far.f);
                 }
