@@ -155,6 +155,17 @@ impl Solver {
         })
     }
 
+    /// The `context` once all ranks owe the same collision. A rank collides its halo along with its own cells, and the extrema must be those
+    /// of a serial run to the last bit. Collective.
+    pub(super) fn with_even_collisions(&mut self, context: StepContext) -> Result<StepContext> {
+        if !context.uneven_collisions {
+            return Ok(context);
+        }
+        let completed = self.complete_collision();
+        self.exchange.agree(completed)?;
+        self.step_context(|| Ok(()), [0.0; 2])
+    }
+
     /// What the cells share in the next step, and the limits of that step. Collective.
     pub(super) fn plan(&self, step_context: &mut StepContext) -> Result<(Common, Limits)> {
         let (basis, options) = (&self.flow()?.basis, &self.setup.options);

@@ -73,7 +73,7 @@ impl Solver {
             );
             Ok(())
         };
-        let mut step_context = self.step_context(check, [dt, 0.0])?;
+        let mut step_context = self.with_even_collisions(self.step_context(check, [dt, 0.0])?)?;
         self.spread_inlets(&step_context)?;
         if self.setup.options.steps_implicitly {
             return self.step_implicitly(step_context, dt);
@@ -156,10 +156,6 @@ impl Solver {
             || !matches!(self.engine, Some(Engine::Explicit { layout: own, .. }) if own == layout)
         {
             self.build_engine(common, layout)?;
-        }
-        // A rank collides its halo along with its own cells, so all must owe the same.
-        if std::mem::take(&mut step_context.uneven_collisions) {
-            self.complete_collision()?;
         }
         self.convert(step_context, common)?;
         let (Some(flow), Some(Engine::Explicit { workers, work, .. })) = (&mut self.flow, &mut self.engine)
