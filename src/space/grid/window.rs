@@ -6,6 +6,7 @@ use super::bend::Bend;
 use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
 use crate::boundary::Ghost;
+use crate::ordinates::NodeSet;
 use crate::simd::{Arena, Lane, MAX_LANES, vectorized};
 use crate::space::KernelContext;
 use crate::state::Extrema;
@@ -180,19 +181,31 @@ impl<'a, V: Lane> Window<'a, V> {
             }
             None => segment.make_ghost(context, (self.ends, side), record, ghost, arena),
         }
-        let is_continued =
-            self.ends[side].as_ref().is_some_and(|end| end.side.group.ghost() == Ghost::Continued);
-        if let Some(nodes) = space.nodes().filter(|_| is_continued && segment.lines.length > 1) {
-            // The state outside says nothing of the nodes that leave. With it as their neighbour downwind, they would zigzag.
-            let [edge, next] = [0, 1].map(|cells| segment.inwards(side, cells));
-            let (inner, outwards) = (record(edge), [-1.0, 1.0][side]);
-            let reach = 2.0 * segment.width(edge) / (segment.width(edge) + segment.width(next));
-            let nodes = nodes.set.speeds(segment.lines.axis).iter().zip(inner.iter().zip(record(next)));
-            for (ghost, (speed, (inner, next))) in ghost.iter_mut().zip(nodes) {
-                *ghost = if speed * outwards > 0.0 { inner + reach * (inner - next) } else { *ghost };
-            }
+        // A pressure boundary takes its state from the cell, and noise would grow there.
+        let is_given = self.ends[side]
+            .as_ref()
+            .is_some_and(|end| end.side.group.ghost() == Ghost::Continued && !end.side.group.copies());
+        if let Some(nodes) = space.nodes().filter(|_| is_given && segment.lines.length > 1) {
+            let cells = [0, 1].map(|cells| record(segment.inwards(side, cells)));
+            extrapolate_leaving(segment, (nodes.set, side), cells, ghost);
         }
         self.own[side * stride..][..stride].copy_from_slice(ghost);
         self.has_ghost[side] = true;
+    }
+}
+
+/// Puts the `ghost` of the nodes that leave through a `side` on the line through the first two cells. A given state outside says
+/// nothing of them. With it as their neighbour downwind, they would zigzag.
+fn extrapolate_leaving(
+    segment: &Bundle,
+    (set, side): (&NodeSet, usize),
+    [inner, next]: [&[f64]; 2],
+    ghost: &mut [f64],
+) {
+    let [first, second] = [0, 1].map(|cells| segment.width(segment.inwards(side, cells)));
+    let (reach, outwards) = (2.0 * first / (first + second), [-1.0, 1.0][side]);
+    let nodes = set.speeds(segment.lines.axis).iter().zip(inner.iter().zip(next));
+    for (ghost, (speed, (inner, next))) in ghost.iter_mut().zip(nodes) {
+        *ghost = if speed * outwards > 0.0 { inner + reach * (inner - next) } else { *ghost };
     }
 }
