@@ -23,6 +23,7 @@
 extern crate self as nrxx;
 
 mod allocation;
+mod block;
 mod boundary;
 mod collision;
 mod error;

@@ -7,6 +7,9 @@ use crate::hermite::{Direction, Frame, is_positive};
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, MaxwellWall, SHOCK_GAIN, VelocitySpace};
 
+/// Of adding a shear to nodes. It nearly cancels the kinetic one, so it must be exact.
+const ROUNDS: usize = 4;
+
 /// The wall's share of [`crate::velocity::Upwinding`].
 ///
 /// A kinetic wall pulls the extrapolated gas towards its own velocity at about the thermal speed. In a cell that is
@@ -87,7 +90,7 @@ impl<V: Lane> Grip<V> {
                 nodes.add_shear(
                     bytemuck::cast_slice_mut(flux.f),
                     (self.normal.map(number), frame),
-                    excess.map(number),
+                    (excess.map(number), ROUNDS),
                     arena.plain(),
                 );
             }

@@ -87,7 +87,7 @@ impl Wall {
             None => velocity,
         };
         let frame = Frame { velocity, theta }.with_velocity(faces.normal.axis, V::zero());
-        MaxwellWall { normal: faces.normal, frame, accommodation }
+        MaxwellWall { normal: faces.normal, frame, accommodation, spacing: faces.spacing }
     }
 
     /// Writes the flux between the `wall` and a copy of the gas at it.

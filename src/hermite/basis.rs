@@ -8,6 +8,7 @@ use super::half_range::half_range_matrices;
 use super::harmonics::Harmonics;
 use super::rotation::arcs;
 use super::shape::{LUMPED, MAX_ORDER, MultiIndex, Shape};
+use super::sharpening::{Sharpening, sharpening};
 use super::turning::{Turn, turns};
 use crate::allocation::room_for;
 use crate::error::Result;
@@ -46,6 +47,7 @@ pub struct Basis {
     /// α!, times the number of axes that the coefficient stands for.
     pub(super) norm_weights: Vec<f64>,
     pub(super) half_range: [Vec<[f64; MAX_CHAIN]>; 2],
+    pub(super) sharpening: &'static Sharpening,
     /// Which instance of the chain kernels suits this set, and which its orders up to 3.
     pub(super) kernel_index: usize,
     pub(super) low_kernel_index: usize,
@@ -65,6 +67,7 @@ impl Basis {
             indices.get(&alpha).copied()
         };
         let weight = |alpha: &MultiIndex| if alpha[LUMPED] > 0 { shape.lumped_axes() } else { 1.0 };
+        let half_range = half_range_matrices(shape.order);
         Ok(Self {
             shape,
             unit: 1.0,
@@ -73,7 +76,7 @@ impl Basis {
             lumped_axes: shape.lumped_axes(),
             kernel_index: super::unrolled::kernel_index(&shape),
             low_kernel_index: super::unrolled::kernel_index(&Shape { order: 3, full: false, ..shape }),
-            largest_root: largest_hermite_root(shape.order + 1),
+            largest_root: hermite_roots(shape.order + 1, 1)[0],
             chains: [0, 1, 2, LUMPED].map(|axis| Chains::new(&multi_indices, &indices, axis)),
             arcs: [1, 2].map(|axis| {
                 if axis < shape.dim { arcs(&multi_indices, &indices, [0, axis]) } else { Vec::new() }
@@ -88,7 +91,8 @@ impl Basis {
             lumped_second: sum_of(&[LUMPED, LUMPED]),
             third: [0, 1, 2].map(|i| [0, 1, 2, LUMPED].map(|d| sum_of(&[i, d, d]).unwrap_or(usize::MAX))),
             norm_weights: multi_indices.iter().map(|alpha| weight(alpha) * multi_factorial(alpha)).collect(),
-            half_range: half_range_matrices(shape.order),
+            sharpening: sharpening(shape.order.div_ceil(2), &half_range),
+            half_range,
             order_starts: (0..=shape.order + 1)
                 .map(|order| multi_indices.partition_point(|alpha| alpha.iter().sum::<usize>() < order))
                 .collect(),
@@ -183,15 +187,20 @@ pub(super) fn hermite_values(degree: usize, x: f64) -> Vec<f64> {
     values
 }
 
-/// Newton's method falls monotonically to the largest root from the bound 2√n.
-fn largest_hermite_root(degree: usize) -> f64 {
-    let mut x = 2.0 * (degree as f64).sqrt();
-    loop {
+/// So many of the largest roots of He_degree. With those that are known divided out, Newton's method falls monotonically to the next
+/// from the bound 2√n.
+pub(super) fn hermite_roots(degree: usize, count: usize) -> Vec<f64> {
+    let (mut roots, bound) = (Vec::new(), 2.0 * (degree as f64).sqrt());
+    let mut x = bound;
+    while roots.len() < count {
         let values = hermite_values(degree, x);
-        let next = x - values[degree] / (degree as f64 * values[degree - 1]);
-        if next >= x {
-            return x;
+        let known: f64 = roots.iter().map(|root| values[degree] / (x - root)).sum();
+        let next = x - values[degree] / (degree as f64 * values[degree - 1] - known);
+        if next < x {
+            x = next;
+        } else {
+            roots.push(std::mem::replace(&mut x, bound));
         }
-        x = next;
     }
+    roots
 }

@@ -136,6 +136,24 @@ impl Basis {
         })
     }
 
+    /// The entry of two even degrees in the matrix of Grad's wall, and in its sharpening.
+    #[inline(always)]
+    pub fn wall_pull(&self, row: usize, column: usize) -> [f64; 2] {
+        [2.0 * self.half_range[HalfRange::Flux as usize][row][column], self.sharpening.0[column / 2][row / 2]]
+    }
+
+    /// An entry of the matrix of the half flux. Then, for a chain of shear, that of its product with the matrix of the half gas, by way of the
+    /// even and of the odd degrees.
+    #[inline(always)]
+    pub fn joined_flux(&self, row: usize, column: usize) -> [f64; 3] {
+        let [gas, flux] = &self.half_range;
+        let mut entries = [flux[row][column], 0.0, 0.0];
+        for degree in 0..self.shape.order {
+            entries[1 + degree % 2] += flux[row][degree] * gas[degree][column];
+        }
+        entries
+    }
+
     /// A `half` of a Maxwellian in its own frame, scaled to carry the mass flux `mass`.
     #[inline(always)]
     pub fn half_maxwellian<V: Lane>(

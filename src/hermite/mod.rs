@@ -14,6 +14,7 @@ mod product;
 mod range;
 mod rotation;
 mod shape;
+mod sharpening;
 mod turning;
 mod unrolled;
 

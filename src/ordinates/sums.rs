@@ -63,7 +63,7 @@ fn conserved<V: Lane, const DIM: usize>(set: &NodeSet, f: &[f64]) -> [f64; 5] {
     let (parts, axes, mass) = (&set.parts, set.axes::<V, DIM>(), Orthants::<_, V, DIM>::new(f, set.orthant));
     let (mut sums, mut squares, mut totals) = ([V::zero(); 4], [V::zero(); DIM], [0.0; 5]);
     for k in 0..mass.len() {
-        // The processor does not foresee eight short streams, and drops most of a whole record that is asked for at once.
+        // The next record is asked for in pieces, which is measurably faster than all at once.
         if DIM == 3 {
             prefetch(f.as_ptr(), f.len() + 8 * k * V::LANES, 8 * V::LANES);
         }

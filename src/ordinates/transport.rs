@@ -44,6 +44,8 @@ impl<'a> Nodes<'a> {
         self.weighted_upwind(speeds, sides, [1.0; 2], flux);
     }
 
+    /// Inlined, so that weights of 1 cost nothing.
+    #[inline(always)]
     fn weighted_upwind(
         self,
         speeds: &[f64],
@@ -119,17 +121,48 @@ impl<'a> Nodes<'a> {
         }
     }
 
+    /// The momentum along a wall of this `velocity` that a `flux` has beyond the gas's own. A node with the speed c along the normal counts
+    /// a + b c times.
+    pub fn weighted_residual(
+        self,
+        (speeds, normal): (&[f64], Vector),
+        [gas, flux]: [&[f64]; 2],
+        velocity: Vector,
+        [a, b]: [f64; 2],
+    ) -> Vector {
+        let set = self.set;
+        let sum = |part: usize, factors: Option<&[f64]>| {
+            dispatch!(self.simd, V => vectorized!(V, {
+                let (gas, flux) = (vectors::<V>(&gas[set.part(part)]), vectors::<V>(&flux[set.part(part)]));
+                let (speeds, factors, mut sum) = (vectors::<V>(speeds), factors.map(vectors::<V>), V::zero());
+                for k in 0..gas.len() {
+                    let speed = speeds[k].get();
+                    let term = (-speed).fma(gas[k].get(), flux[k].get()) * speed.fma(V::splat(b), V::splat(a));
+                    sum = sum + if let Some(factors) = factors { term * factors[k].get() } else { term };
+                }
+                sum.total()
+            }))
+        };
+        let mass = sum(0, None);
+        let momentum = [0, 1, 2].map(|d: usize| match d.checked_sub(set.parts.first) {
+            None => sum(0, Some(set.component(d))) - mass * velocity[d],
+            Some(across) if across < set.parts.moving => {
+                sum(set.parts.momentum(across), None) - mass * velocity[d]
+            }
+            Some(_) => 0.0,
+        });
+        [0, 1, 2].map(|d| momentum[d] - dot(momentum, normal) * normal[d])
+    }
+
     /// Adds this much momentum along a wall to its `flux`, and no mass, as a drift of the arriving molecules would. The gas is
-    /// near the `frame`.
+    /// near the `frame`. Its spread is only nearly that θ, so each of the `rounds` adds what the last one missed.
     pub fn add_shear(
         self,
         flux: &mut [f64],
         (normal, mut frame): (Vector, Frame),
-        mut shear: Vector,
+        (mut shear, rounds): (Vector, usize),
         mut arena: Arena<f64>,
     ) {
-        // The molecules' spread is only nearly θ. Each round adds what the last one missed.
-        const ROUNDS: usize = 4;
         let (set, arriving, change) = (self.set, arena.take(self.set.places), arena.take(self.set.values()));
         arriving.iter_mut().zip(flux.iter()).for_each(|(mass, flux)| *mass = flux.max(0.0));
         let mass: f64 = arriving.iter().sum();
@@ -137,7 +170,7 @@ impl<'a> Nodes<'a> {
             frame.velocity[d] =
                 arriving.iter().zip(set.component(d)).map(|(mass, speed)| mass * speed).sum::<f64>() / mass;
         }
-        for _ in 0..ROUNDS {
+        for _ in 0..rounds {
             let [x, y, z] = shear.map(|amount| amount / mass);
             change.fill(0.0);
             self.add_linearized(change, (arriving, &frame), [0.0, x, y, z, 0.0], arena.nested());

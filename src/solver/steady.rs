@@ -53,8 +53,7 @@ impl Solver {
             ensure!(max_steps > 0, Argument, "max_steps is {max_steps}; it must be at least 1");
             Ok(())
         };
-        let mut step_context =
-            self.with_even_collisions(self.step_context(check, [tolerance, max_steps as f64])?)?;
+        let mut step_context = self.begin_steps(check, [tolerance, max_steps as f64])?;
         self.spread_inlets(&step_context)?;
         let (goal, method) = (&mut Goal { tolerance, max_steps, steps: 0 }, self.setup.options.steady_method);
         let mut failure = None;

@@ -155,9 +155,14 @@ impl Solver {
         })
     }
 
-    /// The `context` once all ranks owe the same collision. A rank collides its halo along with its own cells, and the extrema must be those
-    /// of a serial run to the last bit. Collective.
-    pub(super) fn with_even_collisions(&mut self, context: StepContext) -> Result<StepContext> {
+    /// [`Self::step_context`] for a call that advances the gas, once all ranks owe the same collision. A rank collides its halo along with
+    /// its own cells, and the extrema must be those of a serial run to the last bit. Collective.
+    pub(super) fn begin_steps(
+        &mut self,
+        checked: impl FnOnce() -> Result,
+        arguments: [f64; 2],
+    ) -> Result<StepContext> {
+        let context = self.step_context(checked, arguments)?;
         if !context.uneven_collisions {
             return Ok(context);
         }

@@ -73,7 +73,7 @@ impl Solver {
             );
             Ok(())
         };
-        let mut step_context = self.with_even_collisions(self.step_context(check, [dt, 0.0])?)?;
+        let mut step_context = self.begin_steps(check, [dt, 0.0])?;
         self.spread_inlets(&step_context)?;
         if self.setup.options.steps_implicitly {
             return self.step_implicitly(step_context, dt);

@@ -23,6 +23,12 @@ impl Limiter {
         }
     }
 
+    /// What turns an estimate times the gain back into the estimate.
+    #[inline(always)]
+    pub fn per_gain(self) -> f64 {
+        2.0 * self.central_weight()
+    }
+
     /// Of each one-sided estimate times the gain, in the unlimited change.
     #[inline(always)]
     pub fn central_weight(self) -> f64 {

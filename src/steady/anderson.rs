@@ -4,10 +4,10 @@
 //!
 //! over the differences Δ between the last few iterates. They are kept in single precision, each value over its scale.
 
-use super::block::Block;
 use super::cells::Cells;
 use super::multigrid::Team;
 use crate::allocation::filled;
+use crate::block::Block;
 use crate::error::Result;
 use crate::hermite::Frame;
 use crate::parallel::{ExactSum, Largest, Merge};

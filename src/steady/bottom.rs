@@ -7,10 +7,10 @@ use faer::sparse::linalg::lu::simplicial::{self, SimplicialLu};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par};
 
-use super::block::Block;
 use super::level::Level;
 use super::navier_stokes::Matrix;
 use crate::allocation::{TryVec, filled, room_for};
+use crate::block::Block;
 use crate::error::{Error, Result};
 use crate::parallel::Exchange;
 use crate::space::Beyond;

@@ -1,7 +1,7 @@
 //! Between the records of a field and the two corrections: what a cell gives them, and how it takes theirs.
 
 use super::background::Sample;
-use super::block::Block;
+use crate::block::Block;
 use crate::boundary::FaceBatch;
 use crate::hermite::{Basis, Frame, MAX_CHAIN};
 use crate::mesh::{Mesh, Vector, difference, dot, length};

@@ -3,7 +3,6 @@
 
 mod anderson;
 mod background;
-mod block;
 mod bottom;
 mod cells;
 mod hierarchy;

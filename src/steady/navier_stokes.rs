@@ -11,11 +11,11 @@
 use std::f64::consts::FRAC_2_PI;
 
 use super::background::{Background, Model, Sample};
-use super::block::Block;
 use super::hierarchy::Hierarchy;
 use super::level::{Level, Link};
 use super::multigrid::{Cells, LOOKAHEAD, Operator, Team};
 use crate::allocation::{TryVec, filled};
+use crate::block::Block;
 use crate::error::Result;
 use crate::mesh::{Vector, difference, dot, length};
 use crate::simd::{self, Lane, dispatch, prefetch_items, vectorized};

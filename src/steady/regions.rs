@@ -3,10 +3,10 @@
 //! Such a total is part of the answer, and R = 0 does not fix it. Walls keep a region's mass. Mirrors and periodic
 //! sides keep its energy too, and its momentum along them. The iteration holds each at its value at the start.
 
-use super::block::Block;
 use super::bottom::Bottom;
 use super::hierarchy::Hierarchy;
 use crate::allocation::{TryVec, filled};
+use crate::block::Block;
 use crate::error::Result;
 use crate::mesh::{Vector, dot, length};
 use crate::parallel::{ExactSum, Exchange};

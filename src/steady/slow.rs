@@ -1,13 +1,13 @@
 //! The Navier–Stokes correction as a whole, behind one interface for any number of velocity components.
 
 use super::background::{Background, Model};
-use super::block::Block;
 use super::bottom::Bottom;
 use super::hierarchy::Hierarchy;
 use super::krylov::{Krylov, Space};
 use super::level::Level;
 use super::multigrid::{Multigrid, Storage, Team};
 use super::navier_stokes::{NavierStokes, Sources};
+use crate::block::Block;
 use crate::error::Result;
 use crate::simd::{self, Buffer};
 

@@ -9,6 +9,7 @@ mod hll;
 mod local_hermite;
 mod normal;
 mod ordinates;
+mod slip;
 #[cfg(test)]
 pub mod tests;
 mod upwinding;

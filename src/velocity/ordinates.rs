@@ -323,19 +323,23 @@ impl VelocitySpace for Ordinates<'_> {
             velocity: numbers(&wall.normal.unturned(wall.frame.velocity)),
             theta: number(wall.frame.theta),
         };
-        let (speeds, [diffuse, specular]) =
+        let (speeds, [flux, specular]) =
             (self.nodes.speeds(normal, &mut arena), [0; 2].map(|_| arena.take(self.len())));
         if accommodation > 0.0 {
-            self.nodes.diffuse_flux(speeds, f, frame, diffuse, arena.nested());
+            self.nodes.diffuse_flux(speeds, f, frame, flux, arena.nested());
         }
         if accommodation < 1.0 {
-            self.nodes.specular_flux((speeds, normal), f, specular, arena);
+            self.nodes.specular_flux((speeds, normal), f, specular, arena.nested());
         }
         match accommodation {
-            1.0 => f.copy_from_slice(diffuse),
-            0.0 => f.copy_from_slice(specular),
-            _ => (0..f.len()).for_each(|k| f[k] = specular[k] + accommodation * (diffuse[k] - specular[k])),
+            1.0 => {}
+            0.0 => flux.copy_from_slice(specular),
+            _ => (0..f.len()).for_each(|k| flux[k] = specular[k] + accommodation * (flux[k] - specular[k])),
         }
+        if let Some(upwinding) = self.upwinding {
+            wall.restore_slip((self.nodes, upwinding), (speeds, normal), (f, frame.velocity), flux, arena);
+        }
+        f.copy_from_slice(flux);
     }
 
     fn shift<V: Lane>(&self, record: &mut [V], change: &Frame<V>, mut arena: Arena<V>) {

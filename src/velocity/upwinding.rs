@@ -148,9 +148,16 @@ impl Upwinding {
         speed * courant * (courant * cubic).fma(courant, V::splat(linear))
     }
 
+    /// How far a wall's cell of this `rarefaction` holds the Knudsen layer: 1 or more if it is at most a mean free path wide, or if its
+    /// inner faces keep the kinetic flux.
+    #[inline(always)]
+    pub fn held_layer<V: Lane>(&self, rarefaction: V) -> V {
+        let resolved = rarefaction * self.kinetic_width.recip().max(1.0);
+        resolved * resolved
+    }
+
     /// D_needed/D_kinetic at a `wall`, given the relative `jump` to the gas.
-    /// A wide cell keeps the share that an inner face of an expansion does. One of a mean free path resolves the Knudsen layer, and
-    /// keeps all, as does one whose inner faces do.
+    /// A wide cell keeps the share that an inner face of an expansion does. One that holds the Knudsen layer keeps all.
     ///
     /// A longer slip length makes the correction as many times stiffer. So that factor counts twice.
     #[inline(always)]
@@ -166,8 +173,7 @@ impl Upwinding {
         // The speed at which the wall damps slip.
         let pull = wall.accommodation * (theta * (1.0 / TAU)).sqrt();
         let knudsen = rarefaction * self.kinetic_width.recip();
-        let resolved = knudsen.max(rarefaction);
-        (knudsen * KINETIC_WIDTH).max(resolved * resolved)
+        (knudsen * KINETIC_WIDTH).max(self.held_layer(rarefaction))
             + jump * SHOCK_GAIN
             + self.step_damping(theta.sqrt(), spacing.recip()) / (pull * 2.0)
     }

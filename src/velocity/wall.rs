@@ -15,6 +15,8 @@ pub struct MaxwellWall<V> {
     /// The wall's tangential velocity and θ.
     pub frame: Frame<V>,
     pub accommodation: V,
+    /// The width of its cell.
+    pub spacing: V,
 }
 
 impl<V: Lane> MaxwellWall<V> {

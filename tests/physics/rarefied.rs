@@ -21,29 +21,31 @@ const FLOW_RATES: [[f64; 3]; 4] = [
     [100.0, 17.694513, 0.011552],
 ];
 
-/// By Onsager's reciprocity, the heat that a pressure gradient drives is the mass that a temperature gradient does.
+/// G_P and G_T, from the flow and the heat that a force drives between plates at the first and the last of these `faces`. By Onsager's
+/// reciprocity, the heat that a pressure gradient drives is the mass that a temperature gradient does.
+fn flow_rates(faces: &[f64], order: usize, rarefaction: f64) -> [f64; 2] {
+    const FORCE: f64 = 1e-4;
+    let mut solver =
+        configured(Solver::rectilinear(&[faces], order, 1.0 / (SQRT_2 * rarefaction)).unwrap(), SHAKHOV);
+    (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+    solver.set_moments(&vec![at_rest(1.0, 1.0); faces.len() - 1]).unwrap();
+    solver.set_acceleration(&[[0.0, FORCE, 0.0]]).unwrap();
+    let solver = iterated(&format!("δ = {rarefaction}"), solver, 1e-5, 20);
+    let rate = |of: fn(&Moments) -> f64| {
+        let values = field(&solver, of);
+        let sum: f64 =
+            values.iter().zip(faces.windows(2)).map(|(value, face)| value * (face[1] - face[0])).sum();
+        sum * SQRT_2 / FORCE
+    };
+    [rate(|cell| cell.velocity[1]), rate(|cell| -cell.heat_flux[1])]
+}
+
 #[test]
 fn poiseuille_flow_and_thermal_creep() {
-    const FORCE: f64 = 1e-4;
     for [rarefaction, poiseuille, creep] in FLOW_RATES {
-        let faces = stretched(48, 0.9);
-        let mut solver =
-            configured(Solver::rectilinear(&[&faces], 16, 1.0 / (SQRT_2 * rarefaction)).unwrap(), SHAKHOV);
-        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
-        solver.set_moments(&[at_rest(1.0, 1.0); 48]).unwrap();
-        solver.set_acceleration(&[[0.0, FORCE, 0.0]]).unwrap();
-        let solver = iterated(&format!("δ = {rarefaction}"), solver, 1e-5, 20);
-        let rate = |of: fn(&Moments) -> f64| {
-            field(&solver, of)
-                .iter()
-                .zip(faces.windows(2))
-                .map(|(value, face)| value * (face[1] - face[0]))
-                .sum::<f64>()
-                * SQRT_2
-                / FORCE
-        };
-        assert_close("G_P", rate(|cell| cell.velocity[1]), poiseuille, 0.01);
-        assert_close("G_T", rate(|cell| -cell.heat_flux[1]), creep, 0.01);
+        let rates = flow_rates(&stretched(48, 0.9), 16, rarefaction);
+        assert_close("G_P", rates[0], poiseuille, 0.01);
+        assert_close("G_T", rates[1], creep, 0.01);
     }
 }
 
@@ -96,21 +98,13 @@ fn the_cavity_at_kn_1_and_10_converges_to_the_baseline() {
 
 #[test]
 fn a_few_cells_hold_poiseuille_flow() {
-    const FORCE: f64 = 1e-4;
     for ([rarefaction, expected, _], stretching) in
         FLOW_RATES[1..].iter().flat_map(|&row| [(row, 0.0), (row, 0.7)])
     {
-        let faces = stretched(16, stretching);
-        let mut solver =
-            configured(Solver::rectilinear(&[&faces], 12, 1.0 / (SQRT_2 * rarefaction)).unwrap(), SHAKHOV);
-        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
-        solver.set_moments(&[at_rest(1.0, 1.0); 16]).unwrap();
-        solver.set_acceleration(&[[0.0, FORCE, 0.0]]).unwrap();
-        let speeds = field(&iterated("channel", solver, 1e-5, 20), |cell| cell.velocity[1]);
-        let rate: f64 = speeds.iter().zip(faces.windows(2)).map(|(u, face)| u * (face[1] - face[0])).sum();
+        let [rate, _] = flow_rates(&stretched(16, stretching), 12, rarefaction);
         // The wall's cells at δ = 100 are several mean free paths wide, and miss part of the slip.
         let bound = if rarefaction < 100.0 { 0.003 } else { 0.015 };
-        assert_close(&format!("δ = {rarefaction}, {stretching}"), rate * SQRT_2 / FORCE, expected, bound);
+        assert_close(&format!("δ = {rarefaction}, {stretching}"), rate, expected, bound);
     }
 }
 

@@ -92,6 +92,7 @@ impl Solver {
         };
         let mut same = coarse.solved_from(self, order)?;
         let mut mesh = distance([&own, &same.0], &coarse, &parents)?;
+        let mut second = None;
         // Merged simplices have other shapes than their parts, and may err just as much. Two meshes of merged cells are more alike.
         if self.mesh().cfl_metrics().unopposed > 0.0 && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] {
             let next = || {
@@ -99,17 +100,28 @@ impl Solver {
                 let merged =
                     same.1.answer(coarse.averaged(&same.0.cells, (&further, coarser.mesh().cells()))?)?;
                 let ancestors = parents.iter().map(|&parent| further[parent]).try_vec()?;
-                distance([&merged, &coarser.solved_from(&same.1, order)?.0], &coarser, &ancestors)
+                let solved = coarser.solved_from(&same.1, order)?;
+                Result::Ok((
+                    distance([&merged, &solved.0], &coarser, &ancestors)?,
+                    (coarser, further, solved),
+                ))
             };
-            if let Some(next) = next().ok().filter(|next| RICHARDSON * next.error > mesh.error) {
-                mesh = Estimate { error: RICHARDSON * next.error, ..next };
+            if let Ok((next, level)) = next() {
+                second = Some(level);
+                if RICHARDSON * next.error > mesh.error {
+                    mesh = Estimate { error: RICHARDSON * next.error, ..next };
+                }
             }
         }
 
         while SAVING * coarse.mesh().cells() > self.mesh().cells()
             && coarse.mesh().cells() >= FEWEST_CELLS[dim - 1] << dim
         {
-            let Ok((coarser, further)) = coarse.halved() else { break };
+            let known = second.take().map(|(coarser, further, solved)| {
+                same = solved;
+                Ok((coarser, further))
+            });
+            let Ok((coarser, further)) = known.unwrap_or_else(|| coarse.halved()) else { break };
             if coarser.mesh().cells() == coarse.mesh().cells() {
                 break;
             }

@@ -27,7 +27,10 @@ impl<'a> Emitted<'a> {
         flux: &mut Expansion<f64>,
         arena: Arena<f64>,
     ) {
-        let Some(frame) = Wall::diffuse_frame(face, context.physics()) else {
+        // A wide cell also gets the slip's correction.
+        let Some(frame) =
+            Wall::diffuse_frame(face, context.physics()).filter(|_| context.space.upwinding().is_none())
+        else {
             return face.flux(context.physics(), inner, flux, arena);
         };
         if self.frame.replace(frame.values()) != Some(frame.values()) {

@@ -25,8 +25,7 @@ impl Slope {
     /// `shares` are those of the slope upwind, at the lower and the upper face.
     #[inline(always)]
     pub fn new(limiter: Limiter, [weights, shares]: [[f64; 2]; 2], smooth: f64, courant: f64) -> Self {
-        let per_gain = 2.0 * limiter.central_weight();
-        let [behind, ahead] = [weights[0] * per_gain, weights[1] * per_gain];
+        let [behind, ahead] = [weights[0] * limiter.per_gain(), weights[1] * limiter.per_gain()];
         let parabola = [
             [behind * (1.0 - shares[0]), ahead * shares[0]],
             [behind * shares[1], ahead * (1.0 - shares[1])],
@@ -107,7 +106,7 @@ impl Slope {
     ) {
         let (side, inwards) = (wall.side, [1.0, -1.0][wall.side]);
         let (weight, [of_behind, of_ahead]) = (self.weights[1 - side], self.parabola[1 - side]);
-        let unit = 2.0 * self.limiter.central_weight() * weight;
+        let unit = self.limiter.per_gain() * weight;
         let (of_wall, of_next) = (unit * wall.width_ratio, unit / (1.0 + wall.width_ratio));
         Part::each(
             along,

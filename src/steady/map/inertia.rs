@@ -1,11 +1,11 @@
 //! The map of one stage of an implicit time step, whose equation is R(f) − (f − anchor)/τ = 0.
 
 use super::{Map, Problem};
+use crate::block::Block;
 use crate::error::Result;
 use crate::mesh::length;
 use crate::simd::{Buffer, Disjoint, Lane, dispatch, gather, vectorized};
 use crate::space::{Beyond, KernelContext, each_pack};
-use crate::steady::block::Block;
 use crate::steady::regions::Region;
 use crate::velocity::VelocitySpace;
 

@@ -8,7 +8,6 @@ mod totals;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::background::{Background, Model, Sample};
-use super::block::Block;
 use super::bottom::Bottom;
 use super::cells::{Cells, relative_change};
 use super::hierarchy::Hierarchy;
@@ -18,6 +17,7 @@ use super::pace::own_courant;
 use super::regions::Regions;
 use super::slow::{self, SlowCorrection};
 use crate::allocation::{TryVec, filled};
+use crate::block::Block;
 use crate::error::Result;
 use crate::hermite::Basis;
 use crate::mesh::{Mesh, difference, length};

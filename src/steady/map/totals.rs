@@ -2,9 +2,9 @@
 
 use super::inertia::relative;
 use super::{Map, Problem};
+use crate::block::Block;
 use crate::error::Result;
 use crate::simd::{Arena, Buffer};
-use crate::steady::block::Block;
 use crate::steady::regions::Region;
 use crate::velocity::VelocitySpace;
 

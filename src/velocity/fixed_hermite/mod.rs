@@ -100,7 +100,7 @@ impl VelocitySpace for FixedHermite<'_> {
     #[inline(always)]
     fn wall_flux<V: Lane>(&self, wall: &MaxwellWall<V>, state: &mut Expansion<V>, arena: Arena<V>) {
         halt(self, state, &wall.normal);
-        wall.sharpened_flux(self.basis, state.f, &state.frame, arena);
+        wall.fixed_flux(self, state, arena);
     }
 
     #[inline(always)]

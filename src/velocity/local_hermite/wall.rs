@@ -5,6 +5,7 @@
 use super::{LocalHermite, Stabilizer};
 use crate::hermite::{Axis, Basis, Direction, Frame, HalfRange};
 use crate::simd::{Arena, Lane};
+use crate::velocity::slip::Shear;
 use crate::velocity::{Distribution, Expansion, MaxwellWall, halt};
 
 /// The departure from the Maxwellian changes the arriving mass, normal momentum and energy by at most this share.
@@ -24,7 +25,9 @@ impl<V: Lane> MaxwellWall<V> {
     /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
     #[inline(always)]
     fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
-        let (interior, emitted) = (arena.take(basis.len()), arena.take(basis.len()));
+        let (gas, interior, emitted) =
+            (arena.take(basis.len()), arena.take(basis.len()), arena.take(basis.len()));
+        gas.copy_from_slice(&f[..basis.len()]);
         Axis(self.normal.axis).multiply(basis, f, frame, V::splat(self.normal.outward), V::zero(), interior);
         emitted.fill(V::zero());
         emitted[0] = V::one();
@@ -46,7 +49,7 @@ impl<V: Lane> MaxwellWall<V> {
             emitted,
             &frame.theta,
             (self.normal.axis, self.normal.outward),
-            arena,
+            arena.nested(),
         );
         let density = f[0] / emitted[0];
         let weight = self.hold() * 2.0;
@@ -61,6 +64,41 @@ impl<V: Lane> MaxwellWall<V> {
         let normal = 1 + self.normal.axis;
         f[normal] =
             (frame.theta.sqrt() * (self.normal.outward * basis.per_unit())).fma(interior[0], f[normal]);
+        if let Some(shear) = Shear::new(basis, self, frame) {
+            self.correct_shear(basis, (&shear, gas), [emitted, f]);
+        }
+    }
+
+    /// Corrects the `flux` in Grad's form, by way of a `change`. The closure makes each chain one longer, so at an odd order no wave of shear
+    /// stands still. Then the matrix gets χ times its sharpening.
+    #[inline(always)]
+    fn correct_shear(&self, basis: &Basis, (shear, gas): (&Shear<V>, &[V]), [change, flux]: [&mut [V]; 2]) {
+        let (order, mut sharpness) = (basis.shape.order, V::zero());
+        change.fill(V::zero());
+        if order % 2 == 1 {
+            sharpness = self.accommodation;
+            let (square, weight) = (shear.step * shear.step, sharpness * self.hold() * shear.speed);
+            let inverse = square.recip();
+            for chain in shear.chains() {
+                let mut scale = weight;
+                for row in (0..order).step_by(2) {
+                    let mut sum = V::zero();
+                    for column in (0..order).step_by(2).rev() {
+                        sum = sum
+                            .fma(inverse, shear.seen(gas, chain, column) * basis.wall_pull(row, column)[1]);
+                    }
+                    (change[chain[row] as usize], scale) = (sum * scale, scale * square);
+                }
+            }
+        }
+        let mut response = [[-V::one(); 2]; 2];
+        for row in 0..2 {
+            let [plain, sharpening] = basis.wall_pull(2 * row, 0);
+            response[row][0] = sharpness.fma(V::splat(sharpening), V::splat(plain));
+        }
+        // At order 3, row 2 is the last, and its residual is the closure's flux.
+        let weights = self.slip_weights(response, V::splat(f64::from(order > 3)));
+        shear.restore_slip(basis, gas, weights, [change, flux]);
     }
 
     /// The flux that `f`, in its comoving `frame`, sends into the wall less what returns, in that frame.

@@ -1,4 +1,4 @@
-//! Matrices of a few rows, of which there is one for each cell or face. They are too small for a library's kernels.
+//! Matrices of a few rows, such as one for each cell or face. They are too small for a library's kernels.
 
 use std::ops::{Add, Mul, Sub};
 
