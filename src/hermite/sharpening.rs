@@ -51,3 +51,28 @@ fn eliminate(pairs: usize, [gas, flux]: &[Vec<[f64; MAX_CHAIN]>; 2]) -> Sharpeni
     let matrix = padded(&|i, j| -product(2 * i, 2 * j + 1)) * of_odd.inverse() * of_even;
     padded(&|i, j| matrix.0[j][i] * norm(2 * j) / norm(2 * i) - 2.0 * flux[2 * i][2 * j])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::half_range::half_range_matrices;
+    use super::*;
+
+    /// Or the wall could drive a shear by itself. The symmetric part is positive if all its pivots are.
+    #[test]
+    fn the_sharpened_matrix_is_positive_at_every_order() {
+        for pairs in 2..=EVEN {
+            let half_range = half_range_matrices(2 * pairs - 1);
+            let entry = |i: usize, j: usize| {
+                (2.0 * half_range[1][2 * i][2 * j] + sharpening(pairs, &half_range).0[j][i])
+                    * (factorial(2 * i) / factorial(2 * j)).sqrt()
+            };
+            let mut matrix =
+                Sharpening::from_fn(|i, j| if i.max(j) < pairs { entry(i, j) + entry(j, i) } else { 0.0 });
+            for k in 0..pairs {
+                let pivot = matrix.0[k];
+                assert!(pivot[k] > 1.0, "{pairs} pairs: {pivot:?}");
+                matrix = matrix - Block::from_fn(|i, j| pivot[i] * pivot[j] / pivot[k]);
+            }
+        }
+    }
+}

@@ -68,9 +68,7 @@ fn the_spectral_wall_gives_the_couette_shear_at_order_4() {
 #[test]
 fn poiseuille_flow_rate() {
     for (scheme, order) in [("nrxx", 11), ("nrxx-split", 11), ("spectral", 12)] {
-        for (rarefaction, rate, tolerance) in
-            [(1.0, 1.5389, if scheme == "spectral" { 0.02 } else { 0.05 }), (10.0, 2.7638, 0.01)]
-        {
+        for (rarefaction, rate, tolerance) in [(1.0, 1.5389, 0.02), (10.0, 2.7638, 0.003)] {
             let faces = stretched(48, 0.3);
             let mut solver = channel(rarefaction, &faces, order, scheme, [0.0, 0.0]);
             solver.set_acceleration(&[[0.0, SMALL, 0.0]]).unwrap();
@@ -81,6 +79,26 @@ fn poiseuille_flow_rate() {
                 .sum();
             assert_close(&format!("{scheme}, δ = {rarefaction}"), SQRT_2 * mean / SMALL, rate, tolerance);
         }
+    }
+}
+
+/// With Grad's own matrix, the flow rate of the local frames is 0.66% too low at order 5.
+#[test]
+fn odd_orders_in_the_local_frames_converge_to_the_next_order_of_spectral() {
+    for order in [3, 5, 19, 39] {
+        let rate = |(scheme, order): (&str, usize)| {
+            let faces = stretched(200, 0.97);
+            let mut solver = channel(10.0, &faces, order, scheme, [0.0, 0.0]);
+            solver.set_acceleration(&[[0.0, 1e-5, 0.0]]).unwrap();
+            let speeds = field(&iterated(scheme, solver, 1e-5, 200), |cell| cell.velocity[1]);
+            speeds.iter().zip(faces.windows(2)).map(|(v, x)| v * (x[1] - x[0])).sum::<f64>()
+        };
+        assert_close(
+            &format!("order {order}"),
+            rate(("nrxx-split", order)),
+            rate(("spectral", order + 1)),
+            3e-4,
+        );
     }
 }
 

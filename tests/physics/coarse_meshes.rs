@@ -1,6 +1,6 @@
 //! Cells that are many mean free paths wide, as in the mesh of a Navier–Stokes code.
 
-use std::f64::consts::{FRAC_PI_2, SQRT_2};
+use std::f64::consts::SQRT_2;
 
 use nrxx::{Boundary, Moments, Solver};
 
@@ -12,19 +12,29 @@ const RELIEVED: [&str; 2] = ["spectral", "nrxx-split"];
 
 /// The relative errors of the flow rate on a grid: of the steady iteration, and once time steps have settled.
 fn poiseuille_errors(options: &str, order: usize, cells: usize, delta: f64) -> [f64; 2] {
+    let (solver, error) = steady_poiseuille(options, order, cells, delta);
+    // The slowest mode decays as exp(−π² μt).
+    [error(&solver), error(&advanced(solver, 10.0 + 0.4 * SQRT_2 * delta))]
+}
+
+/// The iteration's answer, and what gives the error of its flow rate.
+fn steady_poiseuille(
+    options: &str,
+    order: usize,
+    cells: usize,
+    delta: f64,
+) -> (Solver, impl Fn(&Solver) -> f64 + use<>) {
     let viscosity = 1.0 / (SQRT_2 * delta);
     let force = 0.01 * viscosity;
     let mut solver = unit_box(&[cells], order, viscosity, &format!("{options} velocity_components=2"));
     (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
     solver.set_acceleration(&[[0.0, force, 0.0]]).unwrap();
     solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
-    let error = |solver: &Solver| {
+    let error = move |solver: &Solver| {
         let mean = field(solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64;
         flow_rate_error(mean / force, delta).abs()
     };
-    let solver = iterated(options, solver, 1e-4, 200);
-    // The slowest mode decays as exp(−π² μt).
-    [error(&solver), error(&advanced(solver, 10.0 + 0.4 / viscosity))]
+    (iterated(options, solver, 1e-6, 200), error)
 }
 
 /// Of a mean `velocity` for each unit of acceleration, against the series δ/6 + 1.0162 + 1.0653/δ − 2.1354/δ² for the BGK model
@@ -40,17 +50,16 @@ fn relieved_on_host_cells() -> impl Iterator<Item = (&'static str, Cell)> {
         .flat_map(|scheme| [(scheme, Cell::Quadrilateral), (scheme, Cell::Triangle)])
 }
 
-/// A gas at rest between two walls, `rows` cells apart. The second slides at this `speed`.
-fn host_channel(
-    (scheme, kind): (&str, Cell),
-    rows: usize,
-    viscosity: f64,
-    [speed, accommodation]: [f64; 2],
-) -> Solver {
+/// A gas at rest between two walls, `rows` cells apart. The `walls` have a speed, at which the second slides, and an accommodation.
+fn host_channel((scheme, kind): (&str, Cell), rows: usize, viscosity: f64, walls: [f64; 2]) -> Solver {
     let mesh = lattice(kind, rows, 0.0);
     let (cells, options) = (mesh.cell_volumes.len(), format!("scheme={scheme} velocity_components=2"));
     let mut solver = configured(Solver::unstructured(mesh, 4, viscosity).unwrap(), &options);
     solver.set_periodic_pair(2, 3).unwrap();
+    sliding(solver, cells, walls)
+}
+
+fn sliding(mut solver: Solver, cells: usize, [speed, accommodation]: [f64; 2]) -> Solver {
     for (patch, speed) in [(0, 0.0), (1, speed)] {
         solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0], &[accommodation]).unwrap();
     }
@@ -78,12 +87,15 @@ fn poiseuille_flow_rates_on_wide_host_cells_are_within_about_two_per_cent() {
     }
 }
 
-/// The relative error of Couette's shear. Maxwell's slip length ζ at both walls cuts it to μU/(1 + 2ζ).
+/// The relative error of Couette's shear, against discrete velocities on a grid that resolves the Knudsen layers.
 fn couette_error(case: (&str, Cell), rows: usize, viscosity: f64, accommodation: f64) -> f64 {
-    let solver = host_channel(case, rows, viscosity, [0.01, accommodation]);
-    let slip = (2.0 - accommodation) / accommodation * viscosity * FRAC_PI_2.sqrt();
-    let shear = leaving(&iterated(&format!("{case:?}"), solver, 1e-4, 60), 0)[2];
-    (shear * (1.0 + 2.0 * slip) / (0.01 * viscosity) - 1.0).abs()
+    let faces: Vec<_> =
+        (0..=200).map(|k| 0.5 + 0.5 * (0.04 * f64::from(k - 100)).tanh() / 4f64.tanh()).collect();
+    let resolved = Solver::rectilinear(&[&faces], 8, viscosity).unwrap();
+    let resolved = sliding(configured(resolved, "scheme=ordinates"), 200, [0.01, accommodation]);
+    let [shear, expected] = [host_channel(case, rows, viscosity, [0.01, accommodation]), resolved]
+        .map(|solver| leaving(&iterated(&format!("{case:?}"), solver, 1e-4, 60), 0)[2]);
+    (shear / expected - 1.0).abs()
 }
 
 /// The slip length ranges from a fraction of a cell to many.
@@ -128,17 +140,42 @@ fn poiseuille_flow_rates_are_within_two_per_cent_on_16_cells() {
     }
 }
 
-/// The error of a time step can cancel part of the mesh's, so the rate is that of the steady iteration.
+/// The error of the steady iteration on so many cells, at orders whose waves of shear all move.
+fn refined_poiseuille(scheme: &str, delta: f64) -> [f64; 3] {
+    let errors = [0, 1, 2].map(|level| {
+        let order = 4 + usize::from(scheme == "nrxx-split") + 2 * level;
+        let (solver, error) = steady_poiseuille(&format!("scheme={scheme}"), order, 16 << level, delta);
+        error(&solver)
+    });
+    println!("{scheme}, δ = {delta}: {errors:.5?}");
+    errors
+}
+
+#[test]
+fn poiseuille_errors_fall_at_second_order_as_mesh_and_order_rise() {
+    for scheme in RELIEVED {
+        for delta in [10.0, 30.0, 100.0, 300.0, 1000.0] {
+            let errors = refined_poiseuille(scheme, delta);
+            // The wall of `spectral` is of first order once the cells are narrower than a mean free path.
+            let fall: f64 = if scheme == "spectral" && delta < 100.0 { 3.0 } else { 4.0 };
+            assert!((0..3).all(|level| errors[level] < 0.02 / fall.powi(level as i32)), "{errors:?}");
+            assert!(
+                delta < 1000.0 || errors.is_sorted_by(|coarse, fine| *fine < 0.27 * coarse),
+                "{errors:?}"
+            );
+        }
+    }
+}
+
 #[test]
 #[ignore = "slow; run by make test-long"]
-fn poiseuille_errors_fall_as_mesh_and_order_rise() {
+fn poiseuille_errors_of_time_steps_fall_too() {
     for scheme in RELIEVED {
         for delta in [10.0, 100.0, 1000.0] {
             let errors = [(4, 16), (6, 32), (8, 64)]
-                .map(|(order, cells)| poiseuille_errors(&format!("scheme={scheme}"), order, cells, delta));
+                .map(|(order, cells)| poiseuille_errors(&format!("scheme={scheme}"), order, cells, delta)[1]);
             println!("{scheme}, δ = {delta}: {errors:.5?}");
-            let falls = errors.is_sorted_by(|coarse, fine| fine[0] < 0.6 * coarse[0] && fine[1] < coarse[1]);
-            assert!(falls && largest(errors[2]) < 0.003, "{errors:?}");
+            assert!(errors[1] < 0.005 && errors[2] < 0.003, "{errors:?}");
         }
     }
 }

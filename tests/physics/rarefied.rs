@@ -49,31 +49,44 @@ fn poiseuille_flow_and_thermal_creep() {
     }
 }
 
-/// In a long closed channel, creep towards the warm end builds up the pressure that drives as much back.
+/// In a long closed channel with rows at these `faces`, creep towards the warm end builds up the pressure that drives as much back.
+/// This is d ln p/d ln T.
+fn creep_exponent(faces: &[f64], (scheme, order): (&str, usize), rarefaction: f64) -> f64 {
+    const COLUMNS: usize = 24;
+    let (x, rows): (Vec<_>, _) =
+        ((0..=COLUMNS).map(|k| 1000.0 * k as f64 / COLUMNS as f64).collect(), faces.len() - 1);
+    let solver = Solver::rectilinear(&[&x, faces], order, 1.0 / (SQRT_2 * rarefaction)).unwrap();
+    let mut solver = configured(solver, &format!("{SHAKHOV} scheme={scheme} velocity_components=2"));
+    let along: Vec<_> = midpoints(&x).iter().map(|x| 0.995 + 1e-5 * x).collect();
+    for (patch, temperatures) in [&[0.995][..], &[1.005], &along, &along].into_iter().enumerate() {
+        let n = temperatures.len();
+        solver.set_wall(patch as i32, &vec![[0.0; 3]; n], temperatures, &vec![1.0; n]).unwrap();
+    }
+    solver.set_moments(&vec![at_rest(1.0, 1.0); COLUMNS * rows]).unwrap();
+    let cells = iterated(&format!("δ = {rarefaction}"), solver, 1e-6, 100).moments().unwrap();
+    let [cold, warm] = [10, 13].map(|column| cells[rows / 2 * COLUMNS + column]);
+    1.0 + (warm.density / cold.density).ln() / (warm.temperature / cold.temperature).ln()
+}
+
 #[test]
 fn thermal_creep_builds_up_a_pressure_in_a_closed_channel() {
-    const COLUMNS: usize = 24;
     for [rarefaction, poiseuille, creep] in FLOW_RATES {
-        let (x, y): (Vec<_>, _) =
-            ((0..=COLUMNS).map(|k| 1000.0 * k as f64 / COLUMNS as f64).collect(), stretched(32, 0.95));
-        let solver = Solver::rectilinear(&[&x, &y], 16, 1.0 / (SQRT_2 * rarefaction)).unwrap();
-        let mut solver = configured(solver, &format!("{SHAKHOV} velocity_components=2"));
-        let along: Vec<_> = midpoints(&x).iter().map(|x| 0.995 + 1e-5 * x).collect();
-        for (patch, temperatures) in [&[0.995][..], &[1.005], &along, &along].into_iter().enumerate() {
-            let n = temperatures.len();
-            solver.set_wall(patch as i32, &vec![[0.0; 3]; n], temperatures, &vec![1.0; n]).unwrap();
-        }
-        solver.set_moments(&[at_rest(1.0, 1.0); COLUMNS * 32]).unwrap();
-        let cells = iterated(&format!("δ = {rarefaction}"), solver, 1e-6, 100).moments().unwrap();
-        let [cold, warm] = [10, 13].map(|column| cells[16 * COLUMNS + column]);
-        let exponent = 1.0 + (warm.density / cold.density).ln() / (warm.temperature / cold.temperature).ln();
+        let exponent = creep_exponent(&stretched(32, 0.95), ("ordinates", 16), rarefaction);
         // In a thin gas, molecules that graze the walls carry much of the flow, and a set in 2D has few of those.
-        assert_close(
-            "d ln p/d ln T",
-            exponent,
-            creep / poiseuille,
-            if rarefaction < 1.0 { 0.04 } else { 0.02 },
-        );
+        let bound = if rarefaction < 1.0 { 0.04 } else { 0.02 };
+        assert_close("d ln p/d ln T", exponent, creep / poiseuille, bound);
+    }
+}
+
+/// Creep arises within the Knudsen layer. A wall that knows nothing of that layer loses up to a third of it here.
+#[test]
+fn thermal_creep_holds_on_cells_wider_than_the_knudsen_layer() {
+    let [rarefaction, poiseuille, creep] = FLOW_RATES[3];
+    for case in [("ordinates", 6), ("spectral", 4), ("spectral", 6), ("nrxx-split", 4), ("nrxx-split", 5)] {
+        for rows in [16, 32] {
+            let exponent = creep_exponent(&stretched(rows, 0.0), case, rarefaction);
+            assert_close(&format!("{case:?}, {rows} rows"), exponent, creep / poiseuille, 0.1);
+        }
     }
 }
 
@@ -102,8 +115,8 @@ fn a_few_cells_hold_poiseuille_flow() {
         FLOW_RATES[1..].iter().flat_map(|&row| [(row, 0.0), (row, 0.7)])
     {
         let [rate, _] = flow_rates(&stretched(16, stretching), 12, rarefaction);
-        // The wall's cells at δ = 100 are several mean free paths wide, and miss part of the slip.
-        let bound = if rarefaction < 100.0 { 0.003 } else { 0.015 };
+        // The wall's cells at δ = 100 are several mean free paths wide.
+        let bound = if rarefaction < 100.0 { 0.003 } else { 0.01 };
         assert_close(&format!("δ = {rarefaction}, {stretching}"), rate, expected, bound);
     }
 }

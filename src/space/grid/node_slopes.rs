@@ -131,7 +131,7 @@ impl Slope {
                             let change = part.limited(
                                 self.limiter,
                                 at,
-                                free + excess * wall.evenness / wall.hold(speed),
+                                free + excess * wall.share / wall.hold(speed),
                                 [rise * weight; 2],
                             );
                             at.set(state, self.centre(own, speed, change) + change);

@@ -14,10 +14,13 @@ use crate::velocity::VelocitySpace;
 /// Of w. With more, the steady iteration overshoots from wall to wall in a thin gas.
 const LARGEST_SHARE: f64 = 2.0 / 3.0;
 
+/// The fit still mends the velocity of a cell that is this many times too wide to hold the layer.
+const REACH: f64 = 2.0;
+
 pub struct WallCell {
     pub side: usize,
     /// A factor on w.
-    pub evenness: f64,
+    pub share: f64,
     /// The next cell's width over this one's.
     pub width_ratio: f64,
     /// νh. It is never 0, because the padding has no speed either.
@@ -34,9 +37,13 @@ impl WallCell {
     ) -> Option<Self> {
         let widths = [0, 1].map(|cells| segment.width(segment.inwards(side, cells)));
         let (density, frame) = nodes.gas(record);
+        // In a wide cell the wall's flux makes up for the layer, and the fit would spoil that.
+        let held = context.space.upwinding().map_or(1.0, |upwinding| {
+            upwinding.held_layer(upwinding.rarefaction(density, frame.theta, widths[0] / REACH))
+        });
         is_positive(density, frame.theta).then(|| Self {
             side,
-            evenness: segment.lines.evenness[side],
+            share: segment.lines.evenness[side] * held.min(1.0),
             width_ratio: widths[1] / widths[0],
             thickness: (context.gas.collision_frequency(density, frame.theta) * widths[0]).max(1e-300),
         })
