@@ -26,6 +26,7 @@ mod transport;
 
 pub use choice::{Coverage, Design};
 pub use equilibrium::{Base, Equilibrium, SCRATCH_TOGETHER, Shares};
+pub use parts::Column;
 pub use rule::Rule;
 pub use set::NodeSet;
 

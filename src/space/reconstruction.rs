@@ -57,20 +57,19 @@ impl Limiter {
         unlimited.max(behind.max(ahead).min(-smooth)).min(behind.min(ahead).max(smooth))
     }
 
-    /// [`Self::limit_beyond`] with only a `share` of the gain, and for a given `unlimited` change.
+    /// [`Self::restrain`], given `bounds` that are only a `share` of the estimates.
     #[inline(always)]
-    pub fn limit_gently<V: Lane>(
+    pub fn restrain_gently<V: Lane>(
         self,
-        [behind, ahead]: [V; 2],
-        [unlimited, share]: [V; 2],
-        smooth: Option<V>,
+        unlimited: V,
+        bounds @ [behind, ahead]: [V; 2],
+        share: V,
+        smooth: V,
     ) -> V {
-        let slope = if self == Self::VanLeer { self.mean(behind, ahead) } else { unlimited };
-        let limited = clamp(slope, behind * share, ahead * share);
-        match smooth {
-            Some(smooth) => spare(limited, unlimited, smooth),
-            None => limited,
+        if self != Self::VanLeer {
+            return self.restrain(unlimited, bounds, smooth);
         }
+        spare(clamp(self.mean(behind, ahead) * share.recip(), behind, ahead), unlimited, smooth)
     }
 
     /// The harmonic mean of the estimates for van Leer, which needs no clamp; else the central slope.

@@ -233,6 +233,10 @@ impl Limits {
                     + 0.5 * at_axis
             }
         };
+        // Diffusion that is slower than convection has κ = O(Δx). Euler's error is then of third order, and below the flux's damping.
+        if self.scheme == Scheme::Split && radius <= self.crossing_rate.min(dt.recip()) {
+            return Rkc::EULER;
+        }
         Rkc::covering(
             dt * radius / self.cfl,
             if self.scheme == Scheme::Nrxx { Damping::STRONG } else { Damping::LIGHT },

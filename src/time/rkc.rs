@@ -62,6 +62,9 @@ pub struct Rkc {
 }
 
 impl Rkc {
+    /// One stage is Euler's method.
+    pub const EULER: Self = Self { stages: 1, damping: Damping::LIGHT };
+
     /// The fewest stages that are stable for this Δt × spectral radius.
     pub fn covering(stiffness: f64, damping: Damping) -> Self {
         Self { stages: ((stiffness / damping.boundary_factor + 1.0).sqrt().ceil() as usize).max(2), damping }
@@ -76,6 +79,11 @@ impl Rkc {
         w: &mut Buffer,
         [first_change, old, older]: &mut [Buffer; 3],
     ) -> Result<Stage> {
+        if self.stages == 1 {
+            stage!(system.evaluate(w, Update::euler(dt), old));
+            std::mem::swap(w, old);
+            return Ok(Stage::Physical);
+        }
         let omega0 = 1.0 + self.damping.epsilon / (self.stages * self.stages) as f64;
         let Chebyshev([_, slope, curvature]) = Chebyshev::at(self.stages, omega0);
         let omega1 = slope / curvature;

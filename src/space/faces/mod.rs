@@ -11,6 +11,7 @@ mod half_faces;
 mod least_squares;
 mod links;
 mod patches;
+mod record;
 mod slope;
 mod states;
 mod table;

@@ -103,8 +103,9 @@ pub fn flatness(cells: f64) -> f64 {
 pub struct Slope<V, const DIM: usize> {
     limiter: Limiter,
     share: V,
-    /// Of the two estimates in the unlimited change.
-    blend: [V; 2],
+    /// Of the sum of both estimates in the unlimited change, and of the difference ahead, if it leans.
+    blend: V,
+    leaning: Option<V>,
     weight: V,
     skew: [V; DIM],
     cell_to_neighbour: [V; DIM],
@@ -112,7 +113,7 @@ pub struct Slope<V, const DIM: usize> {
 
 impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     #[inline(always)]
-    pub fn new(row: &Row<V, DIM, 4, 3>, limiter: Limiter, flag: V, lean: f64) -> Self {
+    pub fn new(row: &Row<V, DIM, 4, 3>, limiter: Limiter, flag: V, lean: Option<f64>) -> Self {
         let ([fraction, largest_gain, ..], [_, mut skew, mut cell_to_neighbour]) = (row.scalars, row.vectors);
         let sloped = (V::one() - flag) * limiter.gain().min(1.0);
         let (weight, per_gain) = (fraction * (sloped * limiter.gain()), limiter.gain().max(1.0).recip());
@@ -122,7 +123,11 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
         Self {
             limiter,
             share: (largest_gain * per_gain).min(V::one()),
-            blend: [V::splat(0.5 * (1.0 + lean) * per_gain), V::splat(0.5 * (1.0 - lean) * per_gain)],
+            blend: V::splat(0.5 * (1.0 + lean.unwrap_or(0.0)) * per_gain),
+            leaning: match lean {
+                Some(lean) => Some(weight * (-lean * per_gain)),
+                None => None,
+            },
             weight,
             skew,
             cell_to_neighbour,
@@ -156,9 +161,14 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
     /// The change along it, given the cell's `gradient` and the `difference` to the neighbour.
     #[inline(always)]
     pub fn change(&self, gradient: &[V; DIM], difference: V, smooth: Option<V>) -> V {
-        let [behind, ahead] = self.estimates(gradient, difference);
-        let unlimited = behind.fma(self.blend[0], ahead * self.blend[1]);
-        along(gradient, &self.skew)
-            + self.limiter.limit_gently([behind, ahead], [unlimited, self.share], smooth)
+        let (both, ahead) =
+            (along(gradient, &self.cell_to_neighbour), difference * (self.weight * self.share));
+        let unlimited = match self.leaning {
+            Some(leaning) => difference.fma(leaning, both * self.blend),
+            None => both * self.blend,
+        };
+        let smooth = smooth.unwrap_or(V::zero());
+        let bounds = [both.fma(self.share, -ahead), ahead];
+        along(gradient, &self.skew) + self.limiter.restrain_gently(unlimited, bounds, self.share, smooth)
     }
 }

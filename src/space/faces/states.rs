@@ -3,13 +3,15 @@
 use super::fluxes::Pass;
 use super::half_faces::HalfFaces;
 use super::least_squares::add_to_gradient;
+use super::record::Record;
 use super::slope::{CellSlopes, Slope, flatness, geometry, lean};
 use super::table::{NO_INDEX, Table};
 use crate::allocation::TryVec;
 use crate::error::Result;
+use crate::hermite::Frame;
 use crate::mesh::length;
-use crate::ordinates::Nodes;
-use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, in_groups, load_group, vectorized};
+use crate::ordinates::{Column, Nodes};
+use crate::simd::{Arena, Lane, MAX_LANES, NO_RECORD, gather, vectorized, vectors};
 use crate::space::Plan;
 use crate::space::allowance::{Allowance, Allowances};
 use crate::space::reconstruction::keep_positive;
@@ -41,125 +43,118 @@ impl Slopes {
         block: usize,
         scratch: &mut [f64],
     ) {
-        let layout = pass.context.layout;
         if const { !S::SHARES_A_FRAME } {
             for cells in pass.blocks.batches::<V>(block) {
                 self.in_own_frames::<V, DIM>(pass, cells, Arena::new(scratch));
             }
+        } else if const { S::HAS_NODES } {
+            self.of_nodes::<V, DIM>(pass, block, Arena::new(scratch));
         } else {
-            let vectors = layout.coefficients.div_ceil(V::LANES);
-            in_groups!(
-                vectors,
-                first,
-                SIZE,
-                self.in_common_frame::<V, S, DIM, SIZE>(pass, block, first * V::LANES)
-            );
+            self.in_fixed_frame::<V, DIM>(pass, block, Arena::new(scratch));
         }
     }
 
-    /// No coefficient depends on another here, so vectors run along the record, untransposed. This
-    /// takes `SIZE` of them, from the coefficient `first` on.
     #[inline(never)]
-    fn in_common_frame<V: Lane, S: VelocitySpace, const DIM: usize, const SIZE: usize>(
+    fn in_fixed_frame<V: Lane, const DIM: usize>(
         &self,
-        pass: &Pass<S>,
+        pass: &Pass<impl VelocitySpace>,
         block: usize,
-        first: usize,
+        mut arena: Arena<V>,
+    ) {
+        vectorized!(V, {
+            let (pass, table) = (*pass, self.table.rows::<f64, DIM>());
+            let (layout, limiter) = (pass.context.layout, pass.context.limiter);
+            let Some((basis, Frame { theta, .. })) = pass.context.space.fixed_frame() else { return };
+            let (allowances, gravity) = (Allowances::new(pass.context, theta), pass.context.gravity());
+            let mut record = Record::<V, DIM>::new(layout, &mut arena);
+            // Of each coefficient: its small change over the density's, and 1 if it is a momentum.
+            let kinds = arena.take(2 * record.vectors()).as_chunks_mut::<2>().0;
+            for (first, kind) in (0..).step_by(V::LANES).zip(kinds.iter_mut()) {
+                kind[0] = V::from_fn(|lane| allowances.factor(basis, first + lane));
+                kind[1] = V::from_fn(|lane| basis.of_order(1).contains(&(first + lane)).into());
+            }
+            for cells in pass.blocks.batches::<V>(block) {
+                pass.prefetch(cells);
+                table.prefetch(cells);
+                for cell in cells.items() {
+                    let (rows, own) = (table.of(cell), &pass.w[cell * layout.stride..][..layout.stride]);
+                    record.find_gradients(&pass, own, rows);
+                    for row in rows {
+                        let slope = Slope::new(&row.splat(), limiter, V::splat(own[layout.flag()]), None);
+                        let Allowance { small, momentum } = allowances.of(own[0], row.scalars[2]);
+                        record.write_state(
+                            (&pass, own, row),
+                            (&slope, 0..kinds.len()),
+                            #[inline(always)]
+                            |k| {
+                                // Density and momentum are the first four values.
+                                if k * V::LANES < 4 {
+                                    (kinds[k][0] * small).max(kinds[k][1] * momentum)
+                                } else {
+                                    kinds[k][0] * small
+                                }
+                            },
+                            #[inline(always)]
+                            |change, _| change,
+                        );
+                        if let Some(gravity) = gravity {
+                            let change = Slope::new(row, limiter, own[layout.flag()], None).change_under(
+                                gravity,
+                                row,
+                                [own[0], theta, small],
+                                &record.first_gradient(),
+                                pass.w[row.neighbour(0) * layout.stride] - own[0],
+                            );
+                            pass.halves.store(pass.locate(row.index(0)), own[0] + change);
+                        }
+                    }
+                }
+            }
+        })
+    }
+
+    #[inline(never)]
+    fn of_nodes<V: Lane, const DIM: usize>(
+        &self,
+        pass: &Pass<impl VelocitySpace>,
+        block: usize,
+        mut arena: Arena<V>,
     ) {
         vectorized!(V, {
             let (pass, table) = (*pass, self.table.rows::<f64, DIM>());
             let (layout, limiter, space) = (pass.context.layout, pass.context.limiter, &pass.context.space);
+            let Some(Nodes { set, .. }) = space.nodes() else { return };
             let theta = space.frame::<f64>(pass.w).theta;
-            let allowances = Allowances::new(pass.context, theta);
             // The density times the mean free path.
             let reach = pass.context.gas.rough_viscosity(theta) / theta.sqrt();
-            let gravity = pass.context.gravity().filter(|_| first == 0);
-            let pull = length(pass.context.largest_acceleration);
-            let is_density = V::one().greater(V::from_fn(|lane| lane as f64));
-            let is_momentum: [f64; MAX_LANES] =
-                std::array::from_fn(|k| space.momentum().0.contains(&(first + k)).into());
-            let is_positive: [bool; SIZE] = std::array::from_fn(|k| {
-                space.nodes().is_some_and(|Nodes { set, .. }| {
-                    set.parts.is_positive((first + k * V::LANES) / set.places)
-                })
-            });
-            let yardsticks: [(usize, f64); SIZE] = std::array::from_fn(|k| {
-                space.nodes().map_or((0, 0.0), |Nodes { set, .. }| {
-                    let at = first + k * V::LANES;
-                    let (part, factor) = set.yardstick(at / set.places);
-                    (part * set.places + at % set.places, factor)
-                })
-            });
-            let mut scales = [V::zero(); SIZE];
-            if let Some((basis, _)) = space.fixed_frame() {
-                for k in 0..SIZE {
-                    scales[k] = V::from_fn(
-                        #[inline(always)]
-                        |lane| allowances.factor(basis, first + k * V::LANES + lane),
-                    );
+            let (pull, count) = (length(pass.context.largest_acceleration), set.places / V::LANES);
+            let yardsticks: [_; size_of::<Column>() / size_of::<f64>()] =
+                std::array::from_fn(|part| set.yardstick(part.min(set.parts.count - 1)));
+            let mut record = Record::<V, DIM>::new(layout, &mut arena);
+            for cell in pass.blocks.cells(block) {
+                let (rows, own) = (table.of(cell), &pass.w[cell * layout.stride..][..layout.stride]);
+                record.find_gradients(&pass, own, rows);
+                let (copying, mut flag) = (self.copying[cell], own[layout.flag()]);
+                let is_needed = copying > 0.0 || rows.iter().any(|row| row.scalars[3] > 0.0);
+                let path = reach / if is_needed { space.density(own) } else { 1.0 };
+                if copying > 0.0 {
+                    flag = Lane::max(flag, flatness(path * copying));
                 }
-            }
-            for cells in pass.blocks.batches::<V>(block) {
-                if first == 0 && !S::HAS_NODES {
-                    pass.prefetch(cells);
-                    table.prefetch(cells);
-                }
-                for cell in cells.items() {
-                    let (own, rows) =
-                        (load_group::<V, SIZE>(pass.w, cell * layout.stride + first), table.of(cell));
-                    let mut gradients = [[V::zero(); DIM]; SIZE];
-                    for row in rows {
-                        let other = load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
-                        for k in 0..SIZE {
-                            add_to_gradient(&row.splat().vectors[0], other[k] - own[k], &mut gradients[k]);
-                        }
-                    }
-                    let copying = if S::HAS_NODES { self.copying[cell] } else { 0.0 };
-                    let is_needed =
-                        !S::HAS_NODES || copying > 0.0 || rows.iter().any(|row| row.scalars[3] > 0.0);
-                    let density =
-                        if is_needed { space.density(&pass.w[cell * layout.stride..]) } else { 1.0 };
-                    let (path, mut flag) = (reach / density, pass.w[cell * layout.stride + layout.flag()]);
-                    if copying > 0.0 {
-                        flag = Lane::max(flag, flatness(path * copying));
-                    }
-                    for row in rows {
-                        let lean =
-                            if S::HAS_NODES { row.scalars[3] * lean(path * row.scalars[2]) } else { 0.0 };
-                        let slope = Slope::new(&row.splat(), limiter, V::splat(flag), lean);
-                        let Allowance { small, momentum } = allowances.of(density, row.scalars[2]);
-                        let mut state =
-                            load_group::<V, SIZE>(pass.w, row.neighbour(0) * layout.stride + first);
-                        let difference = state[0] - own[0];
-                        for k in 0..SIZE {
-                            let smooth = if S::HAS_NODES {
-                                V::load(pass.w, cell * layout.stride + yardsticks[k].0).abs()
-                                    * (yardsticks[k].1 * pass.context.smooth_share(pull, row.scalars[2]))
-                            } else if k * V::LANES < 4 {
-                                // Density and momentum are the first four values.
-                                (scales[k] * small).max(V::load(&is_momentum, k * V::LANES) * momentum)
-                            } else {
-                                scales[k] * small
-                            };
-                            let change = slope.change(&gradients[k], state[k] - own[k], Some(smooth));
-                            state[k] = own[k]
-                                + if S::HAS_NODES && is_positive[k] {
-                                    keep_positive(change, own[k])
-                                } else {
-                                    change
-                                };
-                        }
-                        if let Some(gravity) = gravity {
-                            let change = slope.change_under(
-                                gravity,
-                                &row.splat(),
-                                [own[0], V::splat(theta), V::splat(small)],
-                                &gradients[0],
-                                difference,
-                            );
-                            state[0] = V::select(is_density, own[0] + change, state[0]);
-                        }
-                        pass.halves.store_group(pass.locate(row.index(0)) + first, state);
+                for row in rows {
+                    let lean = row.scalars[3] * lean(path * row.scalars[2]);
+                    let slope = Slope::new(&row.splat(), limiter, V::splat(flag), Some(lean));
+                    let share = pass.context.smooth_share(pull, row.scalars[2]);
+                    for (part, &(yardstick, factor)) in yardsticks[..set.parts.count].iter().enumerate() {
+                        let sizes = &vectors::<V>(&own[set.part(yardstick)])[..count];
+                        let is_positive = set.parts.is_positive(part);
+                        record.write_state(
+                            (&pass, own, row),
+                            (&slope, part * count..(part + 1) * count),
+                            #[inline(always)]
+                            |k| sizes[k].get().abs() * (factor * share),
+                            #[inline(always)]
+                            |change, own| if is_positive { keep_positive(change, own) } else { change },
+                        );
                     }
                 }
             }
@@ -199,7 +194,7 @@ impl Slopes {
 
             let allowances = Allowances::new(context, frame.theta);
             for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
-                let slope = Slope::new(row, context.limiter, cell[layout.flag()], 0.0);
+                let slope = Slope::new(row, context.limiter, cell[layout.flag()], None);
                 let (difference, allowance) =
                     (face[0] - cell[0], allowances.of(space.density(cell), row.scalars[2]));
                 if !allowances.are_none() {
