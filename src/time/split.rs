@@ -1,6 +1,7 @@
 //! The paper's equations with the stiff part split off. The closure's diffusion touches the top
 //! order alone and leaves κ fixed, so RKC runs on that small linear problem, for half a step on
-//! either side of a Heun step of the convection.
+//! either side of a Heun step of the convection. Diffusion so slow that one stage covers the whole
+//! step takes that after the convection.
 
 use std::marker::PhantomData;
 
@@ -36,11 +37,11 @@ impl<V: Lane> System for Diffusion<'_, V> {
     }
 }
 
-fn diffuse_half_step<V: Lane>(step: &Step<LocalHermite>, rkc: Rkc, work: &mut Work) -> Result {
+fn diffuse<V: Lane>(step: &Step<LocalHermite>, (rkc, dt): (Rkc, f64), work: &mut Work) -> Result {
     let Work { driver, next, top, .. } = work;
     let mut system = Diffusion::<V> { step, driver, diffusivity: &top.diffusivity, lane: PhantomData };
     let _always_physical =
-        rkc.step::<V>(&mut system, step.context.workers, 0.5 * step.dt, &mut top.values, &mut top.spare)?;
+        rkc.step::<V>(&mut system, step.context.workers, dt, &mut top.values, &mut top.spare)?;
     top.restore::<V>(&step.context, driver, next);
     Ok(())
 }
@@ -59,8 +60,13 @@ fn extracting<V: Lane>(
 
 pub fn attempt<V: Lane>(step: &Step<LocalHermite>, state: &mut Buffer, work: &mut Work) -> Result<Attempt> {
     let context = &step.context;
-    let opened = extracting::<V>(step, step.opening(), Some(state), work)?;
-    diffuse_half_step::<V>(step, step.limits.initial_rkc(step.dt), work)?;
+    let (opened, last) = if step.limits.initial_rkc(2.0 * step.dt).stages == 1 {
+        (step.opening().run::<V, _>(context, Some(state), &mut work.next), step.dt)
+    } else {
+        let opened = extracting::<V>(step, step.opening(), Some(state), work)?;
+        diffuse::<V>(step, (step.limits.initial_rkc(step.dt), 0.5 * step.dt), work)?;
+        (opened, 0.5 * step.dt)
+    };
 
     work.next[context.layout.flux_start()..].fill(0.0);
     let mut convection = Convection::<V, _>::new(step, &mut work.driver, &mut work.marks);
@@ -81,11 +87,11 @@ pub fn attempt<V: Lane>(step: &Step<LocalHermite>, state: &mut Buffer, work: &mu
     let mut report = step.conclude(opened, closed.0, &work.boundary_flux)?;
     if report.all.is_physical() {
         // Transport has changed κ, towards vacuum by a lot.
-        let rkc = step.limits.rkc(step.dt, &report.all);
+        let rkc = step.limits.rkc(2.0 * last, &report.all);
         if rkc.stages > 4 * MAX_STAGES {
             return Ok(Attempt { report: None, flux_evaluations });
         }
-        diffuse_half_step::<V>(step, rkc, work)?;
+        diffuse::<V>(step, (rkc, last), work)?;
         report = Report { rkc_stages: rkc.stages, ..report };
     }
     Ok(Attempt { report: Some(report), flux_evaluations })
