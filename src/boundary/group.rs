@@ -107,6 +107,11 @@ impl FaceGroup {
         with_kind!(self.kind, K => K::COPIES)
     }
 
+    /// Whether the state outside is given. It then says nothing of the molecules that leave.
+    pub fn is_given(&self) -> bool {
+        self.ghost() == Ghost::Continued && !self.copies()
+    }
+
     pub fn reflects(&self) -> bool {
         with_kind!(self.kind, K => K::REFLECTS)
     }

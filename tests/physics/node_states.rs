@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use nrxx::{Boundary, Moments, Solver};
 
-use crate::support::meshes::Random;
+use crate::support::meshes::{Cell, Random, lattice};
 use crate::support::problems::*;
 use crate::support::*;
 
@@ -64,6 +64,22 @@ fn gas_between_reservoirs_does_not_zigzag() {
         let gaps =
             density(&iterated("reservoirs", solver, 1e-6, 30)).into_iter().map(|own| (own - 1.01).abs());
         assert_below(&format!("ends of {ratio}"), largest(gaps), 1e-7);
+    }
+}
+
+#[test]
+fn nor_does_it_on_a_host_mesh() {
+    for (kind, jitter) in [(Cell::Quadrilateral, 0.0), (Cell::Quadrilateral, 0.2), (Cell::Triangle, 0.2)] {
+        let mesh = lattice(kind, 8, jitter);
+        let cells = mesh.cell_volumes.len();
+        let mut solver = configured(Solver::unstructured(mesh, 4, 1e9).unwrap(), ORDINATES);
+        solver.set_boundary_state(0, &[at_rest(1.02, 1.0)]).unwrap();
+        solver.set_boundary_state(1, &[at_rest(1.0, 1.0)]).unwrap();
+        (2..4).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+        solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+        let gaps =
+            density(&iterated("reservoirs", solver, 1e-5, 80)).into_iter().map(|own| (own - 1.01).abs());
+        assert_below(&format!("{kind:?}, jitter {jitter}"), largest(gaps), 1e-6);
     }
 }
 

@@ -9,6 +9,7 @@ mod fluxes;
 mod gradient_damping;
 mod half_faces;
 mod least_squares;
+mod leaving;
 mod links;
 mod patches;
 mod record;
@@ -115,6 +116,12 @@ impl FaceDriver {
         let records = Spread::records(context.layout.stride);
         exchange.fill_ghosts(&self.patches.links, records, w)?;
         self.patches.fill_ghosts::<S::Cells<V>>(context, w);
+        if const { S::HAS_NODES } {
+            match self.dim {
+                2 => self.extrapolate_leaving::<2>(context, w),
+                _ => self.extrapolate_leaving::<3>(context, w),
+            }
+        }
         // SAFETY: in each loop, a cell or boundary face belongs to one task.
         let target = unsafe { update.target(w, out) };
         target.begin(context.layout.flux_start()..context.layout.values());

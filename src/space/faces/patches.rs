@@ -3,7 +3,7 @@
 
 use super::{lanes_of, links};
 use crate::allocation::extend;
-use crate::boundary::FaceBatch;
+use crate::boundary::{FaceBatch, FaceGroup};
 use crate::error::Result;
 use crate::hermite::{Direction, Rotation};
 use crate::mesh::Vector;
@@ -61,6 +61,15 @@ impl Patches {
             }
         }
         Ok(Self { faces, batches, links, links_and_copies })
+    }
+
+    /// Whether the face with this `number` has a given state beyond it.
+    pub fn is_given(&self, context: &KernelContext<impl VelocitySpace>, number: usize) -> bool {
+        let next = self.batches.partition_point(|(_, start, within)| start + within.first <= number);
+        self.batches[next - 1]
+            .0
+            .and_then(|patch| context.conditions[patch].group())
+            .is_some_and(FaceGroup::is_given)
     }
 
     /// Runs `job` on every batch. It does so once a stage, on few faces.

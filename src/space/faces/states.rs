@@ -19,7 +19,7 @@ use crate::state::Batch;
 use crate::velocity::VelocitySpace;
 
 pub struct Slopes {
-    table: Table<4, 3>,
+    pub(super) table: Table<4, 3>,
     /// Of each cell, if the records are nodes: what [`flatness`] takes.
     copying: Vec<f64>,
 }

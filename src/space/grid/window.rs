@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::bend::Bend;
 use super::bundle::{Bundle, End};
 use super::lines::MARGIN;
-use crate::boundary::Ghost;
 use crate::ordinates::NodeSet;
 use crate::simd::{Arena, Lane, MAX_LANES, vectorized};
 use crate::space::KernelContext;
@@ -182,9 +181,7 @@ impl<'a, V: Lane> Window<'a, V> {
             None => segment.make_ghost(context, (self.ends, side), record, ghost, arena),
         }
         // A pressure boundary takes its state from the cell, and noise would grow there.
-        let is_given = self.ends[side]
-            .as_ref()
-            .is_some_and(|end| end.side.group.ghost() == Ghost::Continued && !end.side.group.copies());
+        let is_given = self.ends[side].as_ref().is_some_and(|end| end.side.group.is_given());
         if let Some(nodes) = space.nodes().filter(|_| is_given && segment.lines.length > 1) {
             let cells = [0, 1].map(|cells| record(segment.inwards(side, cells)));
             extrapolate_leaving(segment, (nodes.set, side), cells, ghost);
