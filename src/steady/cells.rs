@@ -204,17 +204,45 @@ impl<S: VelocitySpace> Cells<'_, S> {
 
     /// Changes a settled record by [δρ/ρ, δu, δθ], or by a part of that. Returns the relative change that was asked for.
     pub fn shift(&self, record: &mut [f64], change: [f64; 5], arena: Arena<f64>) -> f64 {
+        self.shift_by(record, change, |[.., heating], _| heating, arena)
+    }
+
+    /// The same for a change that is linear about a `background`, in a record of this `density`. θ changes so that the pressure does as it
+    /// would there. Otherwise a change of entropy brings a pressure of second order, which outweighs conduction in a wide cell.
+    pub fn shift_about(
+        &self,
+        (record, density): (&mut [f64], f64),
+        change: [f64; 5],
+        background: &Sample,
+        arena: Arena<f64>,
+    ) -> f64 {
+        let ratio = background.density * self.units.density / density;
+        let heating = |[growth, .., heating]: [f64; 5], theta: f64| {
+            let matched = ((background.theta - theta) * growth + ratio * heating) / (1.0 + growth);
+            matched.min(LARGEST_CHANGE * theta).max(-LARGEST_CHANGE * theta)
+        };
+        self.shift_by(record, change, heating, arena)
+    }
+
+    /// `heating` gives δθ, from the part of the change that is made and the gas's θ.
+    fn shift_by(
+        &self,
+        record: &mut [f64],
+        change: [f64; 5],
+        heating: impl Fn([f64; 5], f64) -> f64,
+        arena: Arena<f64>,
+    ) -> f64 {
         let (space, speed) = (&self.context.space, self.units.speed);
         self.fetch_after(record);
         let is_growth = change[1..] == [0.0; 4];
-        let size =
-            relative_change(change, if is_growth { 1.0 } else { space.gas(record).theta / (speed * speed) });
-        let [growth, x, y, z, heating] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
+        let theta = if is_growth { 1.0 } else { space.gas(record).theta / (speed * speed) };
+        let size = relative_change(change, theta);
+        let made @ [growth, x, y, z, _] = change.map(|value| value * (LARGEST_CHANGE / size).min(1.0));
         record[..space.len()].iter_mut().for_each(|value| *value += growth * *value);
         if !is_growth {
             space.shift(
                 record,
-                &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating * speed * speed },
+                &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating(made, theta) * speed * speed },
                 arena,
             );
         }

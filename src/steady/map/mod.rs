@@ -329,13 +329,14 @@ impl Map {
                     let cell = hierarchy.cells[record] as usize;
                     let (mut change, background, space) =
                         (self.slow.change(cell), &self.background.0[0][cell], &cells.context.space);
-                    change[0] *= cells.units.density / space.density(values);
+                    let density = space.density(values);
+                    change[0] *= cells.units.density / density;
                     // Navier–Stokes says little of gas that is thin and does not collide.
                     let collisions = background.density * background.theta.sqrt() / background.viscosity;
                     let trust =
                         cells.weight(background.density * cells.units.density).max(collisions).min(1.0);
                     change = change.map(|x| x * trust);
-                    let asked = cells.shift(values, change, Arena::new(scratch));
+                    let asked = cells.shift_about((values, density), change, background, Arena::new(scratch));
                     self.asked[record].fetch_max(asked.to_bits(), Relaxed);
                     let ((density, gas, is_sound), speed) = (space.survey(values), cells.units.speed);
                     let ratios = [
