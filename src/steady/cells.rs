@@ -242,7 +242,10 @@ impl<S: VelocitySpace> Cells<'_, S> {
         if !is_growth {
             space.shift(
                 record,
-                &Frame { velocity: [x, y, z].map(|push| push * speed), theta: heating(made, theta) * speed * speed },
+                &Frame {
+                    velocity: [x, y, z].map(|push| push * speed),
+                    theta: heating(made, theta) * speed * speed,
+                },
                 arena,
             );
         }
