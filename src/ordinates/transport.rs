@@ -138,7 +138,10 @@ impl<'a> Nodes<'a> {
                 for k in 0..gas.len() {
                     let speed = speeds[k].get();
                     let term = (-speed).fma(gas[k].get(), flux[k].get()) * speed.fma(V::splat(b), V::splat(a));
-                    sum = sum + if let Some(factors) = factors { term * factors[k].get() } else { term };
+                    sum = match factors {
+                        Some(factors) => term.fma(factors[k].get(), sum),
+                        None => term + sum,
+                    };
                 }
                 sum.total()
             }))

@@ -124,10 +124,10 @@ impl<V: Lane, const DIM: usize> Slope<V, DIM> {
             limiter,
             share: (largest_gain * per_gain).min(V::one()),
             blend: V::splat(0.5 * (1.0 + lean.unwrap_or(0.0)) * per_gain),
-            leaning: match lean {
-                Some(lean) => Some(weight * (-lean * per_gain)),
-                None => None,
-            },
+            leaning: lean.map(
+                #[inline(always)]
+                |lean| weight * (-lean * per_gain),
+            ),
             weight,
             skew,
             cell_to_neighbour,
