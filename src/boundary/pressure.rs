@@ -1,5 +1,9 @@
 //! A given static pressure. The state outside is the gas inside, brought to that pressure. Its normal velocity and its
 //! departure from equilibrium stay, as if the duct went on, so the two sides agree only once the face has the pressure.
+//!
+//! The flux damps a jump in temperature at the thermal speed, by moving mass. In a wide cell that would outweigh a slow flow. So the
+//! state outside moves towards the gas that enters only as far as its advection and conduction need. The ghost does not move at all:
+//! its slope would flip with the direction of the flow, and keep that from settling.
 
 use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
@@ -10,8 +14,8 @@ use crate::mesh::Vector;
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, VelocitySpace};
 
-/// Gas that leaves keeps its own temperature and tangential velocity from this u·n/√θ on. A jump at 0 would make a resting gas flicker.
-const CLEAR_OUTFLOW: f64 = 0.01;
+/// Gas that leaves keeps its own temperature and tangential velocity from this u·n/√θ on. With a sharper change, a slow flow flickers.
+const CLEAR_OUTFLOW: f64 = 0.02;
 /// The pressure loses its hold over this range of Mach numbers below 1.
 const SONIC_RANGE: f64 = 0.1;
 
@@ -24,30 +28,44 @@ pub struct PressureFace {
     pub temperature: f64,
 }
 
+/// How far the state outside is that of the gas that enters. The gas inside has this `density` and `theta`, and leaves at this `speed`.
+#[inline(always)]
+fn entering_share<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> V {
+    let clear = (speed / (theta.sqrt() * CLEAR_OUTFLOW)).max(V::zero()).min(V::one());
+    let (fading, inflow) = (V::one() - clear * clear, (-speed).max(V::zero()));
+    let kinetic = (damping + inflow) * 0.5;
+    let conduction = (gas.diffusivity(density, theta) / (spacing * gas.prandtl)).min(kinetic);
+    ((fading * fading).fma(conduction, inflow) / kinetic).min(V::one())
+}
+
 /// The state outside, in the frame of `inner`. `normal` is along the faces' axis, in the axes of `inner`.
 #[inline(always)]
 fn outer_state<'a, V: Lane, S: VelocitySpace>(
     values: &[PressureFace],
     (faces, normal): (&FaceBatch<V>, [V; 3]),
     (space, gas): (&S, &Gas),
-    inner: &Expansion<V>,
+    (inner, is_ghost): (&Expansion<V>, bool),
     arena: &mut Arena<'a, V>,
 ) -> Expansion<'a, V> {
-    let [pressure, temperature] = faces.values(values);
+    let ([pressure, temperature], outward) = (faces.values(values), faces.normal.outward);
     let (density, own) = (space.density(inner.f), space.comoving_frame(inner.f, &inner.frame));
-    let (speed, sound) =
-        (normal.component(&own.velocity) * faces.normal.outward, space.sound_speed(own.theta));
-    let entering = (V::one() - speed / (own.theta.sqrt() * CLEAR_OUTFLOW)).max(V::zero()).min(V::one());
+    let across = normal.component(&own.velocity);
+    let (speed, sound) = (across * outward, space.sound_speed(own.theta));
+    let damping = space.open_damping(&inner.frame, own.theta);
+    let entering = match is_ghost {
+        true => V::zero(),
+        false => entering_share(gas, [density, own.theta, speed], [faces.spacing, damping]),
+    };
     let hold = ((V::one() - speed / sound) * (1.0 / SONIC_RANGE)).max(V::zero()).min(V::one());
+    // What is mixed is the density at one pressure.
+    let growth = (own.theta / (temperature * gas.gas_constant) - V::one()) * entering;
+    let mut change = Frame { velocity: [V::zero(); 3], theta: -own.theta * growth / (growth + 1.0) };
     // A pressure alone cannot tell how fast a supersonic stream enters, so gas enters at most at the speed of sound.
-    let kept = speed.max(-sound) * faces.normal.outward;
-    let mut change =
-        Frame { velocity: [V::zero(); 3], theta: (temperature * gas.gas_constant - own.theta) * entering };
+    let braking = (speed.max(-sound) - speed) * outward;
     for d in 0..3 {
-        change.velocity[d] = (normal[d] * kept - own.velocity[d]) * entering;
+        change.velocity[d] = (normal[d] * across - own.velocity[d]).fma(entering, normal[d] * braking);
     }
-    let ratio =
-        (pressure * hold + density * own.theta * (V::one() - hold)) / (density * (own.theta + change.theta));
+    let ratio = (pressure / (density * own.theta)).fma(hold, V::one() - hold) * (growth + 1.0);
     let mut outer = Expansion { f: arena.take(space.len()), frame: inner.frame };
     for k in 0..space.len() {
         outer.f[k] = inner.f[k] * ratio;
@@ -80,7 +98,8 @@ impl BoundaryKind for Pressure {
         cell: &mut Expansion<V>,
         mut arena: Arena<V>,
     ) {
-        let mut outer = outer_state(values, (faces, faces.normal.vector()), physics, cell, &mut arena);
+        let mut outer =
+            outer_state(values, (faces, faces.normal.vector()), physics, (cell, true), &mut arena);
         continue_through(space, &mut outer, cell);
     }
 
@@ -93,7 +112,7 @@ impl BoundaryKind for Pressure {
         flux: &mut Expansion<V>,
         mut arena: Arena<V>,
     ) {
-        let outer = outer_state(values, (faces, faces.axis::<S>()), physics, &inner, &mut arena);
+        let outer = outer_state(values, (faces, faces.axis::<S>()), physics, (&inner, false), &mut arena);
         faces.open_flux(space, [&inner, &outer], flux, arena);
     }
 }

@@ -78,6 +78,11 @@ impl<S: Hermite> Distribution for S {
     }
 
     #[inline(always)]
+    fn open_damping<V: Lane>(&self, frame: &Frame<V>, _: V) -> V {
+        self.basis().wave_spread(frame)
+    }
+
+    #[inline(always)]
     fn momentum(&self) -> (std::ops::Range<usize>, f64) {
         (1..1 + self.basis().shape.axes, self.basis().unit)
     }

@@ -88,6 +88,8 @@ pub trait Distribution {
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     );
+    /// The speed at which that flux damps a jump in a slow gas of this θ, which is expanded about the `frame`.
+    fn open_damping<V: Lane>(&self, frame: &Frame<V>, theta: V) -> V;
     /// The values that hold the momentum, and the speed that they are divided by.
     fn momentum(&self) -> (std::ops::Range<usize>, f64);
     /// Adds −a·∇_ξ f to `rate`.

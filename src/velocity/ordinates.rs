@@ -83,8 +83,7 @@ impl Ordinates<'_> {
         let totals = sides.map(|f| self.nodes.conserved(f));
         let mean = [0, 1, 2, 3, 4].map(|k| 0.5 * (totals[0][k] + totals[1][k]));
         let frame = self.nodes.frame_of(mean);
-        // Upwinding damps by the mean of |ξ·n|.
-        let damping = (FRAC_2_PI * frame.theta).sqrt();
+        let damping = self.open_damping(&frame, frame.theta);
         let kinetic = KineticWeights { curvature: None, right: 0.5, jump: -0.5 * damping };
         let relief = upwinding.relief(&normal, [spacing, upwinding.viscosity(frame.theta)], kinetic, totals);
         if let Some(relief) = relief.filter(|&relief| relief != [0.0; 5]) {
@@ -157,6 +156,12 @@ impl Distribution for Ordinates<'_> {
     ) {
         let speeds = self.nodes.speeds(numbers(&normal.vector()), &mut arena.plain());
         self.nodes.upwind(speeds, sides.map(|side| plain(side.f)), plain_mut(flux.f));
+    }
+
+    /// Upwinding damps by the mean of |ξ·n|.
+    #[inline(always)]
+    fn open_damping<V: Lane>(&self, _: &Frame<V>, theta: V) -> V {
+        (theta * FRAC_2_PI).sqrt()
     }
 
     #[inline(always)]

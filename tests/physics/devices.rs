@@ -160,6 +160,28 @@ fn time_steps_and_iterations_hold_the_pressures_of_a_short_duct() {
     }
 }
 
+/// The gas soon has the walls' temperature T, and then Poiseuille's mass flow Δp/(12 μ T² L), times 1 + 6 slip lengths.
+#[test]
+fn a_slow_flow_between_walls_of_another_temperature_is_poiseuilles() {
+    const VISCOSITY: f64 = 0.003;
+    for (scheme, order) in [("spectral", 4), ("nrxx-split", 5), ("ordinates", 4)] {
+        for (temperature, drop) in [(1.1, 0.003), (1.05, 0.001), (0.95, 0.002)] {
+            let solver = Solver::new(&[24, 8], &[0.0; 2], &[6.0, 1.0], order, VISCOSITY).unwrap();
+            let mut solver = configured(solver, &format!("scheme={scheme} velocity_components=2"));
+            solver.set_pressure_boundary(0, &[1.0 + drop], &[1.0]).unwrap();
+            solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+            (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[temperature], &[1.0]).unwrap());
+            solver.set_moments(&[at_rest(1.0, 1.0); 192]).unwrap();
+            let what = format!("{scheme}, T = {temperature}");
+            let solver = iterated(&what, solver, 1e-4, 80);
+            let slip = 1.016 * SQRT_2 * VISCOSITY * temperature.powf(1.5);
+            let expected = drop / (72.0 * VISCOSITY * temperature.powi(2)) * (1.0 + 6.0 * slip);
+            assert_close(&what, leaving(&solver, 1)[0], expected, 0.05);
+            assert!(solver.boundary_flux(1).unwrap().iter().all(|flux| flux[0] > 0.0), "{what}: backflow");
+        }
+    }
+}
+
 /// A duct between walls at y = 0 and 1, with the pressure 1 at its end and no inlet yet.
 pub fn open_duct((kind, n, jitter): (Cell, usize, f64), length: f64, viscosity: f64, scheme: &str) -> Solver {
     let mesh = deformed_lattice(kind, n, jitter, |[x, y, z]| [length * x, y, z]);
