@@ -28,6 +28,7 @@ mod stepping;
 mod storage;
 mod timing;
 mod transfer;
+mod wall_loads;
 mod wall_temperature;
 mod warnings;
 

@@ -15,6 +15,23 @@ fn failure(solver: &mut Solver, max_steps: i64) -> String {
     }
 }
 
+/// At Kn 3e-5, a velocity that is off by the tolerance would change Couette's shear several times over.
+#[test]
+fn the_shear_of_a_dense_gas_has_settled_too() {
+    const VISCOSITY: f64 = 3e-5;
+    for scheme in ["nrxx-split", "spectral", "ordinates"] {
+        for cells in [12, 17, 32] {
+            let mut solver = unit_box(&[cells], 4, VISCOSITY, &format!("scheme={scheme}"));
+            for (patch, speed) in [(0, 0.01), (1, 0.0)] {
+                solver.set_wall(patch, &[[0.0, speed, 0.0]], &[1.0], &[1.0]).unwrap();
+            }
+            solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+            let what = format!("{scheme}, {cells} cells");
+            assert_close(&what, leaving(&iterated(&what, solver, 1e-4, 100), 1)[2], 0.01 * VISCOSITY, 0.02);
+        }
+    }
+}
+
 #[test]
 #[ignore = "slow; run by make test-long"]
 fn the_answer_is_that_of_marching_with_ever_shorter_steps() {

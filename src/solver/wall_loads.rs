@@ -1,0 +1,37 @@
+//! Whether the shear and the heat at walls have settled.
+//!
+//! A wall answers an error of the gas at the thermal speed, while the true load is only that of viscosity and conduction. So its relative
+//! error is the gas's over the Knudsen number, and in a dense gas the tolerance does not bound it.
+
+use super::Solver;
+use super::iterate::Run;
+use crate::error::Result;
+use crate::mesh::{dot, length};
+use crate::state::Layout;
+
+impl Solver {
+    /// The largest change of a load from the last iteration to the one that the `run` has just made, over the largest load. Collective.
+    pub(super) fn change_of_wall_loads(&self, run: &Run) -> Result<f64> {
+        let (before, now) = (
+            self.flow()?.boundary_flux.as_chunks::<{ Layout::FLUXES }>().0,
+            run.iteration.map.boundary_flux(),
+        );
+        // Loads that vanish are measured against those that a flow of this size could have.
+        let observer = &run.observer;
+        let mut largest = [0.0, observer.amplitude * observer.crossing_time / observer.slowest_time];
+        for (patch, _) in self.outer_groups().filter(|(_, group)| group.reflects()) {
+            for (face, at) in self.mesh().patch_faces(patch).enumerate() {
+                let area = self.mesh().face_geometry(patch, face).area;
+                let normal = area.map(|x| x / length(area));
+                let change = std::array::from_fn(|k| now[at][k] - before[at][k]);
+                for (most, flux) in largest.iter_mut().zip([change, now[at]]) {
+                    let [_, force @ .., heat] = run.units.totals(flux, run.units.speed.recip());
+                    let shear = [0, 1, 2].map(|d| force[d] - dot(force, normal) * normal[d]);
+                    *most = most.max(length(shear)).max(heat.abs());
+                }
+            }
+        }
+        self.exchange.maximum(&mut largest)?;
+        Ok(largest[0] / largest[1])
+    }
+}
