@@ -2,8 +2,7 @@
 //! departure from equilibrium stay, as if the duct went on, so the two sides agree only once the face has the pressure.
 //!
 //! The flux damps a jump in temperature at the thermal speed, by moving mass. In a wide cell that would outweigh a slow flow. So the
-//! state outside moves towards the gas that enters only as far as its advection and conduction need. The ghost does not move at all:
-//! its slope would flip with the direction of the flow, and keep that from settling.
+//! temperature outside moves towards the given one only as far as advection and conduction need.
 
 use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
@@ -16,6 +15,9 @@ use crate::velocity::{Expansion, VelocitySpace};
 
 /// Gas that leaves keeps its own temperature and tangential velocity from this u·n/√θ on. With a sharper change, a slow flow flickers.
 const CLEAR_OUTFLOW: f64 = 0.02;
+/// The ghost has the given temperature once gas enters at this share of √θ. If its slope flipped with the direction of a slow flow, that
+/// would not settle.
+const CLEAR_INFLOW: f64 = 0.2;
 /// The pressure loses its hold over this range of Mach numbers below 1.
 const SONIC_RANGE: f64 = 0.1;
 
@@ -28,14 +30,16 @@ pub struct PressureFace {
     pub temperature: f64,
 }
 
-/// How far the state outside is that of the gas that enters. The gas inside has this `density` and `theta`, and leaves at this `speed`.
+/// How far the state outside has the given temperature, and how far it has lost its tangential velocity. The gas inside has this
+/// `density` and `theta`, and leaves at this `speed`.
 #[inline(always)]
-fn entering_share<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> V {
+fn shares_of_flux<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> [V; 2] {
     let clear = (speed / (theta.sqrt() * CLEAR_OUTFLOW)).max(V::zero()).min(V::one());
-    let (fading, inflow) = (V::one() - clear * clear, (-speed).max(V::zero()));
-    let kinetic = (damping + inflow) * 0.5;
+    let (unclear, inflow) = (V::one() - clear * clear, (-speed).max(V::zero()));
+    let (fading, kinetic) = (unclear * unclear, (damping + inflow) * 0.5);
     let conduction = (gas.diffusivity(density, theta) / (spacing * gas.prandtl)).min(kinetic);
-    ((fading * fading).fma(conduction, inflow) / kinetic).min(V::one())
+    // With less damping of the tangential velocity, noise grows where two such boundaries meet.
+    [(fading.fma(conduction, inflow) / kinetic).min(V::one()), fading]
 }
 
 /// The state outside, in the frame of `inner`. `normal` is along the faces' axis, in the axes of `inner`.
@@ -52,18 +56,18 @@ fn outer_state<'a, V: Lane, S: VelocitySpace>(
     let across = normal.component(&own.velocity);
     let (speed, sound) = (across * outward, space.sound_speed(own.theta));
     let damping = space.open_damping(&inner.frame, own.theta);
-    let entering = match is_ghost {
-        true => V::zero(),
-        false => entering_share(gas, [density, own.theta, speed], [faces.spacing, damping]),
+    let [warming, turning] = match is_ghost {
+        true => [(-speed / (own.theta.sqrt() * CLEAR_INFLOW)).max(V::zero()).min(V::one()), V::zero()],
+        false => shares_of_flux(gas, [density, own.theta, speed], [faces.spacing, damping]),
     };
     let hold = ((V::one() - speed / sound) * (1.0 / SONIC_RANGE)).max(V::zero()).min(V::one());
     // What is mixed is the density at one pressure.
-    let growth = (own.theta / (temperature * gas.gas_constant) - V::one()) * entering;
+    let growth = (own.theta / (temperature * gas.gas_constant) - V::one()) * warming;
     let mut change = Frame { velocity: [V::zero(); 3], theta: -own.theta * growth / (growth + 1.0) };
     // A pressure alone cannot tell how fast a supersonic stream enters, so gas enters at most at the speed of sound.
     let braking = (speed.max(-sound) - speed) * outward;
     for d in 0..3 {
-        change.velocity[d] = (normal[d] * across - own.velocity[d]).fma(entering, normal[d] * braking);
+        change.velocity[d] = (normal[d] * across - own.velocity[d]).fma(turning, normal[d] * braking);
     }
     let ratio = (pressure / (density * own.theta)).fma(hold, V::one() - hold) * (growth + 1.0);
     let mut outer = Expansion { f: arena.take(space.len()), frame: inner.frame };

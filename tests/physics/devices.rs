@@ -5,7 +5,7 @@ use std::f64::consts::{SQRT_2, TAU};
 use nrxx::{Boundary, Error, Moments, Solver};
 
 use crate::host_meshes::solver_on;
-use crate::support::meshes::{Cell, deformed_lattice, turn};
+use crate::support::meshes::{Cell, Random, deformed_lattice, turn};
 use crate::support::problems::*;
 use crate::support::*;
 
@@ -179,6 +179,22 @@ fn a_slow_flow_between_walls_of_another_temperature_is_poiseuilles() {
             assert_close(&what, leaving(&solver, 1)[0], expected, 0.05);
             assert!(solver.boundary_flux(1).unwrap().iter().all(|flux| flux[0] > 0.0), "{what}: backflow");
         }
+    }
+}
+
+#[test]
+fn noise_does_not_grow_where_two_pressure_boundaries_meet() {
+    for scheme in SCHEMES {
+        let mut solver = unit_box(&[24, 24], 4, 1e-3, &format!("scheme={scheme} velocity_components=2"));
+        for axis in [0, 2] {
+            solver.set_wall(axis, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+            solver.set_pressure_boundary(axis + 1, &[1.0], &[1.0]).unwrap();
+        }
+        let mut random = Random(1);
+        let gas: Vec<_> = (0..576).map(|_| at_rest(1.0 + 1e-6 * random.next(), 1.0)).collect();
+        solver.set_moments(&gas).unwrap();
+        let speeds = velocities(&advanced(solver, 25.0)).concat();
+        assert_below(scheme, largest(speeds.into_iter().map(f64::abs)), 1e-6);
     }
 }
 
