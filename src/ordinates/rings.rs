@@ -6,7 +6,8 @@
 //! momentum, and gives the exact rates of the other two momenta.
 //!
 //! It is a difference of fluxes between neighbouring angles. A flux is cut to a multiple of the node that it leaves. Otherwise a beam would
-//! make the nodes beside it negative. Where the cut acts, the rates of those two momenta are not exact.
+//! make the nodes beside it negative. Where the cut acts, the rates of those two momenta are not exact. A node that the steady iteration has
+//! made negative moves on at first order; at the axis nothing else would remove it.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -19,14 +20,13 @@ use crate::simd::{Lane, Level, dispatch, vectorized, vectors_mut};
 /// Neighbours on either side in the difference.
 const REACH: usize = 3;
 const WIDTH: usize = 2 * REACH + 1;
-/// The damping takes |sin ω| to be at least this many Δω. With less, the singular solution 1/(r sin ω) shows at the axis; with twice as
-/// much, the steady sweeps no longer match the term.
-const LEAST_DAMPING: f64 = 0.5;
+/// The damping takes |sin ω| to be at least this many Δω. With less, the singular solution 1/(r sin ω) decays slowly at the axis.
+const LEAST_DAMPING: f64 = 1.0;
 /// The largest eigenvalue of the central difference, times Δω.
 const FASTEST_TURN: f64 = 1.6;
 
-/// A flux carries at most this many times the value of the node that it leaves.
-const LARGEST_FACE_VALUE: f64 = 4.0;
+/// A flux carries at most this many times the value of the node that it leaves. With more, the steady sweeps overshoot a beam.
+const LARGEST_FACE_VALUE: f64 = 3.0;
 
 /// One angle of all rings that have ξ_x > 0, and the flux that it gets from the next.
 pub struct Row {
@@ -35,6 +35,8 @@ pub struct Row {
     onward: usize,
     weights: [f64; 2 * REACH],
     bound: f64,
+    /// The weights of this angle and the next in a flux of first order.
+    upwind: [f64; 2],
 }
 
 impl Row {
@@ -46,7 +48,9 @@ impl Row {
             sum = values[k].fma(V::splat(self.weights[k]), sum);
         }
         let (own, next) = (values[REACH - 1].max(V::zero()), values[REACH].max(V::zero()));
-        sum.min(next * self.bound).max(own * -self.bound)
+        let bounded = sum.min(next * self.bound).max(own * -self.bound);
+        let negative = (values[REACH - 1] - own).fma(V::splat(self.upwind[0]), bounded);
+        (values[REACH] - next).fma(V::splat(self.upwind[1]), negative)
     }
 }
 
@@ -109,13 +113,15 @@ impl NodeSet {
         // A value's weight in the flux is what it gives to all angles up to this one.
         let row = |angle: usize| {
             let stencils: [_; 2 * REACH] = std::array::from_fn(|back| stencil(angle + count - back));
+            let sine = ((angle + 1) as f64 * step).sin();
             Row {
                 place: self.level_start(angle),
                 onward: self.level_start(angle + REACH),
                 weights: std::array::from_fn(|k| {
                     (0..2 * REACH - k).map(|back| stencils[back][k + 1 + back]).sum()
                 }),
-                bound: LARGEST_FACE_VALUE * least(((angle + 1) as f64 * step).sin()) / step,
+                bound: LARGEST_FACE_VALUE * least(sine) / step,
+                upwind: [sine.min(0.0) / step, sine.max(0.0) / step],
             }
         };
         (0..count).map(row).try_vec()

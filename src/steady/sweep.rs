@@ -26,7 +26,7 @@ const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
 const SECTORS: usize = 4;
 /// In triangles, tetrahedra and prisms the residual transports short waves up to this many times as fast as a first-order flux
-/// does. At the axis, where it turns a beam, it is as much faster again. A sweep that took less would overshoot them.
+/// does. So it does at the axis, where it turns a beam. A sweep that took less would overshoot them.
 const FASTEST_TRANSPORT: f64 = 2.5;
 /// How many cells ahead memory is asked for.
 const LOOKAHEAD: usize = 4;
@@ -163,7 +163,7 @@ impl Sweeps {
         let outer = inlets.iter().fold(0.0, |sum, inlet| sum + (-inlet.area[1]).max(0.0));
         let nearness = if revolves { (level.gaps[cell] / outer).clamp(0.0, 1.0) } else { 0.0 };
         let is_paired = level.is_paired(set.shape.dim - usize::from(revolves), cell);
-        (1.0 + (FASTEST_TRANSPORT - 1.0) * nearness) * if is_paired { 1.0 } else { FASTEST_TRANSPORT }
+        1.0 + (FASTEST_TRANSPORT - 1.0) * if is_paired { nearness } else { 1.0 }
     }
 
     /// The cells, each after those that send it molecules in this `direction`. A loop, as in a periodic domain, is cut anywhere.
