@@ -2,7 +2,8 @@
 //! departure from equilibrium stay, as if the duct went on, so the two sides agree only once the face has the pressure.
 //!
 //! The flux damps a jump in temperature at the thermal speed, by moving mass. In a wide cell that would outweigh a slow flow. So the
-//! temperature outside moves towards the given one only as far as advection and conduction need.
+//! temperature outside moves towards the given one only as far as advection and conduction need. That of the ghost stays: its
+//! slope would flip with the direction of a slow flow, and the limiter would allow several steady states.
 
 use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
@@ -15,9 +16,6 @@ use crate::velocity::{Expansion, VelocitySpace};
 
 /// Gas that leaves keeps its own temperature and tangential velocity from this u·n/√θ on. With a sharper change, a slow flow flickers.
 const CLEAR_OUTFLOW: f64 = 0.02;
-/// The ghost has the given temperature once gas enters at this share of √θ. If its slope flipped with the direction of a slow flow, that
-/// would not settle.
-const CLEAR_INFLOW: f64 = 0.2;
 /// The pressure loses its hold over this range of Mach numbers below 1.
 const SONIC_RANGE: f64 = 0.1;
 
@@ -33,7 +31,7 @@ pub struct PressureFace {
 /// How far the state outside has the given temperature, and how far it has lost its tangential velocity. The gas inside has this
 /// `density` and `theta`, and leaves at this `speed`.
 #[inline(always)]
-fn shares_of_flux<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> [V; 2] {
+fn shares<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> [V; 2] {
     let clear = (speed / (theta.sqrt() * CLEAR_OUTFLOW)).max(V::zero()).min(V::one());
     let (unclear, inflow) = (V::one() - clear * clear, (-speed).max(V::zero()));
     let (fading, kinetic) = (unclear * unclear, (damping + inflow) * 0.5);
@@ -56,10 +54,8 @@ fn outer_state<'a, V: Lane, S: VelocitySpace>(
     let across = normal.component(&own.velocity);
     let (speed, sound) = (across * outward, space.sound_speed(own.theta));
     let damping = space.open_damping(&inner.frame, own.theta);
-    let [warming, turning] = match is_ghost {
-        true => [(-speed / (own.theta.sqrt() * CLEAR_INFLOW)).max(V::zero()).min(V::one()), V::zero()],
-        false => shares_of_flux(gas, [density, own.theta, speed], [faces.spacing, damping]),
-    };
+    let [warming, turning] = shares(gas, [density, own.theta, speed], [faces.spacing, damping]);
+    let warming = if is_ghost { V::zero() } else { warming };
     let hold = ((V::one() - speed / sound) * (1.0 / SONIC_RANGE)).max(V::zero()).min(V::one());
     // What is mixed is the density at one pressure.
     let growth = (own.theta / (temperature * gas.gas_constant) - V::one()) * warming;

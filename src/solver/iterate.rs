@@ -245,8 +245,8 @@ impl Solver {
             if is_met && !waits || goal.is_spent() || verdict.has_stalled {
                 return Ok(if is_met { Pause::Converged } else { Pause::Stopped });
             }
-            // A frame that an early iterate has pulled away would leave its trace in the answer.
-            let returns = has_moved && residual <= NEARLY_STEADY;
+            // A frame that an early iterate has pulled away would leave its trace in the answer. A new one would unsettle a shock.
+            let returns = has_moved && residual <= NEARLY_STEADY && !run.context.extrema.may_be_supersonic();
             run.context.needs_frame |= returns;
             let (before, (common, limits)) =
                 ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);

@@ -103,6 +103,10 @@ impl Extrema {
         path(-self.coldness).min(path(self.theta))
     }
 
+    pub fn may_be_supersonic(&self) -> bool {
+        self.velocity.iter().flatten().any(|&u| u > (-self.coldness).sqrt())
+    }
+
     pub fn is_physical(&self) -> bool {
         self.failed <= 0.0
     }

@@ -75,7 +75,7 @@ impl Iteration {
         extrema: &Extrema,
     ) -> Result<Verdict> {
         let ample = problem.slowest_time * self.map.fastest_crossing;
-        let is_supersonic = extrema.velocity.iter().flatten().any(|&u| u > (-extrema.coldness).sqrt());
+        let is_supersonic = extrema.may_be_supersonic();
         if self.count == 0 && is_supersonic && self.map.inertia.frequency == 0.0 {
             self.pace.hold_shocks(ample);
         }

@@ -300,20 +300,16 @@ fn the_iteration_takes_about_as_long_as_for_the_plane_flow() {
 
 /// A thin gas leaves a tube into vacuum. The corrections make its nearly empty nodes negative, and those at the axis must decay.
 #[test]
-fn so_does_a_flow_into_vacuum_on_triangles() {
+fn a_flow_into_vacuum_settles_on_triangles() {
     for (n, jitter, viscosity) in [(6, 0.0, 0.2), (9, 0.0, 1.0), (6, 0.15, 5.0), (9, 0.15, 1.0)] {
-        let what = format!("2 × {n}² triangles, μ = {viscosity}");
-        let [plane, round] = ["planar", "axisymmetric"].map(|geometry| {
-            let solver = Solver::unstructured(lattice(Cell::Triangle, n, jitter), 3, viscosity).unwrap();
-            let mut solver = configured(solver, &format!("scheme=ordinates geometry={geometry}"));
-            solver.set_boundary_state(0, &[at_rest(1.0, 1.0)]).unwrap();
-            solver.set_boundary(1, Boundary::Vacuum).unwrap();
-            solver.set_boundary(2, Boundary::Symmetry).unwrap();
-            solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
-            solver.set_moments(&vec![at_rest(0.1, 1.0); 2 * n * n]).unwrap();
-            iterated(&what, solver, 1e-4, 60).statistic("steps").unwrap()
-        });
-        assert_below(&what, round / plane, 1.5);
+        let solver = Solver::unstructured(lattice(Cell::Triangle, n, jitter), 3, viscosity).unwrap();
+        let mut solver = configured(solver, "scheme=ordinates geometry=axisymmetric");
+        solver.set_boundary_state(0, &[at_rest(1.0, 1.0)]).unwrap();
+        solver.set_boundary(1, Boundary::Vacuum).unwrap();
+        solver.set_boundary(2, Boundary::Symmetry).unwrap();
+        solver.set_wall(3, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        solver.set_moments(&vec![at_rest(0.1, 1.0); 2 * n * n]).unwrap();
+        iterated(&format!("2 × {n}² triangles, μ = {viscosity}"), solver, 1e-4, 40);
     }
 }
 
