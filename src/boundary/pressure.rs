@@ -1,9 +1,8 @@
 //! A given static pressure. The state outside is the gas inside, brought to that pressure. Its normal velocity and its
 //! departure from equilibrium stay, as if the duct went on, so the two sides agree only once the face has the pressure.
 //!
-//! The flux damps a jump in temperature at the thermal speed, by moving mass. In a wide cell that would outweigh a slow flow. So the
-//! temperature outside moves towards the given one only as far as advection and conduction need. That of the ghost stays: its
-//! slope would flip with the direction of a slow flow, and the limiter would allow several steady states.
+//! The flux damps a jump in temperature at the thermal speed, by moving mass. In a wide cell that would outweigh a slow flow, and flip with
+//! its direction. So the gap to the given temperature acts only as far as advection and conduction need, unless it is small.
 
 use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
@@ -16,6 +15,10 @@ use crate::velocity::{Expansion, VelocitySpace};
 
 /// Gas that leaves keeps its own temperature and tangential velocity from this u·n/√θ on. With a sharper change, a slow flow flickers.
 const CLEAR_OUTFLOW: f64 = 0.02;
+/// The ghost closes a relative gap in temperature up to this size, which keeps a smooth flow of second order.
+const SMALL_GAP: f64 = 0.005;
+/// So does the flux once gas enters at this share of √θ. Otherwise the limiter would allow several steady states there.
+const CLEAR_INFLOW: f64 = 0.1;
 /// The pressure loses its hold over this range of Mach numbers below 1.
 const SONIC_RANGE: f64 = 0.1;
 
@@ -28,16 +31,20 @@ pub struct PressureFace {
     pub temperature: f64,
 }
 
-/// How far the state outside has the given temperature, and how far it has lost its tangential velocity. The gas inside has this
-/// `density` and `theta`, and leaves at this `speed`.
+/// 1 for gas that enters or rests, and 0 from a clear outflow on. The gas leaves at this share of √θ.
 #[inline(always)]
-fn shares<V: Lane>(gas: &Gas, [density, theta, speed]: [V; 3], [spacing, damping]: [V; 2]) -> [V; 2] {
-    let clear = (speed / (theta.sqrt() * CLEAR_OUTFLOW)).max(V::zero()).min(V::one());
-    let (unclear, inflow) = (V::one() - clear * clear, (-speed).max(V::zero()));
-    let (fading, kinetic) = (unclear * unclear, (damping + inflow) * 0.5);
-    let conduction = (gas.diffusivity(density, theta) / (spacing * gas.prandtl)).min(kinetic);
-    // With less damping of the tangential velocity, noise grows where two such boundaries meet.
-    [(fading.fma(conduction, inflow) / kinetic).min(V::one()), fading]
+fn entering<V: Lane>(speed: V) -> V {
+    let clear = (speed * CLEAR_OUTFLOW.recip()).max(V::zero()).min(V::one());
+    let unclear = V::one() - clear * clear;
+    unclear * unclear
+}
+
+/// The share of the gap in temperature that the flux needs, given its `damping`, the speed at which the gas leaves and that of `conduction`.
+#[inline(always)]
+fn needed_share<V: Lane>([damping, speed, conduction]: [V; 3], entering: V) -> V {
+    let inflow = (-speed).max(V::zero());
+    let kinetic = (damping + inflow) * 0.5;
+    (entering.fma(conduction.min(kinetic), inflow) / kinetic).min(V::one())
 }
 
 /// The state outside, in the frame of `inner`. `normal` is along the faces' axis, in the axes of `inner`.
@@ -53,17 +60,25 @@ fn outer_state<'a, V: Lane, S: VelocitySpace>(
     let (density, own) = (space.density(inner.f), space.comoving_frame(inner.f, &inner.frame));
     let across = normal.component(&own.velocity);
     let (speed, sound) = (across * outward, space.sound_speed(own.theta));
-    let damping = space.open_damping(&inner.frame, own.theta);
-    let [warming, turning] = shares(gas, [density, own.theta, speed], [faces.spacing, damping]);
-    let warming = if is_ghost { V::zero() } else { warming };
+    let relative = speed / own.theta.sqrt();
+    let entering = entering(relative);
     let hold = ((V::one() - speed / sound) * (1.0 / SONIC_RANGE)).max(V::zero()).min(V::one());
     // What is mixed is the density at one pressure.
-    let growth = (own.theta / (temperature * gas.gas_constant) - V::one()) * warming;
+    let gap = own.theta / (temperature * gas.gas_constant) - V::one();
+    let small = gap.max(V::splat(-SMALL_GAP)).min(V::splat(SMALL_GAP));
+    let growth = if is_ghost {
+        small * entering
+    } else {
+        let conduction = gas.diffusivity(density, own.theta) / (faces.spacing * gas.prandtl);
+        let share = needed_share([space.open_damping(&inner.frame, own.theta), speed, conduction], entering);
+        let clear = (-relative * CLEAR_INFLOW.recip()).min(V::one());
+        small.fma((clear - share).max(V::zero()), gap * share)
+    };
     let mut change = Frame { velocity: [V::zero(); 3], theta: -own.theta * growth / (growth + 1.0) };
     // A pressure alone cannot tell how fast a supersonic stream enters, so gas enters at most at the speed of sound.
     let braking = (speed.max(-sound) - speed) * outward;
     for d in 0..3 {
-        change.velocity[d] = (normal[d] * across - own.velocity[d]).fma(turning, normal[d] * braking);
+        change.velocity[d] = (normal[d] * across - own.velocity[d]).fma(entering, normal[d] * braking);
     }
     let ratio = (pressure / (density * own.theta)).fma(hold, V::one() - hold) * (growth + 1.0);
     let mut outer = Expansion { f: arena.take(space.len()), frame: inner.frame };
