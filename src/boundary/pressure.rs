@@ -19,6 +19,8 @@ const CLEAR_OUTFLOW: f64 = 0.02;
 const SMALL_GAP: f64 = 0.005;
 /// So does the flux once gas enters at this share of √θ. Otherwise the limiter would allow several steady states there.
 const CLEAR_INFLOW: f64 = 0.1;
+/// At rest it closes this share of a small gap. With less, sound grows in wide cells; with more, a slow outflow does not settle.
+const LEAST_SHARE: f64 = 0.2;
 /// The pressure loses its hold over this range of Mach numbers below 1.
 const SONIC_RANGE: f64 = 0.1;
 
@@ -71,7 +73,7 @@ fn outer_state<'a, V: Lane, S: VelocitySpace>(
     } else {
         let conduction = gas.diffusivity(density, own.theta) / (faces.spacing * gas.prandtl);
         let share = needed_share([space.open_damping(&inner.frame, own.theta), speed, conduction], entering);
-        let clear = (-relative * CLEAR_INFLOW.recip()).min(V::one());
+        let clear = (-relative * CLEAR_INFLOW.recip()).min(V::one()).max(entering * LEAST_SHARE);
         small.fma((clear - share).max(V::zero()), gap * share)
     };
     let mut change = Frame { velocity: [V::zero(); 3], theta: -own.theta * growth / (growth + 1.0) };
