@@ -5,8 +5,9 @@
 
 use super::Solver;
 use super::iterate::Run;
+use crate::boundary::Wall;
 use crate::error::Result;
-use crate::mesh::{dot, length};
+use crate::mesh::length;
 use crate::state::Layout;
 
 impl Solver {
@@ -21,12 +22,10 @@ impl Solver {
         let mut largest = [0.0, observer.amplitude * observer.crossing_time / observer.slowest_time];
         for (patch, _) in self.outer_groups().filter(|(_, group)| group.reflects()) {
             for (face, at) in self.mesh().patch_faces(patch).enumerate() {
-                let area = self.mesh().face_geometry(patch, face).area;
-                let normal = area.map(|x| x / length(area));
                 let change = std::array::from_fn(|k| now[at][k] - before[at][k]);
                 for (most, flux) in largest.iter_mut().zip([change, now[at]]) {
                     let [_, force @ .., heat] = run.units.totals(flux, run.units.speed.recip());
-                    let shear = [0, 1, 2].map(|d| force[d] - dot(force, normal) * normal[d]);
+                    let shear = Wall::along(force, self.mesh().normal(patch, face));
                     *most = most.max(length(shear)).max(heat.abs());
                 }
             }
