@@ -24,7 +24,8 @@ impl<V: Lane> MaxwellWall<V> {
     /// Grad's form. Rows of odd normal degree keep the interior flux;
     /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
     #[inline(always)]
-    fn parity_flux(&self, basis: &Basis, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+    fn parity_flux(&self, space: &LocalHermite, f: &mut [V], frame: &Frame<V>, mut arena: Arena<V>) {
+        let basis = space.basis;
         let (gas, interior, emitted) =
             (arena.take(basis.len()), arena.take(basis.len()), arena.take(basis.len()));
         gas.copy_from_slice(&f[..basis.len()]);
@@ -65,14 +66,26 @@ impl<V: Lane> MaxwellWall<V> {
         f[normal] =
             (frame.theta.sqrt() * (self.normal.outward * basis.per_unit())).fma(interior[0], f[normal]);
         if let Some(shear) = Shear::new(basis, self, frame) {
-            self.correct_shear(basis, (&shear, gas), [emitted, f]);
+            // At an even order a wave of shear stands still, and leaves a residual even in the thinnest cell. At order 3, row 2 is the
+            // last, and its residual is the closure's flux.
+            let share = match (basis.shape.order, space.upwinding) {
+                (order, _) if order % 2 == 1 => V::splat(f64::from(order > 3)),
+                (_, Some(upwinding)) => self.missing_layer(upwinding, gas[0], frame.theta),
+                (_, None) => return,
+            };
+            self.correct_shear(basis, (&shear, gas, share), [emitted, f]);
         }
     }
 
     /// Corrects the `flux` in Grad's form, by way of a `change`. The closure makes each chain one longer, so at an odd order no wave of shear
     /// stands still. Then the matrix gets χ times its sharpening.
     #[inline(always)]
-    fn correct_shear(&self, basis: &Basis, (shear, gas): (&Shear<V>, &[V]), [change, flux]: [&mut [V]; 2]) {
+    fn correct_shear(
+        &self,
+        basis: &Basis,
+        (shear, gas, share): (&Shear<V>, &[V], V),
+        [change, flux]: [&mut [V]; 2],
+    ) {
         let (order, mut sharpness) = (basis.shape.order, V::zero());
         change.fill(V::zero());
         if order % 2 == 1 {
@@ -96,8 +109,7 @@ impl<V: Lane> MaxwellWall<V> {
             let [plain, sharpening] = basis.wall_pull(2 * row, 0);
             response[row][0] = sharpness.fma(V::splat(sharpening), V::splat(plain));
         }
-        // At order 3, row 2 is the last, and its residual is the closure's flux.
-        let weights = self.slip_weights(response, V::splat(f64::from(order > 3)));
+        let weights = self.slip_weights(response, share);
         shear.restore_slip(basis, gas, weights, [change, flux]);
     }
 
@@ -198,7 +210,7 @@ impl<V: Lane> MaxwellWall<V> {
             self.realizable_flux(basis, kinetic, &own, arena.nested());
         }
         halt(space, state, &self.normal);
-        self.parity_flux(basis, state.f, &state.frame, arena.nested());
+        self.parity_flux(space, state.f, &state.frame, arena.nested());
         if V::any(is_far) {
             let near = arena.take(space.len());
             near.copy_from_slice(state.f);
