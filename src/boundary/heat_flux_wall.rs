@@ -8,7 +8,7 @@ use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::Direction;
-use crate::mesh::Vector;
+use crate::mesh::{Vector, tangential};
 use crate::simd::{Arena, Lane, vectorized};
 use crate::velocity::{Expansion, VelocitySpace};
 
@@ -106,7 +106,7 @@ impl BoundaryKind for HeatFluxWall {
     }
 
     fn emitted(face: &Self::Face, normal: Vector) -> Option<Emission> {
-        (face.accommodation > 0.0).then(|| (Wall::along(face.velocity, normal), None))
+        (face.accommodation > 0.0).then(|| (tangential(face.velocity, normal), None))
     }
 
     fn openness(face: Option<&Self::Face>) -> f64 {

@@ -6,7 +6,7 @@ use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
 use crate::error::Result;
 use crate::gas::Gas;
 use crate::hermite::Frame;
-use crate::mesh::{Vector, dot};
+use crate::mesh::{Vector, tangential};
 use crate::simd::{Arena, Lane};
 use crate::velocity::{Expansion, MaxwellWall, VelocitySpace};
 
@@ -37,7 +37,7 @@ impl BoundaryKind for Wall {
     }
 
     fn emitted(face: &Self::Face, normal: Vector) -> Option<Emission> {
-        (face.accommodation > 0.0).then(|| (Self::along(face.velocity, normal), Some(face.temperature)))
+        (face.accommodation > 0.0).then(|| (tangential(face.velocity, normal), Some(face.temperature)))
     }
 
     fn openness(face: Option<&Self::Face>) -> f64 {
@@ -60,11 +60,6 @@ impl BoundaryKind for Wall {
 }
 
 impl Wall {
-    /// The part of a `vector` that lies along a wall.
-    pub fn along(vector: Vector, normal: Vector) -> Vector {
-        [0, 1, 2].map(|d| vector[d] - dot(vector, normal) * normal[d])
-    }
-
     /// The velocity and θ of all that a grid's `face` sends back, if it is such a wall and mirrors nothing.
     #[inline(always)]
     pub fn diffuse_frame(face: &FaceBatch<f64>, (space, gas): (&impl VelocitySpace, &Gas)) -> Option<Frame> {

@@ -40,6 +40,11 @@ pub fn difference(a: Vector, b: Vector) -> Vector {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
+/// The part of a `vector` that lies along a face with this unit `normal`.
+pub fn tangential(vector: Vector, normal: Vector) -> Vector {
+    difference(vector, normal.map(|component| dot(vector, normal) * component))
+}
+
 pub fn cross(a: Vector, b: Vector) -> Vector {
     [0, 1, 2].map(|d| a[(d + 1) % 3] * b[(d + 2) % 3] - a[(d + 2) % 3] * b[(d + 1) % 3])
 }

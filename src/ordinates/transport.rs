@@ -4,7 +4,7 @@ use super::fit::solve;
 use super::parts::Column;
 use super::{NodeSet, Nodes, kernel};
 use crate::hermite::{Frame, is_positive};
-use crate::mesh::{Vector, dot};
+use crate::mesh::{Vector, difference, dot, tangential};
 use crate::simd::{Arena, Lane, dispatch, vectorized, vectors, vectors_mut};
 
 #[inline(always)]
@@ -154,7 +154,7 @@ impl<'a> Nodes<'a> {
             }
             Some(_) => 0.0,
         });
-        [0, 1, 2].map(|d| momentum[d] - dot(momentum, normal) * normal[d])
+        tangential(momentum, normal)
     }
 
     /// Adds this much momentum along a wall to its `flux`, and no mass, as a drift of the arriving molecules would. The gas is
@@ -178,8 +178,7 @@ impl<'a> Nodes<'a> {
             change.fill(0.0);
             self.add_linearized(change, (arriving, &frame), [0.0, x, y, z, 0.0], arena.nested());
             let [_, added @ .., _] = self.conserved(change);
-            let across = dot(added, normal);
-            shear = [0, 1, 2].map(|d| shear[d] - added[d] + across * normal[d]);
+            shear = difference(shear, tangential(added, normal));
             flux.iter_mut().zip(change.iter()).for_each(|(flux, change)| *flux += change);
         }
     }

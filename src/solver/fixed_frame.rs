@@ -2,6 +2,7 @@
 //! mirror images.
 
 use super::Solver;
+use super::iterate::NEARLY_STEADY;
 use super::step_context::StepContext;
 use crate::error::Result;
 use crate::hermite::Frame;
@@ -13,6 +14,27 @@ use crate::time::Extent;
 /// middle of the velocities within this many √θ of its own. Its expansion diverges above 2.
 const ENERGY_RANGE: std::ops::RangeInclusive<f64> = 0.6..=1.5;
 const LARGEST_DRIFT: f64 = 0.5;
+
+/// A frame that an early iterate has pulled away would leave its trace in a steady state.
+#[derive(Default)]
+pub struct FrameWatch {
+    has_moved: bool,
+    is_recentring: bool,
+}
+
+impl FrameWatch {
+    /// Asks for a new frame once the flow is nearly steady, unless that would unsettle a shock.
+    pub fn recentre(&mut self, context: &mut StepContext, residual: f64) {
+        self.is_recentring =
+            self.has_moved && residual <= NEARLY_STEADY && !context.extrema.may_be_supersonic();
+        context.needs_frame |= self.is_recentring;
+    }
+
+    /// Takes note of whether the frame then `moved`.
+    pub fn note_move(&mut self, moved: bool) {
+        self.has_moved = !self.is_recentring && (self.has_moved || moved);
+    }
+}
 
 impl Solver {
     /// The fixed frame for the next step. Where it is new, `step_context` is renewed for it. Collective.

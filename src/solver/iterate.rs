@@ -1,8 +1,10 @@
 //! Iterating to a steady state: setting the iteration up, keeping the solver's books, and saying why it failed.
 
+use super::fixed_frame::FrameWatch;
 use super::observation::Observer;
 use super::steady::Goal;
 use super::step_context::StepContext;
+use super::wall_loads::LoadWatch;
 use super::{Solver, no_state};
 use crate::allocation::room_for;
 use crate::boundary::{FaceGroup, Ghost, Kind};
@@ -22,11 +24,6 @@ const MEMORY: [f64; 2] = [12.0, 450.0];
 pub const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
 const UNKNOWN: f64 = 1.0;
-
-/// The loads on walls may have this many tolerances still to go. That estimate lags behind the result, whose error is far smaller.
-const LOAD_MARGIN: f64 = 300.0;
-/// They get at most so many iterations beyond the tolerance, since a flicker may keep them from settling.
-const LOAD_PATIENCE: u32 = 20;
 
 /// A swirl below this share of √θ is round-off.
 const SWIRL_NOISE: f64 = 1e-12;
@@ -215,7 +212,7 @@ impl Solver {
     }
 
     fn iterate_until_done(&mut self, run: &mut Run, goal: &mut Goal) -> Result<Pause> {
-        let (mut waited, mut has_moved) = (0, false);
+        let (mut loads, mut frame) = (LoadWatch::default(), FrameWatch::default());
         loop {
             self.flow.as_mut().ok_or_else(no_state)?.extrema = None;
             let (verdict, own) = with_problem!(self, run, (problem, field) => {
@@ -230,30 +227,22 @@ impl Solver {
                 0.0 => 0.0,
                 distance => (distance.max(run.observer.change) / run.observer.amplitude).min(UNKNOWN),
             };
-            let is_met = residual <= goal.tolerance;
-            waited += u32::from(is_met || waited > 0);
-            let waits = is_met
-                && residual > 0.0
-                && waited <= LOAD_PATIENCE
-                && self.change_of_wall_loads(run)? * verdict.distance
-                    > LOAD_MARGIN * goal.tolerance * verdict.correction;
+            let is_done = loads.is_done((self, run), &verdict, [residual, goal.tolerance])?;
             self.keep_books(run)?;
             let counters = &mut self.flow.as_mut().ok_or_else(no_state)?.counters;
             (counters.residual, counters.steps, goal.steps) = (residual, counters.steps + 1, goal.steps + 1);
             counters.stabilized_cells += counters.recently_stabilized;
             self.report_progress(&run.context, goal.steps, residual)?;
-            if is_met && !waits || goal.is_spent() || verdict.has_stalled {
-                return Ok(if is_met { Pause::Converged } else { Pause::Stopped });
+            if is_done || goal.is_spent() || verdict.has_stalled {
+                return Ok(if residual <= goal.tolerance { Pause::Converged } else { Pause::Stopped });
             }
-            // A frame that an early iterate has pulled away would leave its trace in the answer. A new one would unsettle a shock.
-            let returns = has_moved && residual <= NEARLY_STEADY && !run.context.extrema.may_be_supersonic();
-            run.context.needs_frame |= returns;
+            frame.recentre(&mut run.context, residual);
             let (before, (common, limits)) =
                 ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);
             if run.has_outgrown(&common) {
                 return Ok(Pause::Outgrown);
             }
-            has_moved = !returns && (has_moved || common.frame() != before.0);
+            frame.note_move(common.frame() != before.0);
             (run.common, run.limits) = (common, limits);
             self.convert(&mut run.context, &run.common)?;
             if before != (run.common.frame(), self.flow()?.basis.unit) {

@@ -6,7 +6,7 @@ use crate::allocation::TryVec;
 use crate::boundary::{FaceBatch, FaceGroup, HeatFluxWall, Kind, Wall};
 use crate::error::{Error, Result, ensure};
 use crate::hermite::{Frame, STRESS_AXES};
-use crate::mesh::{difference, dot};
+use crate::mesh::{difference, dot, tangential};
 use crate::simd::{Arena, Buffer};
 use crate::state::{Flow, Frames};
 use crate::time::scratch;
@@ -71,7 +71,7 @@ impl Solver {
             |change: f64, scale: f64| change.min(LARGEST_CHANGE * scale).max(-LARGEST_CHANGE * scale);
         let conduction = 2.0 * gas.prandtl / (self.setup.options.degrees_of_freedom + 2.0);
         let change = Frame {
-            velocity: Wall::along(traction, normal).map(|shear| bounded(shear * per_flux, theta.sqrt())),
+            velocity: tangential(traction, normal).map(|shear| bounded(shear * per_flux, theta.sqrt())),
             theta: bounded(dot(cell.heat_flux, normal) * per_flux * conduction, theta),
         };
 

@@ -24,7 +24,7 @@ mod turning;
 pub use anderson::scratch;
 pub use background::Model;
 pub use cells::{Cells, Units};
-pub use iteration::Iteration;
+pub use iteration::{Iteration, Verdict};
 pub use krylov::SEARCH_VALUES;
 pub use map::{Map, Problem};
 pub use pace::NOISE;

@@ -2,7 +2,7 @@
 
 use nrxx::{Boundary, Error, HostMesh, Solver};
 
-use crate::devices::open_duct;
+use crate::ducts::open_duct;
 use crate::host_meshes::{periodic, solver_on};
 use crate::support::meshes::*;
 use crate::support::problems::growth_of_noise;

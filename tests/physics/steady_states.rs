@@ -295,3 +295,17 @@ fn a_diverging_iteration_does_not_blame_the_units() {
     let result = solver.solve_steady(1e-4, 1000);
     assert!(matches!(result, Ok(()) | Err(Error::NotConverged(_))), "{result:?}");
 }
+
+/// The frame of `spectral` follows the hot gas only while it is far off. If it stayed there, the truncation would differ.
+#[test]
+fn a_hot_start_leaves_no_trace_in_the_frame() {
+    let shear = |temperature: f64| {
+        let walls = [End::Wall([0.0, 1.0, 1.0]), End::Wall([0.2, 1.0, 1.0])];
+        let mut solver = between(walls, 0.0, 0.3, 0.0).solver(32, 4, "scheme=spectral");
+        solver.set_moments(&[at_rest(1.0, temperature); 32]).unwrap();
+        leaving(&iterated("Couette", solver, 1e-7, 200), 0)[2]
+    };
+    for temperature in [2.0, 3.0, 5.0] {
+        assert_close(&format!("from T = {temperature}"), shear(temperature), shear(1.0), 2e-4);
+    }
+}

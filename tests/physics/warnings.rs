@@ -5,10 +5,6 @@ use nrxx::Solver;
 use crate::support::problems::*;
 use crate::support::*;
 
-fn warns(solver: &Solver, about: &str) -> bool {
-    solver.warnings().iter().any(|warning| warning.contains(about))
-}
-
 #[test]
 fn well_resolved_runs_give_none() {
     let runs = [

@@ -143,3 +143,7 @@ pub fn leaving(solver: &Solver, patch: i32) -> [f64; 5] {
         [0, 1, 2, 3, 4].map(|k| sum[k] + flux[k] * meshes::dot(face.area, face.area).sqrt())
     })
 }
+
+pub fn warns(solver: &Solver, about: &str) -> bool {
+    solver.warnings().iter().any(|warning| warning.contains(about))
+}

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::survey::{State, Survey, states};
 use super::{Estimate, Estimates};
 use crate::allocation::{TryVec, filled};
-use crate::boundary::{Condition, FaceGroup, Kind, Wall};
+use crate::boundary::{Condition, FaceGroup, Kind};
 use crate::error::{Error, Result};
 use crate::hermite::MAX_ORDER;
-use crate::mesh::Coarse;
+use crate::mesh::{Coarse, tangential};
 use crate::setup::{Setup, SteadyMethod};
 use crate::solver::Solver;
 use crate::time::Scheme;
@@ -160,7 +160,7 @@ impl Solver {
             for (face, &[mass, x, y, z, energy]) in
                 flow.boundary_flux.as_chunks().0[mesh.patch_faces(patch)].iter().enumerate()
             {
-                let [x, y, z] = Wall::along([x, y, z], mesh.normal(patch, face));
+                let [x, y, z] = tangential([x, y, z], mesh.normal(patch, face));
                 let weight = self.setup.area(patch, face, 1.0) / flow.flux_duration.unwrap_or(1.0);
                 let carried = [0.0, x, y, z, energy].map(|amount| amount * weight);
                 let load = match group.kind {

@@ -20,6 +20,15 @@ const LARGEST_BEAM: f64 = 10.0;
 /// over √θ, the ratio of the temperatures, and the size of the gas's departure from its own Maxwellian.
 const HANDOVER: [[f64; 2]; 4] = [[0.05, 0.25], [0.5, 1.0], [1.25, 1.75], [0.5, 1.0]];
 
+/// What the chains of shear get beyond Grad's form.
+struct ShearCorrection<'a, V> {
+    shear: Shear<'a, V>,
+    /// Of the slip's correction.
+    share: V,
+    /// The weight of the matrix's sharpening, if it has one.
+    sharpness: Option<V>,
+}
+
 impl<V: Lane> MaxwellWall<V> {
     /// Grad's form. Rows of odd normal degree keep the interior flux;
     /// even rows get 2χ/(2 − χ) times the half flux of (even part of f − the wall's Maxwellian).
@@ -28,7 +37,10 @@ impl<V: Lane> MaxwellWall<V> {
         let basis = space.basis;
         let (gas, interior, emitted) =
             (arena.take(basis.len()), arena.take(basis.len()), arena.take(basis.len()));
-        gas.copy_from_slice(&f[..basis.len()]);
+        let correction = self.shear_correction(space, f[0], frame);
+        if correction.is_some() {
+            gas.copy_from_slice(&f[..basis.len()]);
+        }
         Axis(self.normal.axis).multiply(basis, f, frame, V::splat(self.normal.outward), V::zero(), interior);
         emitted.fill(V::zero());
         emitted[0] = V::one();
@@ -65,31 +77,45 @@ impl<V: Lane> MaxwellWall<V> {
         let normal = 1 + self.normal.axis;
         f[normal] =
             (frame.theta.sqrt() * (self.normal.outward * basis.per_unit())).fma(interior[0], f[normal]);
-        if let Some(shear) = Shear::new(basis, self, frame) {
-            // At an even order a wave of shear stands still, and leaves a residual even in the thinnest cell. At order 3, row 2 is the
-            // last, and its residual is the closure's flux.
-            let share = match (basis.shape.order, space.upwinding) {
-                (order, _) if order % 2 == 1 => V::splat(f64::from(order > 3)),
-                (_, Some(upwinding)) => self.missing_layer(upwinding, gas[0], frame.theta),
-                (_, None) => return,
-            };
-            self.correct_shear(basis, (&shear, gas, share), [emitted, f]);
+        if let Some(correction) = correction {
+            self.correct_shear(basis, (&correction, gas), [emitted, f]);
         }
     }
 
-    /// Corrects the `flux` in Grad's form, by way of a `change`. The closure makes each chain one longer, so at an odd order no wave of shear
-    /// stands still. Then the matrix gets χ times its sharpening.
+    /// None if the shear of a gas with this `density` stays that of Grad's form.
+    #[inline(always)]
+    fn shear_correction<'a>(
+        &self,
+        space: &LocalHermite<'a>,
+        density: V,
+        frame: &'a Frame<V>,
+    ) -> Option<ShearCorrection<'a, V>> {
+        let (shear, order) = (Shear::new(space.basis, self, frame)?, space.basis.shape.order);
+        // The closure makes each chain one longer. So at an even order a wave of shear stands still, and leaves a residual even in the
+        // thinnest cell. At order 3, row 2 is the last, and its residual is the closure's flux.
+        Some(if order % 2 == 1 {
+            ShearCorrection {
+                shear,
+                share: V::splat(f64::from(order > 3)),
+                sharpness: Some(self.accommodation),
+            }
+        } else {
+            let share = self.missing_layer(space.upwinding?, density, frame.theta);
+            ShearCorrection { shear, share, sharpness: None }
+        })
+    }
+
+    /// Corrects the `flux` in Grad's form, by way of a `change`.
     #[inline(always)]
     fn correct_shear(
         &self,
         basis: &Basis,
-        (shear, gas, share): (&Shear<V>, &[V], V),
+        (ShearCorrection { shear, share, sharpness }, gas): (&ShearCorrection<V>, &[V]),
         [change, flux]: [&mut [V]; 2],
     ) {
-        let (order, mut sharpness) = (basis.shape.order, V::zero());
+        let order = basis.shape.order;
         change.fill(V::zero());
-        if order % 2 == 1 {
-            sharpness = self.accommodation;
+        if let &Some(sharpness) = sharpness {
             let (square, weight) = (shear.step * shear.step, sharpness * self.hold() * shear.speed);
             let inverse = square.recip();
             for chain in shear.chains() {
@@ -107,9 +133,9 @@ impl<V: Lane> MaxwellWall<V> {
         let mut response = [[-V::one(); 2]; 2];
         for row in 0..2 {
             let [plain, sharpening] = basis.wall_pull(2 * row, 0);
-            response[row][0] = sharpness.fma(V::splat(sharpening), V::splat(plain));
+            response[row][0] = sharpness.unwrap_or(V::zero()).fma(V::splat(sharpening), V::splat(plain));
         }
-        let weights = self.slip_weights(response, share);
+        let weights = self.slip_weights(response, *share);
         shear.restore_slip(basis, gas, weights, [change, flux]);
     }
 
