@@ -5,7 +5,7 @@ use super::pending::moments_of;
 use crate::boundary::{FaceGroup, Ghost};
 use crate::error::Result;
 use crate::hermite::{Frame, Moments};
-use crate::mesh::Vector;
+use crate::mesh::{Mesh, Vector};
 use crate::ordinates::NodeSet;
 use crate::parallel::Merge;
 use crate::state::{Extrema, Flow, Frames};
@@ -33,6 +33,21 @@ impl Solver {
             self.setup.distinct_faces(patch, group).map(|(face, _)| group.openness(face))
         });
         faces.fold(1.0, f64::min)
+    }
+
+    /// For each side of a grid, the largest temperature of this process's wall, and the largest of its negative. A wall that follows the
+    /// gas may have any.
+    pub(super) fn wall_temperatures(&self) -> [[f64; 2]; 6] {
+        let mut sides = [[f64::MIN; 2]; 6];
+        for (patch, group) in self.outer_groups().filter(|_| matches!(self.mesh(), Mesh::Grid(_))) {
+            let faces =
+                self.setup.distinct_faces(patch, group).filter(|&(face, _)| group.openness(face) > 0.0);
+            for (_, temperature) in faces.filter_map(|(face, _)| group.sliding(face)) {
+                let [most, least] = temperature.map_or([f64::MAX, 0.0], |given| [given; 2]);
+                sides[patch] = [sides[patch][0].max(most), sides[patch][1].max(-least)];
+            }
+        }
+        sides
     }
 
     pub(super) fn has_oblique_mirrors(&self) -> bool {

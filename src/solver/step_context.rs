@@ -61,6 +61,7 @@ struct Shared {
     cfl_metrics: CflMetrics,
     curvature: f64,
     specularity: f64,
+    wall_temperatures: [Range; 6],
     bounds: [Range; 3],
     acceleration: Vector,
     reflects: Vector,
@@ -87,6 +88,7 @@ impl Solver {
             cfl_metrics,
             curvature: if revolves { mesh.innermost().0.recip() } else { 0.0 },
             specularity: 1.0 - self.least_accommodation(),
+            wall_temperatures: self.wall_temperatures().map(Range),
             bounds: [0, 1, 2].map(|d| Range([upper[d], -lower[d]])),
             acceleration: self
                 .setup
@@ -138,6 +140,8 @@ impl Solver {
             has_walls,
             least_accommodation: 1.0 - shared.specularity,
             has_oblique_mirrors,
+            has_creep: flow.basis.shape.dim > 1
+                && shared.wall_temperatures.iter().any(|side| side.width() > 0.0),
         };
         let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);
         let (extrema, boundaries) = self.extrema(flow, flow.extrema, centre)?;

@@ -50,6 +50,8 @@ pub struct Extent {
     pub least_accommodation: f64,
     /// Whether some molecules are mirrored in a face that is normal to no axis.
     pub has_oblique_mirrors: bool,
+    /// Whether the temperature may vary along some wall of a grid, which makes the gas creep along it.
+    pub has_creep: bool,
 }
 
 /// The fastest waves: along each axis, and along any direction.
@@ -149,8 +151,10 @@ impl Limits {
         let [whole, swept] =
             [false, true].map(|has_sweeps| margin * waves.crossing_rate(scheme, &extent, has_sweeps));
         // A sweep along a radius may span one collision time. Beyond that it sees stresses far off the true one, and lets swirl grow.
-        let swept = if extent.curvature > 0.0 { swept.max(cfl * trapezoidal_rate) } else { swept };
-        let has_sweeps = extent.is_grid && scheme.is_linear() && (extent.curvature == 0.0 || swept < whole);
+        // So may those past a wall with creep, whose error grows as νΔt even if they go back.
+        let is_bounded = extent.curvature > 0.0 || extent.has_creep;
+        let swept = if is_bounded { swept.max(cfl * trapezoidal_rate) } else { swept };
+        let has_sweeps = extent.is_grid && scheme.is_linear() && (!is_bounded || swept < whole);
         Self {
             scheme,
             order: basis.shape.order as f64,
@@ -174,6 +178,12 @@ impl Limits {
 
     pub fn revolves(&self) -> bool {
         self.extent.curvature > 0.0
+    }
+
+    /// Whether the sweeps go through the axes and back. A wall sees the heat flux along it as the earlier sweeps have left it. In one
+    /// pass that is (1 ± Pr νΔt/2) times the true one, and so would the thermal creep be.
+    pub fn sweeps_back(&self) -> bool {
+        self.extent.has_creep
     }
 
     pub fn longest_path(&self) -> f64 {
@@ -274,6 +284,7 @@ mod tests {
             has_walls: false,
             least_accommodation: 1.0,
             has_oblique_mirrors: false,
+            has_creep: false,
         };
         let limits = |scheme: Scheme, diffusivity: f64| {
             let mut extrema = Extrema { diffusivity, ..Extrema::empty() };

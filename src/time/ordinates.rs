@@ -25,7 +25,7 @@ pub fn attempt<V: Lane>(step: &Step<Ordinates>, state: &mut Buffer, work: &mut W
     sweeps::attempt::<V, _>(step, state, work, |grid, leg, fields| {
         grid.stream(
             (context, step.exchange),
-            (leg.axis, step.dt),
+            (leg.axis, leg.dt),
             (leg.collides.then_some(collide), leg.closes),
             fields,
         )

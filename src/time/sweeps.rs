@@ -1,5 +1,5 @@
 //! A step in a space whose transport is linear. A grid takes one sweep along each axis, or the midpoint rule along a radius. Any other
-//! mesh, and a dense gas about an axis, takes a Heun step.
+//! mesh, and a dense gas about an axis or along a wall with creep, takes a Heun step.
 
 use super::convection::Convection;
 use super::heun::heun;
@@ -16,6 +16,7 @@ use crate::velocity::VelocitySpace;
 /// One sweep of a step, and the work on each cell that is done within it.
 pub struct Leg {
     pub axis: usize,
+    pub dt: f64,
     /// Whether it opens with the collisions, and whether it closes the step.
     pub collides: bool,
     pub closes: bool,
@@ -44,16 +45,25 @@ pub fn attempt<V: Lane, S: VelocitySpace>(
     }
     boundary_flux.fill(0.0);
     // The order of the axes is the same in every step. If it changed, a steady flow would flicker with it.
-    for axis in 0..dim - usize::from(revolves) {
-        let leg = Leg { axis, collides: axis == 0 && !has_collided, closes: axis == dim - 1 && !accelerates };
-        let from = if axis == 0 && !accelerates { &mut *state } else { &mut *next };
+    let (last, sweeps_back) = (dim - 1, step.limits.sweeps_back());
+    let legs = if sweeps_back { 2 * last + 1 } else { dim };
+    for leg in 0..legs {
+        let axis = leg.min(2 * last - leg);
+        if revolves && axis == 1 {
+            next[context.layout.flux_start()..].fill(0.0);
+            grid.sweep_radius::<V, _>(context, step.exchange, step.dt, [next, spare])?;
+            context.layout.add_boundary_flux(next, boundary_flux);
+            continue;
+        }
+        let from = if leg == 0 && !accelerates { &mut *state } else { &mut *next };
+        let leg = Leg {
+            axis,
+            dt: if sweeps_back && axis < last { 0.5 * step.dt } else { step.dt },
+            collides: leg == 0 && !has_collided,
+            closes: leg == legs - 1 && !accelerates && !revolves,
+        };
         found = found.merge(sweep(grid, leg, [from, spare, boundary_flux])?);
         std::mem::swap(next, spare);
-    }
-    if revolves {
-        next[context.layout.flux_start()..].fill(0.0);
-        grid.sweep_radius::<V, _>(context, step.exchange, step.dt, [next, spare])?;
-        context.layout.add_boundary_flux(next, boundary_flux);
     }
     let closed = if accelerates || revolves {
         step.kicking(0.5, step.closing()).run::<V, _>(context, None, next).0

@@ -296,3 +296,31 @@ fn a_supersonic_stream_ignores_the_pressure_and_a_subsonic_outflow_warns() {
         assert_below(scheme, error(&density(&advanced(fast, 1.0)), &[1.0; 16]), 1e-10);
     }
 }
+
+/// An open Knudsen pump, with its wall normal to either axis. A step spans four collision times at the first viscosity, and one at the second.
+#[test]
+fn time_steps_give_the_thermal_creep_of_the_steady_state() {
+    let cases = [(0.01, 0), (0.01, 1), (0.05, 0), (0.05, 1)];
+    for (scheme, (viscosity, across)) in
+        ["spectral", "ordinates"].into_iter().flat_map(|scheme| cases.map(|case| (scheme, case)))
+    {
+        let (mut cells, mut size) = ([12; 2], [5.0; 2]);
+        (cells[across], size[across]) = (8, 1.0);
+        let solver = Solver::new(&cells, &[0.0; 2], &size, 4, viscosity).unwrap();
+        let mut solver = configured(solver, &format!("scheme={scheme} prandtl=0.67 velocity_components=2"));
+        let (side, inlet) = (2 * across as i32, 2 - 2 * across as i32);
+        let ramp: Vec<_> = midpoints(&stretched(12, 0.0)).iter().map(|x| 1.0 + 0.01 * x).collect();
+        solver.set_boundary(side, Boundary::Symmetry).unwrap();
+        solver.set_wall(side + 1, &[[0.0; 3]; 12], &ramp, &[1.0; 12]).unwrap();
+        solver.set_pressure_boundary(inlet, &[1.0], &[1.0]).unwrap();
+        solver.set_pressure_boundary(inlet + 1, &[1.0], &[1.01]).unwrap();
+        solver.set_moments(&[at_rest(1.0, 1.0); 96]).unwrap();
+        let what = format!("{scheme}, μ = {viscosity}, wall across axis {across}");
+        let solver = iterated(&what, solver, 1e-4, 100);
+        let steady = leaving(&solver, inlet + 1)[0];
+        // The creep coefficient of the Shakhov model is 1.175.
+        assert_close(&what, steady, 1.175 * viscosity * 0.002, 0.12);
+        let stepped = advanced(advanced(solver, 1.0 / viscosity), 1.0);
+        assert_close(&what, leaving(&stepped, inlet + 1)[0], steady, 0.06);
+    }
+}
