@@ -1,14 +1,20 @@
 //! An order of cells in which neighbours are close in memory, whatever the host's numbering.
 
-use super::Vector;
+use super::{Vector, difference};
 use crate::allocation::TryVec;
 use crate::error::Result;
+
+/// Coordinates are rounded to this share of their range. Otherwise round-off would scatter a column of cells over both sides of a cut.
+const RESOLUTION: f64 = 1e-9;
 
 /// The points in the order of a k-d tree's leaves, which follows any grading of the mesh. The tree
 /// splits at powers of two, so every aligned run of such a length is one compact box.
 pub fn spatial_order(points: &[Vector]) -> Result<Vec<u32>> {
     let mut order = (0..points.len() as u32).try_vec()?;
-    bisect(points, &mut order);
+    let [lower, upper] = bounds(points.iter().copied());
+    let steps = difference(upper, lower).map(|extent| (extent * RESOLUTION).max(f64::MIN_POSITIVE));
+    let snap = |point: &Vector| [0, 1, 2].map(|d| ((point[d] - lower[d]) / steps[d]).round() * steps[d]);
+    bisect(&points.iter().map(snap).try_vec()?, &mut order);
     Ok(order)
 }
 

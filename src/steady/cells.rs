@@ -2,7 +2,7 @@
 
 use super::background::Sample;
 use crate::block::Block;
-use crate::boundary::FaceBatch;
+use crate::boundary::{FaceBatch, Ghost};
 use crate::hermite::{Basis, Frame, MAX_CHAIN};
 use crate::mesh::{Mesh, Vector, difference, dot, length};
 use crate::ordinates::Nodes;
@@ -18,6 +18,9 @@ const KNUDSEN_RANGE: [f64; 2] = [1e-30, 1e6];
 const THIN: f64 = 0.1;
 /// The relative change by which a boundary's flux is differentiated.
 const PROBE: f64 = 1e-6;
+/// In a wide cell of a host mesh, most of a wall's shear is the stress of the gas, which a probe of one cell leaves as it is. The correction
+/// would then slip by several cells. So the wall is probed as if its cell had this share of its width, and holds about as viscosity does.
+const WALL_CELL_SHARE: f64 = 0.2;
 
 /// A small correction is cut off this far beyond the stabiliser's bound. At the bound itself, the cut could cancel it for ever.
 const STABILIZER_ROOM: f64 = 1.5;
@@ -265,8 +268,9 @@ impl<S: VelocitySpace> Cells<'_, S> {
         let Beyond::Boundary(patch, number) = face.beyond else { return Block::ZERO };
         let Some(group) = context.conditions[patch as usize].group() else { return Block::ZERO };
         let normal = FaceNormal::of(mesh, patch as usize, face.area.map(|x| x / size));
+        let share = if normal.is_turned() && group.ghost() == Ghost::Absent { WALL_CELL_SHARE } else { 1.0 };
         let (batch, gas) = (
-            FaceBatch::single(group, number as usize, normal, face.spacing * self.units.length),
+            FaceBatch::single(group, number as usize, normal, share * face.spacing * self.units.length),
             self.sample(record),
         );
         let mut leaving = |change: [f64; 5]| {

@@ -3,6 +3,7 @@
 //! Each cell joins the neighbour with the largest area over distance, so thin cells merge across their thin side.
 //! No aggregate spans two ranks.
 
+use super::front;
 use super::level::Level;
 use crate::allocation::{TryVec, copied, extend, filled, with_capacity};
 use crate::error::Result;
@@ -55,17 +56,25 @@ pub struct Hierarchy {
     /// The finest first.
     pub levels: Vec<Level>,
     pub transfers: Vec<Transfer>,
-    /// The record of each cell of the finest level, and the cell of each record. Cells lie in compact boxes.
+    /// The record of each cell of the finest level, and the cell of each record. Each block of cells is a compact box.
     pub records: Vec<u32>,
     pub cells: Vec<u32>,
 }
 
 impl Hierarchy {
     /// `width` is the most values that a cell will send. Collective: every rank gets the same status.
-    pub fn new(mesh: Connectivity, dim: usize, width: usize, exchange: &Exchange) -> Result<Self> {
+    pub fn new(
+        (mesh, is_grid): (Connectivity, bool),
+        dim: usize,
+        width: usize,
+        exchange: &Exchange,
+    ) -> Result<Self> {
         let start = || {
             let Connectivity { volumes, centres, faces, on_axis } = mesh;
-            let (records, mut cells) = (spatial_order(&centres)?, filled(0, volumes.len())?);
+            let (mut records, mut cells) = (spatial_order(&centres)?, filled(0, volumes.len())?);
+            if !is_grid {
+                front::sort_blocks(&mut records, &faces)?;
+            }
             (0..).zip(&records).for_each(|(cell, &record)| cells[record as usize] = cell);
             let mut sorted = with_capacity(faces.len())?;
             for kind in 0..3 {

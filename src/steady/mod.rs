@@ -5,6 +5,7 @@ mod anderson;
 mod background;
 mod bottom;
 mod cells;
+mod front;
 mod hierarchy;
 mod iteration;
 mod kinetic;

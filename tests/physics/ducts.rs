@@ -324,3 +324,32 @@ fn time_steps_give_the_thermal_creep_of_the_steady_state() {
         assert_close(&what, leaving(&stepped, inlet + 1)[0], steady, 0.06);
     }
 }
+
+/// Cells 7 to 50 times as long as wide, in rows that are no power of two. A bend makes the coordinates of no use for ordering them.
+#[test]
+fn long_ducts_of_any_shape_converge_on_host_meshes() {
+    const VISCOSITY: f64 = 0.01;
+    type Shape = fn(f64, f64, f64) -> [f64; 3];
+    let shapes: [Shape; 3] = [
+        |x, y, length| [length * x, y, 0.0],
+        |x, y, length| turn([length * x, y, 0.0], 0.5),
+        |x, y, length| turn([0.0, y - 0.5 - 0.5 * length, 0.0], 2.0 * x),
+    ];
+    for (scheme, order) in [("spectral", 4), ("nrxx-split", 5), ("ordinates", 4)] {
+        for (number, shape) in shapes.into_iter().enumerate() {
+            for (n, length) in [(21, 20.0), (28, 7.0), (36, 50.0)] {
+                let mesh = deformed_lattice(Cell::Quadrilateral, n, 0.0, |[x, y, _]| shape(x, y, length));
+                let options = format!("scheme={scheme} velocity_components=2");
+                let (mut solver, drop) = (solver_on(&mesh, order, VISCOSITY, &options), 2e-4 * length);
+                solver.set_pressure_boundary(0, &[1.0 + drop], &[1.0]).unwrap();
+                solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+                (2..4).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+                solver.set_moments(&vec![at_rest(1.0, 1.0); n * n]).unwrap();
+                let what = format!("{scheme}, shape {number}, {n}² cells");
+                let flow = leaving(&iterated(&what, solver, 1e-4, 40), 1)[0];
+                let slipping = 1.0 + 6.0 * 1.016 * SQRT_2 * VISCOSITY;
+                assert_close(&what, flow, drop / (12.0 * VISCOSITY * length) * slipping, 0.03);
+            }
+        }
+    }
+}

@@ -113,7 +113,7 @@ impl Map {
     ) -> Result<Self> {
         let (driver, layout) = (Driver::new(plan, space, exchange)?, plan.layout);
         let hierarchy = Hierarchy::new(
-            Connectivity::new(plan, unit, exchange)?,
+            (Connectivity::new(plan, unit, exchange)?, plan.mesh.grid().is_some()),
             basis.shape.dim,
             layout.padded(),
             exchange,
