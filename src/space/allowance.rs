@@ -6,34 +6,44 @@ use crate::hermite::Basis;
 use crate::simd::Lane;
 use crate::velocity::{Smoothing, VelocitySpace};
 
-/// The share of momentum's smooth change that every other coefficient gets. A limiter that switches on changes this slight keeps a
+/// The share of momentum's smooth change that the density gets, and from it the other coefficients. A limiter that switches on changes this slight keeps a
 /// steady flow flickering.
-const SLIGHT: f64 = 0.01;
+const SLIGHT: f64 = 0.02;
 
 /// What decides them, in a gas of one θ. Nodes have a rule of their own.
 #[derive(Clone, Copy)]
 pub struct Allowances<V> {
-    leniency: Option<Leniency>,
+    leniency: Option<Leniency<V>>,
     smoothing: Option<Smoothing<V>>,
+    /// √θ over the unit of speed, or 0 if there are none.
+    speed: V,
 }
 
 #[derive(Clone, Copy)]
 pub struct Allowance<V> {
-    /// Of the density. A coefficient of order n has [`Allowances::speed`]ⁿ times as much.
+    /// Of the density. [`Allowances::growth`] leads to those of the higher orders.
     pub small: V,
     /// Momentum has at least this.
     pub momentum: V,
 }
 
 impl<V: Lane> Allowances<V> {
+    /// For cells of which some may have a face that `is_unopposed`.
     #[inline(always)]
-    pub fn new<S: VelocitySpace>(context: &KernelContext<S>, theta: V) -> Self {
-        let (space, mut own) = (&context.space, Self { leniency: None, smoothing: None });
-        if let Some(frame) = space.fixed_frame() {
-            own.leniency = Some(Leniency::new(context.gas, frame));
+    pub fn new<S: VelocitySpace>(context: &KernelContext<S>, theta: V, is_unopposed: bool) -> Self {
+        let (space, mut own) = (&context.space, Self { leniency: None, smoothing: None, speed: V::zero() });
+        if S::HAS_NODES {
+            return own;
         }
-        if let (Some(upwinding), false) = (space.upwinding(), S::HAS_NODES) {
-            own.smoothing = Some(upwinding.smoothing(theta, 1.0 / space.momentum().1));
+        let per_unit = 1.0 / space.momentum().1;
+        if S::SHARES_A_FRAME || is_unopposed {
+            own.leniency = Some(Leniency::new(context.gas, theta, S::SHARES_A_FRAME));
+        }
+        if let Some(upwinding) = space.upwinding() {
+            own.smoothing = Some(upwinding.smoothing(theta, per_unit));
+        }
+        if !own.are_none() {
+            own.speed = theta.sqrt() * per_unit;
         }
         own
     }
@@ -43,14 +53,11 @@ impl<V: Lane> Allowances<V> {
         self.leniency.is_none() && self.smoothing.is_none()
     }
 
-    /// √θ over the unit of speed.
+    /// From the small change of this `order` to that of the next. At one pressure, the coefficients of the temperature change by half
+    /// as much as the density. If the limiter spared them in another ratio, a spot of entropy would get a pressure.
     #[inline(always)]
-    pub fn speed(&self) -> V {
-        match (&self.leniency, &self.smoothing) {
-            (Some(leniency), _) => V::splat(leniency.speed),
-            (_, Some(smoothing)) => smoothing.speed,
-            _ => V::zero(),
-        }
+    pub fn growth(&self, order: usize) -> V {
+        if order == 1 { self.speed * 0.5 } else { self.speed }
     }
 
     /// The small change of a coefficient, over that of the density.
@@ -58,21 +65,22 @@ impl<V: Lane> Allowances<V> {
     pub fn factor(&self, basis: &Basis, index: usize) -> V {
         let Some(alpha) = basis.multi_indices.get(index) else { return V::zero() };
         let mut factor = V::one();
-        for _ in 0..alpha.iter().sum::<usize>() {
-            factor = factor * self.speed();
+        for order in 0..alpha.iter().sum() {
+            factor = factor * self.growth(order);
         }
         factor
     }
 
+    /// A face of a host mesh is `unopposed` by 0 or 1.
     #[inline(always)]
-    pub fn of(&self, density: V, per_spacing: V) -> Allowance<V> {
+    pub fn of(&self, density: V, per_spacing: V, unopposed: Option<V>) -> Allowance<V> {
         let (mut small, mut momentum) = (V::zero(), V::zero());
         if let Some(smoothing) = &self.smoothing {
             momentum = smoothing.change(density, per_spacing);
             small = momentum * (smoothing.speed.recip() * SLIGHT);
         }
         if let Some(leniency) = &self.leniency {
-            small = small.max(leniency.change(density, per_spacing));
+            small = small.max(leniency.change(density, per_spacing, unopposed));
         }
         Allowance { small, momentum }
     }

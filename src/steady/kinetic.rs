@@ -26,8 +26,9 @@ use crate::space::Beyond;
 /// M stands for all, which overshoots none by a factor of 2.
 const CLOSURE_SHARE: f64 = 0.6;
 
-/// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot.
-const UNPAIRED_DAMPING: f64 = 1.5;
+/// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot. They are
+/// larger still behind an oblique face, so it also gets [`Level::obliqueness`].
+const UNPAIRED_DAMPING: f64 = 1.3;
 
 /// The closure's damping near the axis is left out where it is below this share of collisions and turning.
 const LEAST_AXIS_DAMPING: f64 = 0.25;
@@ -88,7 +89,11 @@ impl Coefficients {
             let ((face, area), own, other) =
                 (level.face_of(cell, link), &gas[cell], &gas[link.neighbour as usize]);
             let (size, frame) = (length(area), model.frame(other));
-            let margin = if level.is_paired(model.dim, cell) { 1.0 } else { UNPAIRED_DAMPING };
+            let margin = if level.is_paired(model.dim, cell) {
+                1.0
+            } else {
+                UNPAIRED_DAMPING + level.obliqueness(cell)
+            };
             let fastest = margin * model.fastest(own, area, size).max(model.fastest(other, area, size));
             Coupling {
                 plain: 0.5 * (dot(frame.velocity, area) - fastest),

@@ -125,6 +125,12 @@ impl Level {
         })
     }
 
+    /// From 0 if all of a cell's inner faces are trusted, towards 1 if one lies along the line to its neighbour.
+    pub fn obliqueness(&self, cell: usize) -> f64 {
+        let links = &self.links[self.links_of(cell..cell + 1)];
+        links.iter().map(|link| 1.0 - self.faces[link.face as usize].trust).fold(0.0, f64::max)
+    }
+
     #[inline(always)]
     pub fn cells(&self) -> usize {
         self.volumes.len()

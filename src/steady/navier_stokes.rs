@@ -359,12 +359,7 @@ impl<const N: usize> Matrix<N> {
                             + passage.stabilized(mobility).jacobian(&gas[cell], 0.0, 0.5);
                     }
                 }
-                let doubt = match level.is_paired(model.dim, cell) {
-                    true => 0.0,
-                    false => {
-                        links(cell).map(|link| 1.0 - level.face_of(cell, link).0.trust).fold(0.0, f64::max)
-                    }
-                };
+                let doubt = if level.is_paired(model.dim, cell) { 0.0 } else { level.obliqueness(cell) };
                 if doubt > 0.0 {
                     damped = links(cell).fold(damped, |sum, link| {
                         sum + stabilized(cell, link).jacobian(&gas[cell], 0.0, 0.5 * OBLIQUE_DAMPING * doubt)

@@ -125,7 +125,8 @@ fn a_standing_shock_warns_only_if_it_is_not_resolved() {
     for (mach, order, cells, warns) in resolved.chain([(3.0, 8, 16, true)]) {
         let options = "scheme=spectral velocity_components=1 viscosity_exponent=0.72 prandtl=0.667";
         let mut solver = problems::shock(mach).solver(cells, order, options);
-        solver.solve_steady(1e-4, 300).unwrap();
+        // A shock within a cell or two may keep flickering.
+        solver.solve_steady(if warns { 1e-2 } else { 1e-4 }, 300).unwrap();
         assert_eq!(!solver.warnings().is_empty(), warns, "Mach {mach}: {:?}", solver.warnings());
     }
 }

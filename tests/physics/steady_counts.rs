@@ -305,3 +305,18 @@ fn a_cylinder_at_mach_5() {
         solved(&format!("{n}² cells, order {order}, μ = {viscosity}"), solver, 300);
     }
 }
+
+/// Cells of about a mean free path or less, where a limiter would flicker and oblique faces overshoot.
+#[test]
+fn rarefied_cavities_on_stretched_or_irregular_triangles() {
+    let graded = |x: f64| x - 0.7 * (std::f64::consts::TAU * x).sin() / std::f64::consts::TAU;
+    let stretched = deformed_lattice(Cell::Triangle, 30, 0.0, |[x, y, z]| [graded(x), graded(y), z]);
+    for (name, mesh) in [("stretched", stretched), ("irregular", lattice(Cell::Triangle, 24, 0.2))] {
+        for (scheme, order) in [("spectral", 4), ("nrxx-split", 5)] {
+            for viscosity in [0.2, KN_TENTH, 0.02] {
+                let solver = meshed_cavity(mesh.clone(), (order, viscosity), &format!("scheme={scheme}"));
+                solved(&format!("{scheme}, {name}, μ = {viscosity}"), solver, 60);
+            }
+        }
+    }
+}

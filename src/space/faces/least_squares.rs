@@ -16,9 +16,10 @@ const DEGENERATE: f64 = 1e-9;
 const WELL_SHAPED: f64 = 0.78;
 
 /// How much the ghost of a wall with this `accommodation` counts in a gradient. The less it does, the less it flattens, but the less it
-/// damps too. Only the molecules that the wall takes up make good for that.
+/// damps too. Only the molecules that the wall takes up make good for that, and only in part: with less, noise grows in a
+/// thin gas on irregular triangles.
 pub fn wall_share(dim: usize, accommodation: f64) -> f64 {
-    Lane::max(1.0 - accommodation, if dim == 3 { 0.4 } else { 0.3 })
+    Lane::max(1.0 - accommodation, if dim == 3 { 0.4 } else { 0.5 })
 }
 
 type Matrix = [Vector; 3];

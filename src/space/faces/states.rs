@@ -65,7 +65,7 @@ impl Slopes {
             let (pass, table) = (*pass, self.table.rows::<f64, DIM>());
             let (layout, limiter) = (pass.context.layout, pass.context.limiter);
             let Some((basis, Frame { theta, .. })) = pass.context.space.fixed_frame() else { return };
-            let (allowances, gravity) = (Allowances::new(pass.context, theta), pass.context.gravity());
+            let (allowances, gravity) = (Allowances::new(pass.context, theta, false), pass.context.gravity());
             let mut record = Record::<V, DIM>::new(layout, &mut arena);
             // Of each coefficient: its small change over the density's, and 1 if it is a momentum.
             let kinds = arena.take(2 * record.vectors()).as_chunks_mut::<2>().0;
@@ -81,7 +81,8 @@ impl Slopes {
                     record.find_gradients(&pass, own, rows);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, V::splat(own[layout.flag()]), None);
-                        let Allowance { small, momentum } = allowances.of(own[0], row.scalars[2]);
+                        let Allowance { small, momentum } =
+                            allowances.of(own[0], row.scalars[2], (DIM == 2).then_some(row.scalars[3]));
                         record.write_state(
                             (&pass, own, row),
                             (&slope, 0..kinds.len()),
@@ -192,15 +193,22 @@ impl Slopes {
                 *gradient = sum;
             }
 
-            let allowances = Allowances::new(context, frame.theta);
+            let mut unopposed = V::zero();
+            for row in rows {
+                unopposed = unopposed + row.scalars[3];
+            }
+            let allowances =
+                Allowances::new(context, frame.theta, DIM == 2 && V::any(unopposed.greater(V::zero())));
             for (row, face) in rows.iter().zip(faces.chunks_exact_mut(stride)) {
                 let slope = Slope::new(row, context.limiter, cell[layout.flag()], None);
-                let (difference, allowance) =
-                    (face[0] - cell[0], allowances.of(space.density(cell), row.scalars[2]));
+                let (difference, allowance) = (
+                    face[0] - cell[0],
+                    allowances.of(space.density(cell), row.scalars[2], Some(row.scalars[3])),
+                );
                 if !allowances.are_none() {
                     let mut small = allowance.small;
                     for (order, indices) in context.orders().enumerate() {
-                        let smooth = if order == 1 { allowance.momentum } else { small };
+                        let smooth = if order == 1 { allowance.momentum.max(small) } else { small };
                         for k in indices {
                             // At a face with no opposite one, an unlimited slope of shear stress costs accuracy and settles nothing.
                             // The temperature must share the density's rule, or a spot of entropy would get a pressure there.
@@ -211,7 +219,7 @@ impl Slopes {
                             let smooth = if is_shear { smooth * (V::one() - row.scalars[3]) } else { smooth };
                             face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], Some(smooth));
                         }
-                        small = small * allowances.speed();
+                        small = small * allowances.growth(order);
                     }
                 } else {
                     for ((value, gradient), &own) in face.iter_mut().zip(gradients.iter()).zip(cell.iter()) {

@@ -170,9 +170,9 @@ fn reconstruct<V: Lane>(
     let (frame, count) = (space.frame(cell), space.len());
     let (sloped, density) = (V::one() - cell[layout.flag()], space.density(cell));
     // These come first, so that their long chains of operations overlap with the changes of frame.
-    let allowances = Allowances::new(context, frame.theta);
-    let Allowance { mut small, momentum } = allowances.of(density, weights[2]);
-    let (speed, mut smooth) = (allowances.speed(), [V::zero(), momentum]);
+    let allowances = Allowances::new(context, frame.theta, false);
+    let Allowance { mut small, momentum } = allowances.of(density, weights[2], None);
+    let mut smooth = [V::zero(), momentum];
     if let Some(gravity) = context.gravity() {
         let estimates = [(density - behind[0]) * weights[0], (ahead[0] - density) * weights[1]];
         let fall = V::splat(gravity[axis]) / (frame.theta * weights[2]);
@@ -190,7 +190,7 @@ fn reconstruct<V: Lane>(
             let change = limiter.limit_beyond(estimates, smooth);
             (lower[k], upper[k]) = (change.fma(-sloped, own[k]), change.fma(sloped, own[k]));
         }
-        small = small * speed;
+        small = small * allowances.growth(order);
     }
     space.settle_faces(cell, faces);
 }

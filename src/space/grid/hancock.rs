@@ -93,7 +93,7 @@ impl<V: Lane> Sweep<'_, V> {
         }
         bundle.fill_ghosts(context, &ends, tile, arena.nested());
 
-        let allowances = Allowances::new(context, V::splat(context.space.frame.theta));
+        let allowances = Allowances::new(context, V::splat(context.space.frame.theta), false);
         self.weigh(bundle, (context, &allowances), tile, weights);
         let frame = context.space.frame::<V>(tile);
         let parabolic = Parabolic::new(basis, &Axis(self.axis), &frame);
@@ -163,7 +163,7 @@ impl<V: Lane> Sweep<'_, V> {
             let ([behind, ahead, per_width], density) =
                 (bundle.weights(context, pack, &tile[pack * stride..]), tile[pack * stride]);
             let (Allowance { small, momentum }, mut smooth) =
-                (allowances.of(density, per_width), [V::zero(); 3]);
+                (allowances.of(density, per_width, None), [V::zero(); 3]);
             smooth[MOMENTUM] = momentum;
             if let Some(gravity) = context.gravity() {
                 let estimates = [

@@ -101,8 +101,9 @@ impl<V: Lane> Walk<'_, V> {
             difference[n] = cell[indices[n]] - previous[indices[n]];
         }
         scales[0] = self.allowances.factor(self.basis, indices[0]);
+        let order: usize = self.basis.multi_indices[indices[0]].iter().sum();
         for n in 1..length {
-            scales[n] = scales[n - 1] * self.allowances.speed();
+            scales[n] = scales[n - 1] * self.allowances.growth(order + n - 1);
         }
         let (is_first, share) = (length > 3 && indices[0] == 0, self.basis.share_in_lowest(indices[0]));
         let kinds = match share {
