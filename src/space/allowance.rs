@@ -15,6 +15,8 @@ const SLIGHT: f64 = 0.02;
 pub struct Allowances<V> {
     leniency: Option<Leniency<V>>,
     smoothing: Option<Smoothing<V>>,
+    /// Whether that applies to faces with an opposite one too.
+    smooths_all: bool,
     /// √θ over the unit of speed, or 0 if there are none.
     speed: V,
 }
@@ -25,13 +27,16 @@ pub struct Allowance<V> {
     pub small: V,
     /// Momentum has at least this.
     pub momentum: V,
+    /// What of the small change is due to [`Leniency`].
+    pub lenient: V,
 }
 
 impl<V: Lane> Allowances<V> {
     /// For cells of which some may have a face that `is_unopposed`.
     #[inline(always)]
     pub fn new<S: VelocitySpace>(context: &KernelContext<S>, theta: V, is_unopposed: bool) -> Self {
-        let (space, mut own) = (&context.space, Self { leniency: None, smoothing: None, speed: V::zero() });
+        let (space, mut own) =
+            (&context.space, Self { leniency: None, smoothing: None, smooths_all: true, speed: V::zero() });
         if S::HAS_NODES {
             return own;
         }
@@ -39,8 +44,11 @@ impl<V: Lane> Allowances<V> {
         if S::SHARES_A_FRAME || is_unopposed {
             own.leniency = Some(Leniency::new(context.gas, theta, S::SHARES_A_FRAME));
         }
-        if let Some(upwinding) = space.upwinding() {
-            own.smoothing = Some(upwinding.smoothing(theta, per_unit));
+        // The paper's scheme has none, but in triangles about an axis. A swirl is linear there, and minmod has its kink at a straight line.
+        own.smooths_all = space.upwinding().is_some();
+        if own.smooths_all || is_unopposed && space.closure().is_some_and(|local| local.basis.shape.revolves)
+        {
+            own.smoothing = Some(Smoothing::new(context.gas, theta, per_unit));
         }
         if !own.are_none() {
             own.speed = theta.sqrt() * per_unit;
@@ -77,11 +85,16 @@ impl<V: Lane> Allowances<V> {
         let (mut small, mut momentum) = (V::zero(), V::zero());
         if let Some(smoothing) = &self.smoothing {
             momentum = smoothing.change(density, per_spacing);
+            if let (Some(unopposed), false) = (unopposed, self.smooths_all) {
+                momentum = momentum * unopposed;
+            }
             small = momentum * (smoothing.speed.recip() * SLIGHT);
         }
+        let mut lenient = V::zero();
         if let Some(leniency) = &self.leniency {
-            small = small.max(leniency.change(density, per_spacing, unopposed));
+            lenient = leniency.change(density, per_spacing, unopposed);
+            small = small.max(lenient);
         }
-        Allowance { small, momentum }
+        Allowance { small, momentum, lenient }
     }
 }

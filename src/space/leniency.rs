@@ -6,11 +6,12 @@
 use crate::gas::Gas;
 use crate::simd::Lane;
 
-/// Leniency begins with so many cells in a mean free path, and is whole with twice as many. A change of density over half a cell is then
-/// small below the second, as a share.
-const IN_A_FIXED_FRAME: [f64; 2] = [8.0, 0.02];
-/// In a triangle, the limiter flickers sooner, and in every frame.
-const IN_A_TRIANGLE: [f64; 2] = [2.0, 0.005];
+/// Leniency begins with this many cells in a mean free path, and is whole with twice as many. In a triangle the limiter flickers sooner,
+/// and in the local frames too.
+const IN_A_FIXED_FRAME: f64 = 8.0;
+const IN_A_TRIANGLE: f64 = 2.0;
+/// A change of density over half a cell is small below this share.
+const SMALL: f64 = 0.02;
 
 #[derive(Clone, Copy)]
 pub struct Leniency<V> {
@@ -28,15 +29,10 @@ impl<V: Lane> Leniency<V> {
     /// The change of density that needs no limiter. A face of a 2D host mesh is `unopposed` by 0 or 1.
     #[inline(always)]
     pub fn change(&self, density: V, per_spacing: V, unopposed: Option<V>) -> V {
-        let change = if self.is_fixed { self.by(IN_A_FIXED_FRAME, density, per_spacing) } else { V::zero() };
-        match unopposed {
-            Some(unopposed) => change.max(self.by(IN_A_TRIANGLE, density, per_spacing) * unopposed),
-            None => change,
+        let mut reach = self.path * (f64::from(self.is_fixed) / IN_A_FIXED_FRAME);
+        if let Some(unopposed) = unopposed {
+            reach = reach.max(self.path * IN_A_TRIANGLE.recip() * unopposed);
         }
-    }
-
-    #[inline(always)]
-    fn by(&self, [cells, share]: [f64; 2], density: V, per_spacing: V) -> V {
-        (per_spacing * (self.path * cells.recip()) - density).min(density).max(V::zero()) * share
+        (per_spacing * reach - density).min(density).max(V::zero()) * SMALL
     }
 }

@@ -29,6 +29,8 @@ const CLOSURE_SHARE: f64 = 0.6;
 /// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot. They are
 /// larger still behind an oblique face, so it also gets [`Level::obliqueness`].
 const UNPAIRED_DAMPING: f64 = 1.3;
+/// So are they near the axis, for which it gets this many times [`Level::flare`].
+const AXIS_DAMPING: f64 = 2.5;
 
 /// The closure's damping near the axis is left out where it is below this share of collisions and turning.
 const LEAST_AXIS_DAMPING: f64 = 0.25;
@@ -92,7 +94,9 @@ impl Coefficients {
             let margin = if level.is_paired(model.dim, cell) {
                 1.0
             } else {
-                UNPAIRED_DAMPING + level.obliqueness(cell)
+                UNPAIRED_DAMPING
+                    + level.obliqueness(cell)
+                    + if model.revolves { AXIS_DAMPING * level.flare(cell) } else { 0.0 }
             };
             let fastest = margin * model.fastest(own, area, size).max(model.fastest(other, area, size));
             Coupling {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::allocation::{TryVec, copied, filled};
 use crate::error::Result;
-use crate::mesh::{Vector, is_paired};
+use crate::mesh::{Vector, is_paired, length};
 use crate::parallel::{Exchange, Links, Merge, Spread, Workers};
 use crate::space::{Beyond, Face};
 
@@ -129,6 +129,13 @@ impl Level {
     pub fn obliqueness(&self, cell: usize) -> f64 {
         let links = &self.links[self.links_of(cell..cell + 1)];
         links.iter().map(|link| 1.0 - self.faces[link.face as usize].trust).fold(0.0, f64::max)
+    }
+
+    /// A cell's gap over the area of its inner faces, which falls as its width over its radius. It is 0 if there are none.
+    pub fn flare(&self, cell: usize) -> f64 {
+        let links = &self.links[self.links_of(cell..cell + 1)];
+        let area: f64 = links.iter().map(|link| length(self.faces[link.face as usize].area)).sum();
+        if area > 0.0 { (self.gaps[cell] / area).clamp(0.0, 1.0) } else { 0.0 }
     }
 
     #[inline(always)]

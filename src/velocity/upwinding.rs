@@ -82,6 +82,11 @@ pub struct Smoothing<V> {
 }
 
 impl<V: Lane> Smoothing<V> {
+    #[inline(always)]
+    pub fn new(gas: &Gas, theta: V, per_unit: f64) -> Self {
+        Self { viscosity: gas.rough_viscosity(theta) * per_unit, speed: theta.sqrt() * per_unit }
+    }
+
     /// The change of momentum over half a cell that needs no limiter.
     ///
     /// Viscosity smooths what has a cell Reynolds number below 1. A limiter would only flatten its peaks.
@@ -134,11 +139,6 @@ impl Upwinding {
     #[inline(always)]
     pub fn viscosity<V: Lane>(&self, theta: V) -> V {
         self.gas.rough_viscosity(theta)
-    }
-
-    #[inline(always)]
-    pub fn smoothing<V: Lane>(&self, theta: V, per_unit: f64) -> Smoothing<V> {
-        Smoothing { viscosity: self.gas.rough_viscosity(theta) * per_unit, speed: theta.sqrt() * per_unit }
     }
 
     /// D_step.

@@ -250,9 +250,8 @@ fn a_flow_with_no_steady_state_fails_by_name_and_stays_physical() {
 /// The local frames cannot hold this shock without the stabiliser.
 #[test]
 fn an_iteration_that_fails_restores_the_gas_and_the_default_then_marches() {
-    let solver = |method: &str| {
-        shock(4.0).solver(100, 8, &format!("scheme=nrxx-split velocity_components=1 {method}"))
-    };
+    let solver =
+        |method: &str| shock(4.0).solver(90, 8, &format!("scheme=nrxx-split velocity_components=1 {method}"));
     let mut implicit = solver(STEADY_METHODS[0]);
     assert!(failure(&mut implicit, 100_000).contains("stabilizer"));
     assert_eq!(implicit.moments(), solver("").moments());

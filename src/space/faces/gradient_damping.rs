@@ -22,9 +22,6 @@ const SMALLEST_ALIGNMENT: f64 = 0.5;
 /// Where faces have no opposite ones, the limiter's two estimates are not independent, and its full
 /// gain keeps a steady flow flickering.
 const UNPAIRED_LIMITER_GAIN: f64 = 4.0 / 3.0;
-/// A triangle with a side on the axis has only two faces whose jumps damp it. With its whole slope, some states in it hardly decay, and
-/// the steady iteration stalls in a thin gas.
-const AXIS_SLOPE: f64 = 0.7;
 
 #[derive(Clone, Copy)]
 pub struct GradientDamping {
@@ -60,8 +57,6 @@ impl GradientDamping {
         let feeds_itself = !is_box && halves.iter().any(|half| half.ghost == Some(Ghost::Copied));
         let fading = |ratio: f64, power: i32| ratio.clamp(0.0, 1.0).powi(power);
         let slope = if feeds_itself { 0.0 } else { fading(LARGEST_GAIN / gain, 2) };
-        let is_on_axis = halves.iter().any(|half| half.depth == 0.0);
-        let slope = if is_on_axis && !paired { slope * AXIS_SLOPE } else { slope };
         Self {
             slope,
             skew: slope * fading(LARGEST_SKEW_GAIN / skew_gain, 4),

@@ -6,7 +6,8 @@
 //! unstable. In a well-shaped cell, plain distances are the more accurate.
 
 use super::half_faces::HalfFace;
-use crate::mesh::{Vector, dot};
+use crate::boundary::Ghost;
+use crate::mesh::{Vector, dot, is_paired};
 use crate::simd::Lane;
 
 /// The spread of offsets that lie in a line or a plane, but for rounding.
@@ -15,11 +16,24 @@ const DEGENERATE: f64 = 1e-9;
 /// The least [`HalfFace::alignment`] in a well-shaped cell: 39°.
 const WELL_SHAPED: f64 = 0.78;
 
+/// The axis has no area, so only the jumps at a triangle's other two faces damp it. A fit that keeps to the image beyond the axis leaves
+/// those jumps, and is still exact for a linear field.
+const AXIS_SHARE: f64 = 30.0;
+
 /// How much the ghost of a wall with this `accommodation` counts in a gradient. The less it does, the less it flattens, but the less it
 /// damps too. Only the molecules that the wall takes up make good for that, and only in part: with less, noise grows in a
 /// thin gas on irregular triangles.
 pub fn wall_share(dim: usize, accommodation: f64) -> f64 {
     Lane::max(1.0 - accommodation, if dim == 3 { 0.4 } else { 0.5 })
+}
+
+/// How much one of a cell's `halves` counts in its gradient.
+fn share(dim: usize, halves: &[HalfFace], half: &HalfFace) -> f64 {
+    match half.ghost {
+        Some(Ghost::Absent) => wall_share(dim, half.accommodation),
+        Some(_) if half.depth == 0.0 && !is_paired(dim, halves.len()) => AXIS_SHARE,
+        _ => 1.0,
+    }
 }
 
 type Matrix = [Vector; 3];
@@ -113,7 +127,10 @@ impl<'a> CellFit<'a> {
         let neighbours = LeastSquares::new(
             dim,
             stretch,
-            halves.iter().filter(|half| !half.is_wall()).map(|half| (half.cell_to_neighbour, 1.0)),
+            halves
+                .iter()
+                .filter(|half| !half.is_wall())
+                .map(|half| (half.cell_to_neighbour, share(dim, halves, half))),
         );
         let mut fit = Self { dim, halves, alignment, neighbours, with_ghosts: None };
         if halves.iter().any(|half| half.is_wall() && half.is_unopposed(dim, halves))
@@ -122,15 +139,10 @@ impl<'a> CellFit<'a> {
             fit.with_ghosts = Some(LeastSquares::new(
                 dim,
                 stretch,
-                halves.iter().map(|half| (fit.offset(half), fit.share(half))),
+                halves.iter().map(|half| (fit.offset(half), share(dim, halves, half))),
             ));
         }
         fit
-    }
-
-    /// How much a half face counts in a gradient.
-    fn share(&self, half: &HalfFace) -> f64 {
-        if half.is_wall() { wall_share(self.dim, half.accommodation) } else { 1.0 }
     }
 
     /// Where a neighbour lies. A wall's ghost stretches with a cell that is not well shaped.
@@ -143,11 +155,12 @@ impl<'a> CellFit<'a> {
     }
 
     pub fn weight(&self, half: &HalfFace) -> Vector {
-        match &self.with_ghosts {
-            Some(fit) => fit.weight(self.offset(half)).map(|x| self.share(half) * x),
+        let weight = match &self.with_ghosts {
+            Some(fit) => fit.weight(self.offset(half)),
             None if half.is_wall() => [0.0; 3],
             None => self.neighbours.weight(half.cell_to_neighbour),
-        }
+        };
+        weight.map(|x| share(self.dim, self.halves, half) * x)
     }
 
     /// The largest change along `way` that differences of 1 to the neighbours can cause.
@@ -163,8 +176,8 @@ impl<'a> CellFit<'a> {
             .iter()
             .filter(|half| half.is_wall() && self.with_ghosts.is_some() && self.neighbours.is_firm());
         ghosts.fold(wall.cell_to_face, |cell_to_face, ghost| {
-            let reach =
-                self.share(ghost) * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
+            let reach = share(self.dim, self.halves, ghost)
+                * dot(self.neighbours.weight(self.offset(ghost)), wall.cell_to_face);
             [0, 1, 2].map(|d| cell_to_face[d] + reach * self.offset(ghost)[d])
         })
     }

@@ -8,7 +8,7 @@ use super::gradient_damping::GradientDamping;
 use super::half_faces::HalfFace;
 use super::least_squares::{CellFit, along};
 use super::table::Row;
-use crate::mesh::{Vector, is_paired, length};
+use crate::mesh::{Vector, length};
 use crate::simd::Lane;
 use crate::space::Limiter;
 use crate::space::reconstruction::barometric_change;
@@ -22,17 +22,15 @@ pub struct CellSlopes<'a> {
     halves: &'a [HalfFace],
     fit: CellFit<'a>,
     pub damping: GradientDamping,
-    /// Whether a face's state is that at [`HalfFace::to_centroid`]. In a parallelogram the errors without it cancel, as on a grid. A
-    /// triangle at the axis would be unstable with it.
+    /// Whether a face's state is that at [`HalfFace::to_centroid`]. In a parallelogram the errors without it cancel, as on a grid.
     takes_centroids: bool,
 }
 
 impl<'a> CellSlopes<'a> {
     pub fn new(dim: usize, halves: &'a [HalfFace]) -> Self {
         let fit = CellFit::new(dim, halves);
-        let takes_centroids = halves.iter().any(|half| half.to_centroid != [0.0; 3])
-            && is_paired(dim, halves.len())
-            && !is_parallelogram(halves);
+        let takes_centroids =
+            halves.iter().any(|half| half.to_centroid != [0.0; 3]) && !is_parallelogram(halves);
         Self { dim, halves, damping: GradientDamping::new(dim, halves, &fit), fit, takes_centroids }
     }
 

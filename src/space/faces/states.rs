@@ -81,7 +81,7 @@ impl Slopes {
                     record.find_gradients(&pass, own, rows);
                     for row in rows {
                         let slope = Slope::new(&row.splat(), limiter, V::splat(own[layout.flag()]), None);
-                        let Allowance { small, momentum } =
+                        let Allowance { small, momentum, .. } =
                             allowances.of(own[0], row.scalars[2], (DIM == 2).then_some(row.scalars[3]));
                         record.write_state(
                             (&pass, own, row),
@@ -207,16 +207,21 @@ impl Slopes {
                 );
                 if !allowances.are_none() {
                     let mut small = allowance.small;
+                    let of_shear = allowance.lenient * allowances.growth(0) * allowances.growth(1);
                     for (order, indices) in context.orders().enumerate() {
                         let smooth = if order == 1 { allowance.momentum.max(small) } else { small };
                         for k in indices {
-                            // At a face with no opposite one, an unlimited slope of shear stress costs accuracy and settles nothing.
+                            // At a face with no opposite one, an unlimited slope of shear stress costs accuracy in a wide cell.
                             // The temperature must share the density's rule, or a spot of entropy would get a pressure there.
                             let is_shear = order == 2
                                 && space
                                     .closure()
                                     .is_some_and(|local| !local.basis.multi_indices[k].contains(&2));
-                            let smooth = if is_shear { smooth * (V::one() - row.scalars[3]) } else { smooth };
+                            let smooth = if is_shear {
+                                (smooth * (V::one() - row.scalars[3])).max(of_shear)
+                            } else {
+                                smooth
+                            };
                             face[k] = cell[k] + slope.change(&gradients[k], face[k] - cell[k], Some(smooth));
                         }
                         small = small * allowances.growth(order);

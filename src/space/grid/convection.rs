@@ -171,7 +171,7 @@ fn reconstruct<V: Lane>(
     let (sloped, density) = (V::one() - cell[layout.flag()], space.density(cell));
     // These come first, so that their long chains of operations overlap with the changes of frame.
     let allowances = Allowances::new(context, frame.theta, false);
-    let Allowance { mut small, momentum } = allowances.of(density, weights[2], None);
+    let Allowance { mut small, momentum, .. } = allowances.of(density, weights[2], None);
     let mut smooth = [V::zero(), momentum];
     if let Some(gravity) = context.gravity() {
         let estimates = [(density - behind[0]) * weights[0], (ahead[0] - density) * weights[1]];

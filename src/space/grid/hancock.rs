@@ -162,7 +162,7 @@ impl<V: Lane> Sweep<'_, V> {
         for pack in 1..weights.len() - 1 {
             let ([behind, ahead, per_width], density) =
                 (bundle.weights(context, pack, &tile[pack * stride..]), tile[pack * stride]);
-            let (Allowance { small, momentum }, mut smooth) =
+            let (Allowance { small, momentum, .. }, mut smooth) =
                 (allowances.of(density, per_width, None), [V::zero(); 3]);
             smooth[MOMENTUM] = momentum;
             if let Some(gravity) = context.gravity() {
