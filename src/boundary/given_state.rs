@@ -1,5 +1,5 @@
 //! A given state outside the face, as Grad's 13-moment distribution: an inflow, a reservoir or the
-//! interface to a host's solver. It may be far from the inner state, and so takes the open flux.
+//! interface to a host's solver. It may be far from the inner state, and so starts from the open flux.
 
 use super::batch::continue_through;
 use super::{BoundaryKind, Emission, FaceBatch, FaceCheck, Ghost};
@@ -70,6 +70,7 @@ impl BoundaryKind for GivenState {
         if S::SHARES_A_FRAME {
             outer.move_to(space, &inner.frame);
         }
-        faces.open_flux(space, [&inner, &outer], flux, arena);
+        faces.open_flux(space, [&inner, &outer], flux, arena.nested());
+        space.count_entering(&faces.normal, (&inner, &mut outer), flux.f, arena);
     }
 }

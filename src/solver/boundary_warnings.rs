@@ -48,6 +48,10 @@ impl Solver {
     }
 
     pub(super) fn inertia_warning(&self, flow: &Flow) -> Option<String> {
+        // An inlet fixes the flow, even if some gas turns back at the outlet.
+        if self.faces_of(Kind::MassFlow).next().is_some() {
+            return None;
+        }
         let (mesh, gas) = (self.mesh(), self.setup.options.gas());
         let faces = || {
             self.faces_of(Kind::Pressure).filter(|_| mesh.dim() > 1).filter_map(|(patch, group, face)| {

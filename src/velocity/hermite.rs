@@ -1,7 +1,7 @@
 //! What both Hermite spaces share: f = Σ f_α H_α about a frame (u, θ), after Grad.
 
 use super::hll::hll_flux;
-use super::{Decay, Distribution, Expansion, FaceNormal};
+use super::{Decay, Distribution, Expansion, FaceNormal, reservoir};
 use crate::hermite::{Basis, Direction, Frame, Moments, Rotation, Slowing};
 use crate::simd::{Arena, Lane};
 
@@ -75,6 +75,17 @@ impl<S: Hermite> Distribution for S {
         mut arena: Arena<V>,
     ) {
         hll_flux(self.basis(), normal, sides, flux, arena.take(self.len()), None);
+    }
+
+    #[inline(always)]
+    fn count_entering<V: Lane>(
+        &self,
+        normal: &FaceNormal<V>,
+        sides: (&Expansion<V>, &mut Expansion<V>),
+        flux: &mut [V],
+        arena: Arena<V>,
+    ) {
+        reservoir::count_entering((self, self.basis()), normal, sides, flux, arena);
     }
 
     #[inline(always)]

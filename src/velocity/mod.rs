@@ -9,6 +9,7 @@ mod hll;
 mod local_hermite;
 mod normal;
 mod ordinates;
+mod reservoir;
 mod slip;
 #[cfg(test)]
 pub mod tests;
@@ -88,7 +89,17 @@ pub trait Distribution {
         flux: &mut Expansion<V>,
         arena: Arena<V>,
     );
-    /// The speed at which that flux damps a jump in a slow gas of this θ, which is expanded about the `frame`.
+    /// Corrects that `flux` at a given state, which it uses up. An upwind flux needs nothing.
+    #[inline(always)]
+    fn count_entering<V: Lane>(
+        &self,
+        _: &FaceNormal<V>,
+        _: (&Expansion<V>, &mut Expansion<V>),
+        _: &mut [V],
+        _: Arena<V>,
+    ) {
+    }
+    /// The speed at which the open flux damps a jump in a slow gas of this θ, which is expanded about the `frame`.
     fn open_damping<V: Lane>(&self, frame: &Frame<V>, theta: V) -> V;
     /// The values that hold the momentum, and the speed that they are divided by.
     fn momentum(&self) -> (std::ops::Range<usize>, f64);

@@ -25,6 +25,7 @@ mod node_sets;
 mod node_states;
 mod paper;
 mod rarefied;
+mod reservoirs;
 mod restart;
 mod robustness;
 mod shocks;
