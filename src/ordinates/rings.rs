@@ -35,8 +35,8 @@ pub struct Row {
     onward: usize,
     weights: [f64; 2 * REACH],
     bound: f64,
-    /// The weights of this angle and the next in a flux of first order.
-    upwind: [f64; 2],
+    /// The weight in a flux of first order: of this angle if it is negative, and otherwise of the next.
+    upwind: f64,
 }
 
 impl Row {
@@ -49,8 +49,8 @@ impl Row {
         }
         let (own, next) = (values[REACH - 1].max(V::zero()), values[REACH].max(V::zero()));
         let bounded = sum.min(next * self.bound).max(own * -self.bound);
-        let negative = (values[REACH - 1] - own).fma(V::splat(self.upwind[0]), bounded);
-        (values[REACH] - next).fma(V::splat(self.upwind[1]), negative)
+        let leaving = if self.upwind < 0.0 { values[REACH - 1] - own } else { values[REACH] - next };
+        leaving.fma(V::splat(self.upwind), bounded)
     }
 }
 
@@ -121,7 +121,7 @@ impl NodeSet {
                     (0..2 * REACH - k).map(|back| stencils[back][k + 1 + back]).sum()
                 }),
                 bound: LARGEST_FACE_VALUE * least(sine) / step,
-                upwind: [sine.min(0.0) / step, sine.max(0.0) / step],
+                upwind: sine / step,
             }
         };
         (0..count).map(row).try_vec()

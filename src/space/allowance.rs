@@ -6,8 +6,8 @@ use crate::hermite::Basis;
 use crate::simd::Lane;
 use crate::velocity::{Smoothing, VelocitySpace};
 
-/// The share of momentum's smooth change that the density gets, and from it the other coefficients. A limiter that switches on changes this slight keeps a
-/// steady flow flickering.
+/// The share of momentum's smooth change that the density gets, and from it the other coefficients. A limiter that switches on
+/// changes this slight keeps a steady flow flickering.
 const SLIGHT: f64 = 0.02;
 
 /// What decides them, in a gas of one θ. Nodes have a rule of their own.
