@@ -380,3 +380,13 @@ fn long_ducts_of_any_shape_converge_on_host_meshes() {
         }
     }
 }
+
+/// The cells are several times narrower than a mean free path, so the limiter spares all but those at the ends.
+#[test]
+fn a_thin_gas_settles_between_two_pressures_on_irregular_triangles() {
+    for scheme in MOMENT_SCHEMES {
+        let mut solver = open_duct((Cell::Triangle, 14, 0.2), 2.0, 0.3, scheme);
+        solver.set_pressure_boundary(0, &[1.1], &[1.0]).unwrap();
+        iterated(scheme, solver, 1e-4, 60);
+    }
+}

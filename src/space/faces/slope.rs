@@ -34,7 +34,7 @@ impl<'a> CellSlopes<'a> {
         Self { dim, halves, damping: GradientDamping::new(dim, halves, &fit), fit, takes_centroids }
     }
 
-    fn entry(&self, half: &HalfFace) -> Entry {
+    fn entry(&self, half: &HalfFace, has_nodes: bool) -> Entry {
         let Self { dim, halves, fit, damping, .. } = self;
         let (fraction, skew) = match half.crossing() {
             _ if half.is_wall() => (0.0, fit.cell_to_wall(half).map(|x| damping.wall * x)),
@@ -43,11 +43,13 @@ impl<'a> CellSlopes<'a> {
                 (damping.slope * fraction, [0, 1, 2].map(|d| damping.skew * (skew[d] + onward[d])))
             }
         };
+        // At a boundary that copies, only the limiter keeps the moments that enter from growing. So such a cell gets no triangle's leniency.
+        let is_unopposed = half.is_unopposed(*dim, halves) && (has_nodes || damping.copying == 0.0);
         // A wall's ghost is a copy of the cell, and adds nothing.
         let weight = if half.is_wall() { [0.0; 3] } else { fit.weight(half) };
         (
             half.index,
-            [fraction, damping.limiter_gain, 1.0 / half.spacing(), half.is_unopposed(*dim, halves).into()],
+            [fraction, damping.limiter_gain, 1.0 / half.spacing(), is_unopposed.into()],
             [weight, skew, half.cell_to_neighbour.map(|x| 2.0 * x)],
         )
     }
@@ -62,17 +64,17 @@ fn is_parallelogram(halves: &[HalfFace]) -> bool {
 }
 
 /// Gives the entry of each of a cell's `halves`.
-pub fn geometry(dim: usize, halves: &[HalfFace]) -> impl Fn(&HalfFace) -> Entry {
+pub fn geometry(dim: usize, halves: &[HalfFace], has_nodes: bool) -> impl Fn(&HalfFace) -> Entry {
     let (slopes, is_altered) =
         (CellSlopes::new(dim, halves), halves.iter().any(|half| half.acts_as_wall(dim, halves)));
     move |half| {
         if !is_altered {
-            return slopes.entry(half);
+            return slopes.entry(half, has_nodes);
         }
         // Such a cell has fewer faces than a box.
         let seen = |half: &HalfFace| if half.acts_as_wall(dim, halves) { half.as_wall() } else { *half };
         let all: [HalfFace; 6] = std::array::from_fn(|k| halves.get(k).map(seen).unwrap_or_default());
-        CellSlopes::new(dim, &all[..halves.len()]).entry(&seen(half))
+        CellSlopes::new(dim, &all[..halves.len()]).entry(&seen(half), has_nodes)
     }
 }
 

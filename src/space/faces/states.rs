@@ -29,7 +29,7 @@ impl Slopes {
         let lanes = if S::SHARES_A_FRAME { 1 } else { plan.lanes };
         let cells = 0..if S::HAS_NODES { halves.cells() } else { 0 };
         Ok(Self {
-            table: Table::new(halves, lanes, |cell| geometry(halves.dim, halves.of(cell)))?,
+            table: Table::new(halves, lanes, |cell| geometry(halves.dim, halves.of(cell), S::HAS_NODES))?,
             copying: cells
                 .map(|cell| CellSlopes::new(halves.dim, halves.of(cell)).damping.copying)
                 .try_vec()?,
