@@ -28,7 +28,7 @@ const CLOSURE_SHARE: f64 = 0.6;
 
 /// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot. They are
 /// larger still behind an oblique face, so it also gets [`Level::obliqueness`].
-const UNPAIRED_DAMPING: f64 = 1.3;
+const UNPAIRED_DAMPING: f64 = 1.5;
 /// So are they near the axis, for which it gets this many times [`Level::flare`].
 const AXIS_DAMPING: f64 = 2.5;
 

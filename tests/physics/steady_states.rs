@@ -58,7 +58,7 @@ fn the_answer_is_that_of_marching_with_ever_shorter_steps() {
             };
             let steady = iterated(scheme, solver(0.95), 1e-7, 150);
             assert_eq!(steady.statistic("time"), Ok(0.0));
-            let [long, short] = [0.4, 0.1].map(|cfl| {
+            let [long, short] = [0.2, 0.05].map(|cfl| {
                 distance(&advanced(solver(cfl), 40.0).moments().unwrap(), &steady.moments().unwrap())
             });
             assert!(
