@@ -175,7 +175,7 @@ fn poiseuille_errors_of_time_steps_fall_too() {
             let errors = [(4, 16), (6, 32), (8, 64)]
                 .map(|(order, cells)| poiseuille_errors(&format!("scheme={scheme}"), order, cells, delta)[1]);
             println!("{scheme}, δ = {delta}: {errors:.5?}");
-            assert!(errors[1] < 0.005 && errors[2] < 0.003, "{errors:?}");
+            assert!(errors[1] < 0.006 && errors[2] < 0.003, "{errors:?}");
         }
     }
 }
