@@ -40,18 +40,22 @@ impl<V: Lane> Allowances<V> {
         if S::HAS_NODES {
             return own;
         }
-        let per_unit = 1.0 / space.momentum().1;
-        if S::SHARES_A_FRAME || is_unopposed {
-            own.leniency = Some(Leniency::new(context.gas, theta, S::SHARES_A_FRAME));
-        }
+        let is_lenient = S::SHARES_A_FRAME || is_unopposed;
         // The paper's scheme has none, but in triangles about an axis. A swirl is linear there, and minmod has its kink at a straight line.
         own.smooths_all = space.upwinding().is_some();
-        if own.smooths_all || is_unopposed && space.closure().is_some_and(|local| local.basis.shape.revolves)
-        {
-            own.smoothing = Some(Smoothing::new(context.gas, theta, per_unit));
+        let smooths = own.smooths_all
+            || is_unopposed && space.closure().is_some_and(|local| local.basis.shape.revolves);
+        if !(is_lenient || smooths) {
+            return own;
         }
-        if !own.are_none() {
-            own.speed = theta.sqrt() * per_unit;
+        let (viscosity, speed, per_unit) =
+            (context.gas.rough_viscosity(theta), theta.sqrt(), 1.0 / space.momentum().1);
+        own.speed = speed * per_unit;
+        if is_lenient {
+            own.leniency = Some(Leniency { path: viscosity / speed, is_fixed: S::SHARES_A_FRAME });
+        }
+        if smooths {
+            own.smoothing = Some(Smoothing { viscosity: viscosity * per_unit, speed: own.speed });
         }
         own
     }

@@ -3,7 +3,6 @@
 //! The slowest waves of an expansion hardly move, so only collisions and the flux's damping remove their errors. A limiter
 //! takes that damping away, and in such a cell collisions are far slower than transport.
 
-use crate::gas::Gas;
 use crate::simd::Lane;
 
 /// Leniency begins with this many cells in a mean free path, and is whole with twice as many. In a triangle the limiter flickers sooner,
@@ -16,16 +15,11 @@ const SMALL: f64 = 0.02;
 #[derive(Clone, Copy)]
 pub struct Leniency<V> {
     /// The density times the mean free path.
-    path: V,
-    is_fixed: bool,
+    pub path: V,
+    pub is_fixed: bool,
 }
 
 impl<V: Lane> Leniency<V> {
-    #[inline(always)]
-    pub fn new(gas: &Gas, theta: V, is_fixed: bool) -> Self {
-        Self { path: gas.rough_viscosity(theta) / theta.sqrt(), is_fixed }
-    }
-
     /// The change of density that needs no limiter. A face of a 2D host mesh is `unopposed` by 0 or 1.
     #[inline(always)]
     pub fn change(&self, density: V, per_spacing: V, unopposed: Option<V>) -> V {

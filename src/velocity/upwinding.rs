@@ -77,16 +77,11 @@ pub struct KineticWeights<V> {
 /// μ and √θ of a gas, over the unit of speed that its momentum is stored in.
 #[derive(Clone, Copy)]
 pub struct Smoothing<V> {
-    viscosity: V,
+    pub viscosity: V,
     pub speed: V,
 }
 
 impl<V: Lane> Smoothing<V> {
-    #[inline(always)]
-    pub fn new(gas: &Gas, theta: V, per_unit: f64) -> Self {
-        Self { viscosity: gas.rough_viscosity(theta) * per_unit, speed: theta.sqrt() * per_unit }
-    }
-
     /// The change of momentum over half a cell that needs no limiter.
     ///
     /// Viscosity smooths what has a cell Reynolds number below 1. A limiter would only flatten its peaks.

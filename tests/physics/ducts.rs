@@ -297,61 +297,6 @@ fn a_supersonic_stream_ignores_the_pressure_and_a_subsonic_outflow_warns() {
     }
 }
 
-/// Half of an open Knudsen pump of this `length`, whose wall is normal to the axis `across` and warms by 1% along it. Returns the solver
-/// in its steady state, and its outlet.
-fn knudsen_pump(
-    scheme: &str,
-    [columns, rows]: [usize; 2],
-    [length, viscosity]: [f64; 2],
-    across: usize,
-) -> (Solver, i32) {
-    let (mut cells, mut size) = ([columns; 2], [length; 2]);
-    (cells[across], size[across]) = (rows, 1.0);
-    let solver = Solver::new(&cells, &[0.0; 2], &size, 4 + usize::from(scheme == "nrxx-split"), viscosity);
-    let mut solver =
-        configured(solver.unwrap(), &format!("scheme={scheme} prandtl=0.67 velocity_components=2"));
-    let (side, inlet) = (2 * across as i32, 2 - 2 * across as i32);
-    let ramp: Vec<_> = midpoints(&stretched(columns, 0.0)).iter().map(|x| 1.0 + 0.01 * x).collect();
-    solver.set_boundary(side, Boundary::Symmetry).unwrap();
-    solver.set_wall(side + 1, &vec![[0.0; 3]; columns], &ramp, &vec![1.0; columns]).unwrap();
-    solver.set_pressure_boundary(inlet, &[1.0], &[1.0]).unwrap();
-    solver.set_pressure_boundary(inlet + 1, &[1.0], &[1.01]).unwrap();
-    solver.set_moments(&vec![at_rest(1.0, 1.0); columns * rows]).unwrap();
-    let what = format!("{scheme}, μ = {viscosity}, {cells:?}");
-    let solver = iterated(&what, solver, 1e-4, 100);
-    // The creep coefficient of the Shakhov model is 1.175.
-    assert_close(&what, leaving(&solver, inlet + 1)[0], 1.175 * viscosity * 0.01 / length, 0.12);
-    (solver, inlet + 1)
-}
-
-/// The temperature changes over a cell by about as much as the limiter spares. An error of that size in the pressure would outweigh the creep.
-#[test]
-fn a_knudsen_pump_runs_forwards_on_any_mesh() {
-    for scheme in ["spectral", "nrxx-split"] {
-        for columns in [16, 20, 24, 28, 40] {
-            knudsen_pump(scheme, [columns, 12], [10.0, 0.003], 1);
-        }
-    }
-}
-
-/// A sweep would span four collision times at the first viscosity, and spans one at the second.
-#[test]
-fn time_steps_give_the_thermal_creep_of_the_steady_state() {
-    for scheme in ["spectral", "ordinates"] {
-        for (viscosity, across) in [(0.01, 0), (0.01, 1), (0.05, 0), (0.05, 1)] {
-            let (solver, outlet) = knudsen_pump(scheme, [12, 8], [5.0, viscosity], across);
-            let steady = leaving(&solver, outlet)[0];
-            let stepped = advanced(advanced(solver, 1.0 / viscosity), 1.0);
-            assert_close(
-                &format!("{scheme}, μ = {viscosity}, across {across}"),
-                leaving(&stepped, outlet)[0],
-                steady,
-                0.06,
-            );
-        }
-    }
-}
-
 /// Cells 7 to 50 times as long as wide, in rows that are no power of two. A bend makes the coordinates of no use for ordering them.
 #[test]
 fn long_ducts_of_any_shape_converge_on_host_meshes() {

@@ -24,6 +24,7 @@ mod invariance;
 mod node_sets;
 mod node_states;
 mod paper;
+mod pumps;
 mod rarefied;
 mod reservoirs;
 mod restart;

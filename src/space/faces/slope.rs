@@ -14,7 +14,8 @@ use crate::space::Limiter;
 use crate::space::reconstruction::barometric_change;
 
 /// A half face's index. Then the share of d that lies within the cell, zero at a wall, the largest gain of the limiter, 1/|d·n|,
-/// and 1 if no face is opposite. Then the weight of the neighbour in g, the skew, and 2 d.
+/// and 1 if no face is opposite, unless moments enter the cell as copies.
+/// Then the weight of the neighbour in g, the skew, and 2 d.
 type Entry = (u32, [f64; 4], [Vector; 3]);
 
 pub struct CellSlopes<'a> {
