@@ -14,7 +14,7 @@ pub struct Options {
     dim: usize,
     pub scheme: Scheme,
     pub geometry: Geometry,
-    reconstruction: Option<Limiter>,
+    pub reconstruction: Option<Limiter>,
     collision: Option<Collision>,
     pub cfl: f64,
     pub viscosity: f64,
@@ -304,6 +304,11 @@ impl Options {
             Scheme::Ordinates => Limiter::Minmod,
             Scheme::Split | Scheme::Spectral => Limiter::Mc,
         })
+    }
+
+    /// Whether the limiter is mc, and the host has not asked for it.
+    pub fn may_soften_limiter(&self) -> bool {
+        self.reconstruction.is_none() && self.limiter() == Limiter::Mc
     }
 
     pub fn gas(&self) -> Gas {

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use crate::boundary::{FaceGroup, HeatFluxWall, Kind, Pressure};
+use crate::hermite::Moments;
 use crate::mesh::{difference, dot, length};
 use crate::state::{Flow, Layout, Standing};
 use crate::time::Scheme;
@@ -15,7 +16,8 @@ const LARGEST_KNUDSEN: f64 = 0.01;
 const LARGEST_INERTIA: f64 = 5.0;
 const LARGEST_FACE_REYNOLDS: f64 = 5.0;
 /// Gas that enters at less than this share of the speed at which it leaves is driven by something else, as that around a jet is.
-const LEAST_ENTERING_SHARE: f64 = 0.5;
+/// So is gas of which less than this share leaves through given pressures.
+const LEAST_SHARE: f64 = 0.5;
 /// A wall may miss its heat flux by this share.
 const HEAT_TOLERANCE: f64 = 1e-3;
 
@@ -27,23 +29,33 @@ impl Solver {
         })
     }
 
-    /// Only a patch that is subsonic throughout counts, because a supersonic outflow may hold a boundary layer or a wake.
-    pub(super) fn outflow_warning(&self, flow: &Flow) -> Option<String> {
+    /// Only a patch that is subsonic throughout counts, because a supersonic outflow may hold a boundary layer or a wake. Gas that
+    /// enters or rests there counts only if it `should_be_steady`, since a rarefaction wave leaves well enough.
+    pub(super) fn outflow_warning(&self, flow: &Flow, should_be_steady: bool) -> Option<String> {
         let (options, mesh) = (&self.setup.options, self.mesh());
         let gamma = 1.0 + 2.0 / options.degrees_of_freedom;
+        let is_fed = should_be_steady && self.outer_groups().any(|(_, group)| group.feeds());
         self.outer_groups().filter(|(_, group)| group.kind == Kind::Outflow).find_map(|(patch, _)| {
-            let [leaving, fastest] = (0..mesh.patch_faces(patch).len()).fold([0.0; 2], |[leaving, fastest]: [f64; 2], face| {
-                let gas = self.gas_at(flow, patch, face);
-                let mach = gas.velocity.map(|u| u / (gamma * options.gas_constant * gas.temperature).sqrt());
-                [leaving.max(dot(mach, mesh.normal(patch, face))), fastest.max(dot(mach, mach).sqrt())]
-            });
-            (leaving > LEAST_MACH && fastest < 1.0).then(|| {
-                format!(
-                    "gas leaves patch {} at Mach {leaving:.2e}, and below the speed of sound an outflow leaves its pressure open; \
-                     use nrxx_set_pressure_boundary",
-                    patch + mesh.index_base()
-                )
-            })
+            let [leaving, entering, fastest] = (0..mesh.patch_faces(patch).len())
+                .map(|face| {
+                    let gas = self.gas_at(flow, patch, face);
+                    let mach = gas.velocity.map(|u| u / (gamma * options.gas_constant * gas.temperature).sqrt());
+                    let outward = dot(mach, mesh.normal(patch, face));
+                    [outward, -outward, length(mach)]
+                })
+                .reduce(|most, own| [0, 1, 2].map(|k| most[k].max(own[k])))?;
+            let number = patch + mesh.index_base();
+            let motion = match () {
+                () if fastest >= 1.0 => return None,
+                () if should_be_steady && entering > leaving.max(LEAST_MACH) => format!("enters patch {number} at Mach {entering:.2e}"),
+                () if leaving > LEAST_MACH => format!("leaves patch {number} at Mach {leaving:.2e}"),
+                () if is_fed && fastest < LEAST_MACH => format!("rests at patch {number}"),
+                () => return None,
+            };
+            Some(format!(
+                "gas {motion}, and below the speed of sound an outflow leaves its pressure open; use nrxx_set_pressure_boundary, \
+                 which also lets a supersonic stream out"
+            ))
         })
     }
 
@@ -66,7 +78,13 @@ impl Solver {
         let dynamic = 0.5 * cell.density * entering * entering;
         let width = length(mesh.face_geometry(patch, face).area).powf(1.0 / (mesh.dim() - 1) as f64);
         let reynolds = entering * width / gas.diffusivity(cell.density, cell.temperature * gas.gas_constant);
-        let passes_through = leaving > 0.0 && entering > LEAST_ENTERING_SHARE * leaving;
+        let [inflow, outflow] = [-1.0, 1.0].map(|sign| {
+            let crossing = |((patch, face, cell), _, outward): ((usize, usize, Moments), f64, f64)| {
+                cell.density * (sign * outward).max(0.0) * self.setup.area(patch, face, 1.0)
+            };
+            faces().map(crossing).sum::<f64>()
+        });
+        let passes_through = outflow > LEAST_SHARE * inflow && entering > LEAST_SHARE * leaving;
         (passes_through && dynamic > LARGEST_INERTIA * drop.abs() && reynolds > LARGEST_FACE_REYNOLDS).then(|| {
             format!(
                 "the given pressures hardly fix the flow: gas enters patch {} with a dynamic pressure of {dynamic:.3e} and the pressure \

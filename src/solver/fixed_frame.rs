@@ -6,7 +6,7 @@ use super::iterate::NEARLY_STEADY;
 use super::step_context::StepContext;
 use crate::error::Result;
 use crate::hermite::Frame;
-use crate::mesh::Vector;
+use crate::mesh::{Vector, difference, length};
 use crate::state::Extrema;
 use crate::time::Extent;
 
@@ -14,19 +14,24 @@ use crate::time::Extent;
 /// middle of the velocities within this many √θ of its own. Its expansion diverges above 2.
 const ENERGY_RANGE: std::ops::RangeInclusive<f64> = 0.6..=1.5;
 const LARGEST_DRIFT: f64 = 0.5;
+/// A steady state gets a new frame if that would change θ by the first share, or the velocity by the second of √θ.
+const LARGEST_OFFSET: [f64; 2] = [0.05, 0.1];
 
-/// A frame that an early iterate has pulled away would leave its trace in a steady state.
+/// A frame that the start or an early iterate has pulled away would leave its trace in a steady state.
 #[derive(Default)]
 pub struct FrameWatch {
     has_moved: bool,
     is_recentring: bool,
+    has_recentred: bool,
 }
 
 impl FrameWatch {
-    /// Asks for a new frame once the flow is nearly steady, unless that would unsettle a shock.
-    pub fn recentre(&mut self, context: &mut StepContext, residual: f64) {
-        self.is_recentring =
-            self.has_moved && residual <= NEARLY_STEADY && !context.extrema.may_be_supersonic();
+    /// Asks the `solver` for a new frame once the flow is nearly steady, unless that would unsettle a shock.
+    pub fn recentre(&mut self, solver: &Solver, context: &mut StepContext, residual: f64) {
+        self.is_recentring = (self.has_moved || !self.has_recentred && solver.frame_is_off(context))
+            && residual <= NEARLY_STEADY
+            && !context.extrema.may_be_supersonic();
+        self.has_recentred |= self.is_recentring;
         context.needs_frame |= self.is_recentring;
     }
 
@@ -34,6 +39,11 @@ impl FrameWatch {
     pub fn note_move(&mut self, moved: bool) {
         self.has_moved = !self.is_recentring && (self.has_moved || moved);
     }
+}
+
+/// Nearer the hottest gas, whose expansion is the first to diverge.
+fn best_theta(&Extrema { energy: [hottest, coldness], .. }: &Extrema) -> f64 {
+    0.75 * hottest - 0.25 * coldness
 }
 
 impl Solver {
@@ -47,10 +57,9 @@ impl Solver {
         }
         let velocity = self.centre(&self.extrema(flow, None, [0.0; 3])?.0, &step_context.extent);
         (step_context.extrema, step_context.boundaries) = self.extrema(flow, None, velocity)?;
-        let [hottest, coldest] = [step_context.extrema.energy[0], -step_context.extrema.energy[1]];
         let theta = options
             .frame_temperature
-            .map_or(0.75 * hottest + 0.25 * coldest, |given| given * options.gas_constant);
+            .map_or(best_theta(&step_context.extrema), |given| given * options.gas_constant);
         step_context.needs_frame = false;
         Ok(Frame { velocity, theta })
     }
@@ -61,6 +70,14 @@ impl Solver {
             if extent.reflects[d] { 0.0 } else { 0.5 * (extrema.velocity[0][d] - extrema.velocity[1][d]) }
         };
         [0, 1, 2].map(|d| self.setup.options.frame_velocity[d].unwrap_or(middle(d)))
+    }
+
+    fn frame_is_off(&self, StepContext { extrema, extent, .. }: &StepContext) -> bool {
+        self.flow.as_ref().and_then(|flow| flow.frames.fixed()).is_some_and(|frame| {
+            let drift = length(difference(self.centre(extrema, extent), frame.velocity));
+            (best_theta(extrema) / frame.theta - 1.0).abs() > LARGEST_OFFSET[0]
+                || drift > LARGEST_OFFSET[1] * frame.theta.sqrt()
+        })
     }
 
     fn covers(&self, frame: &Frame, StepContext { extrema, extent, .. }: &StepContext) -> bool {

@@ -1,4 +1,4 @@
-//! Iterating to a steady state: setting the iteration up, keeping the solver's books, and saying why it failed.
+//! Iterating to a steady state: setting the iteration up, and keeping the solver's books.
 
 use super::fixed_frame::FrameWatch;
 use super::observation::Observer;
@@ -13,7 +13,7 @@ use crate::error::{Error, Result, ensure};
 use crate::parallel::{Merge, Workers};
 use crate::simd::dispatch;
 use crate::space::Limiter;
-use crate::state::{Common, Counters, Layout, Standing};
+use crate::state::{Common, Counters, Flow, Layout, Standing};
 use crate::steady::{self, Iteration, Map, Units};
 use crate::time::{CellPass, Limits, scratch};
 use crate::velocity::{VelocitySpace, with_space};
@@ -24,6 +24,8 @@ const MEMORY: [f64; 2] = [12.0, 450.0];
 pub const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
 const UNKNOWN: f64 = 1.0;
+/// Another limiter would move the flow by far more than a smaller residual than this.
+const LEAST_FLICKER: f64 = 1e-4;
 
 /// A swirl below this share of √θ is round-off.
 const SWIRL_NOISE: f64 = 1e-12;
@@ -63,6 +65,8 @@ enum Pause {
     Stopped,
     /// The gas needs other nodes, and so another [`Run`].
     Outgrown,
+    /// The default limiter may keep it flickering. Van Leer's is about as accurate, and has no kinks but at an extremum.
+    Stuck,
 }
 
 /// Evaluates an expression with the [`Problem`] of a [`Run`], and the state's field.
@@ -100,27 +104,37 @@ impl Solver {
         }
         let mut prepare =
             || Ok((self.prepare(context, false)?, self.exchange.agree(self.flow()?.try_clone())?));
-        let (mut run, mut start) = match prepare() {
+        let (mut run, start) = match prepare() {
             Err(error @ Error::Memory(_)) => return Ok(Ending::Failed(error)),
             other => other?,
         };
-        let (outcome, is_finite) = loop {
+        let limiter = self.setup.options.reconstruction;
+        let (outcome, is_finite, context) = loop {
             let before = goal.steps;
             let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
-            let is_finite = goal.steps > before && self.finish(&mut run, outcome != Ok(Pause::Outgrown))?;
-            if outcome != Ok(Pause::Outgrown) || !is_finite {
-                break (outcome.map(|pause| pause == Pause::Converged), is_finite);
+            let is_final = !matches!(outcome, Ok(Pause::Outgrown | Pause::Stuck));
+            let is_finite = goal.steps > before && self.finish(&mut run, is_final)?;
+            let (mut context, is_stuck) = (run.context, outcome == Ok(Pause::Stuck));
+            if is_final || !(is_finite || is_stuck) {
+                break (outcome.map(|pause| pause == Pause::Converged), is_finite, context);
             }
-            let context = run.context;
             drop(run);
-            match self.prepare(context, false) {
+            if is_stuck {
+                self.setup.options.reconstruction = Some(Limiter::VanLeer);
+            }
+            let mut next = || {
+                if !is_finite {
+                    self.go_back(self.exchange.agree(start.try_clone())?, UNKNOWN)?;
+                    context = self.step_context(|| Ok(()), [0.0; 2])?;
+                }
+                self.prepare(context, false)
+            };
+            match next() {
                 Ok(next) => run = next,
-                Err(error) => break (Err(error), true),
+                Err(error) => break (Err(error), is_finite, context),
             }
         };
-        let counters = self.flow()?.counters;
-        let Counters { steps, flux_evaluations, residual, .. } = counters;
-        let residual = if is_finite || goal.steps == 0 { residual } else { UNKNOWN };
+        let residual = if is_finite || goal.steps == 0 { self.flow()?.counters.residual } else { UNKNOWN };
         let ending = match outcome {
             Ok(true) if is_finite => return Ok(Ending::Converged),
             Ok(false) if is_finite && goal.is_spent() => {
@@ -128,18 +142,26 @@ impl Solver {
             }
             // A gas that the iteration has made unfit to store has diverged, whatever the units.
             Err(Error::Breakdown(_)) if goal.steps > 0 && residual > NEARLY_STEADY => {
-                Ok(Ending::Failed(self.stall(residual, goal.steps)?))
+                Ok(Ending::Failed(self.stall(&context, residual, goal.steps)?))
             }
-            Ok(_) => Ok(Ending::Failed(self.stall(residual, goal.steps)?)),
+            Ok(_) => Ok(Ending::Failed(self.stall(&context, residual, goal.steps)?)),
             Err(error @ Error::Callback(_)) if is_finite => return Err(error),
             Err(error @ Error::Callback(_)) => Err(error),
             Err(error) => Ok(Ending::Failed(error)),
         };
+        self.setup.options.reconstruction = limiter;
         if residual > NEARLY_STEADY || !is_finite {
-            start.counters = Counters { steps, flux_evaluations, residual, ..start.counters };
-            self.flow = Some(start);
+            self.go_back(start, residual)?;
         }
         ending
+    }
+
+    /// Takes up the gas of the `start` again, and keeps the count of the work.
+    fn go_back(&mut self, mut start: Flow, residual: f64) -> Result {
+        let Counters { steps, flux_evaluations, .. } = self.flow()?.counters;
+        start.counters = Counters { steps, flux_evaluations, residual, ..start.counters };
+        self.flow = Some(start);
+        Ok(())
     }
 
     /// Brings the cells into the form that the iteration works on. Collective.
@@ -232,11 +254,15 @@ impl Solver {
             let counters = &mut self.flow.as_mut().ok_or_else(no_state)?.counters;
             (counters.residual, counters.steps, goal.steps) = (residual, counters.steps + 1, goal.steps + 1);
             counters.stabilized_cells += counters.recently_stabilized;
+            goal.has_died_away = run.observer.has_died_away(residual);
             self.report_progress(&run.context, goal.steps, residual)?;
             if is_done || goal.is_spent() || verdict.has_stalled {
                 return Ok(if residual <= goal.tolerance { Pause::Converged } else { Pause::Stopped });
             }
-            frame.recentre(&mut run.context, residual);
+            if verdict.is_stuck && residual > LEAST_FLICKER && self.setup.options.may_soften_limiter() {
+                return Ok(Pause::Stuck);
+            }
+            frame.recentre(self, &mut run.context, residual);
             let (before, (common, limits)) =
                 ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);
             if run.has_outgrown(&common) {
@@ -273,23 +299,5 @@ impl Solver {
         let is_sound = with_problem!(self, run, (problem, field) => run.iteration.map.conclude(problem, field, allowance))?;
         let is_finite = self.keep_books(run)? && is_sound;
         Ok(!self.exchange.any(!is_finite)?)
-    }
-
-    /// The error of an iteration that has stopped converging. Collective.
-    fn stall(&self, residual: f64, iterations: i64) -> Result<Error> {
-        let cause = if self.exchange.any(self.inertia_warning(self.flow()?).is_some())? {
-            "the given pressures hardly fix so fast a flow in cells this wide; use nrxx_set_mass_flow_inlet, or finer cells"
-        } else if self.exchange.any(self.flow()?.counters.recently_stabilized > 0)? {
-            "the gas is so far from equilibrium that the stabilizer acts, and may keep it unsteady; try scheme spectral"
-        } else if residual <= NEARLY_STEADY
-            && matches!(self.setup.options.limiter(), Limiter::Mc | Limiter::VanLeer)
-        {
-            "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod"
-        } else {
-            "the flow may have no steady state; follow it with nrxx_step, or set steady_method to march"
-        };
-        Ok(Error::NotConverged(format!(
-            "the residual has stopped falling, and is {residual:.2e} after {iterations} iterations: {cause}"
-        )))
     }
 }

@@ -4,6 +4,7 @@
 //! (rate of change) × (slowest time scale) / (amplitude). A fine mesh has short steps and a slow
 //! flow has small changes, and neither makes it smaller.
 
+use super::fixed_frame::FrameWatch;
 use super::steady::Goal;
 use super::step_context::StepContext;
 use super::{Solver, no_state};
@@ -27,6 +28,7 @@ impl Solver {
     ) -> Result {
         let (mut seen, mut residual) = (self.observer(&step_context)?, 1.0);
         let (mut step_share, mut best, mut waited, mut dt) = (1.0, f64::INFINITY, 0.0, 0.0);
+        let mut frame = FrameWatch::default();
         while !goal.is_spent() {
             let (first, mut elapsed) = (goal.steps, 0.0);
             while !goal.is_spent() && elapsed < INTERVAL * seen.crossing_time {
@@ -47,9 +49,11 @@ impl Solver {
                 0.0
             };
             self.flow.as_mut().ok_or_else(no_state)?.counters.residual = residual;
+            goal.has_died_away = seen.has_died_away(residual);
             if residual <= goal.tolerance {
                 return Ok(());
             }
+            frame.recentre(self, &mut step_context, residual);
             (best, waited) = if residual < 0.5 * best { (residual, 0.0) } else { (best, waited + elapsed) };
             if waited > PATIENCE * seen.slowest_time {
                 step_share = 0.5;

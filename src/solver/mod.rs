@@ -21,6 +21,7 @@ mod ranks;
 #[cfg(test)]
 mod residual_tests;
 mod snapshot;
+mod stall;
 mod statistics;
 mod steady;
 mod step_context;

@@ -12,6 +12,8 @@ use crate::parallel::{ExactSum, Merge, Workers};
 
 /// A flow that dies away is measured against this share of the largest amplitude it had.
 const REMEMBERED_AMPLITUDE: f64 = 1e-3;
+/// What is left of such a flow is up to this many times the distance that was still to go.
+const REMAINS: f64 = 10.0;
 const VALUES: usize = Moments::VALUES;
 /// The index of the first stress among the values of [`Moments`].
 const FIRST_FLUX: usize = 5;
@@ -25,6 +27,8 @@ pub struct Observer {
     size: f64,
     depth: f64,
     largest_amplitude: f64,
+    /// The amplitude with no regard to earlier ones.
+    present_amplitude: f64,
     /// The largest change and spread of a moment, each over its natural scale.
     pub change: f64,
     pub amplitude: f64,
@@ -69,6 +73,7 @@ impl Solver {
             size,
             depth: if area > 0.0 { size * volume / area } else { 0.0 },
             largest_amplitude: 0.0,
+            present_amplitude: 0.0,
             change: f64::NAN,
             amplitude: 0.0,
             slowest_time: 0.0,
@@ -117,6 +122,11 @@ impl Solver {
 }
 
 impl Observer {
+    /// Whether a solve with this `residual` cannot tell the gas from a uniform one.
+    pub fn has_died_away(&self, residual: f64) -> bool {
+        self.present_amplitude < REMAINS * residual * self.amplitude
+    }
+
     fn judge(
         &mut self,
         [highest, lowest, changes, [per_diffusivity, frequency, ..]]: [[f64; VALUES]; 4],
@@ -138,9 +148,9 @@ impl Observer {
         let largest = |of: &dyn Fn(usize) -> f64| (0..VALUES).map(|k| of(k) / scales[k]).fold(0.0, f64::max);
         // At the first look there is nothing to compare with.
         self.change = if self.change.is_nan() { 0.0 } else { largest(&|k| changes[k]) };
-        let amplitude = largest(&spread).max(self.change);
-        self.largest_amplitude = self.largest_amplitude.max(amplitude).min(1.0);
-        self.amplitude = amplitude.max(REMEMBERED_AMPLITUDE * self.largest_amplitude);
+        self.present_amplitude = largest(&spread).max(self.change);
+        self.largest_amplitude = self.largest_amplitude.max(self.present_amplitude).min(1.0);
+        self.amplitude = self.present_amplitude.max(REMEMBERED_AMPLITUDE * self.largest_amplitude);
 
         self.crossing_time = self.size / speed;
         // Where molecules cross the domain many times between collisions, the boundaries relax the gas.

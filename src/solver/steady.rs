@@ -11,6 +11,8 @@ pub struct Goal {
     pub tolerance: f64,
     pub max_steps: i64,
     pub steps: i64,
+    /// Whether what is left of the flow lies within the residual.
+    pub has_died_away: bool,
 }
 
 impl Goal {
@@ -30,12 +32,13 @@ impl Solver {
     /// Iterates or steps until the residual is at most `tolerance`, at most `max_steps` times.
     pub fn solve_steady(&mut self, tolerance: f64, max_steps: i64) -> Result {
         let steps = |solver: &Self| solver.flow.as_ref().map(|flow| flow.counters.steps);
-        let (before, outcome) = (steps(self), self.iterate_or_march(tolerance, max_steps));
+        let goal = &mut Goal { tolerance, max_steps, steps: 0, has_died_away: false };
+        let (before, outcome) = (steps(self), self.iterate_or_march(goal));
         if steps(self) != before
             && let Some(flow) = &mut self.flow
         {
             if flow.counters.residual <= NEARLY_STEADY {
-                flow.standing = Standing::Steady
+                flow.standing = if goal.has_died_away { Standing::Uniform } else { Standing::Steady }
             } else {
                 flow.unsettle()
             }
@@ -43,7 +46,8 @@ impl Solver {
         outcome
     }
 
-    fn iterate_or_march(&mut self, tolerance: f64, max_steps: i64) -> Result {
+    fn iterate_or_march(&mut self, goal: &mut Goal) -> Result {
+        let Goal { tolerance, max_steps, .. } = *goal;
         let check = || {
             ensure!(
                 tolerance > 0.0 && tolerance.is_finite(),
@@ -55,8 +59,7 @@ impl Solver {
         };
         let mut step_context = self.begin_steps(check, [tolerance, max_steps as f64])?;
         self.spread_inlets(&step_context)?;
-        let (goal, method) = (&mut Goal { tolerance, max_steps, steps: 0 }, self.setup.options.steady_method);
-        let mut failure = None;
+        let (method, mut failure) = (self.setup.options.steady_method, None);
         if method != SteadyMethod::March {
             match self.iterate(step_context, goal, method == SteadyMethod::Automatic)? {
                 Ending::Converged => return Ok(()),

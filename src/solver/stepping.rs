@@ -286,11 +286,11 @@ impl Solver {
         let location = self.name_failing_cell(record)?;
         let remedy = match self.setup.options.scheme {
             Scheme::Spectral => {
-                "scheme nrxx-split, which copes better with near vacuum and large temperature ratios, or a higher order"
+                "scheme ordinates or nrxx-split, which cope better with near vacuum and large temperature ratios, or a higher order"
             }
             Scheme::Ordinates => "a higher order, or collision exact",
             _ if self.setup.options.stabilizer_bound == 0.0 => "stabilizer_bound = 1",
-            _ => "a lower order, reconstruction minmod, or scheme spectral for strong shocks",
+            _ => "a lower order, reconstruction minmod, or scheme ordinates or spectral for strong shocks",
         };
         Ok(Error::Breakdown(format!(
             "breakdown at time {:e}: no step keeps the density and temperature of {location} positive. \

@@ -47,7 +47,7 @@ impl Solver {
                     self.stabilizer_warning(flow),
                     self.splitting_warning(flow),
                     self.frame_warning(flow),
-                    self.outflow_warning(flow),
+                    self.outflow_warning(flow, flow.standing.is_steady()),
                     self.inertia_warning(flow),
                     self.vacuum_warning(flow),
                     self.cooling_warning(flow),
@@ -77,7 +77,7 @@ impl Solver {
         })
     }
 
-    fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
+    pub(super) fn order_warning(&self, flow: &Flow) -> Result<Option<String>> {
         let order = self.setup.order;
         let (mut largest, mut location, mut weighted, mut mass) = (0.0, 0, 0.0, 0.0);
         for (cell, size) in self.tails(flow, false)?.into_iter().enumerate() {

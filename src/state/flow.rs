@@ -108,6 +108,14 @@ pub enum Standing {
     Steady = 2,
     /// The boundary fluxes are those of earlier conditions.
     Outdated = 3,
+    /// It is steady, and uniform to within the tolerance of that solve.
+    Uniform = 4,
+}
+
+impl Standing {
+    pub fn is_steady(self) -> bool {
+        matches!(self, Self::Steady | Self::Uniform)
+    }
 }
 
 pub struct Flow {
@@ -182,7 +190,7 @@ impl Flow {
 
     /// Notes that the gas may no longer be the steady state of its problem.
     pub fn unsettle(&mut self) {
-        if self.standing == Standing::Steady {
+        if self.standing.is_steady() {
             self.standing = Standing::Evolving;
         }
     }

@@ -34,6 +34,8 @@ pub struct Verdict {
     pub distance: f64,
     /// The largest value of g, or 0 if it was rejected.
     pub correction: f64,
+    /// Whether it has gained nothing for long, and whether there is no hope left.
+    pub is_stuck: bool,
     pub has_stalled: bool,
 }
 
@@ -89,11 +91,7 @@ impl Iteration {
         let found = self.map.apply(problem, state, &mut self.mapped, self.pace.spare_rounds)?;
         if self.pace.rejects(&found, is_fresh) {
             self.renew();
-            return Ok(Verdict {
-                distance: f64::INFINITY,
-                correction: 0.0,
-                has_stalled: self.pace.has_stalled(),
-            });
+            return Ok(self.verdict([f64::INFINITY, 0.0], ample));
         }
         let sizes = self.anderson.observe(problem.team(), state, &self.mapped)?;
         let share =
@@ -135,7 +133,16 @@ impl Iteration {
             false if self.count == 1 => f64::INFINITY,
             false => distance,
         };
-        Ok(Verdict { distance, correction: sizes.largest, has_stalled: self.pace.has_stalled() })
+        Ok(self.verdict([distance, sizes.largest], ample))
+    }
+
+    fn verdict(&self, [distance, correction]: [f64; 2], ample: f64) -> Verdict {
+        Verdict {
+            distance,
+            correction,
+            is_stuck: self.pace.is_stuck(ample),
+            has_stalled: self.pace.has_stalled(),
+        }
     }
 
     /// Whether mixing has led a cell of the `state` far from G, which is physical. Collective.

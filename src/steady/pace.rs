@@ -139,6 +139,11 @@ impl Pace {
         found.unrest <= NOISE || sizes.largest.max(found.asked) <= LOUDEST_NOISE && self.idle >= 10
     }
 
+    /// Whether pseudo-time is about to start again, or has held the iteration back for twice as long.
+    pub fn is_stuck(&self, ample: f64) -> bool {
+        self.idle >= if self.is_free(ample) { PATIENCE - 1 } else { 2 * PATIENCE }
+    }
+
     pub fn has_stalled(&self) -> bool {
         self.idle >= (RESTARTS + 1) * PATIENCE
     }

@@ -23,6 +23,7 @@ mod implicit_steps;
 mod invariance;
 mod node_sets;
 mod node_states;
+mod nozzles;
 mod paper;
 mod pumps;
 mod rarefied;

@@ -1,6 +1,8 @@
 //! Each warning comes when it should, and well-resolved runs give none.
 
-use nrxx::Solver;
+use std::f64::consts::PI;
+
+use nrxx::{Moments, Solver};
 
 use crate::support::problems::*;
 use crate::support::*;
@@ -107,5 +109,48 @@ fn time_steps_on_a_coarse_mesh_and_with_a_thin_cell() {
         );
         solver.set_moments(&[at_rest(1.0, 1.0); 21]).unwrap();
         assert_eq!(warns(&advanced(solver, 0.1), "time_stepping"), expected);
+    }
+}
+
+/// The start of Couette flow has the mean velocity ½ − Σ 4 exp(−k²π²νt)/(k²π²) over odd k, in units of the wall's.
+#[test]
+fn time_steps_in_which_the_papers_flux_swamps_the_viscosity() {
+    let term = |k: f64| 4.0 * (-(k * PI).powi(2) * 0.05).exp() / (k * PI).powi(2);
+    let exact = 0.5 - term(1.0) - term(3.0);
+    for (scheme, viscosity, cells, is_wrong) in [
+        ("nrxx", 1e-3, 32, true),
+        ("nrxx", 1e-3, 16, true),
+        ("nrxx-split", 1e-3, 32, false),
+        ("nrxx", 4e-3, 200, false),
+    ] {
+        let mut solver = unit_box(&[cells], 4, viscosity, &format!("scheme={scheme} collision=trapezoidal"));
+        solver.set_wall(0, &[[0.0, 0.01, 0.0]], &[1.0], &[1.0]).unwrap();
+        solver.set_wall(1, &[[0.0; 3]], &[1.0], &[1.0]).unwrap();
+        solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+        let solver = advanced(solver, 0.05 / viscosity);
+        let mean = field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / (0.01 * cells as f64);
+        assert_eq!((mean / exact - 1.0).abs() > 0.05, is_wrong, "{scheme} on {cells} cells: {mean}");
+        assert_eq!(warns(&solver, "use scheme nrxx-split"), is_wrong, "{scheme} on {cells} cells");
+    }
+}
+
+#[test]
+fn a_flow_that_has_died_away_is_not_judged_by_its_remains() {
+    let (hot, moving) = (at_rest(1.0, 1.5), Moments::maxwellian(1.0, [0.0, 0.6, 0.0], 1.0));
+    let starts = [(hot, "implicit"), (hot, "march"), (moving, "implicit")];
+    for (scheme, (start, method)) in
+        SCHEMES.into_iter().flat_map(|scheme| starts.map(|start| (scheme, start)))
+    {
+        let mut solver = unit_box(&[12], 4, 0.05, &format!("scheme={scheme} steady_method={method}"));
+        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        solver.set_moments(&[start; 12]).unwrap();
+        solver.solve_steady(1e-3, 100_000).unwrap();
+        // With spectral, the frame of the start would leave an error of 0.2%.
+        assert_below(scheme, largest(field(&solver, |cell| (cell.temperature - 1.0).abs())), 1e-5);
+        let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("uniform.nrxx");
+        solver.save(&path).unwrap();
+        for solver in [Solver::load(&path).unwrap(), solver] {
+            assert_eq!(solver.warnings(), Vec::<String>::new(), "{scheme}, {method}");
+        }
     }
 }

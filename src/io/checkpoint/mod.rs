@@ -36,6 +36,7 @@ pub fn read(source: &mut dyn Source) -> Result<(Setup, Option<Flow>), Fault> {
         0 => None,
         2 => Some(Standing::Steady),
         3 => Some(Standing::Outdated),
+        4 => Some(Standing::Uniform),
         _ => Some(Standing::Evolving),
     };
     let flow = standing

@@ -41,7 +41,11 @@ struct Estimates {
 impl Solver {
     /// Those of the velocity space and of the mesh.
     pub(super) fn accuracy_warnings(&self, flow: &Flow) -> Result<[Option<String>; 2]> {
-        let survey = flow.flux_duration.map(|_| Survey::new(self, flow)).transpose()?;
+        let survey = flow
+            .flux_duration
+            .filter(|_| flow.standing != Standing::Uniform)
+            .map(|_| Survey::new(self, flow))
+            .transpose()?;
         let Some(survey) = survey.filter(Survey::has_a_flow) else { return Ok([None, None]) };
         let probed = (flow.standing == Standing::Steady && self.exchange.ranks == 1)
             .then(|| self.probe(&survey).ok())

@@ -8,7 +8,7 @@ use crate::solver::pending::moments_of;
 use crate::state::{Extrema, Flow};
 
 /// A smaller flow is lost in round-off.
-const LEAST_SIZE: f64 = 1e-10;
+const LEAST_SIZE: f64 = 1e-9;
 
 /// ρ, u and θ.
 pub type State = [f64; 5];
