@@ -29,11 +29,13 @@ const CLOSURE_SHARE: f64 = 0.6;
 /// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot. They are
 /// larger still behind an oblique face, so it also gets [`Level::obliqueness`].
 const UNPAIRED_DAMPING: f64 = 1.5;
-/// So are they near the axis, for which it gets this many times [`Level::flare`].
+/// So are they near the axis, for which it gets this many times the square of [`Level::flare`].
 const AXIS_DAMPING: f64 = 2.5;
 
 /// The closure's damping near the axis is left out where it is below this share of collisions and turning.
 const LEAST_AXIS_DAMPING: f64 = 0.25;
+/// So is the heat flux's own rate of collisions, where it changes the diagonal by less than this share.
+const LEAST_HEAT_FLUX: f64 = 0.05;
 
 /// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
 #[derive(Clone, Copy, Default)]
@@ -60,6 +62,7 @@ struct Diagonal {
 pub struct Coefficients {
     couplings: Vec<Coupling>,
     diagonals: Vec<Diagonal>,
+    has_closure: bool,
 }
 
 impl Coefficients {
@@ -67,6 +70,7 @@ impl Coefficients {
         Ok(Self {
             couplings: filled(Coupling::default(), level.links.len())?,
             diagonals: filled(Diagonal::default(), level.cells())?,
+            has_closure: false,
         })
     }
 
@@ -85,6 +89,7 @@ impl Coefficients {
     ) -> f64 {
         let share = if basis.shape.dim == 1 { 1.0 } else { CLOSURE_SHARE };
         let closure = if model.fixed_frame.is_some() { 0.0 } else { 1.0 + share * basis.shape.order as f64 };
+        self.has_closure = closure > 0.0;
         let kappa = |gas: &Sample| (gas.viscosity / gas.density).min(model.longest_path * gas.theta.sqrt());
 
         level.each_link(workers, &mut self.couplings, |cell, link| {
@@ -96,7 +101,7 @@ impl Coefficients {
             } else {
                 UNPAIRED_DAMPING
                     + level.obliqueness(cell)
-                    + if model.revolves { AXIS_DAMPING * level.flare(cell) } else { 0.0 }
+                    + if model.revolves { AXIS_DAMPING * level.flare(cell).powi(2) } else { 0.0 }
             };
             let fastest = margin * model.fastest(own, area, size).max(model.fastest(other, area, size));
             Coupling {
@@ -145,7 +150,9 @@ impl Coefficients {
                     }
                     found = found.with([(diagonal.plain + diagonal.top) / (collisions + inertia)]);
                     diagonal.plain += collisions + inertia;
-                    diagonal.heat_flux = (model.prandtl - 1.0) * collisions;
+                    let excess = (model.prandtl - 1.0) * collisions;
+                    diagonal.heat_flux =
+                        if excess.abs() > LEAST_HEAT_FLUX * diagonal.plain { excess } else { 0.0 };
                 }
                 found
             });
@@ -278,30 +285,50 @@ impl<'a, V: Lane> Rows<'a, V> {
     /// Writes to `sum` what the neighbours of these `links` add. `z` starts at the cell `first`.
     #[inline(always)]
     fn couple(&mut self, links: Range<usize>, z: &[V], first: usize) {
+        let kinetic = self.blocks.kinetic;
+        match (kinetic.basis.shape.dim, self.coefficients.has_closure) {
+            (..3, false) => self.gather::<2, false>(links, z, first),
+            (..3, true) => self.gather::<2, true>(links, z, first),
+            (_, false) => self.gather::<3, false>(links, z, first),
+            (_, true) => self.gather::<3, true>(links, z, first),
+        }
+        kinetic.matrices.peculiar.add_product(self.along, 1.0, self.sum);
+    }
+
+    /// The part of that which needs no matrix, and what the peculiar velocity multiplies.
+    #[inline(always)]
+    fn gather<const AXES: usize, const HAS_CLOSURE: bool>(
+        &mut self,
+        links: Range<usize>,
+        z: &[V],
+        first: usize,
+    ) {
         const GROUP: usize = 2;
         let (count, input) = (self.sum.len(), &mut *self.along);
         let (couplings, links) = (&self.coefficients.couplings[links.clone()], &self.level.links[links]);
         let group = if V::LANES == MAX_LANES { 1 } else { GROUP };
         for start in (0..count).step_by(group) {
-            let mut sums = [[V::zero(); 5]; GROUP];
+            let mut sums = [(V::zero(), V::zero(), [V::zero(); AXES]); GROUP];
             for (link, coupling) in links.iter().zip(couplings) {
                 let values = &z[(link.neighbour as usize - first) * count + start..][..group];
-                let ([x, y, z], Coupling { plain, top, .. }) = (coupling.peculiar, *coupling);
-                for (k, weight) in [plain, top, x, y, z].into_iter().enumerate() {
-                    for member in 0..group {
-                        sums[member][k] = values[member].fma(V::splat(weight), sums[member][k]);
+                for (value, (plain, top, along)) in values.iter().zip(&mut sums) {
+                    *plain = value.fma(V::splat(coupling.plain), *plain);
+                    if HAS_CLOSURE {
+                        *top = value.fma(V::splat(coupling.top), *top);
+                    }
+                    for axis in 0..AXES {
+                        along[axis] = value.fma(V::splat(coupling.peculiar[axis]), along[axis]);
                     }
                 }
             }
             for member in 0..group {
-                let (at, [plain, top, along @ ..]) = (start + member, sums[member]);
-                self.sum[at] = top.fma(self.blocks.is_top[at], plain);
-                for axis in 0..3 {
+                let (at, (plain, top, along)) = (start + member, sums[member]);
+                self.sum[at] = if HAS_CLOSURE { top.fma(self.blocks.is_top[at], plain) } else { plain };
+                for axis in 0..AXES {
                     input[axis * count + at] = along[axis];
                 }
             }
         }
-        self.blocks.kinetic.matrices.peculiar.add_product(self.along, 1.0, self.sum);
     }
 }
 
