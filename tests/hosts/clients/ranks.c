@@ -161,8 +161,7 @@ static int32_t stop(void *user, int64_t steps, double time, double measure) {
     return steps == 2;
 }
 
-/* The distance that an iteration has still to go is an estimate, so the corner between the hot inlet of MIXED and its wall may
-   end a few tolerances from the answer. */
+/* The tolerance is a share of the size of the flow, and the temperatures of MIXED span 1.5. */
 static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which) {
     for (int k = 0; k < 2; k++) {
         OK(nrxx_set_option_text(k ? whole : part, "steady_method", "implicit"));
@@ -171,7 +170,7 @@ static void compare_iterations(nrxx_solver *part, nrxx_solver *whole, Case which
         if (which == MIXED || which == ROUND) OK(nrxx_set_boundary_state(k ? whole : part, 1, 1, (double[]){1}, NULL, (double[]){1}, NULL, NULL));
         OK(nrxx_solve_steady(k ? whole : part, 1e-4, 100));
     }
-    expect_close(part, whole, which == MIXED ? 5e-4 : 1e-4);
+    expect_close(part, whole, which == MIXED ? 1.5e-4 : 1e-4);
     EXPECT(statistic(part, "steps") <= 2 * statistic(whole, "steps"));
     nrxx_destroy(part);
     nrxx_destroy(whole);
