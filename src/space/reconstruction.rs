@@ -84,8 +84,7 @@ impl Limiter {
 
     #[inline(always)]
     fn central<V: Lane>(self, behind: V, ahead: V) -> V {
-        let weight = V::splat(self.central_weight());
-        behind.fma(weight, ahead * weight)
+        (behind + ahead) * self.central_weight()
     }
 }
 

@@ -20,6 +20,9 @@ impl<V: Lane> MaxwellWall<V> {
         self.sharpened_flux(basis, [state.f, spare], frame, arena);
         if let (Some(upwinding), Some(shear)) = (space.upwinding, Shear::new(basis, self, frame)) {
             let width = self.missing_layer(upwinding, gas[0], frame.theta);
+            if !V::any(width.greater(V::zero())) {
+                return;
+            }
             spare.fill(V::zero());
             let response = [self.response(basis, 0), self.response(basis, 2)];
             shear.restore_slip(basis, gas, self.slip_weights(response, width), [spare, state.f]);
