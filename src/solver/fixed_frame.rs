@@ -2,7 +2,6 @@
 //! mirror images.
 
 use super::Solver;
-use super::iterate::NEARLY_STEADY;
 use super::step_context::StepContext;
 use crate::error::Result;
 use crate::hermite::Frame;
@@ -14,32 +13,8 @@ use crate::time::Extent;
 /// middle of the velocities within this many √θ of its own. Its expansion diverges above 2.
 const ENERGY_RANGE: std::ops::RangeInclusive<f64> = 0.6..=1.5;
 const LARGEST_DRIFT: f64 = 0.5;
-/// A steady state gets a new frame if that would change θ by the first share, or the velocity by the second of √θ.
-const LARGEST_OFFSET: [f64; 2] = [0.05, 0.1];
-
-/// A frame that the start or an early iterate has pulled away would leave its trace in a steady state.
-#[derive(Default)]
-pub struct FrameWatch {
-    has_moved: bool,
-    is_recentring: bool,
-    has_recentred: bool,
-}
-
-impl FrameWatch {
-    /// Asks the `solver` for a new frame once the flow is nearly steady, unless that would unsettle a shock.
-    pub fn recentre(&mut self, solver: &Solver, context: &mut StepContext, residual: f64) {
-        self.is_recentring = (self.has_moved || !self.has_recentred && solver.frame_is_off(context))
-            && residual <= NEARLY_STEADY
-            && !context.extrema.may_be_supersonic();
-        self.has_recentred |= self.is_recentring;
-        context.needs_frame |= self.is_recentring;
-    }
-
-    /// Takes note of whether the frame then `moved`.
-    pub fn note_move(&mut self, moved: bool) {
-        self.has_moved = !self.is_recentring && (self.has_moved || moved);
-    }
-}
+/// A steady state gets a new frame if its own is off by this share of θ. An offset in the velocity counts by its square.
+const LARGEST_OFFSET: f64 = 0.05;
 
 /// Nearer the hottest gas, whose expansion is the first to diverge.
 fn best_theta(&Extrema { energy: [hottest, coldness], .. }: &Extrema) -> f64 {
@@ -50,9 +25,9 @@ impl Solver {
     /// The fixed frame for the next step. Where it is new, `step_context` is renewed for it. Collective.
     pub(super) fn next_frame(&self, step_context: &mut StepContext) -> Result<Frame> {
         let (flow, options) = (self.flow()?, &self.setup.options);
-        if let Some(frame) =
-            flow.frames.fixed().filter(|frame| !step_context.needs_frame && self.covers(frame, step_context))
-        {
+        if let Some(frame) = flow.frames.fixed().filter(|frame| {
+            !(step_context.needs_frame || step_context.refits) && self.covers(frame, step_context)
+        }) {
             return Ok(frame);
         }
         let velocity = self.centre(&self.extrema(flow, None, [0.0; 3])?.0, &step_context.extent);
@@ -72,12 +47,12 @@ impl Solver {
         [0, 1, 2].map(|d| self.setup.options.frame_velocity[d].unwrap_or(middle(d)))
     }
 
-    fn frame_is_off(&self, StepContext { extrema, extent, .. }: &StepContext) -> bool {
-        self.flow.as_ref().and_then(|flow| flow.frames.fixed()).is_some_and(|frame| {
-            let drift = length(difference(self.centre(extrema, extent), frame.velocity));
-            (best_theta(extrema) / frame.theta - 1.0).abs() > LARGEST_OFFSET[0]
-                || drift > LARGEST_OFFSET[1] * frame.theta.sqrt()
-        })
+    /// Whether a steady flow of this `amplitude` needs a better frame. An offset that exceeds the flow would swamp it.
+    pub(super) fn frame_is_off(&self, frame: &Frame, context: &StepContext, amplitude: f64) -> bool {
+        let StepContext { extrema, extent, .. } = context;
+        let drift = length(difference(self.centre(extrema, extent), frame.velocity)) / frame.theta.sqrt();
+        let heat = (best_theta(extrema) / frame.theta - 1.0).abs();
+        heat.max(drift * drift) > LARGEST_OFFSET || heat.max(drift) > amplitude
     }
 
     fn covers(&self, frame: &Frame, StepContext { extrema, extent, .. }: &StepContext) -> bool {

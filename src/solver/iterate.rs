@@ -1,7 +1,7 @@
 //! Iterating to a steady state: setting the iteration up, and keeping the solver's books.
 
-use super::fixed_frame::FrameWatch;
 use super::observation::Observer;
+use super::refitting::Refitting;
 use super::steady::Goal;
 use super::step_context::StepContext;
 use super::wall_loads::LoadWatch;
@@ -108,10 +108,11 @@ impl Solver {
             Err(error @ Error::Memory(_)) => return Ok(Ending::Failed(error)),
             other => other?,
         };
-        let limiter = self.setup.options.reconstruction;
+        let (limiter, mut refitting) = (self.setup.options.reconstruction, Refitting::default());
         let (outcome, is_finite, context) = loop {
             let before = goal.steps;
-            let outcome = self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal));
+            let outcome =
+                self.start(&mut run).and_then(|()| self.iterate_until_done(&mut run, goal, &mut refitting));
             let is_final = !matches!(outcome, Ok(Pause::Outgrown | Pause::Stuck));
             let is_finite = goal.steps > before && self.finish(&mut run, is_final)?;
             let (mut context, is_stuck) = (run.context, outcome == Ok(Pause::Stuck));
@@ -138,7 +139,7 @@ impl Solver {
         let ending = match outcome {
             Ok(true) if is_finite => return Ok(Ending::Converged),
             Ok(false) if is_finite && goal.is_spent() => {
-                return Err(goal.missed(residual, "call again to go on"));
+                return Err(goal.missed(residual, "call again to go on, with as many steps as you can, since each call starts its mixing anew"));
             }
             // A gas that the iteration has made unfit to store has diverged, whatever the units.
             Err(Error::Breakdown(_)) if goal.steps > 0 && residual > NEARLY_STEADY => {
@@ -233,8 +234,13 @@ impl Solver {
         self.exchange.agree(allocate())
     }
 
-    fn iterate_until_done(&mut self, run: &mut Run, goal: &mut Goal) -> Result<Pause> {
-        let (mut loads, mut frame) = (LoadWatch::default(), FrameWatch::default());
+    fn iterate_until_done(
+        &mut self,
+        run: &mut Run,
+        goal: &mut Goal,
+        refitting: &mut Refitting,
+    ) -> Result<Pause> {
+        let mut loads = LoadWatch::default();
         loop {
             self.flow.as_mut().ok_or_else(no_state)?.extrema = None;
             let (verdict, own) = with_problem!(self, run, (problem, field) => {
@@ -242,6 +248,7 @@ impl Solver {
                 let pass = CellPass { settle: problem.cells.context.space.nodes().is_none(), extrema: true, ..CellPass::default() };
                 (verdict, dispatch!(run.iteration.map.simd, V => pass.run::<V, _>(&problem.cells.context, None, field)).0)
             });
+            run.context.boundaries = self.present_boundaries()?;
             run.context.extrema = own.merge(run.context.boundaries);
             self.exchange.maximum(run.context.extrema.values_mut())?;
             self.observe(&mut run.observer, Some(&run.workers))?;
@@ -262,13 +269,15 @@ impl Solver {
             if verdict.is_stuck && residual > LEAST_FLICKER && self.setup.options.may_soften_limiter() {
                 return Ok(Pause::Stuck);
             }
-            frame.recentre(self, &mut run.context, residual);
+            refitting.consider((self, &run.common), &mut run.context, &run.observer, residual);
+            let refits = run.context.refits;
             let (before, (common, limits)) =
                 ((run.common.frame(), self.flow()?.basis.unit), self.plan(&mut run.context)?);
             if run.has_outgrown(&common) {
+                run.context.refits = refits;
                 return Ok(Pause::Outgrown);
             }
-            frame.note_move(common.frame() != before.0);
+            refitting.note_move(common.frame() != before.0);
             (run.common, run.limits) = (common, limits);
             self.convert(&mut run.context, &run.common)?;
             if before != (run.common.frame(), self.flow()?.basis.unit) {

@@ -4,7 +4,7 @@
 //! (rate of change) × (slowest time scale) / (amplitude). A fine mesh has short steps and a slow
 //! flow has small changes, and neither makes it smaller.
 
-use super::fixed_frame::FrameWatch;
+use super::refitting::Refitting;
 use super::steady::Goal;
 use super::step_context::StepContext;
 use super::{Solver, no_state};
@@ -22,13 +22,29 @@ impl Solver {
     /// It may follow the `failure` of the iteration. Collective.
     pub(super) fn march(
         &mut self,
-        mut step_context: StepContext,
+        step_context: StepContext,
         goal: &mut Goal,
         failure: Option<Error>,
     ) -> Result {
+        let outcome = self.march_until_done(step_context, goal, failure.is_some());
+        let reason =
+            failure.map_or(String::new(), |cause| format!(". It marched because iterating gave: {cause}"));
+        outcome.map_err(|error| match error {
+            Error::NotConverged(cause) => Error::NotConverged(cause + &reason),
+            Error::Breakdown(cause) => Error::Breakdown(cause + &reason),
+            other => other,
+        })
+    }
+
+    fn march_until_done(
+        &mut self,
+        mut step_context: StepContext,
+        goal: &mut Goal,
+        has_iterated: bool,
+    ) -> Result {
         let (mut seen, mut residual) = (self.observer(&step_context)?, 1.0);
         let (mut step_share, mut best, mut waited, mut dt) = (1.0, f64::INFINITY, 0.0, 0.0);
-        let mut frame = FrameWatch::default();
+        let mut refitting = Refitting::default();
         while !goal.is_spent() {
             let (first, mut elapsed) = (goal.steps, 0.0);
             while !goal.is_spent() && elapsed < INTERVAL * seen.crossing_time {
@@ -53,7 +69,8 @@ impl Solver {
             if residual <= goal.tolerance {
                 return Ok(());
             }
-            frame.recentre(self, &mut step_context, residual);
+            step_context.boundaries = self.present_boundaries()?;
+            refitting.consider((self, &self.flow()?.frames.common()), &mut step_context, &seen, residual);
             (best, waited) = if residual < 0.5 * best { (residual, 0.0) } else { (best, waited + elapsed) };
             if waited > PATIENCE * seen.slowest_time {
                 step_share = 0.5;
@@ -64,15 +81,13 @@ impl Solver {
                 "the smallest cells keep a step to {dt:.1e}, and the flow's slowest time scale takes {:.1e} of them; \
                  call again to go on{}",
                 seen.slowest_time / dt,
-                if failure.is_none() { ", or set steady_method to implicit" } else { "" }
+                if has_iterated { "" } else { ", or set steady_method to implicit" }
             )
         } else if matches!(self.setup.options.limiter(), Limiter::Mc | Limiter::VanLeer) {
             "it has stopped falling, so the flow has no steady state, or it flickers and needs reconstruction minmod".into()
         } else {
             "it has stopped falling, so the flow may have no steady state".into()
         };
-        let reason =
-            failure.map_or(String::new(), |cause| format!(". It marched because iterating gave: {cause}"));
-        Err(goal.missed(residual, &(advice + &reason)))
+        Err(goal.missed(residual, &advice))
     }
 }

@@ -18,6 +18,7 @@ mod options;
 mod patches;
 mod pending;
 mod ranks;
+mod refitting;
 #[cfg(test)]
 mod residual_tests;
 mod snapshot;

@@ -74,6 +74,15 @@ impl Solver {
         wide.with(&old)
     }
 
+    /// Whether a `set` leaves more room than one that has just been outgrown would.
+    pub(super) fn nodes_are_too_wide(&self, set: &NodeSet, context: &StepContext) -> bool {
+        let (own, needed) = (set.coverage, self.foresee(self.demand(context), context));
+        let room = 2.0 * MACH_ROOM * needed.hottest.sqrt();
+        own.hottest > THETA_ROOM[1] * needed.hottest
+            || own.coldest * THETA_ROOM[1] < needed.coldest
+            || (0..3).any(|d| own.speed[d] > SPEED_ROOM[1] * needed.speed[d] + room)
+    }
+
     /// The coverage of every rank that has nodes. Collective.
     fn common_coverage(&self) -> Result<Option<Coverage>> {
         let mut values = match self.flow()?.frames.nodes().map(|set| set.coverage) {
@@ -94,20 +103,17 @@ impl Solver {
         Ok((hottest > 0.0).then_some(coverage))
     }
 
-    /// The nodes of the next step. A set only widens, until all cells are set anew. Collective.
+    /// The nodes of the next step. A set only widens, until all cells are set anew or it is refitted. Collective.
     pub(super) fn next_nodes(&self, step_context: &StepContext) -> Result<Arc<NodeSet>> {
         let demand = self.demand(step_context);
         // The threshold of density follows the gas loosely, or every step would renew it.
         let loosely = Coverage { least_density: 2.0 * demand.least_density, ..demand };
-        if let Some(set) = self
-            .flow()?
-            .frames
-            .nodes()
-            .filter(|set| !step_context.needs_frame && set.coverage.contains(&loosely))
-        {
+        if let Some(set) = self.flow()?.frames.nodes().filter(|set| {
+            !(step_context.needs_frame || step_context.refits) && set.coverage.contains(&loosely)
+        }) {
             return Ok(set.clone());
         }
-        let old = self.common_coverage()?;
+        let old = self.common_coverage()?.filter(|_| !step_context.refits);
         let coverage =
             self.widened(old, if old.is_some() { demand } else { self.foresee(demand, step_context) });
         let build = |design: Design| {

@@ -46,14 +46,18 @@ impl Solver {
                 "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod",
             ),
             (
-                is_beyond_the_frame,
-                "one frame cannot hold this flow at this order; raise the order, or try scheme ordinates or nrxx-split",
-            ),
-            (
                 extent.cfl_metrics.widest > DENSE_WIDTH * extrema.shortest_path(&options.gas())
                     && !extrema.may_be_supersonic(),
                 "heat or a force can stall it in cells that are so many mean free paths wide, or the flow has no steady state; use finer \
                  cells, or set steady_method to march",
+            ),
+            (
+                options.limiter() == Limiter::Mc,
+                "the limiter mc may keep the flow flickering; set reconstruction to van_leer, or leave it unset",
+            ),
+            (
+                is_beyond_the_frame,
+                "one frame cannot hold this flow at this order; raise the order, or try scheme ordinates or nrxx-split",
             ),
         ];
         let mut cause =

@@ -21,6 +21,8 @@ pub struct StepContext {
     pub boundaries: Extrema,
     /// Whether any rank has no common frame or nodes yet, no engine, or a progress callback.
     pub needs_frame: bool,
+    /// Whether the next plan fits the frame or the nodes to the present gas alone.
+    pub refits: bool,
     pub needs_engine: bool,
     pub reports_progress: bool,
     pub has_inlets: bool,
@@ -150,6 +152,7 @@ impl Solver {
             extrema,
             boundaries,
             needs_frame,
+            refits: false,
             needs_engine,
             reports_progress,
             has_inlets,
@@ -183,6 +186,7 @@ impl Solver {
             Scheme::Spectral => Common::Frame(self.next_frame(step_context)?),
             Scheme::Ordinates => Common::Nodes(self.next_nodes(step_context)?),
         };
+        step_context.refits = false;
         let waves = match &common {
             Common::Nothing => Waves::of_frames(basis, &step_context.extrema),
             Common::Frame(frame) => {

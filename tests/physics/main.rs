@@ -31,6 +31,7 @@ mod reservoirs;
 mod restart;
 mod robustness;
 mod shocks;
+mod starts;
 mod steady_counts;
 mod steady_states;
 mod transfer;

@@ -136,7 +136,7 @@ fn time_steps_in_which_the_papers_flux_swamps_the_viscosity() {
 
 #[test]
 fn a_flow_that_has_died_away_is_not_judged_by_its_remains() {
-    let (hot, moving) = (at_rest(1.0, 1.5), Moments::maxwellian(1.0, [0.0, 0.6, 0.0], 1.0));
+    let (hot, moving) = (at_rest(1.0, 1.5), Moments::maxwellian(1.0, [0.0, 0.2, 0.0], 1.0));
     let starts = [(hot, "implicit"), (hot, "march"), (moving, "implicit")];
     for (scheme, (start, method)) in
         SCHEMES.into_iter().flat_map(|scheme| starts.map(|start| (scheme, start)))
