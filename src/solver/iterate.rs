@@ -24,7 +24,7 @@ const MEMORY: [f64; 2] = [12.0, 450.0];
 pub const NEARLY_STEADY: f64 = 1e-2;
 /// The residual while the iteration cannot tell how far it has to go.
 const UNKNOWN: f64 = 1.0;
-/// Another limiter would move the flow by far more than a smaller residual than this.
+/// A flicker below this residual is far smaller than the change that another limiter would bring.
 const LEAST_FLICKER: f64 = 1e-4;
 
 /// A swirl below this share of √θ is round-off.
@@ -123,14 +123,7 @@ impl Solver {
             if is_stuck {
                 self.setup.options.reconstruction = Some(Limiter::VanLeer);
             }
-            let mut next = || {
-                if !is_finite {
-                    self.go_back(self.exchange.agree(start.try_clone())?, UNKNOWN)?;
-                    context = self.step_context(|| Ok(()), [0.0; 2])?;
-                }
-                self.prepare(context, false)
-            };
-            match next() {
+            match self.prepare_again(&mut context, (!is_finite).then_some(&start)) {
                 Ok(next) => run = next,
                 Err(error) => break (Err(error), is_finite, context),
             }
@@ -139,7 +132,10 @@ impl Solver {
         let ending = match outcome {
             Ok(true) if is_finite => return Ok(Ending::Converged),
             Ok(false) if is_finite && goal.is_spent() => {
-                return Err(goal.missed(residual, "call again to go on, with as many steps as you can, since each call starts its mixing anew"));
+                return Err(goal.missed(
+                    residual,
+                    "call again to go on; one long call gets further than many short ones",
+                ));
             }
             // A gas that the iteration has made unfit to store has diverged, whatever the units.
             Err(Error::Breakdown(_)) if goal.steps > 0 && residual > NEARLY_STEADY => {
@@ -155,6 +151,15 @@ impl Solver {
             self.go_back(start, residual)?;
         }
         ending
+    }
+
+    /// The run that follows a pause. If the gas is lost, it begins from the `start`. Collective.
+    fn prepare_again(&mut self, context: &mut StepContext, start: Option<&Flow>) -> Result<Run> {
+        if let Some(start) = start {
+            self.go_back(self.exchange.agree(start.try_clone())?, UNKNOWN)?;
+            *context = self.step_context(|| Ok(()), [0.0; 2])?;
+        }
+        self.prepare(*context, false)
     }
 
     /// Takes up the gas of the `start` again, and keeps the count of the work.

@@ -74,12 +74,13 @@ impl Solver {
         wide.with(&old)
     }
 
-    /// Whether a `set` leaves more room than one that has just been outgrown would.
+    /// Whether a `set` leaves more room than widening gives. With less of a margin, each solve could refit it again.
     pub(super) fn nodes_are_too_wide(&self, set: &NodeSet, context: &StepContext) -> bool {
         let (own, needed) = (set.coverage, self.foresee(self.demand(context), context));
         let room = 2.0 * MACH_ROOM * needed.hottest.sqrt();
-        own.hottest > THETA_ROOM[1] * needed.hottest
-            || own.coldest * THETA_ROOM[1] < needed.coldest
+        let ratio = THETA_ROOM[0] * THETA_ROOM[1];
+        own.hottest > ratio * needed.hottest
+            || own.coldest * ratio < needed.coldest
             || (0..3).any(|d| own.speed[d] > SPEED_ROOM[1] * needed.speed[d] + room)
     }
 
