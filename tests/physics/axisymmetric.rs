@@ -317,9 +317,9 @@ fn check_iterations(kind: Option<Cell>, scheme: &str, viscosity: f64) {
         solver.set_boundary(2, Boundary::Symmetry).unwrap();
         iterated(&format!("{what}, {geometry}"), solver, 1e-4, 100).statistic("steps").unwrap()
     });
-    // A spot of entropy on the axis hardly moves in a fixed frame, and triangles hardly damp it.
+    // At an even order, the molecules that move along the radius alone bring the errors of triangles to the axis, where little damps them.
     let is_slow = (kind, scheme) == (Some(Cell::Triangle), "spectral") && viscosity >= 1.0;
-    assert_below(&what, round / plane, if is_slow { 2.5 } else { 1.5 });
+    assert_below(&what, round / plane, if is_slow { 2.0 } else { 1.5 });
 }
 
 #[test]
