@@ -110,7 +110,7 @@ impl Solver {
     /// Those of the boundaries about the present frame. A wall with a given heat flux follows the gas.
     pub(super) fn present_boundaries(&self) -> Result<Extrema> {
         let flow = self.flow()?;
-        Ok(self.extrema_of_boundaries(flow, flow.frames.fixed().map_or([0.0; 3], |frame| frame.velocity)))
+        Ok(self.extrema_of_boundaries(flow, flow.frames.centre()))
     }
 
     /// The extrema of the whole domain, and that of this process's boundaries. Collective.

@@ -145,8 +145,7 @@ impl Solver {
             has_creep: flow.basis.shape.dim > 1
                 && shared.wall_temperatures.iter().any(|side| side.width() > 0.0),
         };
-        let centre = flow.frames.fixed().map_or([0.0; 3], |common| common.velocity);
-        let (extrema, boundaries) = self.extrema(flow, flow.extrema, centre)?;
+        let (extrema, boundaries) = self.extrema(flow, flow.extrema, flow.frames.centre())?;
         Ok(StepContext {
             extent,
             extrema,

@@ -6,6 +6,7 @@ use super::{Extrema, Layout};
 use crate::allocation::{TryVec, copied, filled};
 use crate::error::Result;
 use crate::hermite::{Basis, Frame, StorableRange};
+use crate::mesh::Vector;
 use crate::ordinates::NodeSet;
 use crate::simd::Buffer;
 
@@ -75,6 +76,11 @@ impl Frames {
             Self::Nodes(set, _) => Common::Nodes(set.clone()),
             Self::InRecords | Self::AsWritten(_) => Common::Nothing,
         }
+    }
+
+    /// The velocity that the energies of the extrema are taken about.
+    pub fn centre(&self) -> Vector {
+        self.fixed().map_or([0.0; 3], |frame| frame.velocity)
     }
 
     pub fn fixed(&self) -> Option<Frame> {

@@ -27,10 +27,11 @@ fn discharge(solver: &Solver, mesh: &HostMesh) -> f64 {
     outflow(solver, mesh, 1)[0] / ((5.0f64 / 3.0).sqrt() * 0.75 * 0.75)
 }
 
-fn failure(mut solver: Solver) -> String {
-    solver.set_option_text("steady_method", "implicit").unwrap();
+/// The cause of an iteration that fails, and so must leave the limiter as it was.
+fn stall(solver: Solver) -> String {
+    let mut solver = configured(solver, STEADY_METHODS[0]);
     let limiter = solver.option_text("reconstruction").unwrap();
-    let cause = solver.solve_steady(1e-4, 2000).unwrap_err().to_string();
+    let cause = failure(&mut solver, 2000);
     assert_eq!(solver.option_text("reconstruction").unwrap(), limiter);
     cause
 }
@@ -71,7 +72,7 @@ fn an_outflow_that_never_turns_supersonic_is_named() {
         solver
     };
     assert!(warns(&iterated("at rest", with_outflow(1.0), 1e-4, 10), "gas rests at patch 1"));
-    let cause = failure(with_outflow(1.1));
+    let cause = stall(with_outflow(1.1));
     assert!(cause.contains("an outflow cannot fix the pressure"), "{cause}");
     assert!(!warns(&with_outflow(1.0), "outflow"));
 }
@@ -80,7 +81,7 @@ fn an_outflow_that_never_turns_supersonic_is_named() {
 fn moments_that_cannot_follow_a_jet_into_vacuum_name_ordinates() {
     let (mut solver, _) = slit(3, (5, 3.0), 0.5, "scheme=nrxx");
     solver.set_boundary(1, Boundary::Vacuum).unwrap();
-    let cause = failure(solver);
+    let cause = stall(solver);
     assert!(cause.contains("into vacuum; use scheme ordinates"), "{cause}");
 }
 
@@ -90,6 +91,6 @@ fn gravity_across_very_wide_cells_is_named() {
     (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
     solver.set_acceleration(&[[-0.1, 0.0, 0.0]]).unwrap();
     solver.set_moments(&[at_rest(1.0, 1.0); 16]).unwrap();
-    let cause = failure(solver);
+    let cause = stall(solver);
     assert!(cause.contains("mean free paths wide"), "{cause}");
 }

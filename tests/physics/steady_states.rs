@@ -8,13 +8,6 @@ use crate::support::meshes::{Cell, lattice};
 use crate::support::problems::*;
 use crate::support::*;
 
-fn failure(solver: &mut Solver, max_steps: i64) -> String {
-    match solver.solve_steady(1e-4, max_steps) {
-        Err(Error::NotConverged(cause)) => cause,
-        other => panic!("{other:?}"),
-    }
-}
-
 /// At Kn 3e-5, a velocity that is off by the tolerance would change Couette's shear several times over.
 #[test]
 fn the_shear_of_a_dense_gas_has_settled_too() {

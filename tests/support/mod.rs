@@ -9,7 +9,7 @@ pub mod meshes;
 pub mod problems;
 pub mod programs;
 
-use nrxx::{Moments, Solver};
+use nrxx::{Error, Moments, Solver};
 
 pub const SCHEMES: [&str; 4] = ["nrxx", "nrxx-split", "spectral", "ordinates"];
 pub const MOMENT_SCHEMES: [&str; 3] = ["nrxx", "nrxx-split", "spectral"];
@@ -43,6 +43,15 @@ pub fn iterated(what: &str, solver: Solver, tolerance: f64, most: i64) -> Solver
     println!("{what}: {} iterations", solver.statistic("steps").unwrap() - before);
     assert_eq!(result, Ok(()), "{what}");
     solver
+}
+
+/// Why a steady solve does not converge in so many steps.
+#[track_caller]
+pub fn failure(solver: &mut Solver, max_steps: i64) -> String {
+    match solver.solve_steady(1e-4, max_steps) {
+        Err(Error::NotConverged(cause)) => cause,
+        other => panic!("{other:?}"),
+    }
 }
 
 pub fn field(solver: &Solver, value: impl Fn(&Moments) -> f64) -> Vec<f64> {
