@@ -61,6 +61,25 @@ impl<'a, V: Lane> Shear<'a, V> {
         f[self.mass[degree] as usize].fma(lag, f[chain[degree] as usize])
     }
 
+    /// An even `row` of a wall's matrix times the even degrees of a `chain`, each over its power of the step. The matrix is Grad's and
+    /// its sharpening, with these `weights`.
+    #[inline(always)]
+    pub fn pull(&self, basis: &Basis, (gas, chain): (&[V], &[u32]), row: usize, weights: [V; 2]) -> V {
+        let (inverse, mut sum) = ((self.step * self.step).recip(), V::zero());
+        for column in (0..chain.len()).step_by(2).rev() {
+            let [plain, sharpening] = basis.wall_pull(row, column);
+            let entry = weights[0].fma(V::splat(plain), weights[1] * sharpening);
+            sum = sum.fma(inverse, self.seen(gas, chain, column) * entry);
+        }
+        sum
+    }
+
+    /// Rewrites what the wall sees in the gas's frame.
+    #[inline(always)]
+    pub fn leave_wall(&self, basis: &Basis, seen: &mut [V]) {
+        basis.change_frame(seen, &self.sliding, self.frame);
+    }
+
     /// Adds to a `flux` the residuals of rows 0 and 2 with their `weights`, and a `change` as the wall sees it.
     #[inline(always)]
     pub fn restore_slip(&self, basis: &Basis, gas: &[V], weights: [V; 2], [change, flux]: [&mut [V]; 2]) {
@@ -74,7 +93,7 @@ impl<'a, V: Lane> Shear<'a, V> {
             let layer = layer.fma(inverse * inverse, -stress);
             change[first] = own.fma(weights[0], layer.fma(weights[1], change[first]));
         }
-        basis.change_frame(change, &self.sliding, self.frame);
+        self.leave_wall(basis, change);
         for (value, &change) in flux.iter_mut().zip(change.iter()) {
             *value = *value + change;
         }

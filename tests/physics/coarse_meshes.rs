@@ -156,14 +156,26 @@ fn poiseuille_errors_fall_at_second_order_as_mesh_and_order_rise() {
     for scheme in RELIEVED {
         for delta in [10.0, 30.0, 100.0, 300.0, 1000.0] {
             let errors = refined_poiseuille(scheme, delta);
-            // The wall of `spectral` is of first order once the cells are narrower than a mean free path.
-            let fall: f64 = if scheme == "spectral" && delta < 100.0 { 3.0 } else { 4.0 };
-            assert!((0..3).all(|level| errors[level] < 0.02 / fall.powi(level as i32)), "{errors:?}");
+            assert!((0..3).all(|level| errors[level] < 0.02 / 4f64.powi(level as i32)), "{errors:?}");
             assert!(
                 delta < 1000.0 || errors.is_sorted_by(|coarse, fine| *fine < 0.27 * coarse),
                 "{errors:?}"
             );
         }
+    }
+}
+
+/// The change from one mesh to the next holds no error of the order, or of the reference.
+#[test]
+fn poiseuille_flow_converges_at_second_order_in_cells_that_resolve_the_knudsen_layer() {
+    for (order, delta) in [(8, 3.0), (8, 10.0), (12, 3.0), (12, 10.0)] {
+        let rates = [32, 64, 128, 256].map(|cells| {
+            let (solver, _) = steady_poiseuille("scheme=spectral", order, cells, delta);
+            field(&solver, |cell| cell.velocity[1]).iter().sum::<f64>() / cells as f64
+        });
+        // First order would give 4, and second order 16.
+        let fall = (rates[1] - rates[0]) / (rates[3] - rates[2]);
+        assert!(fall > 10.0, "order {order}, δ = {delta}: {rates:?}");
     }
 }
 
@@ -184,7 +196,7 @@ fn poiseuille_errors_of_time_steps_fall_too() {
 fn noise_dies_between_walls_however_many_collisions_a_step_spans() {
     for scheme in RELIEVED {
         for cells in [&[12][..], &[8, 6], &[4, 4, 3]] {
-            for (order, viscosity) in [(3, 1e-2), (4, 1e-3), (3, 1e-4), (4, 1e-6)] {
+            for (order, viscosity) in [(3, 1e-2), (4, 1e-3), (3, 1e-4), (4, 1e-6), (8, 0.1)] {
                 let mut solver = unit_box(cells, order, viscosity, &format!("scheme={scheme}"));
                 (0..2 * cells.len() as i32)
                     .for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());

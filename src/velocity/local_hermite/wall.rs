@@ -116,17 +116,12 @@ impl<V: Lane> MaxwellWall<V> {
         let order = basis.shape.order;
         change.fill(V::zero());
         if let &Some(sharpness) = sharpness {
-            let (square, weight) = (shear.step * shear.step, sharpness * self.hold() * shear.speed);
-            let inverse = square.recip();
+            let (square, weights) = (shear.step * shear.step, [V::zero(), sharpness * self.hold()]);
             for chain in shear.chains() {
-                let mut scale = weight;
+                let mut scale = shear.speed;
                 for row in (0..order).step_by(2) {
-                    let mut sum = V::zero();
-                    for column in (0..order).step_by(2).rev() {
-                        sum = sum
-                            .fma(inverse, shear.seen(gas, chain, column) * basis.wall_pull(row, column)[1]);
-                    }
-                    (change[chain[row] as usize], scale) = (sum * scale, scale * square);
+                    change[chain[row] as usize] = shear.pull(basis, (gas, chain), row, weights) * scale;
+                    scale = scale * square;
                 }
             }
         }
