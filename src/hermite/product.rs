@@ -36,15 +36,25 @@ impl<V: Lane> Tridiagonal<V> {
         self.add_off_diagonal(chain, n, self.diagonal.fma(chain[n], sum))
     }
 
+    /// [`Self::row`] without the diagonal.
     #[inline(always)]
-    fn add_off_diagonal(&self, chain: &[V], n: usize, mut sum: V) -> V {
-        if n > 0 {
-            sum = self.below.fma(chain[n - 1], sum);
+    pub fn off_diagonal(&self, chain: &[V], n: usize) -> V {
+        match n {
+            0 if chain.len() == 1 => V::zero(),
+            0 => self.above * chain[1],
+            _ => self.add_above(chain, n, self.below * chain[n - 1]),
         }
-        if n + 1 < chain.len() {
-            sum = (self.above * (n + 1) as f64).fma(chain[n + 1], sum);
-        }
-        sum
+    }
+
+    /// `sum` + [`Self::off_diagonal`].
+    #[inline(always)]
+    pub fn add_off_diagonal(&self, chain: &[V], n: usize, sum: V) -> V {
+        self.add_above(chain, n, if n > 0 { self.below.fma(chain[n - 1], sum) } else { sum })
+    }
+
+    #[inline(always)]
+    fn add_above(&self, chain: &[V], n: usize, sum: V) -> V {
+        if n + 1 < chain.len() { (self.above * (n + 1) as f64).fma(chain[n + 1], sum) } else { sum }
     }
 }
 

@@ -27,7 +27,12 @@ pub fn attempt<V: Lane>(step: &Step<FixedHermite>, state: &mut Buffer, work: &mu
     };
     sweeps::attempt::<V, _>(step, state, work, |grid, leg, fields| {
         let (before, after) = (leg.collides.then_some(collide), leg.closes.then_some(extrema));
-        grid.sweep(context, step.exchange, &Sweep { axis: leg.axis, dt: leg.dt, before, after }, fields)
+        grid.sweep(
+            context,
+            step.exchange,
+            &Sweep { axis: leg.axis, dt: leg.dt, may_overwrite: leg.may_overwrite, before, after },
+            fields,
+        )
     })
 }
 

@@ -20,6 +20,8 @@ pub struct Leg {
     /// Whether it opens with the collisions, and whether it closes the step.
     pub collides: bool,
     pub closes: bool,
+    /// Whether it starts from a field of the step's own, and not from the state.
+    pub may_overwrite: bool,
 }
 
 /// `sweep` takes the first field to the second, adds what leaves the domain to the third, and returns what it found.
@@ -55,12 +57,14 @@ pub fn attempt<V: Lane, S: VelocitySpace>(
             context.layout.add_boundary_flux(next, boundary_flux);
             continue;
         }
-        let from = if leg == 0 && !accelerates { &mut *state } else { &mut *next };
+        let may_overwrite = leg > 0 || accelerates;
+        let from = if may_overwrite { &mut *next } else { &mut *state };
         let leg = Leg {
             axis,
             dt: if sweeps_back && axis < last { 0.5 * step.dt } else { step.dt },
             collides: leg == 0 && !has_collided,
             closes: leg == legs - 1 && !accelerates && !revolves,
+            may_overwrite,
         };
         found = found.merge(sweep(grid, leg, [from, spare, boundary_flux])?);
         std::mem::swap(next, spare);

@@ -77,7 +77,13 @@ impl<'a, V: Lane> Shear<'a, V> {
     /// Rewrites what the wall sees in the gas's frame.
     #[inline(always)]
     pub fn leave_wall(&self, basis: &Basis, seen: &mut [V]) {
-        basis.change_frame(seen, &self.sliding, self.frame);
+        let mut lag = V::zero();
+        for d in 0..3 {
+            lag = lag + (self.frame.velocity[d] - self.sliding.velocity[d]).abs();
+        }
+        if V::any(lag.greater(V::zero())) {
+            basis.change_frame(seen, &self.sliding, self.frame);
+        }
     }
 
     /// Adds to a `flux` the residuals of rows 0 and 2 with their `weights`, and a `change` as the wall sees it.

@@ -115,6 +115,12 @@ impl<'a> Bundle<'a> {
 
     #[inline(always)]
     pub fn gather<V: Lane>(&self, field: &[f64], pack: usize, into: &mut [V]) {
+        gather(field, &self.reads::<V>(pack), into);
+    }
+
+    /// Where a pack is read.
+    #[inline(always)]
+    pub fn reads<V: Lane>(&self, pack: usize) -> Offsets {
         let mut offsets = [0; MAX_LANES];
         if (self.edge(0)..=self.edge(1)).contains(&pack) {
             for lane in 0..V::LANES {
@@ -127,7 +133,7 @@ impl<'a> Bundle<'a> {
                     self.lines.record_from(self.line[lane], self.line_start[lane], position) * self.stride;
             }
         }
-        gather(field, &offsets, into);
+        offsets
     }
 
     /// The number of the segment's first record, if it has one lane.

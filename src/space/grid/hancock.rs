@@ -27,6 +27,8 @@ pub type TileHook<'a, V> = &'a (dyn Fn(&mut [V], &mut Extrema<V>, Arena<V>) + Sy
 pub struct Sweep<'a, V> {
     pub axis: usize,
     pub dt: f64,
+    /// Whether the cells that it starts from are needed no more.
+    pub may_overwrite: bool,
     pub before: Option<TileHook<'a, V>>,
     pub after: Option<TileHook<'a, V>>,
 }
@@ -43,10 +45,15 @@ impl GridDriver {
     ) -> Result<Extrema> {
         let Some(lines) = self.axes.get(sweep.axis) else { return Ok(Extrema::empty()) };
         exchange.fill_ghosts(&lines.links, Spread::records(context.layout.stride), from)?;
-        // SAFETY: every cell and every boundary face belongs to one lane of one bundle.
-        let (to, buffer) = unsafe { (&Disjoint::new(to), &Disjoint::new(boundary_flux)) };
-        let (from, flux_sum) = (&from[..], BoundaryFluxSum { buffer, start: 0 });
-        Ok(context.workers.run(Bundle::count::<V>(lines), from.len(), &|bundles, scratch| {
+        // A tile that holds whole lines can go back to where it came from, which is still in the cache.
+        let (is_in_place, values) = (sweep.may_overwrite && lines.segments == 1, from.len());
+        if is_in_place {
+            std::mem::swap(from, to);
+        }
+        // SAFETY: every cell and every boundary face belongs to one lane of one bundle. In place, no other bundle reads it.
+        let [from, to, buffer] = &[from, to, boundary_flux].map(|field| unsafe { Disjoint::new(field) });
+        let (from, flux_sum) = (if is_in_place { to } else { from }, BoundaryFluxSum { buffer, start: 0 });
+        Ok(context.workers.run(Bundle::count::<V>(lines), values, &|bundles, scratch| {
             vectorized!(V, {
                 let mut extrema = Extrema::<V>::empty();
                 for [bundle, next] in Bundle::pairs::<V>(lines, context.layout.stride, bundles) {
@@ -70,7 +77,7 @@ impl<V: Lane> Sweep<'_, V> {
         &self,
         [bundle, next]: [&Bundle; 2],
         context: &KernelContext<FixedHermite>,
-        (from, to, flux_sum): (&[f64], &Disjoint, BoundaryFluxSum),
+        (from, to, flux_sum): (&Disjoint, &Disjoint, BoundaryFluxSum),
         extrema: &mut Extrema<V>,
         mut arena: Arena<V>,
     ) {
@@ -85,7 +92,7 @@ impl<V: Lane> Sweep<'_, V> {
         for first in used.clone().step_by(TOGETHER) {
             let records = &mut tile[first * stride..used.end.min(first + TOGETHER) * stride];
             for (pack, record) in (first..).zip(records.chunks_exact_mut(stride)) {
-                bundle.gather(from, pack, record);
+                from.gather(&bundle.reads::<V>(pack), record);
             }
             if let Some(hook) = self.before {
                 hook(records, extrema, arena.nested());
@@ -106,6 +113,7 @@ impl<V: Lane> Sweep<'_, V> {
                 Tridiagonal::new(basis, &frame, self.axis, curvature, share),
                 Tridiagonal::new(basis, &frame, self.axis, one, zero),
             ],
+            rests: context.space.rests_along(self.axis),
             limiter: context.limiter,
             allowances,
             stride,

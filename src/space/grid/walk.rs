@@ -4,6 +4,7 @@
 //! along the segment by itself, with its slopes and fluxes in registers.
 
 use super::bundle::{Bundle, End};
+use super::hancock::TOGETHER;
 use super::lines::MARGIN;
 use super::lookahead::Lookahead;
 use crate::hermite::{Axis, Basis, Frame, MAX_CHAIN, Tridiagonal, with_length};
@@ -46,6 +47,8 @@ pub struct Walk<'a, V: Lane> {
     pub parabolic: Parabolic<V>,
     /// Its factors as matrices. The second is ξ.
     pub factors: [Tridiagonal<V>; 2],
+    /// Whether the frame rests along the axis, as it does between walls. ξ then has no diagonal.
+    pub rests: bool,
     pub limiter: Limiter,
     pub allowances: Allowances<V>,
     pub stride: usize,
@@ -65,28 +68,39 @@ impl<V: Lane> Walk<'_, V> {
     pub fn all_chains(&mut self, tile: &mut [V]) {
         for group in &self.basis.chains[self.axis].groups {
             let length = group.length;
-            with_length!(length, CAPACITY, self.chains::<CAPACITY>(tile, &group.indices, length));
+            if self.rests && self.limiter == Limiter::Mc {
+                with_length!(length, CAPACITY, self.chains::<CAPACITY, true>(tile, &group.indices, length));
+            } else {
+                with_length!(length, CAPACITY, self.chains::<CAPACITY, false>(tile, &group.indices, length));
+            }
         }
     }
 
-    /// Advances the chains of one `length`.
+    /// Advances the chains of one `length`. The `USUAL` case, of mc in a frame at rest, has code of its own.
     #[inline(never)]
-    fn chains<const CAPACITY: usize>(&mut self, tile: &mut [V], indices: &[u32], length: usize) {
+    fn chains<const CAPACITY: usize, const USUAL: bool>(
+        &mut self,
+        tile: &mut [V],
+        indices: &[u32],
+        length: usize,
+    ) {
         vectorized!(V, {
             let length = if CAPACITY < MAX_CHAIN { CAPACITY } else { length };
             for chain in indices.chunks_exact(length) {
+                let chain = &chain[..length];
                 match self.limiter {
-                    Limiter::VanLeer => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::VanLeer),
-                    Limiter::Mc => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::Mc),
+                    _ if USUAL => self.chain::<CAPACITY>(tile, chain, Limiter::Mc, true),
+                    Limiter::VanLeer => self.chain::<CAPACITY>(tile, chain, Limiter::VanLeer, false),
+                    Limiter::Mc => self.chain::<CAPACITY>(tile, chain, Limiter::Mc, false),
                     // The weights of a first-order run are zero.
-                    _ => self.chain::<CAPACITY>(tile, &chain[..length], Limiter::Minmod),
+                    _ => self.chain::<CAPACITY>(tile, chain, Limiter::Minmod, false),
                 }
             }
         })
     }
 
     #[inline(always)]
-    fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter) {
+    fn chain<const CAPACITY: usize>(&mut self, tile: &mut [V], chain: &[u32], limiter: Limiter, rests: bool) {
         let (parabolic, factors @ [_, xi], stride, length, weights) =
             (self.parabolic, self.factors, self.stride, chain.len(), self.weights);
         let (fetches, last) = (self.ahead.has_more(), weights.len() - MARGIN);
@@ -136,7 +150,9 @@ impl<V: Lane> Walk<'_, V> {
             }
             // Hancock's half step: both face states move by −(Δt/2) ξ ∂f/∂x.
             for n in 0..length {
-                let centre = xi.row(&change[..length], n).fma(-own.ratio, cell[indices[n]]);
+                let moved =
+                    if rests { xi.off_diagonal(&change[..length], n) } else { xi.row(&change[..length], n) };
+                let centre = moved.fma(-own.ratio, cell[indices[n]]);
                 (lower[n], upper[n]) = (centre - change[n], centre + change[n]);
                 across[n] = lower[n] - left[n];
             }
@@ -160,7 +176,11 @@ impl<V: Lane> Walk<'_, V> {
                             Some(scale) => scale * y[n],
                             None => y[n],
                         };
-                        out[n] = factors[k].add_row(x, n, term);
+                        out[n] = if rests && k == 1 {
+                            xi.add_off_diagonal(x, n, term)
+                        } else {
+                            factors[k].add_row(x, n, term)
+                        };
                     }
                 },
             );
@@ -193,15 +213,19 @@ impl<V: Lane> Walk<'_, V> {
             let (normal, viscosity, parabolic) =
                 (&Axis(self.axis), upwinding.viscosity(frame.theta), self.parabolic);
             // Each face's relief takes the place of its first state.
-            let mut is_relieved = false;
-            for (pack, [left, right]) in (MARGIN..).zip(&mut faces[MARGIN..=last]) {
-                let relief = parabolic.relief(
-                    normal,
-                    (&upwinding, [bundle.spacing(pack), viscosity]),
-                    [basis.conserved_of(*left, &frame), basis.conserved_of(*right, &frame)],
-                );
-                is_relieved |= relief.is_some();
-                *left = relief.unwrap_or([V::zero(); 5]);
+            let (mut is_relieved, mut means) = (false, [upwinding.mean([[V::one(); 5]; 2]); TOGETHER]);
+            for (run, faces) in faces[MARGIN..=last].chunks_mut(TOGETHER).enumerate() {
+                // The way to a mean is a long chain of dependent operations. In a loop of their own, those of several faces overlap.
+                for (mean, [left, right]) in means.iter_mut().zip(faces.iter()) {
+                    *mean = upwinding
+                        .mean([basis.conserved_of(*left, &frame), basis.conserved_of(*right, &frame)]);
+                }
+                for (pack, (mean, [first, _])) in (MARGIN + run * TOGETHER..).zip(means.iter().zip(faces)) {
+                    let relief =
+                        parabolic.relief(normal, (&upwinding, [bundle.spacing(pack), viscosity]), mean);
+                    is_relieved |= relief.is_some();
+                    *first = relief.unwrap_or([V::zero(); 5]);
+                }
             }
             if !is_relieved {
                 return;
