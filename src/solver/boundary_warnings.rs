@@ -9,6 +9,9 @@ use crate::time::Scheme;
 
 /// Gas that leaves more slowly than this Mach number counts as resting.
 const LEAST_MACH: f64 = 1e-6;
+/// A given pressure has lost nearly all its hold at this Mach number. It counts as too high from this factor on.
+const NEARLY_SONIC: f64 = 0.98;
+const SHOCK_MARGIN: f64 = 1.02;
 /// Moments do for an expansion into vacuum while the mean free path at the faces is below this share of the domain.
 const LARGEST_KNUDSEN: f64 = 0.01;
 /// Numerical viscosity flattens the profile that a pressure boundary lets in, which raises the pressure downstream by a share of ρu²/2.
@@ -55,6 +58,32 @@ impl Solver {
             Some(format!(
                 "gas {motion}, and below the speed of sound an outflow leaves its pressure open; use nrxx_set_pressure_boundary, \
                  which also lets a supersonic stream out"
+            ))
+        })
+    }
+
+    /// Only a patch that is supersonic throughout counts. Through a boundary layer, the pressure finds its way upstream.
+    pub(super) fn back_pressure_warning(&self, flow: &Flow) -> Option<String> {
+        let (options, mesh) = (&self.setup.options, self.mesh());
+        let gamma = 1.0 + 2.0 / options.degrees_of_freedom;
+        self.outer_groups().find_map(|(patch, group)| {
+            let mut highest = None;
+            for face in 0..mesh.patch_faces(patch).len() {
+                let (given, gas) = (group.face::<Pressure>(face)?.pressure, self.gas_at(flow, patch, face));
+                let theta = options.gas_constant * gas.temperature;
+                let mach = dot(gas.velocity, mesh.normal(patch, face)) / (gamma * theta).sqrt();
+                // By Rankine and Hugoniot.
+                let shocked = gas.density * theta * (2.0 * gamma * mach.max(1.0).powi(2) - gamma + 1.0) / (gamma + 1.0);
+                if mach < NEARLY_SONIC || given < SHOCK_MARGIN * shocked {
+                    return None;
+                }
+                highest = Some(shocked.max(highest.unwrap_or(0.0)));
+            }
+            Some(format!(
+                "gas leaves patch {} at the speed of sound or faster, and so ignores its pressure, although any above {:.3e} would drive a \
+                 shock upstream; if that pressure is meant, start from rest with steady_method march or with time steps",
+                patch + mesh.index_base(),
+                highest?
             ))
         })
     }

@@ -48,6 +48,7 @@ impl Solver {
                     self.splitting_warning(flow),
                     self.frame_warning(flow),
                     self.outflow_warning(flow, flow.standing.is_steady()),
+                    self.back_pressure_warning(flow),
                     self.inertia_warning(flow),
                     self.vacuum_warning(flow),
                     self.cooling_warning(flow),

@@ -292,7 +292,11 @@ fn a_supersonic_stream_ignores_the_pressure_and_a_subsonic_outflow_warns() {
         assert!(warns(&advanced(stream(0.3), 0.1), "nrxx_set_pressure_boundary"));
         let mut fast = stream(2.0);
         assert!(!warns(&fast, "nrxx_set_pressure_boundary"));
-        fast.set_pressure_boundary(1, &[3.0], &[2.0]).unwrap();
+        // Behind a normal shock the pressure would be 2.75.
+        for pressure in [2.5, 3.0] {
+            fast.set_pressure_boundary(1, &[pressure], &[2.0]).unwrap();
+            assert_eq!(warns(&fast, "any above 2.750e0"), pressure > 2.75);
+        }
         assert_below(scheme, error(&density(&advanced(fast, 1.0)), &[1.0; 16]), 1e-10);
     }
 }

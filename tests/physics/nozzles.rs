@@ -94,3 +94,23 @@ fn gravity_across_very_wide_cells_is_named() {
     let cause = stall(solver);
     assert!(cause.contains("mean free paths wide"), "{cause}");
 }
+
+/// With no wall to rub on, the gas enters at the speed of sound. On its way there the iteration may overshoot into the reverse.
+#[test]
+fn gas_flows_from_the_higher_pressure_to_the_lower_or_a_warning_names_the_remedy() {
+    for scheme in SCHEMES {
+        for (pressure, viscosity) in [(1.1, 0.075), (1.5, 0.075), (2.0, 0.02)] {
+            let solved = |method: &str| {
+                let mut solver =
+                    unit_box(&[10], 5, viscosity, &format!("scheme={scheme} steady_method={method}"));
+                solver.set_pressure_boundary(0, &[pressure], &[1.0]).unwrap();
+                solver.set_pressure_boundary(1, &[1.0], &[1.0]).unwrap();
+                solver.set_moments(&[at_rest(1.0, 1.0); 10]).unwrap();
+                solver.solve_steady(1e-4, 1_000_000).unwrap();
+                (!warns(&solver, "ignores its pressure")).then_some(solver)
+            };
+            let solver = solved("automatic").or_else(|| solved("march")).unwrap();
+            assert_close(scheme, leaving(&solver, 1)[0], pressure * (5.0f64 / 3.0).sqrt(), 0.01);
+        }
+    }
+}
