@@ -21,6 +21,8 @@ use crate::ordinates::{NodeSet, Nodes};
 use crate::simd::{Arena, Disjoint, Lane, MAX_LANES, dispatch, prefetch, vectorized, vectors};
 use crate::state::Rate;
 
+/// A sweep changes the heat flux by at most this many times its error.
+const LARGEST_OVERSHOOT: f64 = 1.25;
 /// The most nodes in a sweep.
 const LONGEST_RUN: usize = 64;
 /// On a grid an orthant has one order of cells. On a host mesh it gets about so many.
@@ -195,9 +197,17 @@ impl Sweeps {
     }
 
     /// `force_rate` is that at which a force moves each cell's molecules from node to node.
-    pub fn assemble(&mut self, level: &Level, gas: &[Sample], force_rate: impl Fn(usize) -> f64) {
+    pub fn assemble(
+        &mut self,
+        level: &Level,
+        (gas, prandtl): (&[Sample], f64),
+        force_rate: impl Fn(usize) -> f64,
+    ) {
+        // The heat flux relaxes at Pr ν. With ν alone, a sweep would multiply its error by 1 − Pr.
+        let margin = (prandtl / LARGEST_OVERSHOOT).max(1.0);
         for (cell, diagonal) in self.diagonals.iter_mut().enumerate() {
-            *diagonal = level.volumes[cell] * (gas[cell].frequency() + gas[cell].inertia + force_rate(cell));
+            *diagonal =
+                level.volumes[cell] * (gas[cell].frequency() * margin + gas[cell].inertia + force_rate(cell));
         }
     }
 

@@ -157,6 +157,22 @@ fn heat_conduction_across_wide_cells() {
     }
 }
 
+/// Fourier's flux, with the conductivity 5μT/(2 Pr).
+#[test]
+fn heat_conduction_at_any_prandtl_number() {
+    for (scheme, prandtl) in
+        ["ordinates", "spectral"].into_iter().flat_map(|scheme| [(scheme, 0.2), (scheme, 3.0)])
+    {
+        let mut solver = unit_box(&[64], 4, 1e-3, &format!("scheme={scheme} prandtl={prandtl}"));
+        for (patch, temperature) in [(0, 1.0), (1, 1.2)] {
+            solver.set_wall(patch, &[[0.0; 3]], &[temperature], &[1.0]).unwrap();
+        }
+        solver.set_moments(&[at_rest(1.0, 1.0); 64]).unwrap();
+        let heat = leaving(&solved(scheme, solver, 60), 0)[4];
+        assert_close(scheme, heat, 1.25e-3 * (1.2 * 1.2 - 1.0) / prandtl, 0.03);
+    }
+}
+
 #[test]
 fn the_cavity_at_kn_1() {
     for (n, order) in [(32, 4), (64, 4), (32, 8)] {

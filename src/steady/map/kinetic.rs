@@ -67,7 +67,11 @@ impl Map {
             KineticSolver::Nodes(sweeps) => {
                 sweeps.lags = team.exchange.any(sweeps.lags)?;
                 let force_rate = |cell: usize| cells.force_rate(hierarchy.records[cell] as usize);
-                sweeps.assemble(&hierarchy.levels[0], &self.background.0[0], force_rate);
+                sweeps.assemble(
+                    &hierarchy.levels[0],
+                    (&self.background.0[0], problem.model.prandtl),
+                    force_rate,
+                );
                 self.rounds = 2;
             }
             KineticSolver::Hermite(smoother) => {
