@@ -60,6 +60,28 @@ fn an_adiabatic_wall_reaches_the_recovery_temperature() {
     }
 }
 
+/// That rise is small against the velocity, so the gas as a whole is right within 2%.
+#[test]
+fn a_recovery_temperature_that_numerical_conduction_spoils_is_warned_of() {
+    for (scheme, is_right) in [("nrxx", false), ("nrxx-split", true), ("spectral", true), ("ordinates", true)]
+    {
+        for speed in [0.3, 1.0] {
+            let mut solver =
+                unit_box(&[32], 5 + usize::from(scheme == "spectral"), 0.01, &format!("scheme={scheme}"));
+            solver.set_wall(0, &[[0.0, speed, 0.0]], &[1.0], &[1.0]).unwrap();
+            solver.set_heat_flux_wall(1, &[[0.0; 3]], &[0.0], &[1.0]).unwrap();
+            solver.set_moments(&[at_rest(1.0, 1.0); 32]).unwrap();
+            let solver = iterated(scheme, solver, 1e-4, 200);
+            let error = (solver.wall_temperature(1).unwrap()[0] - 1.0) / (0.2 * speed * speed) - 1.0;
+            assert_eq!(
+                (error.abs() < 0.02, !warns(&solver, "too coarse")),
+                (is_right, is_right),
+                "{scheme}: {error}"
+            );
+        }
+    }
+}
+
 #[test]
 fn the_heat_of_a_warm_wall_gives_its_temperature_back() {
     for (scheme, viscosity) in SCHEMES.into_iter().flat_map(|scheme| [(scheme, 0.01), (scheme, 0.3)]) {

@@ -27,6 +27,8 @@ const FEWEST_CELLS: [usize; 3] = [24, 25, 125];
 /// A patch's load is compared if it is this share of all that crosses the boundary either way, and a wall's only if what causes it
 /// has the second share of the flow's size.
 const SIGNIFICANT: [f64; 2] = [0.1, 0.3];
+/// A wall's temperature is judged against at least this share of the flow's size.
+const LEAST_HEATING: f64 = 0.1;
 /// Where the mass, the shear and the energy lie in a load.
 const LOADS: [Range<usize>; 3] = [0..1, 1..4, 4..5];
 
@@ -88,7 +90,10 @@ impl Solver {
                 (cell, std::array::from_fn(|k| first.cells[parent][k] - moved[parent][k]))
             };
             let fields = survey.measure(parents.iter().enumerate().map(gap));
-            Result::Ok(Estimate { error: fields.error.max(own.load_gap(survey, [first, second])), ..fields })
+            let walls = own
+                .load_gap(survey, [first, second])
+                .max(coarse.wall_temperature_gap(survey, [&first.cells, &moved]));
+            Result::Ok(Estimate { error: fields.error.max(walls), ..fields })
         };
         let mut same = coarse.solved_from(self, order)?;
         let mut mesh = distance([&own, &same.0], &coarse, &parents)?;
@@ -139,6 +144,20 @@ impl Solver {
             velocity: distance([&same.0, &finer], &coarse, &parents)?,
             mesh: Estimate { error: RICHARDSON * mesh.error, ..mesh },
         })
+    }
+
+    /// The largest mean difference of two gases along a wall with a given heat flux, over the spread of the temperature.
+    fn wall_temperature_gap(&self, survey: &Survey, [first, second]: [&[State]; 2]) -> f64 {
+        let gap = |(patch, _): (usize, &FaceGroup)| {
+            let (mut sum, mut area) = (0.0, f64::MIN_POSITIVE);
+            for face in 0..self.mesh().patch_faces(patch).len() {
+                let (cell, weight) =
+                    (self.mesh().face_geometry(patch, face).cell, self.setup.area(patch, face, 1.0));
+                (sum, area) = (sum + weight * (first[cell][4] - second[cell][4]), area + weight);
+            }
+            sum.abs() / (area * survey.scales[4] * survey.spreads[4].max(LEAST_HEATING * survey.size))
+        };
+        self.outer_groups().filter(|(_, group)| group.kind == Kind::HeatFluxWall).map(gap).fold(0.0, f64::max)
     }
 
     /// This problem at an `order`, nearly solved from the gas of a `start`.

@@ -17,7 +17,7 @@ pub struct Survey {
     /// Of each cell of the gas.
     pub cells: Vec<State>,
     /// The largest ρ, √θ and θ.
-    scales: State,
+    pub scales: State,
     /// Of each value over its scale, and the largest of them. Those of the velocity take in the boundaries.
     pub spreads: State,
     pub size: f64,
