@@ -255,8 +255,11 @@ impl<const N: usize> NavierStokes<N> {
                 for d in accelerations.get(cell).map_or(0..0, |_| 1..N - 1) {
                     let (force, last) = (accelerations[cell][d - 1], N - 1);
                     block.0[0][d] -= force;
-                    block.0[0][last] -= force * gas[cell].velocity[d - 1];
-                    block.0[d][last] -= force * gas[cell].density;
+                    // Along the mesh's axes, the work is that of `add_work`.
+                    if d > model.dim {
+                        block.0[0][last] -= force * gas[cell].velocity[d - 1];
+                        block.0[d][last] -= force * gas[cell].density;
+                    }
                 }
                 if model.revolves {
                     block = block
@@ -265,7 +268,7 @@ impl<const N: usize> NavierStokes<N> {
                 }
                 block * level.volumes[cell]
             };
-            self.levels[depth].assemble((level, team), gas, model, &source)?;
+            self.levels[depth].assemble((level, team), (gas, accelerations), model, &source)?;
         }
         Ok(())
     }
@@ -275,7 +278,7 @@ impl<const N: usize> Matrix<N> {
     fn assemble(
         &mut self,
         (level, team): (&Level, Team),
-        gas: &[Sample],
+        (gas, accelerations): (&[Sample], &[Vector]),
         model: &Model,
         source: &(dyn Fn(usize) -> Block<N> + Sync),
     ) -> Result {
@@ -343,6 +346,19 @@ impl<const N: usize> Matrix<N> {
                 });
             }
         });
+        for (cell, &acceleration) in accelerations.iter().enumerate() {
+            for at in level.links_of(cell..cell + 1) {
+                let (link, coupling) = (level.links[at], couplings[at]);
+                let (face, area) = level.face_of(cell, link);
+                let way = (acceleration, area, face.spacing);
+                add_work(&mut couplings[at], &coupling, way);
+                add_work(&mut diagonals[cell], &stabilized(cell, link).jacobian(&gas[cell], 0.5, 0.5), way);
+            }
+        }
+        for ((face, _), block) in sides().filter(|_| !accelerations.is_empty()) {
+            let cell = face.cell as usize;
+            add_work(&mut diagonals[cell], block, (accelerations[cell], face.area, face.spacing));
+        }
         level.each_block(team.workers, (pivots, 1), |cells, pivots, _| {
             for cell in cells.clone() {
                 // Across thin cells the factorisation is nearly exact, so along them the gas moves as if those faces had
@@ -374,6 +390,21 @@ impl<const N: usize> Matrix<N> {
             }
         });
         Ok(())
+    }
+}
+
+/// Adds to a `block` what an `acceleration` does for the mass of a `flux`, on its way of half a `spacing` to a face of this `area`.
+///
+/// The damping of a hydrostatic pressure moves mass, which a velocity then carries back. Work on that velocity alone would heat a wide cell
+/// by far more than conduction removes.
+fn add_work<const N: usize>(
+    block: &mut Block<N>,
+    flux: &Block<N>,
+    (acceleration, area, spacing): (Vector, Vector, f64),
+) {
+    let work = 0.5 * spacing * dot(acceleration, area) / length(area);
+    for column in 0..N {
+        block.0[column][N - 1] -= work * flux.0[column][0];
     }
 }
 

@@ -157,6 +157,21 @@ fn heat_conduction_across_wide_cells() {
     }
 }
 
+/// The cells are 60 to 150 mean free paths wide.
+#[test]
+fn an_isothermal_atmosphere_in_wide_cells() {
+    for (scheme, cells, viscosity) in
+        [("spectral", 16, 1e-3), ("ordinates", 16, 1e-3), ("spectral", 64, 1e-4), ("ordinates", 64, 1e-4)]
+    {
+        let mut solver = unit_box(&[cells], 4, viscosity, &format!("scheme={scheme}"));
+        (0..2).for_each(|patch| solver.set_wall(patch, &[[0.0; 3]], &[1.0], &[1.0]).unwrap());
+        solver.set_acceleration(&[[-1.0, 0.0, 0.0]]).unwrap();
+        solver.set_moments(&vec![at_rest(1.0, 1.0); cells]).unwrap();
+        let density = density(&solved(scheme, solver, 60));
+        assert_close(scheme, density[0] / density[cells - 1], (1.0 - 1.0 / cells as f64).exp(), 0.02);
+    }
+}
+
 /// Fourier's flux, with the conductivity 5μT/(2 Pr).
 #[test]
 fn heat_conduction_at_any_prandtl_number() {
