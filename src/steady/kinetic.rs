@@ -8,157 +8,15 @@
 
 use std::ops::Range;
 
-use super::background::{Model, Sample};
+use super::kinetic_matrix::{Coefficients, Diagonal};
 use super::level::Level;
 use super::multigrid::{Cells, LOOKAHEAD, Operator};
 use super::shuffles::Shuffles;
-use super::turning::{Terms, Turning};
+use super::turning::Terms;
 use crate::allocation::filled;
-use crate::boundary::{Condition, Ghost};
 use crate::error::Result;
 use crate::hermite::{Axis, Basis, Direction, Frame};
-use crate::mesh::{Vector, dot, length};
-use crate::parallel::{Largest, Workers};
 use crate::simd::{self, Arena, Buffer, Lane, MAX_LANES, dispatch, prefetch_items, vectorized};
-use crate::space::Beyond;
-
-/// Along a wave, the closure diffuses the top order at 1 to M + 1 times κ; in 1D always the latter. Otherwise this share of
-/// M stands for all, which overshoots none by a factor of 2.
-const CLOSURE_SHARE: f64 = 0.6;
-
-/// A cell with fewer faces than a box gets this much more damping. Its residual overstates short waves, which would overshoot. They are
-/// larger still behind an oblique face, so it also gets [`Level::obliqueness`].
-const UNPAIRED_DAMPING: f64 = 1.5;
-/// So are they near the axis, for which it gets this many times the square of [`Level::flare`].
-const AXIS_DAMPING: f64 = 2.5;
-
-/// The closure's damping near the axis is left out where it is below this share of collisions and turning.
-const LEAST_AXIS_DAMPING: f64 = 0.25;
-/// So is the heat flux's own rate of collisions, where it changes the diagonal by less than this share.
-const LEAST_HEAT_FLUX: f64 = 0.05;
-
-/// What a neighbour's z adds to a cell's row: as it is, in the top order, and times the peculiar velocity.
-#[derive(Clone, Copy, Default)]
-struct Coupling {
-    plain: f64,
-    top: f64,
-    peculiar: Vector,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Diagonal {
-    plain: f64,
-    /// What the top order and the heat flux have besides.
-    top: f64,
-    heat_flux: f64,
-    /// What a mirror adds for the part of the top order that is odd along each axis, and so vanishes there. In an axisymmetric flow
-    /// the third is what the axis adds.
-    odd: Vector,
-    /// The weight of [`Basis::add_axis_damping`].
-    axis: f64,
-    turning: Turning,
-}
-
-pub struct Coefficients {
-    couplings: Vec<Coupling>,
-    diagonals: Vec<Diagonal>,
-    has_closure: bool,
-}
-
-impl Coefficients {
-    pub fn new(level: &Level) -> Result<Self> {
-        Ok(Self {
-            couplings: filled(Coupling::default(), level.links.len())?,
-            diagonals: filled(Diagonal::default(), level.cells())?,
-            has_closure: false,
-        })
-    }
-
-    /// A cell's largest diagonal entry.
-    pub fn largest_entry(&self, cell: usize) -> f64 {
-        self.diagonals[cell].plain + self.diagonals[cell].top
-    }
-
-    /// Returns how many times as fast as collisions transport is, at most.
-    pub fn assemble(
-        &mut self,
-        (level, workers): (&Level, &Workers),
-        gas: &[Sample],
-        (model, conditions): (&Model, &[Condition]),
-        basis: &Basis,
-    ) -> f64 {
-        let share = if basis.shape.dim == 1 { 1.0 } else { CLOSURE_SHARE };
-        let closure = if model.fixed_frame.is_some() { 0.0 } else { 1.0 + share * basis.shape.order as f64 };
-        self.has_closure = closure > 0.0;
-        let kappa = |gas: &Sample| (gas.viscosity / gas.density).min(model.longest_path * gas.theta.sqrt());
-
-        level.each_link(workers, &mut self.couplings, |cell, link| {
-            let ((face, area), own, other) =
-                (level.face_of(cell, link), &gas[cell], &gas[link.neighbour as usize]);
-            let (size, frame) = (length(area), model.frame(other));
-            let margin = if level.is_paired(model.dim, cell) {
-                1.0
-            } else {
-                UNPAIRED_DAMPING
-                    + level.obliqueness(cell)
-                    + if model.revolves { AXIS_DAMPING * level.flare(cell).powi(2) } else { 0.0 }
-            };
-            let fastest = margin * model.fastest(own, area, size).max(model.fastest(other, area, size));
-            Coupling {
-                plain: 0.5 * (dot(frame.velocity, area) - fastest),
-                top: -0.5 * closure * (kappa(own) + kappa(other)) * size / face.spacing,
-                peculiar: area.map(|x| 0.5 * frame.theta.sqrt() * x),
-            }
-        });
-        self.diagonals.fill(Diagonal::default());
-        for face in level.boundary() {
-            let cell = face.cell as usize;
-            self.diagonals[cell].plain += 0.5 * model.fastest(&gas[cell], face.area, length(face.area));
-            if matches!(face.beyond, Beyond::Boundary(patch, _) if conditions[patch as usize].ghost() == Some(Ghost::Mirrored))
-            {
-                let conductance = 2.0 * closure * kappa(&gas[cell]) / (face.spacing * length(face.area));
-                (0..3).for_each(|d| self.diagonals[cell].odd[d] += conductance * face.area[d] * face.area[d]);
-            }
-        }
-        let Largest([stiffness]) =
-            level.each_block(workers, (&mut self.diagonals, 1), |cells, diagonals, _| {
-                let mut found = Largest::default();
-                for (cell, diagonal) in cells.zip(diagonals) {
-                    for at in level.links_of(cell..cell + 1) {
-                        let (link, coupling) = (level.links[at], &self.couplings[at]);
-                        let drift = dot(
-                            model.frame(&gas[link.neighbour as usize]).velocity,
-                            level.face_of(cell, link).1,
-                        );
-                        diagonal.plain += 0.5 * drift - coupling.plain;
-                        diagonal.top -= coupling.top;
-                    }
-                    let [collisions, inertia] =
-                        [gas[cell].frequency(), gas[cell].inertia].map(|rate| rate * level.volumes[cell]);
-                    if model.revolves {
-                        let axis = kappa(&gas[cell]) * level.gaps[cell].powi(2) / level.volumes[cell];
-                        diagonal.odd[2] = closure * axis;
-                        let frame = model.frame(&gas[cell]);
-                        diagonal.turning = Turning {
-                            weight: level.gaps[cell] * frame.theta.sqrt(),
-                            velocity: frame.velocity.map(|u| u / frame.theta.sqrt()),
-                        };
-                        let least = LEAST_AXIS_DAMPING * (collisions + inertia + diagonal.turning.weight);
-                        if closure > 0.0 && axis * Basis::axis_damping(basis.shape.order) > least {
-                            diagonal.axis = axis;
-                        }
-                    }
-                    found = found.with([(diagonal.plain + diagonal.top) / (collisions + inertia)]);
-                    diagonal.plain += collisions + inertia;
-                    let excess = (model.prandtl - 1.0) * collisions;
-                    diagonal.heat_flux =
-                        if excess.abs() > LEAST_HEAT_FLUX * diagonal.plain { excess } else { 0.0 };
-                }
-                found
-            });
-        stiffness
-    }
-}
 
 /// The matrices over a cell's coefficients, which all cells share.
 pub struct Matrices {
@@ -274,8 +132,7 @@ impl<'a, V: Lane> Rows<'a, V> {
     fn prefetch(&self, cell: usize, x: &[V]) {
         if cell < self.level.cells() {
             let (links, count) = (self.level.links_of(cell..cell + 1), self.sum.len());
-            prefetch_items(&self.coefficients.couplings, links.start, links.len());
-            prefetch_items(&self.coefficients.diagonals, cell, 1);
+            self.coefficients.prefetch(cell, &links);
             for link in &self.level.links[links] {
                 prefetch_items(x, link.neighbour as usize * count, count);
             }
@@ -412,12 +269,13 @@ impl Operator for Kinetic<'_> {
                 rows.prefetch(cell + LOOKAHEAD, x);
                 prefetch_items(b, LOOKAHEAD * count, count);
                 out.copy_from_slice(&x[cell * count..][..count]);
-                rows.blocks.scale(&rows.coefficients.diagonals[cell], false, out);
+                let diagonal = rows.coefficients.diagonal(cell);
+                rows.blocks.scale(&diagonal, false, out);
                 rows.couple(level.links_of(cell..cell + 1), x, 0);
                 for k in 0..count {
                     out[k] = b[k] - out[k] - rows.sum[k];
                 }
-                let turning = &rows.coefficients.diagonals[cell].turning;
+                let turning = &diagonal.turning;
                 if turning.weight != 0.0 {
                     turning.subtract(&self.matrices.turning, &x[cell * count..][..count], out);
                 }
@@ -433,11 +291,11 @@ impl Operator for Kinetic<'_> {
                 rows.couple(level.earlier(cell), values, first);
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
-                rows.blocks.solve(&rows.coefficients.diagonals[cell], own, rows.arena.nested());
+                rows.blocks.solve(&rows.coefficients.diagonal(cell), own, rows.arena.nested());
             }
             for cell in cells.rev() {
                 rows.couple(level.later(cell), values, first);
-                rows.blocks.solve(&rows.coefficients.diagonals[cell], rows.sum, rows.arena.nested());
+                rows.blocks.solve(&rows.coefficients.diagonal(cell), rows.sum, rows.arena.nested());
                 let own = &mut values[(cell - first) * count..][..count];
                 subtract(own, rows.sum);
             }

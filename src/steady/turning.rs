@@ -13,7 +13,8 @@ const ACCURACY: f64 = 0.1;
 const MOST_STEPS: usize = 40;
 
 /// S of one cell.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
 pub struct Turning {
     /// The cell's volume times √θ/r, or 0 in a planar flow.
     pub weight: f64,

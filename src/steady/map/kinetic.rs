@@ -10,7 +10,8 @@ use crate::parallel::Largest;
 use crate::simd::{self, Buffer};
 use crate::state::Layout;
 use crate::steady::hierarchy::Hierarchy;
-use crate::steady::kinetic::{Coefficients, Kinetic, Matrices};
+use crate::steady::kinetic::{Kinetic, Matrices};
+use crate::steady::kinetic_matrix::Coefficients;
 use crate::steady::multigrid::{Multigrid, Vectors};
 use crate::steady::sweep::Sweeps;
 use crate::velocity::VelocitySpace;
@@ -50,7 +51,11 @@ impl KineticSolver {
             return Sweeps::new(&hierarchy.levels[0], nodes.set, is_grid).map(Self::Nodes);
         }
         Ok(Self::Hermite(Smoother {
-            levels: hierarchy.levels.iter().map(Coefficients::new).try_vec_of_ok()?,
+            levels: hierarchy
+                .levels
+                .iter()
+                .map(|level| Coefficients::new(level, space.closure().is_some(), basis.shape.revolves))
+                .try_vec_of_ok()?,
             depth: 0,
             source: Buffer::zeroed(layout.cells * layout.padded())?,
             multigrid: Multigrid::new(&hierarchy.levels, layout.padded())?,
