@@ -58,6 +58,8 @@ pub struct Sources<'a> {
 pub struct NavierStokes<const N: usize> {
     pub levels: Vec<Matrix<N>>,
     accelerations: Vec<Vec<Vector>>,
+    /// Whether it has not been set up yet.
+    is_new: bool,
     simd: simd::Level,
 }
 
@@ -80,6 +82,7 @@ impl<const N: usize> NavierStokes<N> {
         Ok(Self {
             levels: levels.iter().map(matrix).try_vec_of_ok()?,
             accelerations: accelerations.try_vec_of_ok()?,
+            is_new: true,
             simd,
         })
     }
@@ -117,11 +120,8 @@ impl<const N: usize> NavierStokes<N> {
                 for d in accelerations.get(cell).map_or(0..0, |_| 1..N - 1) {
                     let (force, last) = (accelerations[cell][d - 1], N - 1);
                     block.0[0][d] -= force;
-                    // Along the mesh's axes, the work is that of `add_work`.
-                    if d > model.dim {
-                        block.0[0][last] -= force * gas[cell].velocity[d - 1];
-                        block.0[d][last] -= force * gas[cell].density;
-                    }
+                    block.0[0][last] -= force * gas[cell].velocity[d - 1];
+                    block.0[d][last] -= force * gas[cell].density;
                 }
                 if model.revolves {
                     block = block
@@ -130,13 +130,16 @@ impl<const N: usize> NavierStokes<N> {
                 }
                 block * level.volumes[cell]
             };
-            self.levels[depth].assemble((level, team), (gas, accelerations), model, &source)?;
+            let lifted = if self.is_new { &accelerations[..] } else { &[] };
+            self.levels[depth].assemble((level, team), (gas, lifted), model, &source)?;
         }
+        self.is_new = false;
         Ok(())
     }
 }
 
 impl<const N: usize> Matrix<N> {
+    /// With `accelerations`, the damping pays for the mass that it lifts: see [`add_work`].
     fn assemble(
         &mut self,
         (level, team): (&Level, Team),
@@ -210,16 +213,12 @@ impl<const N: usize> Matrix<N> {
         });
         for (cell, &acceleration) in accelerations.iter().enumerate() {
             for at in level.links_of(cell..cell + 1) {
-                let (link, coupling) = (level.links[at], couplings[at]);
-                let (face, area) = level.face_of(cell, link);
-                let way = (acceleration, area, face.spacing);
-                add_work(&mut couplings[at], &coupling, way);
-                add_work(&mut diagonals[cell], &stabilized(cell, link).jacobian(&gas[cell], 0.5, 0.5), way);
+                let link = level.links[at];
+                let (passage, neighbour) = (stabilized(cell, link), &gas[link.neighbour as usize]);
+                let work = 0.5 * passage.spacing * dot(acceleration, passage.normal);
+                add_work(&mut couplings[at], passage.jacobian(neighbour, 0.0, -0.5), work);
+                add_work(&mut diagonals[cell], passage.jacobian(&gas[cell], 0.0, 0.5), work);
             }
-        }
-        for ((face, _), block) in sides().filter(|_| !accelerations.is_empty()) {
-            let cell = face.cell as usize;
-            add_work(&mut diagonals[cell], block, (accelerations[cell], face.area, face.spacing));
         }
         level.each_block(team.workers, (pivots, 1), |cells, pivots, _| {
             for cell in cells.clone() {
@@ -255,16 +254,11 @@ impl<const N: usize> Matrix<N> {
     }
 }
 
-/// Adds to a `block` what an `acceleration` does for the mass of a `flux`, on its way of half a `spacing` to a face of this `area`.
+/// Adds to a `block` the `work` of a force on each unit of the mass that a `flux` moves.
 ///
-/// The damping of a hydrostatic pressure moves mass, which a velocity then carries back. Work on that velocity alone would heat a wide cell
-/// by far more than conduction removes.
-fn add_work<const N: usize>(
-    block: &mut Block<N>,
-    flux: &Block<N>,
-    (acceleration, area, spacing): (Vector, Vector, f64),
-) {
-    let work = 0.5 * spacing * dot(acceleration, area) / length(area);
+/// The first correction builds up the hydrostatic pressure. Its damping moves mass, which a velocity then carries back, and work on that velocity
+/// alone would heat a wide cell by far more than conduction removes. Later errors are short waves, for which the residual has no such work.
+fn add_work<const N: usize>(block: &mut Block<N>, flux: Block<N>, work: f64) {
     for column in 0..N {
         block.0[column][N - 1] -= work * flux.0[column][0];
     }

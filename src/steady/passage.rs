@@ -14,7 +14,7 @@ use crate::velocity::SHOCK_GAIN;
 /// A face with the gas on both sides. The unknowns are δρ, the stored components of δu, and δθ.
 pub struct Passage<'a> {
     model: &'a Model,
-    normal: Vector,
+    pub normal: Vector,
     pub size: f64,
     pub spacing: f64,
     pub mean: Sample,
