@@ -70,6 +70,29 @@ fn time_steps_give_the_thermal_creep_of_the_steady_state() {
     }
 }
 
+/// The gas circulates at a hundredth of the speed of sound, far less than the temperature varies.
+#[test]
+fn a_closed_pump_warns_if_its_velocity_is_wrong() {
+    let solved = |scheme: &str, order: usize| {
+        let mut solver = half_pump(scheme, order, [32, 16], [4.0, 0.3], 1);
+        let waves =
+            midpoints(&stretched(32, 0.0)).into_iter().map(|x| 1.0 + 0.1 * (std::f64::consts::PI * x).cos());
+        solver.set_wall(3, &[[0.0; 3]; 32], &waves.collect::<Vec<_>>(), &[1.0; 32]).unwrap();
+        (0..2).for_each(|patch| solver.set_boundary(patch, Boundary::Symmetry).unwrap());
+        solver.set_moments(&[at_rest(1.0, 1.0); 512]).unwrap();
+        let solver = iterated(scheme, solver, 1e-5, 100);
+        (field(&solver, |cell| cell.velocity[0])[16], solver.warnings())
+    };
+    let [expected, nodes, moments] =
+        [("ordinates", 12), ("ordinates", 8), ("spectral", 8)].map(|(scheme, order)| solved(scheme, order));
+    assert_close("ordinates", nodes.0, expected.0, 0.01);
+    assert!(nodes.1.is_empty(), "{nodes:?}");
+    assert!(
+        (moments.0 / expected.0 - 1.0).abs() > 0.1 && moments.1.concat().contains("too low"),
+        "{moments:?}"
+    );
+}
+
 /// The jumps that the flow and the heat flux cause at the ends take a third off the flow of an endless duct.
 #[test]
 fn a_knudsen_pump_between_reservoirs_matches_discrete_velocities() {

@@ -16,8 +16,8 @@ use crate::solver::Solver;
 use crate::time::Scheme;
 
 /// Each solve stops at this residual, or after so many iterations.
-const TOLERANCE: f64 = 3e-3;
-const ITERATIONS: i64 = 8;
+const EFFORT: (f64, i64) = (3e-3, 8);
+const CREEP_EFFORT: (f64, i64) = (1e-4, 20);
 /// The error over the difference to the coarser mesh. It is 1/3 at second order and 1 at first, and corners and shocks lie between.
 const RICHARDSON: f64 = 0.5;
 /// A finer velocity space is dear, so it is tried on a mesh with this many times fewer cells. But in 1D, 2D and 3D that is not coarsened
@@ -54,8 +54,7 @@ fn add_sizes(sums: &mut [f64; 3], load: [f64; 5]) {
 impl Answer {
     /// The largest difference of a significant load between two other answers, over the largest load of its kind.
     fn load_gap(&self, survey: &Survey, [first, second]: [&Self; 2]) -> f64 {
-        let causes =
-            [survey.size, survey.spreads[1..4].iter().copied().fold(0.0, f64::max), survey.spreads[4]];
+        let causes = [survey.size, survey.velocity_spread(), survey.spreads[4]];
         let net = self.loads.iter().map(|load| load[0]).sum::<f64>().abs();
         let gap = |(kind, range): (usize, Range<usize>)| {
             let own = |patch: usize| size(range.clone().map(|k| self.loads[patch][k]));
@@ -82,6 +81,9 @@ impl Answer {
 impl Solver {
     pub(super) fn probe(&self, survey: &Survey) -> Result<Estimates> {
         let (order, dim) = (self.setup.order, self.mesh().dim());
+        let creeps = self.has_a_temperature_ramp();
+        // A creep is far slower than the flow's size, which the tolerance refers to.
+        let effort = if creeps { CREEP_EFFORT } else { EFFORT };
         let (mut coarse, mut parents) = self.halved()?;
         let own = self.answer(self.averaged(&survey.cells, (&parents, coarse.mesh().cells()))?)?;
         let distance = |[first, second]: [&Answer; 2], coarse: &Self, parents: &[usize]| {
@@ -93,9 +95,12 @@ impl Solver {
             let walls = own
                 .load_gap(survey, [first, second])
                 .max(coarse.wall_temperature_gap(survey, [&first.cells, &moved]));
-            Result::Ok(Estimate { error: fields.error.max(walls), ..fields })
+            let creep =
+                if creeps { survey.measure_velocity(parents.iter().enumerate().map(gap)) } else { fields };
+            let worst = if creep.error > fields.error { creep } else { fields };
+            Result::Ok(Estimate { error: worst.error.max(walls), ..worst })
         };
-        let mut same = coarse.solved_from(self, order)?;
+        let mut same = coarse.solved_from((self, effort), order)?;
         let mut mesh = distance([&own, &same.0], &coarse, &parents)?;
         let mut second = None;
         // Merged simplices have other shapes than their parts, and may err just as much. Two meshes of merged cells are more alike.
@@ -105,7 +110,7 @@ impl Solver {
                 let merged =
                     same.1.answer(coarse.averaged(&same.0.cells, (&further, coarser.mesh().cells()))?)?;
                 let ancestors = parents.iter().map(|&parent| further[parent]).try_vec()?;
-                let solved = coarser.solved_from(&same.1, order)?;
+                let solved = coarser.solved_from((&same.1, effort), order)?;
                 Result::Ok((
                     distance([&merged, &solved.0], &coarser, &ancestors)?,
                     (coarser, further, solved),
@@ -134,15 +139,25 @@ impl Solver {
             coarse = coarser;
         }
         if coarse.mesh().cells() < same.1.mesh().cells() {
-            same = coarse.solved_from(&same.1, order)?;
+            same = coarse.solved_from((&same.1, effort), order)?;
         }
         // Between walls, moments of odd and even order err to opposite sides, but the next order may also change nothing.
         let step = if self.setup.options.scheme == Scheme::Ordinates { order.div_ceil(2) } else { 3 };
-        let (finer, _) = coarse
-            .solved_from(&same.1, if order + step > MAX_ORDER { order - step } else { order + step })?;
+        let (finer, _) = coarse.solved_from(
+            (&same.1, effort),
+            if order + step > MAX_ORDER { order - step } else { order + step },
+        )?;
         Ok(Estimates {
             velocity: distance([&same.0, &finer], &coarse, &parents)?,
             mesh: Estimate { error: RICHARDSON * mesh.error, ..mesh },
+        })
+    }
+
+    /// Whether the given temperature varies along some wall. That is how a pump with no moving parts is driven.
+    fn has_a_temperature_ramp(&self) -> bool {
+        self.outer_groups().any(|(_, group)| {
+            let temperature = |face: usize| group.sliding(face).and_then(|(_, temperature)| temperature);
+            (1..group.rows().len()).any(|face| temperature(face) != temperature(0))
         })
     }
 
@@ -161,11 +176,15 @@ impl Solver {
     }
 
     /// This problem at an `order`, nearly solved from the gas of a `start`.
-    fn solved_from(&self, start: &Self, order: usize) -> Result<(Answer, Self)> {
+    fn solved_from(
+        &self,
+        (start, (tolerance, iterations)): (&Self, (f64, i64)),
+        order: usize,
+    ) -> Result<(Answer, Self)> {
         let mut solver = Self::from_parts(Setup { order, ..self.setup.try_clone()? }, None);
         start.transfer(&mut solver)?;
-        match solver.solve_steady(TOLERANCE, ITERATIONS) {
-            Err(Error::NotConverged(_)) if solver.flow()?.counters.steps == ITERATIONS as u64 => {}
+        match solver.solve_steady(tolerance, iterations) {
+            Err(Error::NotConverged(_)) if solver.flow()?.counters.steps == iterations as u64 => {}
             other => other?,
         }
         Ok((solver.answer(states(&solver, solver.flow()?)?)?, solver))

@@ -9,6 +9,8 @@ use crate::state::{Extrema, Flow};
 
 /// A smaller flow is lost in round-off.
 const LEAST_SIZE: f64 = 1e-9;
+/// A velocity is judged against at least this share of the flow's size.
+const SLOWEST: f64 = 0.01;
 
 /// ρ, u and θ.
 pub type State = [f64; 5];
@@ -72,6 +74,16 @@ impl Survey {
             (cell, (density + others.iter().sum::<f64>() * self.cells[cell][0] / self.scales[0]).sqrt())
         };
         self.mean(gaps.map(size))
+    }
+
+    /// The same for the velocity alone, over its own spread.
+    pub fn measure_velocity(&self, gaps: impl Iterator<Item = (usize, State)>) -> Estimate {
+        let all = self.measure(gaps.map(|(cell, [_, u, v, w, _])| (cell, [0.0, u, v, w, 0.0])));
+        Estimate { error: all.error * self.size / self.velocity_spread().max(SLOWEST * self.size), ..all }
+    }
+
+    pub fn velocity_spread(&self) -> f64 {
+        self.spreads[1..4].iter().copied().fold(0.0, f64::max)
     }
 
     /// The same for relative errors.
