@@ -306,11 +306,6 @@ impl Options {
         })
     }
 
-    /// Whether the limiter is mc, and the host has not asked for it.
-    pub fn may_soften_limiter(&self) -> bool {
-        self.reconstruction.is_none() && self.limiter() == Limiter::Mc
-    }
-
     pub fn gas(&self) -> Gas {
         Gas {
             gas_constant: self.gas_constant,

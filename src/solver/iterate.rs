@@ -271,7 +271,7 @@ impl Solver {
             if is_done || goal.is_spent() || verdict.has_stalled {
                 return Ok(if residual <= goal.tolerance { Pause::Converged } else { Pause::Stopped });
             }
-            if verdict.is_stuck && residual > LEAST_FLICKER && self.setup.options.may_soften_limiter() {
+            if verdict.is_stuck && residual > LEAST_FLICKER && self.may_change_limiter(&run.context) {
                 return Ok(Pause::Stuck);
             }
             refitting.consider((self, &run.common), &mut run.context, &run.observer, residual);

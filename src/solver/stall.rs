@@ -10,15 +10,31 @@ use crate::time::Scheme;
 
 /// In a cell that is so many mean free paths wide, the least error of the mass flux carries more heat than conduction does.
 const DENSE_WIDTH: f64 = 100.0;
+/// In one this wide, no ray outlasts the cell.
+const WIDE: f64 = 10.0;
 
 impl Solver {
-    /// The error of such an iteration. Collective.
-    pub(super) fn stall(
+    /// Whether the host has asked for no limiter, and van Leer's flickers less than the default. With `ordinates` it does so only in wide
+    /// cells, where no jumps run along rays.
+    pub(super) fn may_change_limiter(&self, context: &StepContext) -> bool {
+        let options = &self.setup.options;
+        options.reconstruction.is_none()
+            && (options.limiter() == Limiter::Mc
+                || options.scheme == Scheme::Ordinates && self.is_subsonic_in_wide_cells(context, WIDE))
+    }
+
+    /// Whether no gas is supersonic, and some cell may be so many mean free `paths` wide.
+    fn is_subsonic_in_wide_cells(
         &self,
         StepContext { extent, extrema, .. }: &StepContext,
-        residual: f64,
-        iterations: i64,
-    ) -> Result<Error> {
+        paths: f64,
+    ) -> bool {
+        extent.cfl_metrics.widest > paths * extrema.shortest_path(&self.setup.options.gas())
+            && !extrema.may_be_supersonic()
+    }
+
+    /// The error of such an iteration. Collective.
+    pub(super) fn stall(&self, context: &StepContext, residual: f64, iterations: i64) -> Result<Error> {
         let (flow, options) = (self.flow()?, &self.setup.options);
         let is_beyond_the_frame = options.scheme == Scheme::Spectral
             && self.order_warning(flow).is_ok_and(|warning| warning.is_some());
@@ -46,8 +62,7 @@ impl Solver {
                 "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod",
             ),
             (
-                extent.cfl_metrics.widest > DENSE_WIDTH * extrema.shortest_path(&options.gas())
-                    && !extrema.may_be_supersonic(),
+                self.is_subsonic_in_wide_cells(context, DENSE_WIDTH),
                 "heat or a force can stall it in cells that are so many mean free paths wide, or the flow has no steady state; use finer \
                  cells, or set steady_method to march",
             ),

@@ -172,6 +172,30 @@ fn an_isothermal_atmosphere_in_wide_cells() {
     }
 }
 
+/// The cavity of de Vahl Davis (1983, Int. J. Numer. Methods Fluids 3, 249) at a Rayleigh number of 10⁴, whose Nusselt number is quoted as 2.243.
+/// With `ordinates`, minmod keeps it flickering and gives way.
+#[test]
+fn natural_convection_in_a_heated_cavity() {
+    const RISE: f64 = 0.4;
+    let (gravity, faces) = (0.1 * RISE, stretched(24, 0.6));
+    let viscosity = (gravity * RISE * 0.71 / 1e4).sqrt();
+    for (scheme, order, most) in [("spectral", 4, 40), ("nrxx-split", 5, 40), ("ordinates", 4, 200)] {
+        let options = format!("scheme={scheme} prandtl=0.71 viscosity_exponent=0 velocity_components=2");
+        let mut solver =
+            configured(Solver::rectilinear(&[&faces, &faces], order, viscosity).unwrap(), &options);
+        for (patch, side) in [(0, 0.5), (1, -0.5)] {
+            solver.set_wall(patch, &[[0.0; 3]], &[1.0 + side * RISE], &[1.0]).unwrap();
+            solver.set_heat_flux_wall(2 + patch, &[[0.0; 3]], &[0.0], &[1.0]).unwrap();
+        }
+        solver.set_acceleration(&[[0.0, -gravity, 0.0]]).unwrap();
+        solver.set_moments(&vec![at_rest(1.0, 1.0); 24 * 24]).unwrap();
+        let fluxes = solved(scheme, solver, most).boundary_flux(1).unwrap();
+        let heat: f64 =
+            fluxes.iter().zip(faces.windows(2)).map(|(flux, ends)| flux[4] * (ends[1] - ends[0])).sum();
+        assert_close(scheme, heat / (2.5 * viscosity / 0.71 * RISE), 2.243, 0.015);
+    }
+}
+
 /// Fourier's flux, with the conductivity 5μT/(2 Pr).
 #[test]
 fn heat_conduction_at_any_prandtl_number() {
