@@ -10,17 +10,20 @@ use crate::time::Scheme;
 
 /// In a cell that is so many mean free paths wide, the least error of the mass flux carries more heat than conduction does.
 const DENSE_WIDTH: f64 = 100.0;
-/// In one this wide, no ray outlasts the cell.
+/// No ray outlasts a cell that is this wide.
 const WIDE: f64 = 10.0;
 
 impl Solver {
-    /// Whether the host has asked for no limiter, and van Leer's flickers less than the default. With `ordinates` it does so only in wide
-    /// cells, where no jumps run along rays.
+    /// Whether the host has asked for no limiter, and van Leer's flickers less than the default.
     pub(super) fn may_change_limiter(&self, context: &StepContext) -> bool {
         let options = &self.setup.options;
         options.reconstruction.is_none()
-            && (options.limiter() == Limiter::Mc
-                || options.scheme == Scheme::Ordinates && self.is_subsonic_in_wide_cells(context, WIDE))
+            && (options.limiter() == Limiter::Mc || self.minmod_flickers_most(context))
+    }
+
+    /// It does with `ordinates` in wide cells, where no jumps run along rays.
+    fn minmod_flickers_most(&self, context: &StepContext) -> bool {
+        self.setup.options.scheme == Scheme::Ordinates && self.is_subsonic_in_wide_cells(context, WIDE)
     }
 
     /// Whether no gas is supersonic, and some cell may be so many mean free `paths` wide.
@@ -59,7 +62,11 @@ impl Solver {
             ),
             (
                 residual <= NEARLY_STEADY && matches!(options.limiter(), Limiter::Mc | Limiter::VanLeer),
-                "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod",
+                if self.minmod_flickers_most(context) {
+                    "the limiter keeps the flow flickering; accept that tolerance, or use finer cells"
+                } else {
+                    "the limiter keeps the flow flickering; accept that tolerance, or set reconstruction to minmod"
+                },
             ),
             (
                 self.is_subsonic_in_wide_cells(context, DENSE_WIDTH),
