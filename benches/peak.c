@@ -2,7 +2,16 @@
 #include <stdio.h>
 #include <time.h>
 
-typedef double Vector __attribute__((vector_size(64)));
+/* A vector that is wider than the registers would live in memory. */
+#if defined __AVX512F__
+#define LANES 8
+#elif defined __AVX__
+#define LANES 4
+#else
+#define LANES 2
+#endif
+
+typedef double Vector __attribute__((vector_size(8 * LANES)));
 enum { CHAINS = 12, ROUNDS = 20000000 };
 
 int main(void) {
@@ -15,6 +24,6 @@ int main(void) {
         for (int k = 0; k < CHAINS; k++) sums[k] = sums[k] * factor + factor;
     const double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
     for (int k = 0; k < CHAINS; k++)
-        for (int lane = 0; lane < 8; lane++) seed = sums[k][lane];
-    printf("%g\n", 16e-9 * CHAINS * ROUNDS / seconds);
+        for (int lane = 0; lane < LANES; lane++) seed = sums[k][lane];
+    printf("%g\n", 2e-9 * LANES * CHAINS * ROUNDS / seconds);
 }
