@@ -3,7 +3,7 @@
 use super::Solver;
 use crate::boundary::{FaceGroup, HeatFluxWall, Kind, Pressure};
 use crate::hermite::Moments;
-use crate::mesh::{difference, dot, length};
+use crate::mesh::{Vector, difference, dot, length};
 use crate::state::{Flow, Layout, Standing};
 use crate::time::Scheme;
 
@@ -32,17 +32,25 @@ impl Solver {
         })
     }
 
+    fn gamma(&self) -> f64 {
+        1.0 + 2.0 / self.setup.options.degrees_of_freedom
+    }
+
+    /// The velocity of a `gas` over its speed of sound.
+    fn mach(&self, gas: &Moments) -> Vector {
+        let sound = (self.gamma() * self.setup.options.gas_constant * gas.temperature).sqrt();
+        gas.velocity.map(|u| u / sound)
+    }
+
     /// Only a patch that is subsonic throughout counts, because a supersonic outflow may hold a boundary layer or a wake. Gas that
     /// enters or rests there counts only if it `should_be_steady`, since a rarefaction wave leaves well enough.
     pub(super) fn outflow_warning(&self, flow: &Flow, should_be_steady: bool) -> Option<String> {
-        let (options, mesh) = (&self.setup.options, self.mesh());
-        let gamma = 1.0 + 2.0 / options.degrees_of_freedom;
+        let mesh = self.mesh();
         let is_fed = should_be_steady && self.outer_groups().any(|(_, group)| group.feeds());
         self.outer_groups().filter(|(_, group)| group.kind == Kind::Outflow).find_map(|(patch, _)| {
             let [leaving, entering, fastest] = (0..mesh.patch_faces(patch).len())
                 .map(|face| {
-                    let gas = self.gas_at(flow, patch, face);
-                    let mach = gas.velocity.map(|u| u / (gamma * options.gas_constant * gas.temperature).sqrt());
+                    let mach = self.mach(&self.gas_at(flow, patch, face));
                     let outward = dot(mach, mesh.normal(patch, face));
                     [outward, -outward, length(mach)]
                 })
@@ -64,14 +72,13 @@ impl Solver {
 
     /// Only a patch that is supersonic throughout counts. Through a boundary layer, the pressure finds its way upstream.
     pub(super) fn back_pressure_warning(&self, flow: &Flow) -> Option<String> {
-        let (options, mesh) = (&self.setup.options, self.mesh());
-        let gamma = 1.0 + 2.0 / options.degrees_of_freedom;
+        let (options, mesh, gamma) = (&self.setup.options, self.mesh(), self.gamma());
         self.outer_groups().find_map(|(patch, group)| {
             let mut highest = None;
             for face in 0..mesh.patch_faces(patch).len() {
                 let (given, gas) = (group.face::<Pressure>(face)?.pressure, self.gas_at(flow, patch, face));
                 let theta = options.gas_constant * gas.temperature;
-                let mach = dot(gas.velocity, mesh.normal(patch, face)) / (gamma * theta).sqrt();
+                let mach = dot(self.mach(&gas), mesh.normal(patch, face));
                 // By Rankine and Hugoniot.
                 let shocked = gas.density * theta * (2.0 * gamma * mach.max(1.0).powi(2) - gamma + 1.0) / (gamma + 1.0);
                 if mach < NEARLY_SONIC || given < SHOCK_MARGIN * shocked {
