@@ -50,7 +50,7 @@ pub fn hll_flux<V: Lane>(
         let totals = [left.frame.totals(left.f[0], freedom), right.frame.totals(right.f[0], freedom)];
         let kinetic = KineticWeights { curvature: None, right: hll.right, jump: hll.jump };
         let viscosity = upwinding.viscosity((left.frame.theta + right.frame.theta) * 0.5);
-        relief = upwinding.relief(normal, [spacing, viscosity], kinetic, &upwinding.mean(totals));
+        relief = upwinding.relief(normal, [spacing, viscosity], kinetic, totals);
     }
     normal.multiply(basis, left.f, &left.frame, hll.left, -hll.jump, flux.f);
     normal.multiply(basis, right.f, &right.frame, hll.right, hll.jump, spare);

@@ -85,12 +85,7 @@ impl Ordinates<'_> {
         let frame = self.nodes.frame_of(mean);
         let damping = self.open_damping(&frame, frame.theta);
         let kinetic = KineticWeights { curvature: None, right: 0.5, jump: -0.5 * damping };
-        let relief = upwinding.relief(
-            &normal,
-            [spacing, upwinding.viscosity(frame.theta)],
-            kinetic,
-            &upwinding.mean(totals),
-        );
+        let relief = upwinding.relief(&normal, [spacing, upwinding.viscosity(frame.theta)], kinetic, totals);
         if let Some(relief) = relief.filter(|&relief| relief != [0.0; 5]) {
             let jump = self.nodes.relative(relief, (0.5 * damping * mean[0], &frame));
             self.nodes.relieve(speeds, (sides, &frame), jump, flux, arena);

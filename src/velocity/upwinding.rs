@@ -74,20 +74,6 @@ pub struct KineticWeights<V> {
     pub jump: V,
 }
 
-/// The jump in mass, momentum and energy at a face, and the gas that has the mean of its two sides'.
-#[derive(Clone, Copy)]
-pub struct FaceMean<V> {
-    jump: [V; 5],
-    velocity: [V; 3],
-    /// Per mass.
-    energy: V,
-    /// 1/(2ρ)
-    per_sum: V,
-    theta: V,
-    per_theta: V,
-    speed: V,
-}
-
 /// μ and √θ of a gas, over the unit of speed that its momentum is stored in.
 #[derive(Clone, Copy)]
 pub struct Smoothing<V> {
@@ -187,27 +173,7 @@ impl Upwinding {
             + self.step_damping(theta.sqrt(), spacing.recip()) / (pull * 2.0)
     }
 
-    /// Of the mass, momentum and energy on either side of a face.
-    #[inline(always)]
-    pub fn mean<V: Lane>(&self, [left, right]: [[V; 5]; 2]) -> FaceMean<V> {
-        let (mut jump, mut per_mass, per_sum) = ([V::zero(); 5], [V::one(); 5], (left[0] + right[0]).recip());
-        for k in 0..5 {
-            (jump[k], per_mass[k]) = (right[k] - left[k], (left[k] + right[k]) * per_sum);
-        }
-        let [_, u, v, w, energy] = per_mass;
-        let theta = energy.fma(V::splat(2.0), -u.fma(u, v.fma(v, w * w))) * self.per_freedom[0];
-        FaceMean {
-            jump,
-            velocity: [u, v, w],
-            energy,
-            per_sum,
-            theta,
-            per_theta: theta.recip(),
-            speed: theta.sqrt(),
-        }
-    }
-
-    /// What a `kinetic` flux gets back at a face with this `mean`.
+    /// What a `kinetic` flux gets back, given the mass, momentum and energy on either side of its face.
     /// The `viscosity` is that of the frame, which is known long before the gas's θ is. None if no lane gets anything.
     #[inline(always)]
     pub fn relief<V: Lane>(
@@ -215,12 +181,19 @@ impl Upwinding {
         normal: &impl Direction<V>,
         [spacing, viscosity]: [V; 2],
         kinetic: KineticWeights<V>,
-        mean: &FaceMean<V>,
+        [left, right]: [[V; 5]; 2],
     ) -> Option<[V; 5]> {
-        let &FaceMean { mut jump, velocity, energy, per_sum, theta, per_theta, speed } = mean;
-        let ([_, du, dv, dw, _], [u, v, w]) = (jump, velocity);
-        let (square, per_spacing) = (u.fma(u, v.fma(v, w * w)), spacing.recip());
-        let (per_speed, along) = (speed * per_theta, normal.component(&velocity));
+        let (mut jump, mut per_mass, mass) = ([V::zero(); 5], [V::one(); 5], left[0] + right[0]);
+        let (density, per_sum) = (mass * 0.5, mass.recip());
+        for k in 0..5 {
+            (jump[k], per_mass[k]) = (right[k] - left[k], (left[k] + right[k]) * per_sum);
+        }
+        let ([_, u, v, w, energy], [_, du, dv, dw, _]) = (per_mass, jump);
+        let (velocity, square) = ([u, v, w], u.fma(u, v.fma(v, w * w)));
+        let theta = energy.fma(V::splat(2.0), -square) * self.per_freedom[0];
+        let (per_spacing, per_theta) = (spacing.recip(), theta.recip());
+        let (speed, along) = (theta.sqrt(), normal.component(&velocity));
+        let per_speed = speed * per_theta;
 
         let heating = (square * 0.5).fma(jump[0], jump[4] - velocity.component(&[du, dv, dw]));
         let acoustic = heating * self.per_freedom[1] * per_theta;
@@ -241,11 +214,11 @@ impl Upwinding {
         let excess =
             (-per_speed).fma((per_path * sensitivity).fma(damping, square), damping.fma(unsensed, -needed));
 
-        let applies = V::both(excess.greater(V::zero()), is_positive(per_sum, theta));
+        let applies = V::both(excess.greater(V::zero()), is_positive(density, theta));
         if !V::any(applies) {
             return None;
         }
-        let per_mass = [V::one(), u, v, w, energy + theta];
+        per_mass[4] = energy + theta;
         // The curvature turns a jump in entropy into a pressure wave. Left in, that would let entropy waves grow.
         let wave = match curvature {
             Some(curvature) => (jump[0] - acoustic).fma(curvature * theta * 2.0 / damping, -acoustic),

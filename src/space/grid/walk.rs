@@ -4,7 +4,6 @@
 //! along the segment by itself, with its slopes and fluxes in registers.
 
 use super::bundle::{Bundle, End};
-use super::hancock::TOGETHER;
 use super::lines::MARGIN;
 use super::lookahead::Lookahead;
 use crate::hermite::{Axis, Basis, Frame, MAX_CHAIN, Tridiagonal, with_length};
@@ -213,19 +212,15 @@ impl<V: Lane> Walk<'_, V> {
             let (normal, viscosity, parabolic) =
                 (&Axis(self.axis), upwinding.viscosity(frame.theta), self.parabolic);
             // Each face's relief takes the place of its first state.
-            let (mut is_relieved, mut means) = (false, [upwinding.mean([[V::one(); 5]; 2]); TOGETHER]);
-            for (run, faces) in faces[MARGIN..=last].chunks_mut(TOGETHER).enumerate() {
-                // The way to a mean is a long chain of dependent operations. In a loop of their own, those of several faces overlap.
-                for (mean, [left, right]) in means.iter_mut().zip(faces.iter()) {
-                    *mean = upwinding
-                        .mean([basis.conserved_of(*left, &frame), basis.conserved_of(*right, &frame)]);
-                }
-                for (pack, (mean, [first, _])) in (MARGIN + run * TOGETHER..).zip(means.iter().zip(faces)) {
-                    let relief =
-                        parabolic.relief(normal, (&upwinding, [bundle.spacing(pack), viscosity]), mean);
-                    is_relieved |= relief.is_some();
-                    *first = relief.unwrap_or([V::zero(); 5]);
-                }
+            let mut is_relieved = false;
+            for (pack, [left, right]) in (MARGIN..).zip(&mut faces[MARGIN..=last]) {
+                let relief = parabolic.relief(
+                    normal,
+                    (&upwinding, [bundle.spacing(pack), viscosity]),
+                    [basis.conserved_of(*left, &frame), basis.conserved_of(*right, &frame)],
+                );
+                is_relieved |= relief.is_some();
+                *left = relief.unwrap_or([V::zero(); 5]);
             }
             if !is_relieved {
                 return;

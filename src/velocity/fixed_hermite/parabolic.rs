@@ -11,7 +11,7 @@
 use crate::hermite::{Basis, Direction, Frame};
 use crate::simd::{Arena, Lane};
 use crate::velocity::hll::Hll;
-use crate::velocity::upwinding::{FaceMean, KineticWeights};
+use crate::velocity::upwinding::KineticWeights;
 use crate::velocity::{Expansion, Upwinding};
 
 /// flux = ξ (f_L + (a ξ + b) Δ) + `jump` Δ,   Δ = f_R − f_L
@@ -33,20 +33,20 @@ impl<V: Lane> Parabolic<V> {
         }
     }
 
-    /// What the flux gets back near the continuum.
+    /// What the flux gets back near the continuum, given the mass, momentum and energy on either side.
     #[inline(always)]
     pub fn relief(
         &self,
         normal: &impl Direction<V>,
         (upwinding, face): (&Upwinding, [V; 2]),
-        mean: &FaceMean<V>,
+        totals: [[V; 5]; 2],
     ) -> Option<[V; 5]> {
         let kinetic = KineticWeights {
             curvature: Some(self.factors[0][0]),
             right: self.factors[0][1],
             jump: self.jump,
         };
-        upwinding.relief(normal, face, kinetic, mean)
+        upwinding.relief(normal, face, kinetic, totals)
     }
 
     /// Writes `flux`, by way of `carried`. `product`(k, x, c, y, out) writes (factor k) x + c y to out;
@@ -80,7 +80,7 @@ pub fn flux<V: Lane>(
         relief = parabolic.relief(
             normal,
             (upwinding, [spacing, upwinding.viscosity(frame.theta)]),
-            &upwinding.mean([basis.conserved(left, &frame), basis.conserved(right, &frame)]),
+            [basis.conserved(left, &frame), basis.conserved(right, &frame)],
         );
     }
     let (difference, carried) = (arena.take(basis.len()), arena.take(basis.len()));
